@@ -1,0 +1,34 @@
+//! Errors as the user reads them: the file, then the cause.
+
+use std::io::ErrorKind;
+use std::path::Path;
+
+use voxwave::Error;
+
+pub type Failure = Box<dyn std::error::Error>;
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub trait Context<T> {
+    fn reading(self, path: &Path) -> Outcome<T>;
+    fn writing(self, path: &Path) -> Outcome<T>;
+}
+
+impl<T, E: Into<Error>> Context<T> for Result<T, E> {
+    fn reading(self, path: &Path) -> Outcome<T> {
+        self.map_err(|error| describe(error.into(), "read", path))
+    }
+
+    fn writing(self, path: &Path) -> Outcome<T> {
+        self.map_err(|error| describe(error.into(), "write", path))
+    }
+}
+
+fn describe(error: Error, verb: &str, path: &Path) -> Failure {
+    let hint = match &error {
+        Error::Cancelled | Error::Gpu(_) | Error::OutOfMemory { .. } => return error.into(),
+        Error::Io(error) if error.kind() == ErrorKind::AlreadyExists => "; --force replaces it",
+        Error::Unsupported(why) if why.contains("raw samples") => " (--shape and --dtype)",
+        _ => "",
+    };
+    format!("cannot {verb} {}: {error}{hint}", path.display()).into()
+}

@@ -1,0 +1,76 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+use voxwave::io::Format;
+
+use crate::coding::{mode_text, with_mode_keys};
+use crate::failure::{Context, Outcome};
+use crate::report::{self, Sizes};
+
+/// Describe a .vxw file without decoding it
+#[derive(Args)]
+pub struct Info {
+    /// A .vxw file
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Info {
+    pub fn run(self) -> Outcome {
+        let bytes = std::fs::read(&self.input).reading(&self.input)?;
+        let info = voxwave::Info::read(&bytes).reading(&self.input)?;
+        let (sizes, source) = (Sizes::of(&info), Format::of_source(&info).map(Format::extension));
+        if self.json {
+            let description = json!({
+                "format_version": info.format_version(),
+                "shape": info.shape(),
+                "channels": info.channels(),
+                "dtype": info.sample_type().name(),
+
+                "coder": info.coder().name(),
+                "brick_shape": info.brick_shape(),
+                "bricks": info.brick_count(),
+                "source_format": source,
+                "raw_bytes": sizes.raw_bytes,
+                "compressed_bytes": sizes.compressed_bytes,
+                "ratio": sizes.ratio(),
+                "bits_per_sample": sizes.bits_per_sample(),
+            });
+            return report::print(&with_mode_keys(description, &info).to_string());
+        }
+        let sides =
+            |shape: &[usize]| shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
+        let axes = if info.channels_last() {
+            "slowest axis first, channels last"
+        } else {
+            "slowest axis first"
+        };
+        let rows = [
+            ("shape", format!("{} ({axes})", sides(info.shape()))),
+            ("type", info.sample_type().to_string()),
+            ("mode", mode_text(&info)),
+            ("coder", info.coder().to_string()),
+            (
+                "bricks",
+                format!(
+                    "{} of {} (t, z, y, x, channel)",
+                    info.brick_count(),
+                    sides(&info.brick_shape())
+                ),
+            ),
+            ("source", source.map_or("an array".into(), |extension| format!(".{extension}"))),
+            ("raw", format!("{} bytes", sizes.raw_bytes)),
+            ("compressed", format!("{} bytes", sizes.compressed_bytes)),
+            (
+                "ratio",
+                format!("{:.2} ({:.3} bits per sample)", sizes.ratio(), sizes.bits_per_sample()),
+            ),
+            ("format", format!("version {}", info.format_version())),
+        ];
+        rows.iter().try_for_each(|(name, value)| report::print(&format!("{name:<11} {value}")))
+    }
+}

@@ -1,0 +1,58 @@
+//! The `voxwave` command.
+
+mod bench;
+mod coding;
+mod compress;
+mod decompress;
+mod devices;
+mod failure;
+mod info;
+mod options;
+mod report;
+mod verify;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Reuses large buffers and asks for huge pages, where the system's allocator faults them in anew.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// Compresses images and volumes with wavelets, on the CPU or any GPU.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Compress(compress::Compress),
+    Decompress(decompress::Decompress),
+    Info(info::Info),
+    Verify(verify::Verify),
+    Devices(devices::Devices),
+    Bench(bench::Bench),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Compress(command) => command.run(),
+        Command::Decompress(command) => command.run(),
+        Command::Info(command) => command.run(),
+        Command::Verify(command) => command.run(),
+        Command::Devices(command) => command.run(),
+        Command::Bench(command) => command.run(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            let _ =
+                writeln!(std::io::stderr(), "error: {}", report::printable(&failure.to_string()));
+            ExitCode::FAILURE
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Flags that several subcommands share.
+
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum};
+use voxwave::io::{self, Image, OutputFile};
+use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, SampleType};
+
+use crate::failure::{Context, Outcome};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DeviceChoice {
+    /// A hardware GPU for large jobs, and otherwise the CPU
+    Auto,
+    Cpu,
+    /// The first adapter of `voxwave devices`, or an error
+    Gpu,
+}
+
+#[derive(Args)]
+pub struct Compute {
+    /// Where the work runs; the bytes are the same everywhere
+    #[arg(long, value_enum, default_value = "auto", ignore_case = true)]
+    device: DeviceChoice,
+    /// The most CPU threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZero<usize>>,
+    /// Which CPU code runs: reference, portable or avx2 [default: the fastest]
+    #[arg(long, value_name = "SET", value_parser = parse_instruction_set)]
+    instruction_set: Option<InstructionSet>,
+}
+
+/// The device and threads that the flags come to.
+pub struct Machine {
+    pub device: Device,
+    pub threads: usize,
+    pub instruction_set: InstructionSet,
+}
+
+impl Compute {
+    pub fn open(&self, raw_bytes: u64) -> Outcome<Machine> {
+        let device = match self.device {
+            DeviceChoice::Auto => Device::auto(raw_bytes),
+            DeviceChoice::Cpu => Device::Cpu,
+            #[cfg(feature = "gpu")]
+            DeviceChoice::Gpu => voxwave::gpu::Gpu::open()?.into(),
+            #[cfg(not(feature = "gpu"))]
+            DeviceChoice::Gpu => {
+                return Err("this voxwave was built without the gpu feature".into());
+            }
+        };
+        let threads =
+            self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
+        let fastest = InstructionSet::available().pop().unwrap_or_default();
+        Ok(Machine { device, threads, instruction_set: self.instruction_set.unwrap_or(fastest) })
+    }
+}
+
+impl Machine {
+    pub fn encoder(&self) -> Encoder {
+        Encoder::new()
+            .device(self.device.clone())
+            .threads(self.threads)
+            .instruction_set(self.instruction_set)
+    }
+
+    pub fn decoder(&self) -> Decoder {
+        Decoder::new()
+            .device(self.device.clone())
+            .threads(self.threads)
+            .instruction_set(self.instruction_set)
+    }
+
+    /// The adapter's name and whether it is a software one, unless this is the CPU.
+    pub fn adapter(&self) -> Option<(&str, bool)> {
+        match &self.device {
+            #[cfg(feature = "gpu")]
+            Device::Gpu(gpu) => Some((&gpu.info().name, gpu.is_software())),
+            _ => None,
+        }
+    }
+
+    pub fn describe(&self) -> String {
+        match self.adapter() {
+            Some((name, true)) => format!("software adapter {name}, not GPU speed"),
+            Some((name, false)) => format!("gpu {name}"),
+            None => {
+                let plural = if self.threads == 1 { "" } else { "s" };
+                format!("cpu ({}, {} thread{plural})", self.instruction_set.name(), self.threads)
+            }
+        }
+    }
+}
+
+/// A file to compress.
+#[derive(Args)]
+pub struct Source {
+    /// A NIfTI, TIFF, PNG or .npy file, or raw samples with --shape and --dtype
+    #[arg(value_name = "IN")]
+    pub path: PathBuf,
+    /// The shape of raw samples, slowest axis first, such as 64,512,512 or 64x512x512
+    #[arg(long, requires = "dtype", value_parser = parse_shape)]
+    shape: Option<Shape>,
+    /// The type of raw samples, which are little-endian, such as u8, i16 or uint16
+    #[arg(long, requires = "shape", value_name = "TYPE")]
+    dtype: Option<SampleType>,
+}
+
+impl Source {
+    pub fn read(&self) -> Outcome<Image> {
+        match self.shape.as_ref().zip(self.dtype) {
+            Some((Shape(shape), dtype)) => io::read_raw(&self.path, shape, dtype),
+            None => io::read(&self.path),
+        }
+        .reading(&self.path)
+    }
+}
+
+/// Starts the output, never in place of the input.
+pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
+    if input
+        .canonicalize()
+        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
+    {
+        return Err(format!("cannot write {}: it is the input", output.display()).into());
+    }
+    OutputFile::create(output, force).writing(output)
+}
+
+/// Makes Ctrl-C stop the work, so that the unfinished output is removed. A second one exits at once.
+pub fn cancel_on_interrupt() -> CancelToken {
+    let token = CancelToken::new();
+    let shared = token.clone();
+    // Without a handler the signal still ends the process; only a hidden file stays behind.
+    let _ = ctrlc::set_handler(move || {
+        if shared.is_cancelled() {
+            std::process::exit(130);
+        }
+        shared.cancel();
+    });
+    token
+}
+
+#[derive(Clone)]
+struct Shape(Vec<usize>);
+
+fn parse_shape(text: &str) -> Result<Shape, String> {
+    let sides = text
+        .trim_matches(['(', ')', '[', ']', ' '])
+        .trim_end_matches(',')
+        .split([',', 'x', 'X', '×']);
+    let parse =
+        |side: &str| side.trim().parse().map_err(|_| format!("{side:?} is not a whole number"));
+    sides.map(parse).collect::<Result<_, _>>().map(Shape)
+}
+
+fn parse_instruction_set(text: &str) -> Result<InstructionSet, String> {
+    let available = InstructionSet::available();
+    let names: Vec<_> = available.iter().map(|set| set.name()).collect();
+    let found = available.into_iter().find(|set| set.name().eq_ignore_ascii_case(text));
+    found.ok_or_else(|| format!("this processor runs {}", names.join(", ")))
+}

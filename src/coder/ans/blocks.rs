@@ -1,0 +1,71 @@
+//! Which blocks of a band hold anything but zeros.
+
+use super::model::LANES;
+use crate::Result;
+use crate::primitive::{BitReader, BitWriter};
+use crate::volume::Dims;
+
+/// A block is one slice deep, this many rows high and [`LANES`] wide.
+pub const BLOCK_ROWS: usize = 8;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Blocks {
+    counts: Dims,
+    /// In raster order.
+    pub coded: Vec<bool>,
+}
+
+impl Blocks {
+    /// No block coded.
+    pub fn empty([depth, height, width]: Dims) -> Self {
+        let counts = [depth, height.div_ceil(BLOCK_ROWS), width.div_ceil(LANES)];
+        Self { counts, coded: vec![false; counts.iter().product()] }
+    }
+
+    fn row_range(&self, z: usize, y: usize) -> std::ops::Range<usize> {
+        let start = (z * self.counts[1] + y / BLOCK_ROWS) * self.counts[2];
+        start..start + self.counts[2]
+    }
+
+    /// The blocks that a row of words passes through.
+    #[inline(always)]
+    pub fn row(&self, z: usize, y: usize) -> &[bool] {
+        &self.coded[self.row_range(z, y)]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, z: usize, y: usize) -> &mut [bool] {
+        let range = self.row_range(z, y);
+        &mut self.coded[range]
+    }
+
+    pub fn coded_count(&self) -> usize {
+        self.coded.iter().filter(|&&coded| coded).count()
+    }
+
+    /// The first flag, then the length of each run of equal flags, with 0 for the last run.
+    pub fn write(&self, bits: &mut BitWriter) {
+        let Some(&first) = self.coded.first() else { return };
+        bits.flag(first);
+        let mut runs = self.coded.chunk_by(bool::eq);
+        runs.next_back();
+        runs.for_each(|run| bits.golomb(run.len() as u32));
+        bits.golomb(0);
+    }
+
+    pub fn read(bits: &mut BitReader<'_>, dims: Dims) -> Result<Self> {
+        let mut blocks = Self::empty(dims);
+        let mut rest = blocks.coded.as_mut_slice();
+        let mut coded = !rest.is_empty() && bits.flag()?;
+        while !rest.is_empty() {
+            let length = match bits.count(rest.len() - 1, "a run of blocks")? {
+                0 => rest.len(),
+                length => length,
+            };
+            let (run, later) = rest.split_at_mut(length);
+            run.fill(coded);
+            (rest, coded) = (later, !coded);
+        }
+        Ok(blocks)
+    }
+}

@@ -1,0 +1,205 @@
+//! Records the encoding of many planes, in two submissions: the host fits the tables in between.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Plane;
+use super::lanes::{CURSOR_ITEMS, Room, Schedule};
+use crate::coder::ans::blocks::Blocks;
+use crate::coder::ans::frame::Frame;
+use crate::coder::ans::model::{CLASSES, INLINE_BITS, LANES, SLOTS, TOKENS, raw_bits};
+use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
+use crate::volume::Block;
+use crate::{Error, Result};
+
+const SURVEY: Kernel = Kernel {
+    entry_point: "ans_survey",
+    source: shader!("ans/model", "ans/survey"),
+    buffers: &[Access::Write, Access::Write],
+};
+const ENCODE: Kernel = Kernel {
+    entry_point: "ans_encode",
+    source: shader!("ans/model", "ans/lanes", "ans/encode"),
+    buffers: &[Access::Write, Access::Read, Access::Write, Access::Write],
+};
+const PACK: Kernel = Kernel {
+    entry_point: "ans_pack",
+    source: shader!("ans/pack"),
+    buffers: &[Access::Write, Access::Read, Access::Write],
+};
+const PACK_THREADS: usize = 256;
+const HISTOGRAM_ITEMS: usize = CLASSES * TOKENS;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct SurveyJob {
+    band: Block,
+    symbols: Block,
+    flags: u32,
+    histogram: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct PackJob {
+    cursor: u32,
+    first_cursor: u32,
+    stream: u32,
+    first: u32,
+    end: u32,
+    threads: u32,
+}
+
+/// The recorded first pass.
+pub struct Surveying<'a> {
+    /// For each plane, its histogram and then each band's block flags.
+    pub survey: Buffer<u32>,
+    planes: &'a [Plane],
+    symbol_distance: usize,
+}
+
+/// The recorded second pass.
+pub struct Encoding<'a> {
+    pub cursors: Buffer<u32>,
+    pub packed: Buffer<u32>,
+    planes: &'a [Plane],
+    /// With each plane's share of `packed`.
+    frames: Vec<(Frame, usize)>,
+    _spilled: Buffer<u32>,
+}
+
+/// Each word's symbol is kept `symbol_distance` words after it, until the second pass has run.
+pub fn survey<'a>(
+    gpu: &Gpu,
+    recorder: &mut Recorder<'_>,
+    planes: &'a [Plane],
+    words: &Buffer<i32>,
+    symbol_distance: usize,
+) -> Surveying<'a> {
+    let (mut jobs, mut items) = (Jobs::default(), 0);
+    for plane in planes {
+        let histogram = items as u32;
+        items += HISTOGRAM_ITEMS;
+        for band in (0..plane.places.len()).map(|index| plane.band(index)) {
+            let groups = Blocks::empty(band.dims()).coded.len().div_ceil(32);
+            jobs.push(
+                groups,
+                SurveyJob {
+                    band,
+                    symbols: band.moved(symbol_distance),
+                    flags: items as u32,
+                    histogram,
+                },
+            );
+            items += groups;
+        }
+    }
+    let survey = gpu.buffer(items);
+    recorder.clear(survey.raw());
+    recorder.dispatch(&SURVEY, &jobs, &[words.raw(), survey.raw()]);
+    Surveying { survey, planes, symbol_distance }
+}
+
+impl<'a> Surveying<'a> {
+    /// `survey` is what was read back from that buffer.
+    pub fn encode(
+        self,
+        gpu: &Gpu,
+        recorder: &mut Recorder<'_>,
+        mut survey: &[u32],
+        words: &Buffer<i32>,
+    ) -> Encoding<'a> {
+        let (mut schedule, mut packing, mut frames) =
+            (Schedule::default(), Jobs::default(), Vec::new());
+        let (mut spilled_items, mut packed_items) = (0, 0);
+        for plane in self.planes {
+            let histogram = survey.split_off(..HISTOGRAM_ITEMS).unwrap_or_default();
+            let blocks =
+                plane.places.iter().map(|place| read_flags(Blocks::empty(place.dims), &mut survey));
+            let frame = Frame::plan(&plane.places, histogram, blocks.collect());
+            let most_words = most_words(&frame, histogram);
+            let share = most_words.div_ceil(2) + frame.streams.len();
+            let mut rooms = Vec::new();
+            for (index, stream) in frame.streams.iter().enumerate() {
+                let samples: usize =
+                    stream.bands.iter().map(|&band| plane.band(band).words()).sum();
+                let capacity = most_words.min(3 * samples);
+                spilled_items += capacity;
+                rooms.push(Room { position: spilled_items, capacity });
+                let groups = capacity.div_ceil(32 * PACK_THREADS);
+                packing.push(
+                    groups,
+                    PackJob {
+                        cursor: ((schedule.streams + index) * CURSOR_ITEMS) as u32,
+                        first_cursor: (schedule.streams * CURSOR_ITEMS) as u32,
+                        stream: spilled_items as u32,
+                        first: packed_items as u32,
+                        end: (packed_items + share) as u32,
+                        threads: (groups * PACK_THREADS) as u32,
+                    },
+                );
+            }
+            schedule.add(plane, &frame, &rooms, Some(self.symbol_distance));
+            packed_items += share;
+            frames.push((frame, share));
+        }
+        let [spilled, packed, cursors] =
+            [spilled_items, packed_items, schedule.streams * CURSOR_ITEMS]
+                .map(|items| gpu.buffer(items));
+        let model = recorder.constants(&schedule.model);
+        for jobs in &schedule.rounds {
+            recorder.dispatch(&ENCODE, jobs, &[words.raw(), &model, cursors.raw(), spilled.raw()]);
+        }
+        recorder.dispatch(&PACK, &packing, &[spilled.raw(), cursors.raw(), packed.raw()]);
+        Encoding { cursors, packed, planes: self.planes, frames, _spilled: spilled }
+    }
+}
+
+impl Encoding<'_> {
+    /// The chunks of each plane, from what was read back from the two buffers.
+    pub fn finish(&self, cursors: &[u32], mut packed: &[u32]) -> Result<Vec<Vec<Vec<u8>>>> {
+        let overran = || Error::Gpu("an rANS stream is longer than its histogram allows".into());
+        let mut cursors = cursors.chunks(CURSOR_ITEMS);
+        let mut planes = Vec::new();
+        for (plane, (frame, share)) in self.planes.iter().zip(&self.frames) {
+            let mut own = packed.split_off(..*share).ok_or_else(overran)?;
+            let mut streams = Vec::new();
+            for (stream, cursor) in frame.streams.iter().zip(&mut cursors) {
+                let length = cursor[LANES] as usize;
+                let words =
+                    bytemuck::cast_slice(own.split_off(..length.div_ceil(2)).ok_or_else(overran)?);
+                streams.push(
+                    [bytemuck::cast_slice::<u32, u16>(&cursor[..stream.lanes]), &words[..length]]
+                        .concat(),
+                );
+            }
+            planes.push(
+                frame.write(&plane.places, &streams.iter().map(Vec::as_slice).collect::<Vec<_>>()),
+            );
+        }
+        Ok(planes)
+    }
+}
+
+fn read_flags(mut blocks: Blocks, survey: &mut &[u32]) -> Blocks {
+    let flags = survey.split_off(..blocks.coded.len().div_ceil(32)).unwrap_or_default();
+    for (block, coded) in blocks.coded.iter_mut().enumerate() {
+        *coded = flags[block / 32] >> (block % 32) & 1 == 1;
+    }
+    blocks
+}
+
+/// A bound on the words that a plane's streams spill. Rounding in a step multiplies the state by
+/// at most `1 + 1/q` beyond its ideal growth, where `q`, the least quotient, halves with each raw bit.
+fn most_words(frame: &Frame, histogram: &[u32]) -> usize {
+    let mut bits = 0.0;
+    for (class, counts) in histogram.chunks(TOKENS).enumerate().take(frame.tables.class_count()) {
+        for (token, (share, &count)) in frame.tables.shares(class).iter().zip(counts).enumerate() {
+            let least_quotient = f64::from(1 << INLINE_BITS.saturating_sub(raw_bits(token)));
+            let later_phases = raw_bits(token).saturating_sub(INLINE_BITS).div_ceil(16);
+            let growth =
+                SLOTS as f64 / f64::from(share.frequency.max(1)) * (1.0 + 1.0 / least_quotient);
+            bits += f64::from(count) * (growth.log2() + f64::from(raw_bits(token) + later_phases));
+        }
+    }
+    (bits / 16.0) as usize + 1
+}

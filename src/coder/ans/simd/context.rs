@@ -1,0 +1,113 @@
+//! Context classes for a whole step, from the magnitudes of two slices.
+
+use fearless_simd::prelude::*;
+
+use super::Pair;
+use super::entries::IDLE_CLASS;
+use crate::coder::ans::model::{LANES, largest_magnitude};
+use crate::volume::run::{RUN, first_lanes, float_bits, load, splat, store};
+use crate::volume::{Dims, Word};
+
+/// A class is the six bits of a lane from this one up; the other bits are arbitrary.
+pub const CLASS_SHIFT: u32 = 22;
+
+/// Zeros before each row. They are also the neighbours beyond the end of the row before.
+const GAP: usize = 16;
+
+/// The current and the previous slice, each with two rows of zeros above it and one below.
+pub struct Magnitudes<'a, W> {
+    current: &'a mut [W],
+    previous: &'a mut [W],
+    pitch: usize,
+}
+
+/// The rows that one row's contexts come from, each starting [`GAP`] early, and the row itself.
+pub struct Row<'a, S: Simd, W: Word> {
+    above: &'a [W],
+    two_above: &'a [W],
+    back: &'a [W],
+    back_above: &'a [W],
+    back_below: &'a [W],
+    own: &'a mut [W],
+    scale: W::Run<S>,
+}
+
+impl<'a, W: Word> Magnitudes<'a, W> {
+    #[inline(always)]
+    pub fn new(words: &'a mut Vec<W>, [_, height, width]: Dims) -> Self {
+        let pitch = GAP + width.next_multiple_of(LANES);
+        let slice = (height + 3) * pitch + GAP;
+        words.clear();
+        words.resize(2 * slice, W::ZERO);
+        let (current, previous) = words.split_at_mut(slice);
+        Self { current, previous, pitch }
+    }
+
+    #[inline(always)]
+    pub fn next_slice(&mut self) {
+        std::mem::swap(&mut self.current, &mut self.previous);
+    }
+
+    #[inline(always)]
+    pub fn clear_row(&mut self, y: usize) {
+        self.current[(y + 2) * self.pitch..][..self.pitch].fill(W::ZERO);
+    }
+
+    /// Its slices have one length, so that a step checks its bounds once.
+    #[inline(always)]
+    pub fn row<S: Simd>(&mut self, simd: S, z: usize, y: usize) -> Row<'_, S, W> {
+        let (pitch, length) = (self.pitch, self.pitch + GAP);
+        let (before, own) = self.current.split_at_mut((y + 2) * pitch + GAP);
+        let (before, behind) =
+            (&before[y * pitch..], &self.previous[(y + 1) * pitch..][..2 * pitch + length]);
+        Row {
+            two_above: &before[..length],
+            above: &before[pitch..][..length],
+            back_above: &behind[..length],
+            back: &behind[pitch..][..length],
+            back_below: &behind[2 * pitch..],
+            own: &mut own[..length],
+            scale: splat::<S, W>(simd, if z == 0 || y == 0 { 2 } else { 1 }),
+        }
+    }
+}
+
+impl<S: Simd, W: Word> Row<'_, S, W> {
+    #[inline(always)]
+    pub fn set(&mut self, x: usize, zigzags: Pair<S, W>) {
+        let out = &mut self.own[x..x + 2 * GAP + LANES];
+        let largest =
+            splat::<S, W>(self.scale.token(), largest_magnitude(W::WIDTH)).cast_unsigned();
+        store::<S, W>(zigzags[0].cast_unsigned().min(largest).bitcast(), out, 0);
+        store::<S, W>(zigzags[1].cast_unsigned().min(largest).bitcast(), out, RUN);
+    }
+
+    /// The classes of the step that starts at `x` and has `count` words.
+    #[inline(always)]
+    pub fn classes(&self, x: usize, count: usize) -> Pair<S, i32> {
+        let (simd, window) = (self.scale.token(), x..x + 2 * GAP + LANES);
+        let (above, two_above) = (&self.above[window.clone()], &self.two_above[window.clone()]);
+        let (back, back_above) = (&self.back[window.clone()], &self.back_above[window.clone()]);
+        let back_below = &self.back_below[window];
+        let mut classes = [splat::<S, i32>(simd, 0); 2];
+        for (half, classes) in classes.iter_mut().enumerate() {
+            let at = GAP + half * RUN;
+            let fours = load(simd, above, at) + load(simd, back, at);
+            let twos =
+                (load(simd, above, at - 1) + load(simd, above, at + 1) + load(simd, two_above, at))
+                    + (load(simd, back, at - 1) + load(simd, back, at + 1))
+                    + (load(simd, back_above, at) + load(simd, back_below, at));
+            let halved = fours + fours + twos;
+            let sum = halved + halved + load(simd, above, at - 2) + load(simd, above, at + 2);
+            // A float's exponent and first mantissa bit are the class.
+            *classes = float_bits(W::widen(sum * self.scale + W::wrap(2)));
+        }
+        if count < LANES {
+            for (half, classes) in classes.iter_mut().enumerate() {
+                let inside = first_lanes::<S, i32>(simd, count.saturating_sub(half * RUN));
+                *classes = (*classes & inside) | (!inside & (IDLE_CLASS << CLASS_SHIFT) as i32);
+            }
+        }
+        classes
+    }
+}

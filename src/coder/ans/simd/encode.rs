@@ -1,0 +1,185 @@
+//! Encodes in two passes: forwards for contexts and counts, then backwards for rANS.
+
+use fearless_simd::prelude::*;
+
+use super::context::{CLASS_SHIFT, Magnitudes};
+use super::entries::{EncodeEntries, SYMBOLS};
+use super::{Lanes, Pair, STEP_WORDS, Scratch};
+use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
+use crate::coder::ans::model::{LANES, LOWEST_STATE, TOKENS};
+use crate::volume::run::{
+    RUN, Run, first_lanes, float_bits, is_zero, load, shift_unsigned, splat, store, zigzag,
+};
+use crate::volume::{Grid, Word};
+
+/// What the second pass needs of one step.
+#[derive(Clone, Copy)]
+pub struct Step<W> {
+    /// `class * TOKENS + token`.
+    pub symbols: [i16; LANES],
+    pub zigzags: [W; LANES],
+    pub count: u32,
+}
+
+pub struct Survey {
+    pub histogram: Vec<u32>,
+    pub blocks: Vec<Blocks>,
+    /// Where each band's steps begin, and where the last band's end.
+    pub first_steps: Vec<usize>,
+}
+
+/// The first pass. It leaves the steps in `scratch`.
+#[inline(always)]
+pub fn survey<S: Simd, W: Word>(simd: S, bands: &[Grid<W>], scratch: &mut Scratch<W>) -> Survey {
+    let Scratch { magnitudes, steps, .. } = scratch;
+    let (mut blocks, mut first_steps) = (Vec::new(), vec![0]);
+    for band in bands {
+        blocks.push(Blocks::empty(band.dims()));
+    }
+    steps.clear();
+    steps.reserve(blocks.iter().map(|blocks| blocks.coded.len() * BLOCK_ROWS).sum());
+    // Neighbouring lanes often hit the same counter; two copies keep them from waiting.
+    let mut counters: Box<[[u32; 2]; SYMBOLS]> = bytemuck::zeroed_box();
+    for (band, blocks) in bands.iter().zip(&mut blocks) {
+        let [depth, height, width] = band.dims();
+        let mut magnitudes = Magnitudes::new(magnitudes, band.dims());
+        for z in 0..depth {
+            let counted = steps.len();
+            for y in 0..height {
+                if y % BLOCK_ROWS == 0 {
+                    mark_blocks(simd, band, z, y, blocks.row_mut(z, y));
+                }
+                let coded = blocks.row(z, y);
+                if !coded.contains(&true) {
+                    magnitudes.clear_row(y);
+                    continue;
+                }
+                let mut context = magnitudes.row(simd, z, y);
+                let row = band.words()[band.row_start(z, y)..].as_chunks::<LANES>().0;
+                for (block, (words, &is_coded)) in row.iter().zip(coded).enumerate() {
+                    let x = block * LANES;
+                    let mut zigzags = [splat::<S, W>(simd, 0); 2];
+                    if is_coded {
+                        let count = LANES.min(width - x);
+                        zigzags = load_zigzags(simd, words, count);
+                        steps.push(step::<S, W>(context.classes(x, count), zigzags, count));
+                    }
+                    context.set(x, zigzags);
+                }
+            }
+            count_symbols(&steps[counted..], &mut counters);
+            magnitudes.next_slice();
+        }
+        first_steps.push(steps.len());
+    }
+    Survey {
+        histogram: counters.iter().map(|[even, odd]| even + odd).collect(),
+        blocks,
+        first_steps,
+    }
+}
+
+/// Lanes from `count` on are zero.
+#[inline(always)]
+fn load_zigzags<S: Simd, W: Word>(simd: S, words: &[W; LANES], count: usize) -> Pair<S, W> {
+    let mut pair = [zigzag::<S, W>(load(simd, words, 0)), zigzag::<S, W>(load(simd, words, RUN))];
+
+    if count < LANES {
+        pair[0] &= first_lanes::<S, W>(simd, count);
+        pair[1] &= first_lanes::<S, W>(simd, count.saturating_sub(RUN));
+    }
+    pair
+}
+
+#[inline(always)]
+fn mark_blocks<S: Simd, W: Word>(
+    simd: S,
+    band: &Grid<W>,
+    z: usize,
+    top: usize,
+    coded: &mut [bool],
+) {
+    let ([_, height, width], pitch) = (band.dims(), band.pitch());
+    let strip = &band.words()[band.row_start(z, top)..];
+    for (block, coded) in coded.iter_mut().enumerate() {
+        let (x, mut any) = (block * LANES, [W::ZERO; LANES]);
+        let (mut first, mut second) = (splat::<S, W>(simd, 0), splat::<S, W>(simd, 0));
+        for row in 0..BLOCK_ROWS.min(height - top) {
+            let words = &strip[row * pitch + x..][..LANES];
+            (first, second) = (first | load(simd, words, 0), second | load(simd, words, RUN));
+        }
+        store::<S, W>(first, &mut any, 0);
+        store::<S, W>(second, &mut any, RUN);
+        let [first, second] = load_zigzags(simd, &any, width - x);
+        *coded = !is_zero::<S, W>(first | second);
+    }
+}
+
+#[inline(always)]
+fn step<S: Simd, W: Word>(classes: Pair<S, i32>, zigzags: Pair<S, W>, count: usize) -> Step<W> {
+    let mut step = Step { symbols: [0; LANES], zigzags: [W::ZERO; LANES], count: count as u32 };
+    for half in 0..2 {
+        let first = (classes[half] >> (CLASS_SHIFT - TOKENS.ilog2())) & (SYMBOLS - TOKENS) as i32;
+        let symbols = first + tokens::<S, W>(zigzags[half]);
+        store::<S, i16>(i16::narrow(symbols), &mut step.symbols, half * RUN);
+        store::<S, W>(zigzags[half], &mut step.zigzags, half * RUN);
+    }
+    step
+}
+
+#[inline(always)]
+fn tokens<S: Simd, W: Word>(zigzags: Run<S, W>) -> Run<S, i32> {
+    // From 4 on, a float's exponent and two mantissa bits are the token. Below, they are less.
+    let values = W::widen(zigzags);
+    let small = ((float_bits(values) >> 21) - 4 * 128).max(values.min(4));
+    if W::WIDTH == 16 {
+        return small;
+    }
+    // Beyond 24 bits the conversion would round.
+    let large = (float_bits(shift_unsigned::<S, i32>(values, 8)) >> 21) - 4 * (128 - 8);
+    (values >> 24).simd_eq(0).select(small, large)
+}
+
+/// Not inlined, so that it stays scalar: vector extracts are slower than plain loads.
+#[inline(never)]
+fn count_symbols<W>(steps: &[Step<W>], counters: &mut [[u32; 2]; SYMBOLS]) {
+    for step in steps {
+        for group in &step.symbols.as_chunks::<8>().0[..(step.count as usize).div_ceil(8)] {
+            for (lane, &symbol) in group.iter().enumerate() {
+                counters[symbol as usize % SYMBOLS][lane % 2] += 1;
+            }
+        }
+    }
+}
+
+/// Makes `words` long enough for the worst case, and returns that length.
+pub fn reserve<W: Word>(steps: usize, streams: usize, words: &mut Vec<u16>) -> usize {
+    let phases = if W::WIDTH == 16 { 2 } else { 3 };
+    let length = (phases * steps + 2 * streams) * LANES + STEP_WORDS;
+    if words.len() < length {
+        // A new allocation leaves the pages that are never reached untouched.
+        *words = vec![0; length];
+    }
+    length
+}
+
+/// The second pass. It writes the stream at the end of `words` and returns where it starts.
+#[inline(always)]
+pub fn stream<S: Simd, W: Word>(
+    _: S,
+    mut lanes: impl Lanes<S>,
+    lane_count: usize,
+    steps: &[Step<W>],
+    table: &EncodeEntries,
+    words: &mut [u16],
+) -> usize {
+    lanes.set_states([LOWEST_STATE; LANES]);
+    let mut start = words.len();
+    for step in steps.iter().rev() {
+        start -=
+            lanes.encode(step, table, words[..start].last_chunk_mut().expect("room is reserved"));
+    }
+    words[start - 2 * lane_count..start]
+        .copy_from_slice(bytemuck::cast_slice(&lanes.states()[..lane_count]));
+    start - 2 * lane_count
+}

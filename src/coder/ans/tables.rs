@@ -1,0 +1,113 @@
+//! Frequency tables: built from a histogram, stored as square roots.
+
+use super::model::{CLASSES, Histogram, SLOTS, TOKENS, token_count};
+use crate::primitive::{BitReader, BitWriter};
+use crate::{Error, Result};
+
+const LARGEST_ROOT: i32 = 255;
+/// Roots are scaled until their squares add up to about this, at most.
+const FINEST_TOTAL: u64 = 4 * SLOTS as u64;
+
+/// For each class, the root of each token's weight. A square root makes the rounding cost the
+/// same for rare and common tokens.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Tables {
+    roots: Vec<Vec<u8>>,
+}
+
+/// A token's share of the slots.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Share {
+    pub start: u32,
+    pub frequency: u32,
+}
+
+impl Tables {
+    pub fn fit(histogram: &Histogram) -> Self {
+        let mut roots: Vec<Vec<u8>> =
+            histogram.chunks(TOKENS).take(CLASSES).map(fit_class).collect();
+        roots
+            .truncate(roots.iter().rposition(|class| !class.is_empty()).map_or(0, |last| last + 1));
+        Self { roots }
+    }
+
+    /// Classes from this one on are unused.
+    pub fn class_count(&self) -> usize {
+        self.roots.len()
+    }
+
+    /// One past the highest token of any class.
+    #[cfg(feature = "gpu")]
+    pub fn token_count(&self) -> usize {
+        self.roots.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    pub fn is_used(&self, class: usize) -> bool {
+        self.roots.get(class).is_some_and(|roots| !roots.is_empty())
+    }
+
+    /// The shares of a class's tokens, in order. An unused class gives every slot to token 0.
+    pub fn shares(&self, class: usize) -> Vec<Share> {
+        let roots = if self.is_used(class) { self.roots[class].as_slice() } else { &[1] };
+        let weights = || roots.iter().map(|&root| u32::from(root).pow(2));
+        let total: u32 = weights().sum();
+        let spare = SLOTS as u32 - weights().filter(|&weight| weight > 0).count() as u32;
+        let mut frequencies: Vec<u32> =
+            weights().map(|weight| weight.min(1) + weight * spare / total).collect();
+        let commonest = (0..roots.len()).rev().max_by_key(|&token| roots[token]).unwrap_or(0);
+        frequencies[commonest] += SLOTS as u32 - frequencies.iter().sum::<u32>();
+        let mut end = 0;
+        let share = |frequency| {
+            end += frequency;
+            Share { start: end - frequency, frequency }
+        };
+        frequencies.into_iter().map(share).collect()
+    }
+
+    pub fn write(&self, bits: &mut BitWriter) {
+        bits.golomb(self.roots.len() as u32);
+        let mut previous_count = 0;
+        for roots in &self.roots {
+            bits.signed_golomb(roots.len() as i32 - previous_count);
+            previous_count = roots.len() as i32;
+            let mut previous = 0;
+            for &root in roots {
+                bits.signed_golomb(i32::from(root) - previous);
+                previous = root.into();
+            }
+        }
+    }
+
+    pub fn read(bits: &mut BitReader<'_>, word_bits: u32) -> Result<Self> {
+        let invalid = || Error::damaged("a frequency table is invalid");
+        let (mut classes, mut count) = (Vec::new(), 0i32);
+        for _ in 0..bits.count(CLASSES, "the number of context classes")? {
+            count = count.saturating_add(bits.signed_golomb()?);
+            if !(0..=token_count(word_bits) as i32).contains(&count) {
+                return Err(invalid());
+            }
+            let (mut roots, mut root) = (Vec::new(), 0i32);
+            for _ in 0..count {
+                root = root.saturating_add(bits.signed_golomb()?);
+                roots.push(u8::try_from(root).map_err(|_| invalid())?);
+            }
+            if roots.last() == Some(&0) {
+                return Err(invalid());
+            }
+            classes.push(roots);
+        }
+        Ok(Self { roots: classes })
+    }
+}
+
+fn fit_class(counts: &[u32]) -> Vec<u8> {
+    let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+    let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
+    // The root of a count has a noise of one half, so finer steps than these would store noise.
+    let scaled_total = (total / 3).clamp(1, FINEST_TOTAL);
+    let root = |&count: &u32| {
+        let doubled = (4 * u64::from(count) * scaled_total / total).isqrt() as i32;
+        ((doubled + 1) / 2).clamp(i32::from(count > 0), LARGEST_ROOT) as u8
+    };
+    counts[..used].iter().map(root).collect()
+}

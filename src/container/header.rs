@@ -1,0 +1,56 @@
+//! What a reader must know before it meets a brick.
+
+use crate::primitive::{ByteReader, ByteWriter};
+use crate::volume::{BrickGrid, Layout};
+use crate::{Coder, Error, Result, SampleType};
+
+const LOSSLESS: u8 = 0;
+const HAS_CHANNELS: u8 = 1;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Header {
+    pub layout: Layout,
+    pub grid: BrickGrid,
+    pub coder: Coder,
+}
+
+impl Header {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let layout = &self.layout;
+        let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
+        let axes = layout.shape().len() as u8;
+        let mut bytes = vec![layout.sample_type().id(), self.coder.id(), LOSSLESS, flags, axes];
+        for &length in layout.shape().iter().chain(&self.grid.brick_extent()) {
+            bytes.put_varint(length);
+        }
+        bytes
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let mut bytes = ByteReader::new(bytes);
+        let [sample_type, coder, mode, flags, axes] = bytes.array()?;
+        let newer =
+            |what: &str, id: u8| Error::Unsupported(format!("{what} {id} needs a newer voxwave"));
+        let sample_type = (SampleType::ALL.iter().find(|known| known.id() == sample_type))
+            .ok_or_else(|| newer("sample type", sample_type))?;
+        let coder = (Coder::ALL.iter().find(|known| known.id() == coder))
+            .ok_or_else(|| newer("coder", coder))?;
+        if mode != LOSSLESS {
+            return Err(newer("mode", mode));
+        }
+        if flags & !HAS_CHANNELS != 0 {
+            return Err(newer("header flag", flags));
+        }
+        let shape = (0..axes).map(|_| bytes.varint()).collect::<Result<Vec<_>>>()?;
+        let layout = Layout::new(&shape, flags == HAS_CHANNELS, *sample_type)
+            .map_err(|error| Error::damaged(error.to_string()))?;
+        let mut brick = [0; 5];
+        for side in &mut brick {
+            *side = bytes.varint()?;
+        }
+        bytes.finish()?;
+        let grid = BrickGrid::new(layout.extent(), brick)
+            .ok_or_else(|| Error::damaged(format!("bricks of {brick:?} do not suit {shape:?}")))?;
+        Ok(Self { layout, grid, coder: *coder })
+    }
+}

@@ -1,0 +1,163 @@
+//! An open device: submits work, waits for it and reports its failures.
+
+use std::fmt;
+use std::sync::{Arc, mpsc};
+
+use bytemuck::Pod;
+
+use super::pool::Pool;
+use super::{Adapter, Buffer, Recorder, Shaders, adapters};
+use crate::{Error, Result};
+
+/// An open GPU with its compiled shaders. Clones share them, so open it once and keep it.
+#[derive(Clone)]
+pub struct Gpu(Arc<Shared>);
+
+struct Shared {
+    queue: wgpu::Queue,
+    info: wgpu::AdapterInfo,
+    shaders: Shaders,
+    storage: Pool,
+    staging: Pool,
+}
+
+impl fmt::Debug for Gpu {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Gpu").field(&self.0.info.name).finish()
+    }
+}
+
+impl Gpu {
+    /// Opens the best adapter, which is a software one if there is no other.
+    pub fn open() -> Result<Self> {
+        Self::open_first(
+            |_| true,
+            "wgpu found no Vulkan, Metal or DirectX 12 device; is a driver installed?",
+        )
+    }
+
+    /// Opens the best adapter that is not a software one.
+    pub fn open_hardware() -> Result<Self> {
+        Self::open_first(|adapter| !adapter.is_software(), "there is no hardware device")
+    }
+
+    fn open_first(suits: impl Fn(&Adapter) -> bool, otherwise: &str) -> Result<Self> {
+        adapters().into_iter().find(suits).ok_or_else(|| Error::NoAdapter(otherwise.into()))?.open()
+    }
+
+    /// Uses a device that the caller has opened, with at least WebGPU's default limits.
+    pub fn from_wgpu(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        use wgpu::BufferUsages as Usages;
+        Self(Arc::new(Shared {
+            queue,
+            info: device.adapter_info(),
+            storage: Pool::new(&device, Usages::STORAGE | Usages::COPY_SRC | Usages::COPY_DST),
+            staging: Pool::new(&device, Usages::MAP_READ | Usages::COPY_DST),
+            shaders: Shaders::new(device),
+        }))
+    }
+
+    /// The adapter's name, driver and back end.
+    pub fn info(&self) -> &wgpu::AdapterInfo {
+        &self.0.info
+    }
+
+    /// Whether it runs on the CPU, so that its times say nothing about GPUs.
+    pub fn is_software(&self) -> bool {
+        self.0.info.device_type == wgpu::DeviceType::Cpu
+    }
+
+    /// The wgpu device.
+    pub fn device(&self) -> &wgpu::Device {
+        self.0.shaders.device()
+    }
+
+    /// The wgpu queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.0.queue
+    }
+
+    /// A buffer with arbitrary contents.
+    pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
+        self.0.storage.take(count)
+    }
+
+    /// A buffer that holds `parts` in a row, each padded to four bytes, for the next submission.
+    pub(crate) fn upload<T: Pod>(&self, parts: &[&[u8]]) -> Buffer<T> {
+        let padded = |part: &&[u8]| part.len().next_multiple_of(4);
+        let buffer = self.buffer(parts.iter().map(padded).sum::<usize>().div_ceil(size_of::<T>()));
+        let mut offset = 0;
+        for part in parts {
+            let (whole, tail) = part.split_at(part.len() & !3);
+            self.0.queue.write_buffer(buffer.raw(), offset as u64, whole);
+            if !tail.is_empty() {
+                let mut last = [0; 4];
+                last[..tail.len()].copy_from_slice(tail);
+                self.0.queue.write_buffer(buffer.raw(), (offset + whole.len()) as u64, &last);
+            }
+            offset += padded(part);
+        }
+        buffer
+    }
+
+    /// Turns what wgpu would report by a panic during `work` into an error.
+    pub(crate) fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        let scopes = [Validation, Internal, OutOfMemory]
+            .map(|filter| self.device().push_error_scope(filter));
+        let result = work();
+        let errors: Vec<_> =
+            scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
+        let Some(error) = errors.first() else { return result };
+        self.0.storage.clear();
+        self.0.staging.clear();
+        Err(Error::Gpu(error.to_string()))
+    }
+
+    pub(crate) fn recorder(&self) -> Recorder<'_> {
+        Recorder::new(&self.0.shaders)
+    }
+
+    /// Submits the recorded passes, waits once, and returns the contents of `buffers`.
+    pub(crate) fn run<const N: usize>(
+        &self,
+        recorder: Recorder<'_>,
+        buffers: [&Buffer<u32>; N],
+    ) -> Result<[Vec<u32>; N]> {
+        let mut encoder = recorder.into_encoder();
+        let staging: Buffer<u32> =
+            self.0.staging.take(buffers.iter().map(|buffer| buffer.len()).sum());
+        let mut offset = 0;
+        for buffer in buffers {
+            encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());
+            offset += buffer.bytes();
+        }
+        let submission = self.0.queue.submit([encoder.finish()]);
+
+        let failed =
+            |error: &dyn fmt::Display| Error::Gpu(format!("{}: {error}", self.0.info.name));
+        let (sender, receiver) = mpsc::channel();
+        let range = ..offset.max(4);
+        staging
+            .raw()
+            .map_async(wgpu::MapMode::Read, range, move |result| drop(sender.send(result)));
+        let wait = wgpu::PollType::Wait { submission_index: submission, timeout: None };
+        let read = || {
+            self.device().poll(wait).map_err(|error| failed(&error))?;
+            receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
+            let view = staging.raw().get_mapped_range(range).map_err(|error| failed(&error))?;
+            let mut rest = &view[..];
+            Ok(buffers.map(|buffer| {
+                let (own, later) = rest.split_at(buffer.bytes() as usize);
+                rest = later;
+                bytemuck::pod_collect_to_vec(own)
+            }))
+        };
+        let contents = read();
+        match contents {
+            Ok(_) => staging.raw().unmap(),
+            Err(_) => staging.discard(),
+        }
+        contents
+    }
+}

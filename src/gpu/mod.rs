@@ -1,0 +1,12 @@
+//! GPU devices, through wgpu.
+
+mod adapter;
+mod buffer;
+mod device;
+mod kernel;
+mod pool;
+
+pub use adapter::{Adapter, adapters};
+pub(crate) use buffer::Buffer;
+pub use device::Gpu;
+pub(crate) use kernel::{Access, Jobs, Kernel, Recorder, Shaders, shader};

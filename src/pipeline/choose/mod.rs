@@ -1,0 +1,97 @@
+//! Chooses how to code a brick by trying transforms on small tiles of it. Everything here is
+//! integer or exactly rounded arithmetic, so every machine chooses alike.
+
+mod cost;
+mod tiles;
+mod trial;
+
+use tiles::Tiles;
+use trial::Trial;
+
+use super::cpu::Workspace;
+use super::plan::{Plan, Transform};
+use crate::Sample;
+use crate::cpu::Isa;
+use crate::predict::Predictor;
+use crate::prepare::{self, Analysis, ValueMap, Values};
+use crate::volume::{Brick, GridPool, Word};
+
+/// `samples` holds the brick, channel after channel.
+pub fn plan<T: Sample>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut Workspace) -> Plan {
+    let Analysis { plain, packed, span } = prepare::analyse(isa, samples, brick.dims()[2]);
+    let tiles = Tiles::cut(samples, brick, &plain.fill);
+    let mut chooser = Chooser { isa, tiles: &tiles, workspace };
+    let mut map = packed.into_iter().fold(plain, |plain, packed| chooser.cheaper(plain, packed));
+    if matches!(brick.channels(), 3 | 4) {
+        map = chooser.cheaper(map.clone(), ValueMap { colour: true, ..map });
+    }
+    let span = match &map.values {
+        Values::Offset(_) => span,
+        Values::Palette(palette) => palette.len() as i64 - 1,
+    };
+    let trial = Trial {
+        isa,
+        stack: tiles.stack,
+        // Lifting across stacked frames would blur time steps together in the coarse levels.
+        may_lift_z: brick.extent[0] == 1,
+        may_be_labels: span < 1 << 28,
+        floor: -((span + 1) / 2) as i32,
+    };
+    let mut transforms = if map.wide {
+        best_transforms(&trial, &tiles, &map, &mut workspace.wide.pool)
+    } else {
+        best_transforms(&trial, &tiles, &map, &mut workspace.narrow.pool)
+    };
+    transforms.resize(map.plane_count(brick.channels()), Transform::Predict(Predictor::LABEL));
+    Plan { map, transforms }
+}
+
+fn best_transforms<T: Sample, W: Word>(
+    trial: &Trial,
+    tiles: &Tiles<T>,
+    map: &ValueMap,
+    pool: &mut GridPool<W>,
+) -> Vec<Transform> {
+    let mut planes = tiles.planes(trial.isa, map, pool);
+    let transforms = planes.iter_mut().map(|plane| trial.best(plane, pool)).collect();
+    pool.give(planes);
+    transforms
+}
+
+struct Chooser<'a, T> {
+    isa: Isa,
+    tiles: &'a Tiles<T>,
+    workspace: &'a mut Workspace,
+}
+
+impl<T: Sample> Chooser<'_, T> {
+    fn cheaper(&mut self, simple: ValueMap, other: ValueMap) -> ValueMap {
+        // Gaps between words never help, so on a tie the other map has nothing to lose.
+        if self.cost(&other) <= self.cost(&simple) { other } else { simple }
+    }
+
+    fn cost(&mut self, map: &ValueMap) -> f64 {
+        let Workspace { narrow, wide } = self.workspace;
+        if map.wide {
+            gradient_cost(self.isa, self.tiles, map, &mut wide.pool)
+        } else {
+            gradient_cost(self.isa, self.tiles, map, &mut narrow.pool)
+        }
+    }
+}
+
+fn gradient_cost<T: Sample, W: Word>(
+    isa: Isa,
+    tiles: &Tiles<T>,
+    map: &ValueMap,
+    pool: &mut GridPool<W>,
+) -> f64 {
+    let mut planes = tiles.planes(isa, map, pool);
+    let slices = tiles.stack.scored_slices();
+    let costs = planes
+        .iter_mut()
+        .map(|plane| cost::predicted(isa, plane, Predictor::GRADIENT, &slices, pool));
+    let cost = costs.sum();
+    pool.give(planes);
+    cost
+}

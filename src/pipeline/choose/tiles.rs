@@ -1,0 +1,120 @@
+//! Cuts a few small tiles from a brick and stacks them along z.
+
+use std::array::from_fn;
+
+use crate::Sample;
+use crate::cpu::Isa;
+use crate::prepare::{self, Fill, ValueMap};
+use crate::volume::{Brick, Dims, Grid, GridPool, Word};
+
+/// Odd sides leave no detail with a neighbour on one side only.
+const TILE_HEIGHT: usize = 23;
+const TILE_WIDTH: usize = 55;
+/// The two middle slices of six are lifted along z without touching the next tile.
+const DEEP: usize = 6;
+/// About one sample in this many is scored.
+const SCORED_SHARE: usize = 40;
+const FEWEST_TILES: usize = 6;
+/// Constant tiles say nothing about the transform, so up to this many times more are looked at.
+const TRIES_PER_TILE: usize = 8;
+
+#[derive(Clone, Copy)]
+pub struct Stack {
+    pub tiles: usize,
+    pub is_deep: bool,
+}
+
+impl Stack {
+    pub fn scored_slices(&self) -> Vec<usize> {
+        let middle = |tile: usize| [tile * DEEP + 2, tile * DEEP + 3];
+        if self.is_deep {
+            (0..self.tiles).flat_map(middle).collect()
+        } else {
+            (0..self.tiles).collect()
+        }
+    }
+
+    /// The slices that hold the scored ones after one level along z.
+    pub fn scored_pairs(&self) -> Vec<usize> {
+        (0..self.tiles).map(|tile| tile * DEEP / 2 + 1).collect()
+    }
+}
+
+pub struct Tiles<T> {
+    pub stack: Stack,
+    /// Channel after channel.
+    samples: Vec<T>,
+    dims: Dims,
+    channels: usize,
+}
+
+impl<T: Sample> Tiles<T> {
+    pub fn cut(samples: &[T], brick: &Brick, fill: &Fill) -> Self {
+        let dims = brick.dims();
+        let channel_samples: usize = dims.iter().product();
+        let is_deep = dims[0] >= DEEP;
+        let tile =
+            [if is_deep { DEEP } else { 1 }, dims[1].min(TILE_HEIGHT), dims[2].min(TILE_WIDTH)];
+        let scored = tile[0].min(2) * tile[1] * tile[2];
+        let fitting = channel_samples.div_ceil(tile.iter().product());
+        let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
+        let wanted = (channel_samples / SCORED_SHARE / scored).max(fewest).min(fitting);
+
+        let row = |channel: usize, [z, y, x]: Dims| {
+            &samples[channel * channel_samples + (z * dims[1] + y) * dims[2] + x..][..tile[2]]
+        };
+        let varies = |&[z, y, x]: &Dims| {
+            let z = z + tile[0] / 2;
+            (0..brick.channels()).any(|channel| {
+                let first = row(channel, [z, y, x])[0];
+                let is_data =
+                    |sample: &T| *sample != first && !fill.values.contains(&sample.to_bits());
+                (0..tile[1])
+                    .step_by(2)
+                    .any(|down| row(channel, [z, y + down, x]).iter().any(is_data))
+            })
+        };
+        let places = (0..wanted * TRIES_PER_TILE).map(|index| place(index, dims, tile));
+        let mut origins: Vec<Dims> = places.filter(varies).take(wanted).collect();
+        if origins.is_empty() {
+            origins.push([0; 3]);
+        }
+
+        let mut stacked = Vec::new();
+        for channel in 0..brick.channels() {
+            for &[z, y, x] in &origins {
+                for [behind, down, _] in crate::volume::positions([tile[0], tile[1], 1]) {
+                    stacked.extend_from_slice(row(channel, [z + behind, y + down, x]));
+                }
+            }
+        }
+        Self {
+            stack: Stack { tiles: origins.len(), is_deep },
+            samples: stacked,
+            dims: [origins.len() * tile[0], tile[1], tile[2]],
+            channels: brick.channels(),
+        }
+    }
+
+    /// The stack of each channel as words.
+    pub fn planes<W: Word>(
+        &self,
+        isa: Isa,
+        map: &ValueMap,
+        pool: &mut GridPool<W>,
+    ) -> Vec<Grid<W>> {
+        let mut planes = prepare::forward(isa, &self.samples, self.dims, map, pool);
+        pool.give(planes.drain(self.channels..));
+        planes
+    }
+}
+
+/// A low-discrepancy sequence of origins. They are even, because data that was enlarged by
+/// repeating samples behaves differently at odd ones.
+fn place(index: usize, dims: Dims, tile: Dims) -> Dims {
+    const STRIDES: [usize; 3] = [36_025, 43_977, 53_685];
+    from_fn(|axis| {
+        let fraction = ((1 << 15) + index * STRIDES[axis]) % (1 << 16);
+        (fraction * (dims[axis] - tile[axis] + 1)) >> 16 & !1
+    })
+}

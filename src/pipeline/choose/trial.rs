@@ -1,0 +1,168 @@
+//! Tries the transforms on one channel's tiles.
+
+use super::cost::{mean_bits, predicted};
+use super::tiles::Stack;
+use crate::cpu::Isa;
+use crate::pipeline::plan::{LEVELS, MOST_Z_LEVELS, Transform};
+use crate::predict::{Predictor, Rule};
+use crate::volume::{Grid, GridPool, Word};
+use crate::wavelet::{self, Filter, Level, Prediction};
+use crate::whiten::{self, Whitening};
+
+/// The estimate is blind to contexts, and so too kind to wavelets in general, and to lifting
+/// along z and leaving out the update in particular. Each must win by this factor.
+const MARGIN: f64 = 1.01;
+
+pub struct Trial {
+    pub isa: Isa,
+    pub stack: Stack,
+    pub may_lift_z: bool,
+    pub may_be_labels: bool,
+    /// The lowest word, before any colour transform.
+    pub floor: i32,
+}
+
+/// A finest level, and what it costs in bits per word.
+#[derive(Clone)]
+struct Candidate {
+    level: Level,
+    whitening: Vec<Whitening>,
+    bits: f64,
+}
+
+impl Trial {
+    pub fn best<W: Word>(&self, tiles: &mut Grid<W>, pool: &mut GridPool<W>) -> Transform {
+        let scored = self.stack.scored_slices();
+        let mut flat = pool.take([scored.len(), tiles.dims()[1], tiles.dims()[2]]);
+        for (z, &source) in scored.iter().enumerate() {
+            let (span, source) = (flat.span(z..z + 1), tiles.span(source..source + 1));
+            flat.words_mut()[span].copy_from_slice(&tiles.words()[source]);
+        }
+        let wavelet = self.best_wavelet(tiles, &flat, pool);
+        let has_runs = has_runs(&flat);
+        pool.give([flat]);
+
+        let predictors = [
+            Some(Predictor::new(Rule::Gradient2d, self.floor)),
+            self.stack.is_deep.then_some(Predictor::new(Rule::Gradient3d, self.floor)),
+            (self.may_be_labels && has_runs).then_some(Predictor::LABEL),
+        ];
+        let (mut best, mut least) = (None, wavelet.bits * MARGIN);
+        for predictor in predictors.into_iter().flatten() {
+            let bits = predicted(self.isa, tiles, predictor, &scored, pool);
+            if bits < least || (bits == 0.0 && has_runs) {
+                (best, least) = (Some(predictor), bits);
+            }
+        }
+        best.map_or_else(|| wavelet.into_transform(), Transform::Predict)
+    }
+
+    fn best_wavelet<W: Word>(
+        &self,
+        tiles: &Grid<W>,
+        flat: &Grid<W>,
+        pool: &mut GridPool<W>,
+    ) -> Candidate {
+        let all: Vec<usize> = (0..flat.dims()[0]).collect();
+        let level =
+            |prediction, update| Level { along_z: None, in_plane: Filter { prediction, update } };
+        let mut attempt = |level| self.attempt(flat, level, &all, false, pool);
+        let mut best = attempt(level(Prediction::Taps2, true));
+        for prediction in [Prediction::Taps4, Prediction::Taps6, Prediction::Taps8] {
+            let longer = attempt(level(prediction, true));
+            if longer.bits >= best.bits {
+                break;
+            }
+            best = longer;
+        }
+        if matches!(best.level.in_plane.prediction, Prediction::Taps2 | Prediction::Taps4) {
+            let mut sharp = attempt(level(Prediction::Taps2, false));
+            sharp.bits *= MARGIN;
+            best = best.or_cheaper(sharp);
+        }
+        let in_plane = best.level.in_plane;
+        best = best.clone().or_cheaper(self.attempt(flat, best.level, &all, true, pool));
+        if self.stack.is_deep && self.may_lift_z {
+            let along_z = Some(Filter { update: in_plane.update, ..Filter::CDF_5_3 });
+            let mut deep = self.attempt(
+                tiles,
+                Level { along_z, in_plane },
+                &self.stack.scored_pairs(),
+                true,
+                pool,
+            );
+            deep.bits *= MARGIN;
+            best = best.or_cheaper(deep);
+        }
+        best
+    }
+
+    /// Transforms one level. A predictor on the low band stands in for the other levels.
+    fn attempt<W: Word>(
+        &self,
+        tiles: &Grid<W>,
+        level: Level,
+        slices: &[usize],
+        whitens: bool,
+        pool: &mut GridPool<W>,
+    ) -> Candidate {
+        let isa = self.isa;
+        let mut bands = wavelet::forward(isa, pool.copy_of(tiles), &[level], pool);
+        let mut bits = predicted(
+            isa,
+            &mut bands[0],
+            Predictor::new(Rule::Gradient2d, self.floor),
+            slices,
+            pool,
+        );
+        let mut whitening = Vec::new();
+        for band in &mut bands[1..] {
+            let mut least = mean_bits(isa, band, slices);
+            let mut weights = if whitens { whiten::fit(band, slices) } else { Whitening::NONE };
+            if weights != Whitening::NONE {
+                whiten::forward(isa, band, weights);
+                let whitened = mean_bits(isa, band, slices);
+                if whitened < least { least = whitened } else { weights = Whitening::NONE }
+            }
+            bits += least;
+            whitening.push(weights);
+        }
+        // A tile one word wide or high has empty bands, and the others stand for more words.
+        let shares = bands.iter().filter(|band| !band.dims().contains(&0)).count();
+        pool.give(bands);
+        Candidate { level, whitening, bits: bits / shares as f64 }
+    }
+}
+
+impl Candidate {
+    fn or_cheaper(self, other: Self) -> Self {
+        if other.bits < self.bits { other } else { self }
+    }
+
+    fn into_transform(self) -> Transform {
+        // Coarser levels are rougher, and do better with a shorter filter.
+        let mut coarse = self.level.in_plane;
+        if coarse.prediction != Prediction::Taps2 {
+            coarse.prediction = Prediction::Taps4;
+        }
+        let level = |index: usize| Level {
+            along_z: self.level.along_z.filter(|_| index < MOST_Z_LEVELS),
+            in_plane: if index == 0 { self.level.in_plane } else { coarse },
+        };
+        let levels: Vec<Level> = (0..LEVELS).map(level).collect();
+        let mut whitening = vec![Whitening::SMOOTH];
+        whitening.resize(
+            wavelet::subbands([1; 3], &levels).len() - self.whitening.len(),
+            Whitening::NONE,
+        );
+        whitening.extend(self.whitening);
+        Transform::Wavelet { levels, whitening }
+    }
+}
+
+/// Whether most words repeat the one before them.
+fn has_runs<W: Word>(tiles: &Grid<W>) -> bool {
+    let changes =
+        |row: &[W]| row.iter().zip(&row[1..]).filter(|(left, right)| left != right).count();
+    3 * tiles.rows().map(changes).sum::<usize>() <= tiles.dims().iter().product()
+}

@@ -1,0 +1,157 @@
+//! Decompression of a whole array.
+
+use ndarray::{ArrayD, ArrayViewMut, ArrayViewMut5, ArrayViewMutD, Dimension};
+
+use super::cpu::{Stages, Workspace, copy_samples};
+use super::record::{self, Record};
+use super::settings::{Settings, setting_methods};
+use super::{Device, schedule};
+use crate::container::Container;
+use crate::volume::{AnyViewMut, Brick, fold, split_into_bricks, zeroed};
+use crate::{AnyArray, Error, Result, Sample};
+
+/// A brick and where its samples go. With no place, they are decoded and dropped.
+pub type Target<'a, T> = (Brick, Option<ArrayViewMut5<'a, T>>);
+
+/// Decompresses streams, checking every checksum on the way.
+///
+/// ```
+/// # let bytes = voxwave::compress(&ndarray::Array2::<i16>::eye(64))?;
+/// let mut frames = ndarray::Array3::<i16>::zeros((10, 64, 64));
+/// voxwave::Decoder::new().decompress_into(&bytes, frames.slice_mut(ndarray::s![3, .., ..]))?;
+/// assert_eq!(frames[[3, 5, 5]], 1);
+/// # Ok::<(), voxwave::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Decoder {
+    settings: Settings,
+}
+
+impl Decoder {
+    /// A decoder with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setting_methods!();
+
+    /// Decodes into a new array. `T` must be the stored type.
+    pub fn decompress<T: Sample>(&self, bytes: &[u8]) -> Result<ArrayD<T>> {
+        self.decode_new(&Container::open(bytes)?)
+    }
+
+    /// Decodes into a new array of the stored type.
+    pub fn decompress_any(&self, bytes: &[u8]) -> Result<AnyArray> {
+        let container = Container::open(bytes)?;
+        with_sample_type!(container.header.layout.sample_type(), T => self.decode_new::<T>(&container).map(AnyArray::from))
+    }
+
+    /// Decodes into an array or view of the stored shape and type, with any stride. After an
+    /// error it may be partly written.
+    pub fn decompress_into<'a, T: Sample, D: Dimension>(
+        &self,
+        bytes: &[u8],
+        out: impl Into<ArrayViewMut<'a, T, D>>,
+    ) -> Result<()> {
+        let (container, out) = (Container::open(bytes)?, out.into().into_dyn());
+        let layout = &container.header.layout;
+        check_type::<T>(&container)?;
+        if out.shape() != layout.shape() {
+            let (stored, given) = (layout.shape().to_vec(), out.shape().to_vec());
+            return Err(Error::ShapeMismatch { stored, given });
+        }
+        self.decode_erased(&container, T::erase_mut(out))
+    }
+
+    /// Checks every checksum and decodes every brick, without keeping the samples.
+    pub fn verify(&self, bytes: &[u8]) -> Result<()> {
+        let container = Container::open(bytes)?;
+        with_sample_type!(container.header.layout.sample_type(), T => self.decode::<T>(&container, None))
+    }
+
+    fn decode_new<T: Sample>(&self, container: &Container<'_>) -> Result<ArrayD<T>> {
+        check_type::<T>(container)?;
+        let mut array = zeroed(container.header.layout.shape())?;
+        self.decode_erased(container, T::erase_mut(array.view_mut()))?;
+        Ok(array)
+    }
+
+    #[inline(never)]
+    fn decode_erased(&self, container: &Container<'_>, out: AnyViewMut<'_>) -> Result<()> {
+        with_array!(AnyViewMut: out, view => self.decode_view(container, view))
+    }
+
+    fn decode_view<T: Sample>(
+        &self,
+        container: &Container<'_>,
+        mut out: ArrayViewMutD<'_, T>,
+    ) -> Result<()> {
+        match fold(out.view_mut(), &container.header.layout) {
+            Some(volume) => self.decode(container, Some(volume)),
+            // The time axes of a new array always merge.
+            None => self.decode_new(container).map(|array| out.assign(&array)),
+        }
+    }
+
+    fn decode<T: Sample>(
+        &self,
+        container: &Container<'_>,
+        out: Option<ArrayViewMut5<'_, T>>,
+    ) -> Result<()> {
+        let header = &container.header;
+        let workers = self.settings.workers(header.grid.count())?;
+        let mut views =
+            out.map_or_else(Vec::new, |out| split_into_bricks(out, &header.grid)).into_iter();
+        let targets = header.grid.bricks().map(move |brick| (brick, views.next()));
+        let mut report = self.settings.reporter(&header.layout);
+        let deliver = |brick: Brick| {
+            report(&brick);
+            Ok(())
+        };
+        let stages = Stages { isa: workers.isa, coder: header.coder };
+        let decode = |workspace: &mut Workspace, (brick, out): Target<'_, T>| {
+            let mut spare;
+            let out = match out {
+                Some(out) => out.reborrow(),
+                None => {
+                    spare = ndarray::Array5::default(brick.extent);
+                    spare.view_mut()
+                }
+            };
+            match read_brick(container, &brick)? {
+                Record::Stored(bytes) => copy_samples(bytes, out),
+                Record::Coded(coded) => {
+                    let decoded = stages.decode(&coded, brick.dims(), out, workspace);
+                    decoded.map_err(|error| in_brick(error, &brick))?;
+                }
+            }
+            Ok(brick)
+        };
+        match &self.settings.device {
+            Device::Cpu => schedule::run(workers, targets, decode, deliver),
+            #[cfg(feature = "gpu")]
+            Device::Gpu(gpu) => super::gpu::decode(gpu, workers, container, targets, deliver),
+        }
+    }
+}
+
+pub fn read_brick<'a>(container: &Container<'a>, brick: &Brick) -> Result<Record<'a>> {
+    let sample_size = container.header.layout.sample_type().size();
+    let record = container
+        .brick(brick.number)
+        .and_then(|segments| record::read(&segments, brick, sample_size));
+    record.map_err(|error| in_brick(error, brick))
+}
+
+pub fn in_brick(error: Error, brick: &Brick) -> Error {
+    error.within(format_args!("brick {}", brick.number))
+}
+
+fn check_type<T: Sample>(container: &Container<'_>) -> Result<()> {
+    let stored = container.header.layout.sample_type();
+    if stored == T::TYPE {
+        Ok(())
+    } else {
+        Err(Error::SampleTypeMismatch { stored, requested: T::TYPE })
+    }
+}

@@ -1,0 +1,42 @@
+//! Where a job runs.
+
+#[cfg(feature = "gpu")]
+use crate::gpu::Gpu;
+
+/// Where a job runs. Every device writes and reads the same bytes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Device {
+    /// CPU threads. No GPU is opened.
+    #[default]
+    Cpu,
+    /// This GPU. If it fails, so does the job: nothing falls back to the CPU.
+    #[cfg(feature = "gpu")]
+    Gpu(Gpu),
+}
+
+impl Device {
+    /// The likely fastest device for a job on `raw_bytes` of samples: a hardware GPU if there is
+    /// one and the job is large enough to repay opening it, and otherwise the CPU. It never picks
+    /// a software adapter.
+    pub fn auto(raw_bytes: u64) -> Self {
+        /// About a second of work for one core; opening a GPU can take a good part of that.
+        const WORTH_A_GPU: u64 = 512 << 20;
+        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        if raw_bytes < WORTH_A_GPU * cores {
+            return Self::Cpu;
+        }
+        #[cfg(feature = "gpu")]
+        if let Ok(gpu) = Gpu::open_hardware() {
+            return Self::Gpu(gpu);
+        }
+        Self::Cpu
+    }
+}
+
+#[cfg(feature = "gpu")]
+impl From<Gpu> for Device {
+    fn from(gpu: Gpu) -> Self {
+        Self::Gpu(gpu)
+    }
+}

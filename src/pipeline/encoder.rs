@@ -1,0 +1,151 @@
+//! Compression of a whole array.
+
+use std::io::Write;
+
+use ndarray::{ArrayView5, ArrayViewD, AsArray, Dimension};
+
+use super::cpu::{Stages, Workspace};
+use super::record::Segments;
+use super::settings::{Settings, setting_methods};
+use super::{Device, choose, preview, schedule};
+use crate::container::{Attachment, Header, Writer};
+use crate::volume::{AnyView, Brick, BrickGrid, Erase, Layout, fold, gather};
+use crate::{AnyArray, Coder, Error, Result, Sample};
+
+/// Compresses arrays losslessly.
+///
+/// Axes are slowest first, as in NumPy: time, z, y, x, then channels. Leading ones may be
+/// missing, and any before z count as time.
+///
+/// ```
+/// let image = ndarray::Array3::<u8>::zeros((480, 640, 3));
+/// let bytes = voxwave::Encoder::new().threads(2).attach("note", "blank").compress(&image)?;
+/// assert_eq!(voxwave::Info::read(&bytes)?.channels(), 3);
+/// # Ok::<(), voxwave::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Encoder {
+    settings: Settings,
+    coder: Coder,
+    has_channels: Option<bool>,
+    attachments: Vec<Attachment>,
+}
+
+impl Encoder {
+    /// An encoder with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setting_methods!();
+
+    /// The entropy coder.
+    #[must_use]
+    pub fn coder(mut self, coder: Coder) -> Self {
+        self.coder = coder;
+        self
+    }
+
+    /// Says whether the last axis holds channels. By default it does when the array has three or
+    /// more axes and the last is at most 4 long.
+    #[must_use]
+    pub fn channels_last(mut self, has_channels: bool) -> Self {
+        self.has_channels = Some(has_channels);
+        self
+    }
+
+    /// Stores `bytes` as they are, for [`Info::attachment`](crate::Info::attachment), in place of
+    /// any given earlier under this name. Names that begin with `voxwave.` are the library's.
+    #[must_use]
+    pub fn attach(mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let name = name.into();
+        self.attachments.retain(|(other, _)| *other != name);
+        self.attachments.push((name, bytes.into()));
+        self
+    }
+
+    /// Compresses an array or view of any stride.
+    pub fn compress<'a, T: Sample, D: Dimension>(
+        &self,
+        samples: impl AsArray<'a, T, D>,
+    ) -> Result<Vec<u8>> {
+        let samples = samples.into();
+        let mut bytes = Vec::new();
+        // Pages that are never reached cost nothing, while growing would copy the stream.
+        let _ = bytes.try_reserve(samples.len().saturating_mul(size_of::<T>()) / 2);
+        self.compress_to(samples, &mut bytes)?;
+        bytes.shrink_to_fit();
+        Ok(bytes)
+    }
+
+    /// Writes the stream brick by brick, and returns its size. After an error, what has been
+    /// written is incomplete.
+    pub fn compress_to<'a, T: Sample, D: Dimension>(
+        &self,
+        samples: impl AsArray<'a, T, D>,
+        mut out: impl Write + Send,
+    ) -> Result<u64> {
+        self.compress_erased(T::erase(samples.into().into_dyn()), &mut out)
+    }
+
+    /// [`compress`](Self::compress) for a sample type known only at run time.
+    pub fn compress_any(&self, samples: &AnyArray) -> Result<Vec<u8>> {
+        with_array!(samples, array => self.compress(array))
+    }
+
+    /// [`compress_to`](Self::compress_to) for a sample type known only at run time.
+    pub fn compress_any_to(&self, samples: &AnyArray, mut out: impl Write + Send) -> Result<u64> {
+        with_array!(samples, array => self.compress_erased(Erase::erase(array.view()), &mut out))
+    }
+
+    #[inline(never)]
+    fn compress_erased(&self, samples: AnyView<'_>, out: &mut (dyn Write + Send)) -> Result<u64> {
+        with_array!(AnyView: samples, view => self.compress_view(view, out))
+    }
+
+    fn compress_view<T: Sample>(
+        &self,
+        samples: ArrayViewD<'_, T>,
+        out: &mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let has_channels =
+            self.has_channels.unwrap_or_else(|| Layout::suggests_channels(samples.shape()));
+        let layout = Layout::new(samples.shape(), has_channels, T::TYPE)?;
+        let header = Header { grid: BrickGrid::choose(layout.extent()), layout, coder: self.coder };
+        if let Some(volume) = fold(samples.view(), &header.layout) {
+            return self.compress_volume(&volume, &header, out);
+        }
+        let copy = samples.as_standard_layout();
+        let volume = fold(copy.view(), &header.layout);
+        let unmerged = || Error::InvalidShape("the time axes cannot be merged".into());
+        self.compress_volume(&volume.ok_or_else(unmerged)?, &header, out)
+    }
+
+    fn compress_volume<T: Sample>(
+        &self,
+        volume: &ArrayView5<'_, T>,
+        header: &Header,
+        out: &mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let workers = self.settings.workers(header.grid.count())?;
+        let mut writer = Writer::begin(out, header, &self.attachments)?;
+        let mut report = self.settings.reporter(&header.layout);
+        let deliver = |(brick, segments): (Brick, Segments)| {
+            writer.brick(&segments)?;
+            report(&brick);
+            Ok(())
+        };
+        let stages = Stages { isa: workers.isa, coder: self.coder };
+        let encode = |(workspace, samples): &mut (Workspace, Vec<T>), brick: Brick| {
+            gather(volume, &brick, samples);
+            let plan = choose::plan(workers.isa, samples, &brick, workspace);
+            Ok((brick, stages.encode(samples, brick.dims(), &plan, workspace)))
+        };
+        match &self.settings.device {
+            Device::Cpu => schedule::run(workers, header.grid.bricks(), encode, deliver)?,
+            #[cfg(feature = "gpu")]
+            Device::Gpu(gpu) => super::gpu::encode(gpu, workers, volume, header, deliver)?,
+        }
+        writer.finish(preview::build(volume, header.grid.count()).as_deref())
+    }
+}

@@ -1,0 +1,127 @@
+//! Bit fields, least significant bit first, and Exp-Golomb codes.
+
+use crate::volume::Word;
+use crate::{Error, Result};
+
+#[derive(Default)]
+pub struct BitWriter {
+    bytes: Vec<u8>,
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl BitWriter {
+    /// Writes the low `count` bits, at most 32.
+    pub fn bits(&mut self, value: u32, count: u32) {
+        self.pending |= (u64::from(value) & ((1 << count) - 1)) << self.pending_bits;
+        self.pending_bits += count;
+        while self.pending_bits >= 8 {
+            self.bytes.push(self.pending as u8);
+            self.pending >>= 8;
+            self.pending_bits -= 8;
+        }
+    }
+
+    pub fn flag(&mut self, value: bool) {
+        self.bits(value.into(), 1);
+    }
+
+    pub fn golomb(&mut self, value: u32) {
+        let shifted = u64::from(value) + 1;
+        let width = shifted.ilog2();
+        self.bits(0, width);
+        self.flag(true);
+        self.bits(shifted as u32, width);
+    }
+
+    pub fn signed_golomb(&mut self, value: i32) {
+        self.golomb(value.zigzag().unsigned());
+    }
+
+    /// Pads the last byte with zeros.
+    pub fn finish(mut self) -> Vec<u8> {
+        self.bits(0, 7);
+        self.bytes
+    }
+}
+
+pub struct BitReader<'a> {
+    rest: &'a [u8],
+    pending: u64,
+    pending_bits: u32,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { rest: bytes, pending: 0, pending_bits: 0 }
+    }
+
+    pub fn bits(&mut self, count: u32) -> Result<u32> {
+        while self.pending_bits < count {
+            let byte = self.rest.split_off_first();
+            let byte = byte.ok_or_else(|| Error::damaged("a bit field runs past its end"))?;
+            self.pending |= u64::from(*byte) << self.pending_bits;
+            self.pending_bits += 8;
+        }
+        let value = self.pending & ((1 << count) - 1);
+        self.pending >>= count;
+        self.pending_bits -= count;
+        Ok(value as u32)
+    }
+
+    pub fn flag(&mut self) -> Result<bool> {
+        Ok(self.bits(1)? == 1)
+    }
+
+    pub fn golomb(&mut self) -> Result<u32> {
+        let too_large = || Error::damaged("a coded number exceeds 32 bits");
+        for width in 0..=32 {
+            if self.flag()? {
+                let shifted = (1 << width) | u64::from(self.bits(width)?);
+                return u32::try_from(shifted - 1).map_err(|_| too_large());
+            }
+        }
+        Err(too_large())
+    }
+
+    pub fn signed_golomb(&mut self) -> Result<i32> {
+        Ok((self.golomb()? as i32).unzigzag())
+    }
+
+    /// A number that the format bounds by `most`.
+    pub fn count(&mut self, most: usize, what: &str) -> Result<usize> {
+        let count = self.golomb()? as usize;
+        if count > most {
+            return Err(Error::damaged(format!("{what} is {count}, above its limit of {most}")));
+        }
+        Ok(count)
+    }
+
+    /// The bytes after the one that was read last.
+    pub fn finish(self) -> &'a [u8] {
+        self.rest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn extreme_numbers_round_trip() {
+        let mut writer = BitWriter::default();
+        [0, 1, 2, u32::MAX].into_iter().for_each(|value| writer.golomb(value));
+        [i32::MIN, i32::MAX].into_iter().for_each(|value| writer.signed_golomb(value));
+        let bytes = writer.finish();
+        assert_eq!(bytes[0], 0b0110_0101);
+        let mut reader = BitReader::new(&bytes);
+        assert_eq!([(); 4].map(|()| reader.golomb().unwrap()), [0, 1, 2, u32::MAX]);
+        assert_eq!([(); 2].map(|()| reader.signed_golomb().unwrap()), [i32::MIN, i32::MAX]);
+        assert!(reader.finish().is_empty());
+    }
+
+    #[test]
+    fn endless_zeros_are_an_error() {
+        assert!(BitReader::new(&[0; 16]).golomb().is_err());
+    }
+}

@@ -1,0 +1,182 @@
+//! Three-dimensional arrays of words, padded so that vector code needs no tail loops.
+
+use std::ops::{Index, IndexMut, Range};
+
+use super::Word;
+
+/// Depth, height and width.
+pub type Dims = [usize; 3];
+
+/// Words of slack before the first row and after the last.
+const SLACK: usize = 64;
+const ALIGNMENT_BYTES: usize = 32;
+
+/// A plane or subband. Between rows lie at least [`Grid::MARGIN`] spare words on either side,
+/// which any stage may overwrite and none may rely on.
+#[derive(Clone, Debug, Default)]
+pub struct Grid<W> {
+    words: Vec<W>,
+    origin: usize,
+    dims: Dims,
+    pitch: usize,
+}
+
+impl<W: Word> Grid<W> {
+    pub const MARGIN: usize = 4;
+
+    pub fn new(dims: Dims) -> Self {
+        GridPool::default().take(dims)
+    }
+
+    pub fn from_fn(dims: Dims, mut value: impl FnMut(Dims) -> W) -> Self {
+        let mut grid = Self::new(dims);
+        for at in positions(dims) {
+            grid[at] = value(at);
+        }
+        grid
+    }
+
+    #[inline(always)]
+    pub fn dims(&self) -> Dims {
+        self.dims
+    }
+
+    /// Words from one row to the next: a multiple of 16.
+    #[inline(always)]
+    pub fn pitch(&self) -> usize {
+        self.pitch
+    }
+
+    /// Every position in raster order.
+    pub fn positions(&self) -> impl DoubleEndedIterator<Item = Dims> + use<W> {
+        positions(self.dims)
+    }
+
+    /// The word `step` away from `at`, or zero outside the grid.
+    pub fn neighbour(&self, at: Dims, step: [isize; 3]) -> W {
+        let there = [0, 1, 2].map(|axis| at[axis].wrapping_add_signed(step[axis]));
+        if (0..3).all(|axis| there[axis] < self.dims[axis]) { self[there] } else { W::ZERO }
+    }
+
+    /// Where a row starts in [`Grid::words`].
+    #[inline(always)]
+    pub fn row_start(&self, z: usize, y: usize) -> usize {
+        self.origin + (z * self.dims[1] + y) * self.pitch
+    }
+
+    /// Where some slices lie in [`Grid::words`], with the padding of their rows.
+    #[inline(always)]
+    pub fn span(&self, slices: Range<usize>) -> Range<usize> {
+        self.row_start(slices.start, 0)..self.row_start(slices.end, 0)
+    }
+
+    #[inline(always)]
+    pub fn words(&self) -> &[W] {
+        &self.words
+    }
+
+    #[inline(always)]
+    pub fn words_mut(&mut self) -> &mut [W] {
+        &mut self.words
+    }
+
+    /// All rows, with their padding.
+    #[inline(always)]
+    pub fn padded_mut(&mut self) -> &mut [W] {
+        let span = self.span(0..self.dims[0]);
+        &mut self.words[span]
+    }
+
+    #[inline(always)]
+    pub fn row(&self, z: usize, y: usize) -> &[W] {
+        &self.words[self.row_start(z, y)..][..self.dims[2]]
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, z: usize, y: usize) -> &mut [W] {
+        let start = self.row_start(z, y);
+        &mut self.words[start..][..self.dims[2]]
+    }
+
+    /// All rows in raster order, without padding.
+    #[inline(always)]
+    pub fn rows(&self) -> impl Iterator<Item = &[W]> {
+        let width = self.dims[2];
+        self.words[self.span(0..self.dims[0])]
+            .chunks_exact(self.pitch)
+            .map(move |row| &row[..width])
+    }
+
+    #[inline(always)]
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [W]> {
+        let (pitch, width) = (self.pitch, self.dims[2]);
+        self.padded_mut().chunks_exact_mut(pitch).map(move |row| &mut row[..width])
+    }
+}
+
+/// Every position of a box in raster order.
+pub fn positions([depth, height, width]: Dims) -> impl DoubleEndedIterator<Item = Dims> {
+    (0..depth).flat_map(move |z| (0..height).flat_map(move |y| (0..width).map(move |x| [z, y, x])))
+}
+
+impl<W: Word> Index<Dims> for Grid<W> {
+    type Output = W;
+
+    #[inline(always)]
+    fn index(&self, [z, y, x]: Dims) -> &W {
+        &self.row(z, y)[x]
+    }
+}
+
+impl<W: Word> IndexMut<Dims> for Grid<W> {
+    #[inline(always)]
+    fn index_mut(&mut self, [z, y, x]: Dims) -> &mut W {
+        &mut self.row_mut(z, y)[x]
+    }
+}
+
+impl<W: Word> PartialEq for Grid<W> {
+    fn eq(&self, other: &Self) -> bool {
+        self.dims == other.dims && self.rows().eq(other.rows())
+    }
+}
+
+/// Keeps the memory of spent grids, so that a thread allocates only for its first brick.
+#[derive(Debug, Default)]
+pub struct GridPool<W> {
+    spare: Vec<Vec<W>>,
+}
+
+impl<W: Word> GridPool<W> {
+    /// A grid with arbitrary contents.
+    pub fn take(&mut self, dims: Dims) -> Grid<W> {
+        self.take_as_wide_as(dims, dims[2])
+    }
+
+    /// A grid with the pitch of one that is `width` wide.
+    pub fn take_as_wide_as(&mut self, dims: Dims, width: usize) -> Grid<W> {
+        let pitch = (width + 2 * Grid::<W>::MARGIN).next_multiple_of(16);
+        let needed = dims[0] * dims[1] * pitch + 2 * SLACK + ALIGNMENT_BYTES;
+        // A much larger buffer is left for the grid that will need it.
+        let suits = |words: &Vec<W>| (needed..=3 * needed).contains(&words.len());
+        let best = (0..self.spare.len())
+            .filter(|&index| suits(&self.spare[index]))
+            .min_by_key(|&index| self.spare[index].len());
+        let words =
+            best.map_or_else(|| vec![W::ZERO; needed], |index| self.spare.swap_remove(index));
+        let misalignment = words.as_ptr().addr().wrapping_neg() % ALIGNMENT_BYTES;
+        Grid { origin: SLACK + misalignment / size_of::<W>(), words, dims, pitch }
+    }
+
+    pub fn copy_of(&mut self, grid: &Grid<W>) -> Grid<W> {
+        let mut copy = self.take_as_wide_as(grid.dims, grid.pitch - 2 * Grid::<W>::MARGIN);
+        copy.padded_mut().copy_from_slice(&grid.words[grid.span(0..grid.dims[0])]);
+        copy
+    }
+
+    pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {
+        const MOST_KEPT: usize = 256;
+        self.spare.extend(grids.into_iter().map(|grid| grid.words));
+        self.spare.drain(..self.spare.len().saturating_sub(MOST_KEPT));
+    }
+}

@@ -1,0 +1,115 @@
+//! The wrapping integers that the stages compute with.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{SimdIntElement, i16x16, i32x16};
+
+/// A 16- or 32-bit two's-complement integer. Every stage wraps at the word's width, so
+/// overflow costs compression, never a sample.
+pub trait Word: bytemuck::Pod + SimdIntElement + Send + Sync {
+    type Run<S: Simd>: SimdInt<S, Element = Self>;
+
+    const WIDTH: u32;
+    const ZERO: Self;
+
+    /// Keeps the low bits.
+    fn wrap(value: i32) -> Self;
+    fn signed(self) -> i32;
+    fn unsigned(self) -> u32;
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    /// Divides by `2^bits`, rounding down.
+    fn shift_down(self, bits: u32) -> Self;
+    /// The lesser of the two, both read as unsigned.
+    fn unsigned_min(self, other: Self) -> Self;
+    /// Maps 0, -1, 1, -2, … to 0, 1, 2, 3, …, to be read as unsigned.
+    fn zigzag(self) -> Self;
+    fn unzigzag(self) -> Self;
+
+    /// Each word read as unsigned.
+    fn widen<S: Simd>(run: Self::Run<S>) -> i32x16<S>;
+    /// Each value must fit a word, read as unsigned.
+    fn narrow<S: Simd>(values: i32x16<S>) -> Self::Run<S>;
+}
+
+macro_rules! word {
+    ($signed:ty, $unsigned:ty, $run:ident, $widen:expr, $narrow:expr) => {
+        impl Word for $signed {
+            type Run<S: Simd> = $run<S>;
+
+            const WIDTH: u32 = <$signed>::BITS;
+            const ZERO: Self = 0;
+
+            #[inline(always)]
+            fn wrap(value: i32) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn signed(self) -> i32 {
+                self.into()
+            }
+            #[inline(always)]
+            fn unsigned(self) -> u32 {
+                (self as $unsigned).into()
+            }
+            #[inline(always)]
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+            #[inline(always)]
+            fn minus(self, other: Self) -> Self {
+                self.wrapping_sub(other)
+            }
+
+            #[inline(always)]
+            fn and(self, other: Self) -> Self {
+                self & other
+            }
+            #[inline(always)]
+            fn or(self, other: Self) -> Self {
+                self | other
+            }
+            #[inline(always)]
+            fn shift_down(self, bits: u32) -> Self {
+                self >> bits
+            }
+            #[inline(always)]
+            fn unsigned_min(self, other: Self) -> Self {
+                (self as $unsigned).min(other as $unsigned) as Self
+            }
+            #[inline(always)]
+            fn zigzag(self) -> Self {
+                (self << 1) ^ (self >> (Self::BITS - 1))
+            }
+            #[inline(always)]
+            fn unzigzag(self) -> Self {
+                (self as $unsigned >> 1) as Self ^ -(self & 1)
+            }
+            #[inline(always)]
+            fn widen<S: Simd>(run: $run<S>) -> i32x16<S> {
+                $widen(run)
+            }
+            #[inline(always)]
+            fn narrow<S: Simd>(values: i32x16<S>) -> $run<S> {
+                $narrow(values)
+            }
+        }
+    };
+}
+
+word!(i16, u16, i16x16, widen_halves, narrow_halves);
+word!(i32, u32, i32x16, std::convert::identity, std::convert::identity);
+
+#[inline(always)]
+fn widen_halves<S: Simd>(run: i16x16<S>) -> i32x16<S> {
+    let (low, high) = run.cast_unsigned().widen();
+    low.combine(high).cast_signed()
+}
+
+#[inline(always)]
+fn narrow_halves<S: Simd>(values: i32x16<S>) -> i16x16<S> {
+    let (low, high) = values.cast_unsigned().split();
+    low.relaxed_narrow(high).cast_signed()
+}

@@ -1,0 +1,105 @@
+//! The wavelet transform on the GPU: one dispatch per axis and level, for all planes together.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::geometry::regions;
+use super::{Filter, Level};
+use crate::gpu::{Access, Buffer, Jobs, Kernel, Recorder, shader};
+use crate::volume::Block;
+
+const FORWARD: Kernel = Kernel {
+    entry_point: "wavelet_forward",
+    source: shader!("wavelet"),
+    buffers: &[Access::Write],
+};
+const INVERSE: Kernel = Kernel { entry_point: "wavelet_inverse", ..FORWARD };
+
+/// The words of a tile with its halo, as in wgsl/wavelet.wgsl.
+const TILE_WORDS: usize = 2560;
+const HALO: usize = 8;
+
+/// A plane that is transformed in place into the layout of [`subbands`](super::subbands).
+pub struct Plane<'a> {
+    pub block: Block,
+    pub levels: &'a [Level],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Job {
+    source: Block,
+    destination: Block,
+    axis: u32,
+    along: u32,
+    lines: u32,
+    has_update: u32,
+    rounding: i32,
+    weights: [i32; 4],
+}
+
+/// Each plane needs two more of its size as scratch, `spacing` and twice `spacing` words on.
+pub fn forward(
+    recorder: &mut Recorder<'_>,
+    words: &Buffer<i32>,
+    planes: &[Plane<'_>],
+    spacing: usize,
+) {
+    for jobs in rounds(planes, spacing, false) {
+        recorder.dispatch(&FORWARD, &jobs, &[words.raw()]);
+    }
+}
+
+pub fn inverse(
+    recorder: &mut Recorder<'_>,
+    words: &Buffer<i32>,
+    planes: &[Plane<'_>],
+    spacing: usize,
+) {
+    for jobs in rounds(planes, spacing, true).iter().rev() {
+        recorder.dispatch(&INVERSE, jobs, &[words.raw()]);
+    }
+}
+
+/// Tiles read their neighbours' words, so each axis writes to another copy of the plane, in a
+/// cycle that ends where it began.
+fn rounds(planes: &[Plane<'_>], spacing: usize, is_inverse: bool) -> Vec<Jobs<Job>> {
+    let mut rounds = Vec::new();
+    for plane in planes {
+        let regions = regions(plane.block.dims(), plane.levels);
+        for (index, (level, region)) in plane.levels.iter().zip(regions).enumerate() {
+            let copies = [if level.along_z.is_some() { 2 } else { 0 }, 1, 0];
+            let mut from = plane.block.part([0; 3], region);
+            for (axis, filter) in level.filters().into_iter().enumerate() {
+                let Some(filter) = filter else { continue };
+                let to = plane.block.part([0; 3], region).moved(copies[axis] * spacing);
+                let (groups, job) = if is_inverse {
+                    job(to, from, axis, filter)
+                } else {
+                    job(from, to, axis, filter)
+                };
+                Jobs::round(&mut rounds, 3 * index + axis).push(groups, job);
+                from = to;
+            }
+        }
+    }
+    rounds
+}
+
+fn job(source: Block, destination: Block, axis: usize, filter: Filter) -> (usize, Job) {
+    let length = source.dims()[axis];
+    let along = length.next_multiple_of(2).min(if axis == 2 { 256 } else { 64 });
+    let lines = 1 << (TILE_WORDS / (along + 2 * HALO)).ilog2();
+    let mut weights = [0; 4];
+    weights.iter_mut().zip(filter.prediction.weights()).for_each(|(slot, &weight)| *slot = weight);
+    let job = Job {
+        source,
+        destination,
+        axis: 2 - axis as u32,
+        along: along as u32,
+        lines: lines as u32,
+        has_update: filter.update.into(),
+        rounding: filter.prediction.rounding(),
+        weights,
+    };
+    (length.div_ceil(along) * (source.words() / length).div_ceil(lines), job)
+}

@@ -1,0 +1,58 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::testing::{self, Texture};
+use crate::volume::Dims;
+
+fn check<W: Word>(dims: Dims, texture: (Texture, u64), weights: Whitening) {
+    let band = testing::plane::<W>(dims, texture);
+    let mut expected = band.clone();
+    reference::forward(&mut expected, weights);
+    for isa in Isa::all() {
+        let mut own = band.clone();
+        forward(isa, &mut own, weights);
+        assert_eq!(own, expected, "{isa:?}");
+        inverse(isa, &mut own, weights);
+        assert_eq!(own, band, "{isa:?}");
+    }
+    #[cfg(feature = "gpu")]
+    {
+        use testing::gpu::{run, upload};
+        let (words, block) = upload(&band);
+        assert_eq!(
+            run::<W>(&words, &[block], |recorder| gpu::forward(
+                recorder,
+                &words,
+                &[(block, weights)]
+            )),
+            [expected]
+        );
+        assert_eq!(
+            run::<W>(&words, &[block], |recorder| gpu::inverse(
+                recorder,
+                &words,
+                &[(block, weights)]
+            )),
+            [band]
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::cases(150))]
+
+    #[test]
+    fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), beside: i8, above: i8) {
+        check::<i16>(dims, texture, Whitening { beside, above });
+        check::<i32>(dims, texture, Whitening { beside, above });
+    }
+}
+
+#[test]
+fn the_fit_finds_a_correlation_and_ignores_noise() {
+    let mut band = testing::plane::<i16>([1, 120, 120], (Texture::Noise(9), 1));
+    assert_eq!(fit(&band, &[0]), Whitening::NONE);
+    reference::inverse(&mut band, Whitening { beside: 0, above: -32 });
+    let found = fit(&band, &[0]);
+    assert!(found.beside == 0 && (-34..=-30).contains(&found.above), "{found:?}");
+}
