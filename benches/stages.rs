@@ -52,10 +52,7 @@ fn stages(criterion: &mut Criterion) {
         let mut plane = planes.remove(0);
 
         let volumetric = Level { along_z: Some(Filter::CDF_5_3), in_plane: Filter::CDF_5_3 };
-        let long = Level {
-            along_z: None,
-            in_plane: Filter { prediction: Prediction::Taps8, update: true },
-        };
+        let long = Level { along_z: None, in_plane: Filter::new(Prediction::Taps8, true) };
         for (name, levels) in [("wavelet-5-3", [volumetric; 5]), ("wavelet-8-taps", [long; 5])] {
             let bands = wavelet::forward(isa, plane.clone(), &levels, pool);
             group.bench_function(format!("{name}/forward"), |run| {

@@ -30,17 +30,21 @@ compile_error!("voxwave supports little-endian targets only");
 mod volume;
 
 mod coder;
+mod compare;
 mod container;
+mod convert;
 mod cpu;
 mod error;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
+mod mode;
 mod pipeline;
 mod predict;
 mod prepare;
 mod primitive;
+mod quantize;
 #[cfg(feature = "unstable-stages")]
 #[doc(hidden)]
 pub mod stages;
@@ -55,8 +59,10 @@ mod whiten;
 struct Readme;
 
 pub use coder::Coder;
+pub use compare::{Difference, compare};
 pub use cpu::InstructionSet;
 pub use error::{Error, Result};
+pub use mode::Mode;
 pub use ndarray;
 use ndarray::{ArrayD, AsArray, Dimension};
 pub use pipeline::{CancelToken, Decoder, Device, Encoder, Info, Progress};

@@ -1,5 +1,5 @@
 // One level of lifting along one axis. A workgroup loads a tile with its halo, mirrored at the
-// borders, runs both lifting steps in workgroup memory and stores the tile's inside.
+// borders, runs all lifting steps in workgroup memory and stores the tile's inside.
 
 struct Job {
     source: Block,
@@ -9,7 +9,8 @@ struct Job {
     // The tile's inside: positions along the axis, and lines.
     along: u32,
     lines: u32,
-    has_update: u32,
+    // 1 to predict, 2 to update as well, and 4 for CDF 9/7.
+    steps: u32,
     rounding: i32,
     weights: array<i32, 4>,
 }
@@ -120,11 +121,22 @@ fn predict(thread: u32, first: u32, count: u32, sign: i32) {
 }
 
 fn update(thread: u32, first: u32, count: u32, sign: i32) {
-    let runs = own.job.has_update != 0u && own.length > 1u;
+    let runs = own.job.steps == 2u && own.length > 1u;
     for (var index = thread; index < count * own.job.lines && runs; index += THREADS) {
         let at = item(index, count) * vec2(2u, 1u) + vec2(first, 0u);
         let amount = ((pair(at, 1u) >> 1u) + 1) >> 1u;
         tile[slot(at.x, at.y)] = wrap(own.job.source, tile[slot(at.x, at.y)] + sign * amount);
+    }
+    workgroupBarrier();
+}
+
+// One step of CDF 9/7 on the whole tile. Each spoils one more word at either end of the halo.
+fn weighted(thread: u32, step: u32, weight: i32, sign: i32) {
+    let count = own.job.along / 2u + HALO - 1u;
+    for (var index = thread; index < count * own.job.lines && own.length > 1u; index += THREADS) {
+        let at = item(index, count) * vec2(2u, 1u) + vec2(1u + step % 2u, 0u);
+        let sum = pair(at, 1u);
+        tile[slot(at.x, at.y)] += sign * ((sum >> 15u) * weight + (((sum & 32767) * weight + 16384) >> 15u));
     }
     workgroupBarrier();
 }
@@ -137,8 +149,14 @@ fn wavelet_forward(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_i
     }
     begin(task);
     load(thread, false);
-    predict(thread, HALO - 1u, task.job.along / 2u + 1u, -1);
-    update(thread, HALO, task.job.along / 2u, 1);
+    if task.job.steps == 4u {
+        for (var step = 0u; step < 4u; step++) {
+            weighted(thread, step, own.job.weights[step], 1);
+        }
+    } else {
+        predict(thread, HALO - 1u, task.job.along / 2u + 1u, -1);
+        update(thread, HALO, task.job.along / 2u, 1);
+    }
     store(thread, true);
 }
 
@@ -150,7 +168,13 @@ fn wavelet_inverse(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_i
     }
     begin(task);
     load(thread, true);
-    update(thread, 2u, task.job.along / 2u + HALO - 1u, -1);
-    predict(thread, HALO + 1u, task.job.along / 2u, 1);
+    if task.job.steps == 4u {
+        for (var left = 4u; left > 0u; left--) {
+            weighted(thread, left - 1u, own.job.weights[left - 1u], -1);
+        }
+    } else {
+        update(thread, 2u, task.job.along / 2u + HALO - 1u, -1);
+        predict(thread, HALO + 1u, task.job.along / 2u, 1);
+    }
     store(thread, false);
 }

@@ -2,16 +2,18 @@
 
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::{BrickGrid, Layout};
-use crate::{Coder, Error, Result, SampleType};
+use crate::{Coder, Error, Mode, Result, SampleType};
 
-const LOSSLESS: u8 = 0;
 const HAS_CHANNELS: u8 = 1;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Header {
     pub layout: Layout,
     pub grid: BrickGrid,
     pub coder: Coder,
+    pub mode: Mode,
+    /// What the mode comes to for this volume: the largest error, or for a PSNR the largest RMSE.
+    pub limit: f64,
 }
 
 impl Header {
@@ -19,9 +21,13 @@ impl Header {
         let layout = &self.layout;
         let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
         let axes = layout.shape().len() as u8;
-        let mut bytes = vec![layout.sample_type().id(), self.coder.id(), LOSSLESS, flags, axes];
+        let mut bytes =
+            vec![layout.sample_type().id(), self.coder.id(), self.mode.id(), flags, axes];
         for &length in layout.shape().iter().chain(&self.grid.brick_extent()) {
             bytes.put_varint(length);
+        }
+        if let Some(setting) = self.mode.setting() {
+            bytes.extend([setting, self.limit].map(f64::to_le_bytes).as_flattened());
         }
         bytes
     }
@@ -35,9 +41,9 @@ impl Header {
             .ok_or_else(|| newer("sample type", sample_type))?;
         let coder = (Coder::ALL.iter().find(|known| known.id() == coder))
             .ok_or_else(|| newer("coder", coder))?;
-        if mode != LOSSLESS {
-            return Err(newer("mode", mode));
-        }
+        let lossy = (mode != Mode::Lossless.id())
+            .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))
+            .transpose()?;
         if flags & !HAS_CHANNELS != 0 {
             return Err(newer("header flag", flags));
         }
@@ -48,9 +54,17 @@ impl Header {
         for side in &mut brick {
             *side = bytes.varint()?;
         }
+        let mut real = || bytes.array().map(f64::from_le_bytes);
+        let (mode, limit) = match lossy {
+            Some(lossy) => (
+                lossy(real()?).validate().map_err(|error| Error::damaged(error.to_string()))?,
+                real()?,
+            ),
+            None => (Mode::Lossless, 0.0),
+        };
         bytes.finish()?;
         let grid = BrickGrid::new(layout.extent(), brick)
             .ok_or_else(|| Error::damaged(format!("bricks of {brick:?} do not suit {shape:?}")))?;
-        Ok(Self { layout, grid, coder: *coder })
+        Ok(Self { layout, grid, coder: *coder, mode, limit })
     }
 }

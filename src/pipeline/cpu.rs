@@ -1,18 +1,24 @@
-//! One brick through the CPU stages.
+//! Bricks through the CPU stages.
 
-use ndarray::ArrayViewMut5;
+use ndarray::{ArrayView5, ArrayViewMut5};
 
-use super::plan::{Plan, Transform};
-use super::record::{self, Coded, Segments};
+use super::layers::{Goal, Layers};
+use super::plan::Plan;
+use super::record::{Coded, Layer, Record, Segments};
+use super::settings::Workers;
+use super::{planes, schedule};
 use crate::cpu::Isa;
-use crate::volume::{Dims, GridPool, Word, scatter};
-use crate::{Coder, Result, Sample, coder, predict, prepare, wavelet, whiten};
+use crate::volume::{
+    Brick, BrickGrid, Dims, GridPool, Integer, Word, as_brick, cast_view, gather, scatter,
+};
+use crate::{Coder, Result, Sample, coder, convert, prepare, wavelet};
 
 /// Memory that one thread reuses from brick to brick.
 #[derive(Default)]
 pub struct Workspace {
     pub narrow: Buffers<i16>,
     pub wide: Buffers<i32>,
+    numbers: Vec<i32>,
 }
 
 #[derive(Default)]
@@ -28,96 +34,125 @@ pub struct Stages {
 }
 
 impl Stages {
-    pub fn encode<T: Sample>(
+    /// Encodes every brick. `finish` sees its samples and segments on the thread that coded it.
+    pub fn encode_all<T: Sample, Output: Send>(
         self,
-        samples: &[T],
-        dims: Dims,
-        plan: &Plan,
-        workspace: &mut Workspace,
-    ) -> Segments {
-        let planes = if plan.map.wide {
-            self.encode_planes(samples, dims, plan, &mut workspace.wide)
-        } else {
-            self.encode_planes(samples, dims, plan, &mut workspace.narrow)
+        workers: Workers<'_>,
+        volume: &ArrayView5<'_, T>,
+        grid: &BrickGrid,
+        goal: &Goal,
+        finish: impl Fn(Brick, &[T], Segments, &mut Workspace) -> Result<Output> + Sync,
+        deliver: impl FnMut(Output) -> Result<()> + Send,
+    ) -> Result<()> {
+        let encode = |(workspace, samples): &mut (Workspace, Vec<T>), brick: Brick| {
+            gather(volume, &brick, samples);
+            finish(brick, samples, self.encode(samples, &brick, goal, workspace), workspace)
         };
-        record::write(plan, &planes, bytemuck::cast_slice(samples))
+        schedule::run(workers, grid.bricks(), encode, deliver)
     }
 
-    fn encode_planes<T: Sample, W: Word>(
+    fn encode<T: Sample>(
         self,
         samples: &[T],
+        brick: &Brick,
+        goal: &Goal,
+        workspace: &mut Workspace,
+    ) -> Segments {
+        let (layers, dims, mut planes) =
+            (Layers::new(self.isa, samples, brick, goal, workspace), brick.dims(), Vec::new());
+        for (plan, sample_type, bytes) in layers.each(samples) {
+            planes.extend(with_integer_type!(sample_type, I => if plan.map.wide {
+                self.encode_layer::<I, _>(bytemuck::cast_slice(bytes), dims, plan, &mut workspace.wide)
+            } else {
+                self.encode_layer::<I, _>(bytemuck::cast_slice(bytes), dims, plan, &mut workspace.narrow)
+            }, _ => unreachable!("layers hold integers")));
+        }
+        layers.record(&planes, samples)
+    }
+
+    fn encode_layer<I: Integer, W: Word>(
+        self,
+        samples: &[I],
         dims: Dims,
         plan: &Plan,
         Buffers { pool, coder: scratch }: &mut Buffers<W>,
     ) -> Vec<Vec<Vec<u8>>> {
         let Self { isa, coder } = self;
-        let mut planes = Vec::new();
-        for (mut plane, transform) in
-            prepare::forward(isa, samples, dims, &plan.map, pool).into_iter().zip(&plan.transforms)
-        {
-            let bands = match transform {
-                Transform::Wavelet { levels, whitening } => {
-                    let mut bands = wavelet::forward(isa, plane, levels, pool);
-                    bands
-                        .iter_mut()
-                        .zip(whitening)
-                        .for_each(|(band, &weights)| whiten::forward(isa, band, weights));
-                    bands
-                }
-                Transform::Predict(predictor) => {
-                    let residuals = predict::forward(isa, &mut plane, *predictor, pool);
-                    pool.give([plane]);
-                    vec![residuals]
-                }
-            };
-            planes.push(coder.encode(isa, &transform.bands(dims), &bands, scratch));
+        let mut waiting =
+            std::collections::VecDeque::from(prepare::forward(isa, samples, dims, &plan.map, pool));
+        let mut coded = Vec::new();
+        while let Some(plane) = waiting.pop_front() {
+            let transform = &plan.transforms[coded.len()];
+            let (bands, corrections) = planes::forward(isa, plane, transform, pool);
+            waiting.extend(corrections);
+            coded.push(coder.encode(isa, &transform.bands(dims), &bands, scratch));
             pool.give(bands);
         }
-        planes
+        coded
     }
 
     pub fn decode<T: Sample>(
         self,
-        coded: &Coded<'_>,
-        dims: Dims,
+        record: &Record<'_>,
+        brick: &Brick,
         out: ArrayViewMut5<'_, T>,
         workspace: &mut Workspace,
     ) -> Result<()> {
-        if coded.plan.map.wide {
-            self.decode_planes(coded, dims, out, &mut workspace.wide)
+        match record {
+            Record::Stored(bytes) => copy_samples(bytes, out),
+            Record::Coded(Coded { conversion: None, layers }) => {
+                with_integer_type!(T::TYPE, I => self.decode_layer::<I>(&layers[0], brick.dims(), cast_view(out), workspace)?, _ => unreachable!("checked on reading"));
+            }
+            Record::Coded(Coded { conversion: Some(conversion), layers }) => {
+                let mut numbers = std::mem::take(&mut workspace.numbers);
+                numbers.resize(numbers.len().max(layers.len() * brick.samples()), 0);
+                for (layer, numbers) in layers.iter().zip(numbers.chunks_mut(brick.samples())) {
+                    self.decode_layer(layer, brick.dims(), as_brick(numbers, brick), workspace)?;
+                }
+                let layers: Vec<_> = numbers.chunks(brick.samples()).take(layers.len()).collect();
+                convert::restore(self.isa, conversion, &layers, out);
+                workspace.numbers = numbers;
+            }
+        }
+        Ok(())
+    }
+
+    fn decode_layer<I: Integer>(
+        self,
+        layer: &Layer<'_>,
+        dims: Dims,
+        out: ArrayViewMut5<'_, I>,
+        workspace: &mut Workspace,
+    ) -> Result<()> {
+        if layer.plan.map.wide {
+            self.decode_words(layer, dims, out, &mut workspace.wide)
         } else {
-            self.decode_planes(coded, dims, out, &mut workspace.narrow)
+            self.decode_words(layer, dims, out, &mut workspace.narrow)
         }
     }
 
-    fn decode_planes<T: Sample, W: Word>(
+    fn decode_words<I: Integer, W: Word>(
         self,
-        coded: &Coded<'_>,
+        Layer { plan, planes: chunks }: &Layer<'_>,
         dims: Dims,
-        out: ArrayViewMut5<'_, T>,
+        out: ArrayViewMut5<'_, I>,
         Buffers { pool, coder: scratch }: &mut Buffers<W>,
     ) -> Result<()> {
         let Self { isa, coder } = self;
         let mut planes = Vec::new();
-        for (chunks, transform) in coded.planes.iter().zip(&coded.plan.transforms) {
+        for (chunks, transform) in chunks.iter().zip(&plan.transforms) {
             let places = transform.bands(dims);
             let mut bands = wavelet::take_bands(&places, pool);
             coder.decode(isa, &places, chunks, &mut bands, scratch)?;
-            planes.push(match transform {
-                Transform::Wavelet { levels, whitening } => {
-                    bands
-                        .iter_mut()
-                        .zip(whitening)
-                        .for_each(|(band, &weights)| whiten::inverse(isa, band, weights));
-                    wavelet::inverse(isa, bands, levels, pool)
-                }
-                Transform::Predict(predictor) => {
-                    predict::inverse(isa, &mut bands[0], *predictor);
-                    bands.remove(0)
-                }
-            });
+            planes.push(planes::inverse(isa, bands, dims, transform, pool));
         }
-        prepare::inverse(isa, &mut planes, &coded.plan.map, out);
+        for (plane, holder, quantizer) in plan.corrections() {
+            let (earlier, later) = planes.split_at_mut(holder);
+            planes::correct(isa, &mut later[0], &mut earlier[plane], quantizer);
+            planes.swap(plane, holder);
+        }
+        let count = plan.map.plane_count(out.dim().4);
+        prepare::inverse(isa, &mut planes[..count], &plan.map, out);
         pool.give(planes);
         Ok(())
     }

@@ -2,13 +2,13 @@
 
 use ndarray::{ArrayD, ArrayViewMut, ArrayViewMut5, ArrayViewMutD, Dimension};
 
-use super::cpu::{Stages, Workspace, copy_samples};
+use super::cpu::{Stages, Workspace};
 use super::record::{self, Record};
 use super::settings::{Settings, setting_methods};
 use super::{Device, schedule};
 use crate::container::Container;
 use crate::volume::{AnyViewMut, Brick, fold, split_into_bricks, zeroed};
-use crate::{AnyArray, Error, Result, Sample};
+use crate::{AnyArray, Error, Mode, Result, Sample};
 
 /// A brick and where its samples go. With no place, they are decoded and dropped.
 pub type Target<'a, T> = (Brick, Option<ArrayViewMut5<'a, T>>);
@@ -69,6 +69,33 @@ impl Decoder {
         with_sample_type!(container.header.layout.sample_type(), T => self.decode::<T>(&container, None))
     }
 
+    /// Decodes the stream and checks that it keeps its mode's promise about `original`. For
+    /// [`Mode::BitsPerSample`] that is only the shape, the type and the samples that are not data.
+    pub fn verify_against(&self, bytes: &[u8], original: &AnyArray) -> Result<()> {
+        let (header, decoded) = (Container::open(bytes)?.header, self.decompress_any(bytes)?);
+        let (stored, requested) = (decoded.sample_type(), original.sample_type());
+        if stored != requested {
+            return Err(Error::SampleTypeMismatch { stored, requested });
+        }
+        if decoded == *original {
+            return Ok(());
+        }
+        let difference = crate::compare(original, &decoded, None)?;
+        let is_kept = match header.mode {
+            Mode::Lossless => false,
+            Mode::MaxError(_) | Mode::MaxRelativeError(_) => difference.max_error <= header.limit,
+            Mode::Psnr(_) => difference.rmse <= header.limit,
+            Mode::BitsPerSample(_) => true,
+        };
+        if is_kept && difference.changed_specials == 0 {
+            return Ok(());
+        }
+        Err(Error::damaged(format!(
+            "its samples differ from the original by up to {}",
+            difference.max_error
+        )))
+    }
+
     fn decode_new<T: Sample>(&self, container: &Container<'_>) -> Result<ArrayD<T>> {
         check_type::<T>(container)?;
         let mut array = zeroed(container.header.layout.shape())?;
@@ -118,13 +145,8 @@ impl Decoder {
                     spare.view_mut()
                 }
             };
-            match read_brick(container, &brick)? {
-                Record::Stored(bytes) => copy_samples(bytes, out),
-                Record::Coded(coded) => {
-                    let decoded = stages.decode(&coded, brick.dims(), out, workspace);
-                    decoded.map_err(|error| in_brick(error, &brick))?;
-                }
-            }
+            let decoded = stages.decode(&read_brick(container, &brick)?, &brick, out, workspace);
+            decoded.map_err(|error| in_brick(error, &brick))?;
             Ok(brick)
         };
         match &self.settings.device {
@@ -136,10 +158,10 @@ impl Decoder {
 }
 
 pub fn read_brick<'a>(container: &Container<'a>, brick: &Brick) -> Result<Record<'a>> {
-    let sample_size = container.header.layout.sample_type().size();
+    let sample_type = container.header.layout.sample_type();
     let record = container
         .brick(brick.number)
-        .and_then(|segments| record::read(&segments, brick, sample_size));
+        .and_then(|segments| record::read(&segments, brick, sample_type));
     record.map_err(|error| in_brick(error, brick))
 }
 

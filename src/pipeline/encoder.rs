@@ -4,15 +4,17 @@ use std::io::Write;
 
 use ndarray::{ArrayView5, ArrayViewD, AsArray, Dimension};
 
-use super::cpu::{Stages, Workspace};
+use super::cpu::Stages;
+use super::layers::Goal;
 use super::record::Segments;
 use super::settings::{Settings, setting_methods};
-use super::{Device, choose, preview, schedule};
+use super::{Device, preview, rate};
 use crate::container::{Attachment, Header, Writer};
-use crate::volume::{AnyView, Brick, BrickGrid, Erase, Layout, fold, gather};
-use crate::{AnyArray, Coder, Error, Result, Sample};
+use crate::convert::{Survey, survey};
+use crate::volume::{AnyView, Brick, BrickGrid, Erase, Layout, fold};
+use crate::{AnyArray, Coder, Error, Mode, Result, Sample};
 
-/// Compresses arrays losslessly.
+/// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
 /// Axes are slowest first, as in NumPy: time, z, y, x, then channels. Leading ones may be
 /// missing, and any before z count as time.
@@ -27,6 +29,8 @@ use crate::{AnyArray, Coder, Error, Result, Sample};
 pub struct Encoder {
     settings: Settings,
     coder: Coder,
+    mode: Mode,
+    fill_value: Option<f64>,
     has_channels: Option<bool>,
     attachments: Vec<Attachment>,
 }
@@ -43,6 +47,21 @@ impl Encoder {
     #[must_use]
     pub fn coder(mut self, coder: Coder) -> Self {
         self.coder = coder;
+        self
+    }
+
+    /// What compression must keep. A bound that is too small for the data gives a lossless stream.
+    #[must_use]
+    pub fn mode(mut self, mode: Mode) -> Self {
+        self.mode = mode;
+        self
+    }
+
+    /// A value that marks missing data, rounded to the sample type if that is a float. A repeated
+    /// extreme value far from all others is taken for one in any case.
+    #[must_use]
+    pub fn fill_value(mut self, value: f64) -> Self {
+        self.fill_value = Some(value);
         self
     }
 
@@ -111,41 +130,72 @@ impl Encoder {
         let has_channels =
             self.has_channels.unwrap_or_else(|| Layout::suggests_channels(samples.shape()));
         let layout = Layout::new(samples.shape(), has_channels, T::TYPE)?;
-        let header = Header { grid: BrickGrid::choose(layout.extent()), layout, coder: self.coder };
+        let header = Header {
+            grid: BrickGrid::choose(
+                layout.extent(),
+                !(T::TYPE.is_direct() && self.mode.is_lossless()),
+            ),
+            layout,
+            coder: self.coder,
+            mode: self.mode.validate()?,
+            limit: 0.0,
+        };
         if let Some(volume) = fold(samples.view(), &header.layout) {
-            return self.compress_volume(&volume, &header, out);
+            return self.compress_volume(&volume, header, out);
         }
         let copy = samples.as_standard_layout();
         let volume = fold(copy.view(), &header.layout);
         let unmerged = || Error::InvalidShape("the time axes cannot be merged".into());
-        self.compress_volume(&volume.ok_or_else(unmerged)?, &header, out)
+        self.compress_volume(&volume.ok_or_else(unmerged)?, header, out)
     }
 
     fn compress_volume<T: Sample>(
         &self,
         volume: &ArrayView5<'_, T>,
-        header: &Header,
+        mut header: Header,
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
         let workers = self.settings.workers(header.grid.count())?;
-        let mut writer = Writer::begin(out, header, &self.attachments)?;
+        let stages = Stages { isa: workers.isa, coder: self.coder };
+        let is_plain = T::TYPE.is_direct() && self.mode.is_lossless() && self.fill_value.is_none();
+        let data = if is_plain {
+            Survey::EVERYTHING
+        } else {
+            survey(workers.isa, &volume.view().into_dyn(), self.fill_value)?
+        };
+        let preview = preview::build(volume, header.grid.count());
+        let search = rate::Search {
+            stages,
+            workers,
+            volume,
+            header: &header,
+            data,
+            attachments: &self.attachments,
+            preview: preview.as_deref(),
+        };
+        let (precision, limit) = search.precision()?;
+        let goal = Goal { data, precision };
+        header.limit = limit;
+
+        let mut writer = Writer::begin(out, &header, &self.attachments)?;
         let mut report = self.settings.reporter(&header.layout);
         let deliver = |(brick, segments): (Brick, Segments)| {
             writer.brick(&segments)?;
             report(&brick);
             Ok(())
         };
-        let stages = Stages { isa: workers.isa, coder: self.coder };
-        let encode = |(workspace, samples): &mut (Workspace, Vec<T>), brick: Brick| {
-            gather(volume, &brick, samples);
-            let plan = choose::plan(workers.isa, samples, &brick, workspace);
-            Ok((brick, stages.encode(samples, brick.dims(), &plan, workspace)))
-        };
         match &self.settings.device {
-            Device::Cpu => schedule::run(workers, header.grid.bricks(), encode, deliver)?,
+            Device::Cpu => stages.encode_all(
+                workers,
+                volume,
+                &header.grid,
+                &goal,
+                |brick, _, segments, _| Ok((brick, segments)),
+                deliver,
+            )?,
             #[cfg(feature = "gpu")]
-            Device::Gpu(gpu) => super::gpu::encode(gpu, workers, volume, header, deliver)?,
+            Device::Gpu(gpu) => super::gpu::encode(gpu, workers, volume, &header, &goal, deliver)?,
         }
-        writer.finish(preview::build(volume, header.grid.count()).as_deref())
+        writer.finish(preview.as_deref())
     }
 }

@@ -1,7 +1,7 @@
 //! What a stream holds.
 
 use crate::container::{Attachment, Container, Header, VERSION};
-use crate::{Coder, Result, SampleType};
+use crate::{Coder, Mode, Result, SampleType};
 
 /// The description of a stream, read without decoding a sample.
 #[derive(Clone, Debug)]
@@ -46,6 +46,17 @@ impl Info {
     /// The entropy coder.
     pub fn coder(&self) -> Coder {
         self.header.coder
+    }
+
+    /// The mode that the stream was made in.
+    pub fn mode(&self) -> Mode {
+        self.header.mode
+    }
+
+    /// How far a decoded sample can be from its original, if the mode bounds that.
+    pub fn max_error(&self) -> Option<f64> {
+        let is_bounded = !matches!(self.header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_));
+        is_bounded.then_some(self.header.limit)
     }
 
     /// The size of a whole brick along time, z, y, x and channel.

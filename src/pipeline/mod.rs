@@ -8,9 +8,12 @@ mod encoder;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod info;
+mod layers;
 mod plan;
+mod planes;
 mod preview;
 mod progress;
+mod rate;
 mod record;
 mod schedule;
 mod settings;

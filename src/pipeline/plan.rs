@@ -1,8 +1,9 @@
-//! The choices that one brick was coded with.
+//! The choices that one brick, or one of its layers, was coded with.
 
 use crate::predict::{Predictor, Rule};
 use crate::prepare::ValueMap;
 use crate::primitive::{BitReader, BitWriter};
+use crate::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
 use crate::volume::{Brick, Dims};
 use crate::wavelet::{Filter, Level, Subband, subbands};
 use crate::whiten::Whitening;
@@ -14,11 +15,13 @@ pub const MOST_Z_LEVELS: usize = 2;
 
 const WAVELET: u32 = 0;
 const FIRST_PREDICTOR: u32 = 1;
+const QUANTIZED: u32 = 4;
+const LARGEST_TOLERANCE: usize = LARGEST_STEP as usize / 2 - 1;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub map: ValueMap,
-    /// One for each channel, then one for each mask.
+    /// One for each channel, then one for each mask, then one for each plane of corrections.
     pub transforms: Vec<Transform>,
 }
 
@@ -30,23 +33,75 @@ pub enum Transform {
         whitening: Vec<Whitening>,
     },
     Predict(Predictor),
+    Quantized(Quantized),
+    /// What a quantized plane misses, in steps of twice its tolerance plus one.
+    Corrections,
+}
+
+/// CDF 9/7 and quantization. The low band is whitened.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Quantized {
+    pub levels: Vec<Level>,
+    pub step: u32,
+    /// In 256ths of a step. Decoders do not need it.
+    pub rounding: u32,
+    /// With one, the plane has corrections that keep every word within it.
+    pub tolerance: Option<u32>,
+}
+
+impl Quantized {
+    pub fn levels(z_levels: usize) -> Vec<Level> {
+        let level = |index| Level {
+            along_z: (index < z_levels).then_some(Filter::Cdf97),
+            in_plane: Filter::Cdf97,
+        };
+        (0..LEVELS).map(level).collect()
+    }
+
+    pub fn quantizers(&self, dims: Dims) -> Vec<Quantizer> {
+        band_quantizers(dims, &self.levels, self.step, self.rounding)
+    }
+
+    fn write(&self, bits: &mut BitWriter) {
+        bits.golomb(z_levels(&self.levels));
+        bits.golomb(self.step);
+        bits.golomb(self.tolerance.map_or(0, |tolerance| tolerance + 1));
+    }
+
+    fn read(bits: &mut BitReader<'_>) -> Result<Self> {
+        Ok(Self {
+            levels: Self::levels(bits.count(MOST_Z_LEVELS, "the number of levels along z")?),
+            step: bits.count(LARGEST_STEP as usize, "a quantizer's step")? as u32,
+            rounding: 0,
+            tolerance: (bits.count(LARGEST_TOLERANCE, "a tolerance")? as u32).checked_sub(1),
+        })
+    }
+}
+
+fn z_levels(levels: &[Level]) -> u32 {
+    levels.iter().filter(|level| level.along_z.is_some()).count() as u32
 }
 
 impl Transform {
     /// The bands that the coder is given. Residuals are a single band.
     pub fn bands(&self, dims: Dims) -> Vec<Subband> {
-        match self {
-            Self::Wavelet { levels, .. } => subbands(dims, levels),
-            Self::Predict(_) => subbands(dims, &[]),
-        }
+        subbands(dims, self.levels())
     }
 
     /// How many resolutions its bands have.
     pub fn chunk_count(&self) -> usize {
+        self.levels().len() + 1
+    }
+
+    pub fn levels(&self) -> &[Level] {
         match self {
-            Self::Wavelet { levels, .. } => levels.len() + 1,
-            Self::Predict(_) => 1,
+            Self::Wavelet { levels, .. } | Self::Quantized(Quantized { levels, .. }) => levels,
+            Self::Predict(_) | Self::Corrections => &[],
         }
+    }
+
+    pub fn tolerance(&self) -> Option<u32> {
+        if let Self::Quantized(quantized) = self { quantized.tolerance } else { None }
     }
 
     fn write(&self, bits: &mut BitWriter) {
@@ -55,10 +110,15 @@ impl Transform {
                 bits.golomb(FIRST_PREDICTOR + predictor.rule as u32);
                 return bits.signed_golomb(predictor.floor);
             }
+            Self::Quantized(quantized) => {
+                bits.golomb(QUANTIZED);
+                return quantized.write(bits);
+            }
+            Self::Corrections => return,
             Self::Wavelet { levels, whitening } => (levels, whitening),
         };
         bits.golomb(WAVELET);
-        bits.golomb(levels.iter().filter(|level| level.along_z.is_some()).count() as u32);
+        bits.golomb(z_levels(levels));
         for filter in
             levels.iter().flat_map(|level| level.along_z.into_iter().chain([level.in_plane]))
         {
@@ -71,6 +131,9 @@ impl Transform {
 
     fn read(bits: &mut BitReader<'_>) -> Result<Self> {
         let id = bits.golomb()?;
+        if id == QUANTIZED {
+            return Quantized::read(bits).map(Self::Quantized);
+        }
         if id != WAVELET {
             let rule = Rule::ALL.get((id - FIRST_PREDICTOR) as usize);
             let newer = || Error::Unsupported(format!("transform {id} needs a newer voxwave"));
@@ -97,6 +160,24 @@ impl Transform {
 }
 
 impl Plan {
+    /// Adds the planes of corrections that `transforms` call for.
+    pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
+        let corrected = transforms.iter().filter_map(Transform::tolerance).count();
+        transforms.resize(transforms.len() + corrected, Transform::Corrections);
+        Self { map, transforms }
+    }
+
+    /// Each plane that has corrections, the plane that holds them, and their quantizer.
+    pub fn corrections(&self) -> impl Iterator<Item = (usize, usize, Quantizer)> {
+        let numbered = || self.transforms.iter().enumerate();
+        let corrected =
+            numbered().filter_map(|(plane, transform)| Some((plane, transform.tolerance()?)));
+        let holders = numbered().filter(|(_, transform)| **transform == Transform::Corrections);
+        corrected
+            .zip(holders)
+            .map(|((plane, tolerance), (holder, _))| (plane, holder, Quantizer::within(tolerance)))
+    }
+
     pub fn write(&self, bits: &mut BitWriter) {
         self.map.write(bits);
         self.transforms.iter().for_each(|transform| transform.write(bits));
@@ -105,6 +186,12 @@ impl Plan {
     pub fn read(bits: &mut BitReader<'_>, brick: &Brick) -> Result<Self> {
         let map = ValueMap::read(bits, brick.channels())?;
         let transforms = (0..map.plane_count(brick.channels())).map(|_| Transform::read(bits));
-        Ok(Self { transforms: transforms.collect::<Result<_>>()?, map })
+        let transforms: Vec<_> = transforms.collect::<Result<_>>()?;
+        if !map.wide
+            && transforms.iter().any(|transform| matches!(transform, Transform::Quantized(_)))
+        {
+            return Err(Error::damaged("a quantized plane has 16-bit words"));
+        }
+        Ok(Self::new(map, transforms))
     }
 }

@@ -34,7 +34,7 @@ fn check<W: Word>(dims: Dims, texture: (Texture, u64), predictor: Predictor) {
         let planes = [gpu::Plane { block, residuals, predictor }];
         assert_eq!(
             run::<W>(&words, &[residuals], |recorder| gpu::forward(recorder, &words, &planes)),
-            [expected.clone()]
+            std::slice::from_ref(&expected)
         );
         for (input, output) in [(expected, plane), (arbitrary, restored)] {
             let words = upload(&input).0;

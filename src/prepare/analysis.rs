@@ -1,8 +1,8 @@
 //! Looks at a brick's values and proposes how to map them.
 
 use super::{Fill, ValueMap, Values, fill, packing};
-use crate::Sample;
 use crate::cpu::{Isa, vectorized};
+use crate::volume::Integer;
 
 /// Values that span less than this leave 16-bit words the headroom that lifting needs.
 const NARROW_SPAN: i64 = 1 << 14;
@@ -18,7 +18,7 @@ pub struct Analysis {
 }
 
 /// `samples` are whole rows of `width`.
-pub fn analyse<T: Sample>(isa: Isa, samples: &[T], width: usize) -> Analysis {
+pub fn analyse<T: Integer>(isa: Isa, samples: &[T], width: usize) -> Analysis {
     let survey = survey_rows(samples, width);
     let found = fill::find(&survey);
     let skipped = found.map(|found| found.value);
@@ -49,7 +49,7 @@ fn survey_rows<T>(samples: &[T], width: usize) -> Vec<&[T]> {
 }
 
 #[inline(always)]
-fn range<T: Sample>(samples: &[T], fill: Option<fill::Found<T>>) -> (T, T) {
+fn range<T: Integer>(samples: &[T], fill: Option<fill::Found<T>>) -> (T, T) {
     let (mut lowest, mut highest) = (T::HIGHEST, T::LOWEST);
     let (skipped, substitute) =
         fill.map_or((samples[0], samples[0]), |fill| (fill.value, fill.substitute));

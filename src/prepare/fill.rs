@@ -1,6 +1,6 @@
 //! Finds a constant that pads the data, such as the corners of a CT slice.
 
-use crate::Sample;
+use crate::volume::Integer;
 
 /// Padding comes in runs at least this long.
 const RUN: usize = 8;
@@ -16,7 +16,7 @@ pub struct Found<T> {
     pub substitute: T,
 }
 
-pub fn find<T: Sample>(rows: &[&[T]]) -> Option<Found<T>> {
+pub fn find<T: Integer>(rows: &[&[T]]) -> Option<Found<T>> {
     let value = commonest_run(rows)?;
     let (mut border, mut filled) = (Vec::new(), 0);
     for row in rows {
@@ -37,7 +37,7 @@ pub fn find<T: Sample>(rows: &[&[T]]) -> Option<Found<T>> {
 }
 
 /// The value of most runs, if one has a majority; otherwise that of some run.
-fn commonest_run<T: Sample>(rows: &[&[T]]) -> Option<T> {
+fn commonest_run<T: Integer>(rows: &[&[T]]) -> Option<T> {
     let (mut leader, mut lead) = (None, 0);
     for run in rows.iter().flat_map(|row| row.as_chunks::<RUN>().0) {
         if *run != [run[0]; RUN] {

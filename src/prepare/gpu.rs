@@ -17,6 +17,7 @@ const THREADS: usize = 256;
 
 pub struct Brick<'a> {
     pub map: &'a ValueMap,
+    pub sample_type: SampleType,
     pub channels: usize,
     /// The first plane, which is dense. The other planes and then the masks follow it directly.
     pub first_plane: Block,
@@ -47,32 +48,26 @@ struct Job {
 pub fn forward(
     recorder: &mut Recorder<'_>,
     samples: &Buffer<u32>,
-    sample_type: SampleType,
     bricks: &[Brick<'_>],
     words: &Buffer<i32>,
 ) {
-    let (jobs, values) = jobs(bricks, sample_type, |job| job.plane.words());
+    let (jobs, values) = jobs(bricks, |job| job.plane.words());
     recorder.dispatch(&FORWARD, &jobs, &[words.raw(), samples.raw(), &recorder.constants(&values)]);
 }
 
 pub fn inverse(
     recorder: &mut Recorder<'_>,
     words: &Buffer<i32>,
-    sample_type: SampleType,
     bricks: &[Brick<'_>],
     samples: &Buffer<u32>,
 ) {
-    let (jobs, values) = jobs(bricks, sample_type, |job| job.channel_stride as usize);
+    let (jobs, values) = jobs(bricks, |job| job.channel_stride as usize);
     recorder.dispatch(&INVERSE, &jobs, &[words.raw(), samples.raw(), &recorder.constants(&values)]);
 }
 
-fn jobs(
-    bricks: &[Brick<'_>],
-    sample_type: SampleType,
-    threads: fn(&Job) -> usize,
-) -> (Jobs<Job>, Vec<i32>) {
+fn jobs(bricks: &[Brick<'_>], threads: fn(&Job) -> usize) -> (Jobs<Job>, Vec<i32>) {
     let (mut jobs, mut values, mut first) = (Jobs::default(), Vec::new(), 0);
-    for &Brick { map, channels, first_plane } in bricks {
+    for &Brick { map, sample_type, channels, first_plane } in bricks {
         let (offset, palette) = match &map.values {
             Values::Offset(offset) => (*offset, &[][..]),
             Values::Palette(palette) => (0, palette.as_slice()),

@@ -36,6 +36,10 @@ pub struct Fill {
 }
 
 impl ValueMap {
+    pub fn identity(wide: bool) -> Self {
+        Self { wide, values: Values::Offset(0), fill: Fill::default(), colour: false }
+    }
+
     pub fn has_mask(&self) -> bool {
         !self.fill.values.is_empty()
     }

@@ -16,12 +16,12 @@ pub use analysis::{Analysis, analyse};
 pub use map::{Fill, ValueMap, Values};
 use ndarray::ArrayViewMut5;
 
-use crate::Sample;
 use crate::cpu::{Isa, vectorized};
+use crate::volume::Integer;
 use crate::volume::{Dims, Grid, GridPool, Word};
 
 /// One plane for each channel of `samples`, then, if there is a fill value, one mask for each.
-pub fn forward<T: Sample, W: Word>(
+pub fn forward<T: Integer, W: Word>(
     isa: Isa,
     samples: &[T],
     dims: Dims,
@@ -35,7 +35,7 @@ pub fn forward<T: Sample, W: Word>(
 }
 
 /// Writes the brick that [`forward`] made `planes` from. It spoils the planes.
-pub fn inverse<T: Sample, W: Word>(
+pub fn inverse<T: Integer, W: Word>(
     isa: Isa,
     planes: &mut [Grid<W>],
     map: &ValueMap,

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::map::{LARGEST_PALETTE, palette_codes};
-use crate::Sample;
 use crate::primitive::{LOG_ONE, log2_fixed};
+use crate::volume::Integer;
 use crate::volume::Word;
 
 /// Spans up to this are counted in a table; wider ones are sorted or hashed.
@@ -15,7 +15,7 @@ const CONVINCING_COUNT: u32 = 6;
 const LEAST_SAVING: u64 = LOG_ONE as u64 / 40;
 
 /// The palette, if it promises to save more than it costs. `skipped` is the fill value.
-pub fn find<T: Sample>(
+pub fn find<T: Integer>(
     samples: &[T],
     survey: &[&[T]],
     skipped: Option<T>,
@@ -60,7 +60,7 @@ struct Values<T> {
     span: i64,
 }
 
-impl<T: Sample> Values<T> {
+impl<T: Integer> Values<T> {
     fn distance(&self, sample: T) -> u32 {
         sample.to_bits().minus(self.lowest).unsigned()
     }

@@ -4,10 +4,10 @@ use ndarray::ArrayViewMut5;
 
 use super::map::{palette_value, palette_word, to_luma_chroma, to_red_green_blue};
 use super::{ValueMap, Values};
-use crate::Sample;
+use crate::volume::Integer;
 use crate::volume::{Dims, Grid, Word};
 
-pub fn forward<T: Sample, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) -> Vec<Grid<W>> {
+pub fn forward<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) -> Vec<Grid<W>> {
     let (mut planes, mut masks) = (Vec::new(), Vec::new());
     for channel in samples.chunks(dims.iter().product()) {
         let (mut plane, mut mask) = (Grid::new(dims), Grid::new(dims));
@@ -29,7 +29,7 @@ pub fn forward<T: Sample, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) ->
     planes.into_iter().chain(masks).collect()
 }
 
-pub fn inverse<T: Sample, W: Word>(
+pub fn inverse<T: Integer, W: Word>(
     planes: &mut [Grid<W>],
     map: &ValueMap,
     mut brick: ArrayViewMut5<'_, T>,

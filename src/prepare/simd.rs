@@ -4,14 +4,14 @@ use ndarray::ArrayViewMut5;
 
 use super::map::{palette_value, palette_word, to_luma_chroma, to_red_green_blue};
 use super::{ValueMap, Values};
-use crate::Sample;
+use crate::volume::Integer;
 use crate::volume::{Dims, Grid, GridPool, Word, scatter};
 
 /// A palette that spans fewer values than this is looked up in a table, not searched.
 const LARGEST_TABLE: u32 = 1 << 18;
 
 #[inline(always)]
-pub fn forward<T: Sample, W: Word>(
+pub fn forward<T: Integer, W: Word>(
     samples: &[T],
     dims: Dims,
     map: &ValueMap,
@@ -45,7 +45,7 @@ pub fn forward<T: Sample, W: Word>(
 }
 
 #[inline(always)]
-fn mask_row<T: Sample, W: Word>(
+fn mask_row<T: Integer, W: Word>(
     samples: &[T],
     fill: T,
     [label, substitute]: [W; 2],
@@ -96,7 +96,7 @@ impl<'a, W: Word> WordLookup<'a, W> {
     }
 
     #[inline(always)]
-    fn fill_row<T: Sample>(&self, samples: &[T], row: &mut [W]) {
+    fn fill_row<T: Integer>(&self, samples: &[T], row: &mut [W]) {
         if let Self::Offset(offset) = *self {
             for (word, sample) in row.iter_mut().zip(samples) {
                 *word = W::wrap(sample.to_bits().minus(offset));
@@ -110,7 +110,7 @@ impl<'a, W: Word> WordLookup<'a, W> {
 }
 
 #[inline(always)]
-pub fn inverse<T: Sample, W: Word>(
+pub fn inverse<T: Integer, W: Word>(
     planes: &mut [Grid<W>],
     map: &ValueMap,
     brick: ArrayViewMut5<'_, T>,
@@ -136,7 +136,7 @@ pub fn inverse<T: Sample, W: Word>(
 }
 
 #[inline(always)]
-fn restore_row<T: Sample, W: Word>(row: &[W], values: &Values, samples: &mut [T]) {
+fn restore_row<T: Integer, W: Word>(row: &[W], values: &Values, samples: &mut [T]) {
     match values {
         &Values::Offset(offset) => {
             for (sample, word) in samples.iter_mut().zip(row) {
@@ -152,7 +152,7 @@ fn restore_row<T: Sample, W: Word>(row: &[W], values: &Values, samples: &mut [T]
 }
 
 #[inline(always)]
-fn unmask_row<T: Sample, W: Word>(mask: &[W], label: W, fill: i32, samples: &mut [T]) {
+fn unmask_row<T: Integer, W: Word>(mask: &[W], label: W, fill: i32, samples: &mut [T]) {
     for (sample, &mask) in samples.iter_mut().zip(mask) {
         let is_fill = -i32::from(mask == label);
         *sample = T::from_bits(sample.to_bits() & !is_fill | fill & is_fill);

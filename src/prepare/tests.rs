@@ -14,7 +14,7 @@ struct Options {
     colour: bool,
 }
 
-fn check<T: Sample>(dims: Dims, texture: (Texture, u64), options: Options) {
+fn check<T: Integer>(dims: Dims, texture: (Texture, u64), options: Options) {
     let words = testing::plane::<i32>([dims[0] * options.channels, dims[1], dims[2]], texture);
     let samples: Vec<T> = words.rows().flatten().map(|&word| T::from_bits(word)).collect();
     let mut distinct = samples.clone();
@@ -44,7 +44,7 @@ fn check<T: Sample>(dims: Dims, texture: (Texture, u64), options: Options) {
     }
 }
 
-fn check_words<T: Sample, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
+fn check_words<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
     let size: usize = dims.iter().product();
     let (channels, expected) =
         (samples.len() / size, reference::forward::<T, W>(samples, dims, map));
@@ -62,22 +62,16 @@ fn check_words<T: Sample, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
             GPU.upload(&samples.chunks(size).map(bytemuck::cast_slice).collect::<Vec<_>>());
         let (words, first_plane) =
             (GPU.buffer(size * expected.len()), crate::volume::Block::dense(0, dims, W::WIDTH));
-        let bricks = [gpu::Brick { map, channels, first_plane }];
+        let bricks = [gpu::Brick { map, sample_type: T::TYPE, channels, first_plane }];
         let blocks: Vec<_> =
             (0..expected.len()).map(|plane| first_plane.moved(plane * size)).collect();
         assert_eq!(
-            run::<W>(&words, &blocks, |recorder| gpu::forward(
-                recorder,
-                &packed,
-                T::TYPE,
-                &bricks,
-                &words
-            )),
+            run::<W>(&words, &blocks, |recorder| gpu::forward(recorder, &packed, &bricks, &words)),
             expected
         );
         let mut recorder = GPU.recorder();
         recorder.clear(packed.raw());
-        gpu::inverse(&mut recorder, &words, T::TYPE, &bricks, &packed);
+        gpu::inverse(&mut recorder, &words, &bricks, &packed);
         let [back] = GPU.run(recorder, [&packed]).unwrap();
         let channels = back.chunks(gpu::channel_stride(size, T::TYPE));
         assert!(
@@ -91,13 +85,13 @@ proptest! {
 
     #[test]
     fn every_implementation_agrees(
-        sample_type in prop::sample::select(SampleType::ALL),
+        sample_type in prop::sample::select(&SampleType::ALL[..6]),
         dims in [1usize..4, 1..20, 1..70],
         texture in testing::textures(),
         (channels, fills) in (1usize..6, 0usize..3),
         (packs, colour) in any::<(bool, bool)>(),
     ) {
-        with_sample_type!(sample_type, T => check::<T>(dims, texture, Options { channels, packs, fills, colour }));
+        with_integer_type!(sample_type, T => check::<T>(dims, texture, Options { channels, packs, fills, colour }), _ => unreachable!());
     }
 }
 

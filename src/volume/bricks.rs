@@ -33,6 +33,10 @@ impl Brick {
         self.extent[4]
     }
 
+    pub fn channel_samples(&self) -> usize {
+        self.dims().iter().product()
+    }
+
     pub fn samples(&self) -> usize {
         self.extent.iter().product()
     }
@@ -62,18 +66,26 @@ impl BrickGrid {
         valid.then_some(Self { volume, brick })
     }
 
-    /// The encoder's choice. It depends on the shape alone.
-    pub fn choose(volume: Extent) -> Self {
+    /// The encoder's choice. Where a channel can take several planes, as in lossy modes and for
+    /// floats, `has_layers` keeps a brick small enough for all of them to fit a GPU's buffer.
+    pub fn choose(volume: Extent, has_layers: bool) -> Self {
+        let [_, depth, _, _, channels] = volume;
+        let side = match depth * channels.min(depth) {
+            16.. => 256,
+            3.. => 512,
+            _ => 1024,
+        };
+        let grid = Self::with_side(volume, side);
+        let is_large = grid.brick.iter().product::<usize>() > 2 * TARGET_SAMPLES;
+        if has_layers && is_large { Self::with_side(volume, side / 2) } else { grid }
+    }
+
+    fn with_side(volume: Extent, side: usize) -> Self {
         let [frames, depth, height, width, channels] = volume;
         let channel_samples = frames * depth * height * width;
         let channels = match channels {
             ..=4 => channels,
             _ => (SMALL_SAMPLES / channel_samples).clamp(1, channels.min(MOST_CHANNELS)),
-        };
-        let side = match depth * channels.min(depth) {
-            16.. => 256,
-            3.. => 512,
-            _ => 1024,
         };
         let width = even_share(width, (side * side / height).clamp(side, LONGEST_SIDE), 32);
         let padded_width = width.next_multiple_of(32);
@@ -132,10 +144,12 @@ mod tests {
         #[test]
         fn chosen_bricks_keep_the_formats_limits(
             sides in prop::array::uniform5((0u32..17, 0usize..1 << 17)),
+            has_layers: bool,
         ) {
             let volume = sides.map(|(bits, value)| 1 + value % (1 << bits));
             prop_assume!(volume.iter().map(|&n| n as f64).product::<f64>() < 1e18);
-            let grid = BrickGrid::choose(volume);
+            let grid = BrickGrid::choose(volume, has_layers);
+            prop_assert!(!has_layers || grid.brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert_eq!(BrickGrid::new(volume, grid.brick), Some(grid));
         }
     }

@@ -76,6 +76,19 @@ pub fn scatter<T: Sample>(brick: ArrayViewMut5<'_, T>, mut fill: impl FnMut(&mut
     }
 }
 
+/// Samples that lie channel after channel, as a view of their brick.
+pub fn as_brick<'a, T>(samples: &'a mut [T], brick: &Brick) -> ArrayViewMut5<'a, T> {
+    let view = ArrayViewMut5::from_shape(CHANNEL_FIRST.map(|axis| brick.extent[axis]), samples);
+    view.expect("the samples fill the brick").permuted_axes([1, 2, 3, 4, 0])
+}
+
+/// Names a view's sample type anew, after a `match` has found out what it is.
+pub fn cast_view<T: Sample, U: Sample>(view: ArrayViewMut5<'_, T>) -> ArrayViewMut5<'_, U> {
+    let view = U::recover_mut(T::erase_mut(view.into_dyn()))
+        .and_then(|view| view.into_dimensionality().ok());
+    view.expect("the two types are the same")
+}
+
 /// One view for each of [`BrickGrid::bricks`], in that order.
 pub fn split_into_bricks<'a, T>(
     volume: ArrayViewMut5<'a, T>,

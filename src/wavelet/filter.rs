@@ -28,24 +28,78 @@ impl Prediction {
     }
 }
 
-/// A predict step, then CDF 5/3's update step or none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Filter {
-    pub prediction: Prediction,
-    /// Without it the low band is a plain subsample, and hard edges spread less.
-    pub update: bool,
+pub enum Filter {
+    /// A predict step, then CDF 5/3's update step or none. Without it the low band is a plain
+    /// subsample, and hard edges spread less.
+    Interpolating { prediction: Prediction, update: bool },
+    /// The four steps of CDF 9/7 in fixed point, without the final scaling. For 32-bit words only.
+    Cdf97,
 }
 
+/// What the steps of CDF 9/7 add to odd, even, odd and even words: these times the sum of the two
+/// neighbours, over `2^CDF_9_7_BITS`.
+pub const CDF_9_7_WEIGHTS: [i32; 4] = [-51_974, -1_736, 28_931, 14_533];
+pub const CDF_9_7_BITS: u32 = 15;
+
 impl Filter {
-    pub const CDF_5_3: Self = Self { prediction: Prediction::Taps2, update: true };
+    pub const CDF_5_3: Self = Self::new(Prediction::Taps2, true);
     pub const ID_BITS: u32 = 3;
 
+    pub const fn new(prediction: Prediction, update: bool) -> Self {
+        Self::Interpolating { prediction, update }
+    }
+
+    /// The ids that fit [`Filter::ID_BITS`] are those of the interpolating filters.
     pub fn id(self) -> u32 {
-        self.prediction as u32 | u32::from(!self.update) << 2
+        match self {
+            Self::Interpolating { prediction, update } => {
+                prediction as u32 | u32::from(!update) << 2
+            }
+            Self::Cdf97 => 1 << Self::ID_BITS,
+        }
     }
 
     pub fn from_id(id: u32) -> Self {
-        Self { prediction: Prediction::ALL[id as usize & 3], update: id & 4 == 0 }
+        if id == Self::Cdf97.id() {
+            Self::Cdf97
+        } else {
+            Self::new(Prediction::ALL[id as usize & 3], id & 4 == 0)
+        }
+    }
+
+    /// The lifting steps in the forward direction.
+    pub fn steps(self) -> impl DoubleEndedIterator<Item = Step> {
+        let steps = match self {
+            Self::Interpolating { prediction, update } => {
+                [Some(Step::Predict(prediction)), update.then_some(Step::Update), None, None]
+            }
+            Self::Cdf97 => [0, 1, 2, 3].map(|index| {
+                Some(Step::Weighted { parity: 1 - index % 2, weight: CDF_9_7_WEIGHTS[index] })
+            }),
+        };
+        steps.into_iter().flatten()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum Step {
+    /// Subtracts from odd words.
+    Predict(Prediction),
+    /// Adds to even words.
+    Update,
+    /// Adds to the words of one parity.
+    Weighted { parity: usize, weight: i32 },
+}
+
+impl Step {
+    /// 1 if it changes the odd words.
+    pub fn parity(self) -> usize {
+        match self {
+            Self::Predict(_) => 1,
+            Self::Update => 0,
+            Self::Weighted { parity, .. } => parity,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::filter::CDF_9_7_WEIGHTS;
 use super::geometry::regions;
 use super::{Filter, Level};
 use crate::gpu::{Access, Buffer, Jobs, Kernel, Recorder, shader};
@@ -19,6 +20,7 @@ const TILE_WORDS: usize = 2560;
 const HALO: usize = 8;
 
 /// A plane that is transformed in place into the layout of [`subbands`](super::subbands).
+#[derive(Clone, Copy)]
 pub struct Plane<'a> {
     pub block: Block,
     pub levels: &'a [Level],
@@ -32,7 +34,7 @@ struct Job {
     axis: u32,
     along: u32,
     lines: u32,
-    has_update: u32,
+    steps: u32,
     rounding: i32,
     weights: [i32; 4],
 }
@@ -89,16 +91,19 @@ fn job(source: Block, destination: Block, axis: usize, filter: Filter) -> (usize
     let length = source.dims()[axis];
     let along = length.next_multiple_of(2).min(if axis == 2 { 256 } else { 64 });
     let lines = 1 << (TILE_WORDS / (along + 2 * HALO)).ilog2();
-    let mut weights = [0; 4];
-    weights.iter_mut().zip(filter.prediction.weights()).for_each(|(slot, &weight)| *slot = weight);
+    let (mut weights, mut rounding) = (CDF_9_7_WEIGHTS, 0);
+    if let Filter::Interpolating { prediction, .. } = filter {
+        weights = std::array::from_fn(|pair| prediction.weights().get(pair).copied().unwrap_or(0));
+        rounding = prediction.rounding();
+    }
     let job = Job {
         source,
         destination,
         axis: 2 - axis as u32,
         along: along as u32,
         lines: lines as u32,
-        has_update: filter.update.into(),
-        rounding: filter.prediction.rounding(),
+        steps: filter.steps().count() as u32,
+        rounding,
         weights,
     };
     (length.div_ceil(along) * (source.words() / length).div_ceil(lines), job)

@@ -1,4 +1,4 @@
-//! Reversible lifting wavelets with whole-sample symmetric extension.
+//! Lifting wavelets in integers, and so exactly reversible, with whole-sample symmetric extension.
 
 mod filter;
 mod geometry;
@@ -10,7 +10,7 @@ mod simd;
 mod tests;
 
 pub use filter::{Filter, Prediction};
-pub use geometry::{Level, Subband, subbands};
+pub use geometry::{Level, Subband, regions, subbands};
 
 use crate::cpu::Isa;
 use crate::volume::{Grid, GridPool, Word};

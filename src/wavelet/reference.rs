@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::filter::mirror;
+use super::filter::{CDF_9_7_BITS, Step, mirror};
 use super::geometry::regions;
 use super::{Filter, Level, Subband, subbands};
 use crate::volume::{Dims, Grid, Word};
@@ -37,35 +37,33 @@ pub fn inverse<W: Word>(bands: &[Grid<W>], levels: &[Level]) -> Grid<W> {
 }
 
 fn analyse<W: Word>(mut line: Vec<W>, filter: Filter) -> Vec<W> {
-    for odd in (1..line.len()).step_by(2) {
-        line[odd] = line[odd].minus(prediction(&line, odd, filter));
-    }
-    for even in (0..line.len()).step_by(2) {
-        line[even] = line[even].plus(update(&line, even, filter));
-    }
+    filter.steps().for_each(|step| lift(&mut line, step, 1));
     line.iter().step_by(2).chain(line.iter().skip(1).step_by(2)).copied().collect()
 }
 
 fn synthesise<W: Word>(halves: &[W], filter: Filter) -> Vec<W> {
     let lows = halves.len().div_ceil(2);
     let mut line: Vec<W> = (0..halves.len()).map(|at| halves[at / 2 + at % 2 * lows]).collect();
-    for even in (0..line.len()).step_by(2) {
-        line[even] = line[even].minus(update(&line, even, filter));
-    }
-    for odd in (1..line.len()).step_by(2) {
-        line[odd] = line[odd].plus(prediction(&line, odd, filter));
-    }
+    filter.steps().rev().for_each(|step| lift(&mut line, step, -1));
     line
 }
 
-fn prediction<W: Word>(line: &[W], at: usize, filter: Filter) -> W {
-    let weights = filter.prediction.weights().iter().zip([1, 3, 5, 7]);
-    let sum: i64 = weights.map(|(&weight, reach)| i64::from(weight) * pair(line, at, reach)).sum();
-    W::wrap(((sum + i64::from(filter.prediction.rounding())) >> 8) as i32)
-}
-
-fn update<W: Word>(line: &[W], at: usize, filter: Filter) -> W {
-    if filter.update { W::wrap(((pair(line, at, 1) + 2) >> 2) as i32) } else { W::ZERO }
+fn lift<W: Word>(line: &mut [W], step: Step, sign: i64) {
+    for at in (step.parity()..line.len()).step_by(2) {
+        let amount = match step {
+            Step::Predict(prediction) => {
+                let weights = prediction.weights().iter().zip([1, 3, 5, 7]);
+                let sum: i64 =
+                    weights.map(|(&weight, reach)| i64::from(weight) * pair(line, at, reach)).sum();
+                -((sum + i64::from(prediction.rounding())) >> 8)
+            }
+            Step::Update => (pair(line, at, 1) + 2) >> 2,
+            Step::Weighted { weight, .. } => {
+                (i64::from(weight) * pair(line, at, 1) + (1 << (CDF_9_7_BITS - 1))) >> CDF_9_7_BITS
+            }
+        };
+        line[at] = line[at].plus(W::wrap((sign * amount) as i32));
+    }
 }
 
 /// The wrapped sum of the two words `reach` away.

@@ -57,6 +57,8 @@ proptest! {
     fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), levels in levels()) {
         check::<i16>(dims, texture, &levels);
         check::<i32>(dims, texture, &levels);
+let irrational = |level: &Level| Level { along_z: level.along_z.and(Some(Filter::Cdf97)), in_plane: Filter::Cdf97 };
+check::<i32>(dims, texture, &levels.iter().map(irrational).collect::<Vec<_>>());
     }
 }
 
@@ -113,10 +115,46 @@ fn longer_filters_cancel_higher_polynomials() {
     {
         let details = |degree: u32| {
             let plane = Grid::from_fn([1, 1, 25], |[.., x]| (x as i32 - 12).pow(degree) * 8);
-            let level = Level { along_z: None, in_plane: Filter { prediction, update: true } };
+            let level = Level { along_z: None, in_plane: Filter::new(prediction, true) };
             reference::forward(plane, &[level])[1].row(0, 0)[3..9].to_vec()
         };
         assert_eq!(details(degree), [0; 6]);
         assert_ne!(details(degree + 1), [0; 6]);
+    }
+}
+
+/// The analysis filters of Cohen, Daubechies and Feauveau, as JPEG 2000 scales them: unit gain for
+/// constants in the low band, and a gain of 2 for alternating signs in the high band.
+#[test]
+fn cdf_9_7_has_the_published_taps_and_mirrors_at_the_ends() {
+    const LOW: [f64; 5] = [
+        0.602_949_018_236,
+        0.266_864_118_443,
+        -0.078_223_266_529,
+        -0.016_864_118_443,
+        0.026_748_757_411,
+    ];
+    const HIGH: [f64; 5] =
+        [1.115_087_052_457, -0.591_271_763_114, -0.057_543_526_229, 0.091_271_763_114, 0.0];
+    const SCALE: f64 = 1.230_174_104_914;
+    let level = Level { along_z: Some(Filter::Cdf97), in_plane: Filter::Cdf97 };
+    for (axis, length) in (0..3).flat_map(|axis| (2..24).map(move |length| (axis, length))) {
+        let mut dims = [1; 3];
+        dims[axis] = length;
+        let plane = testing::plane::<i32>(dims, (Texture::Noise(21), length as u64));
+        let flat = |grid: &Grid<i32>| {
+            grid.rows().flatten().map(|&word| f64::from(word)).collect::<Vec<_>>()
+        };
+        let (line, bands) = (flat(&plane), reference::forward(plane.clone(), &[level]));
+        for (parity, band, taps, scale) in [(0, 0, LOW, 1.0 / SCALE), (1, 4 >> axis, HIGH, SCALE)] {
+            for (index, lifted) in flat(&bands[band]).into_iter().enumerate() {
+                let tap = |step: isize| {
+                    taps[step.unsigned_abs()]
+                        * line[filter::mirror((2 * index + parity) as isize + step, length)]
+                };
+                let error = (lifted * scale - (-4..=4).map(tap).sum::<f64>()) / f64::from(1 << 20);
+                assert!(error.abs() < 1e-4, "{error} at {index} of {length}");
+            }
+        }
     }
 }

@@ -137,6 +137,21 @@ pub fn volume(sample_type: SampleType, shape: &[usize], pattern: Pattern) -> Any
     }
 }
 
+/// A smooth field within about ±2, with a little noise in every bit. It uses no library function
+/// that could round differently elsewhere.
+pub fn field(shape: &[usize]) -> ArrayD<f64> {
+    let wave = |phase: f64| {
+        let part = phase.fract() * 2.0 - 1.0;
+        2.6 * part * (1.0 - part * part)
+    };
+    ArrayD::from_shape_fn(shape, |index| {
+        let phase = |slope: f64| {
+            index.slice().iter().fold(0.3, |phase, &at| phase * slope + at as f64 / 61.0)
+        };
+        wave(phase(1.3)) + wave(phase(0.7) * 1.9) * 0.8 + f64::from(hash(index.slice())) / 3e11
+    })
+}
+
 /// Asserts that every implementation writes the same bytes and reads them back, and returns them.
 pub fn round_trip_everywhere(array: &AnyArray) -> Vec<u8> {
     let expected = Encoder::new().threads(1).compress_any(array).unwrap();

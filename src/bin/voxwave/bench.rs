@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 use serde_json::json;
 
-use crate::coding::Coding;
+use crate::coding::{Coding, with_mode_keys};
 use crate::failure::Outcome;
 use crate::options::{Compute, Source};
 use crate::report::{self, Sizes};
@@ -38,10 +38,10 @@ impl Bench {
         let (encoder, decoder) =
             (image.configure(self.coding.apply(machine.encoder()))?, machine.decoder());
         let (bytes, encode_time) = self.best_of(|| encoder.compress_any(image.samples()))?;
-        let (decoded, decode_time) = self.best_of(|| decoder.decompress_any(&bytes))?;
-        if decoded != *image.samples() {
-            return Err("the round trip changed the samples".into());
-        }
+        let (_, decode_time) = self.best_of(|| decoder.decompress_any(&bytes))?;
+        decoder
+            .verify_against(&bytes, image.samples())
+            .map_err(|error| format!("the round trip failed: {error}"))?;
         let info = voxwave::Info::read(&bytes)?;
         let sizes = Sizes::of(&info);
         if !self.json {
@@ -63,7 +63,7 @@ impl Bench {
             "threads": machine.threads,
             "instruction_set": machine.instruction_set.name(),
         });
-        report::print(&measured.to_string())
+        report::print(&with_mode_keys(measured, &info).to_string())
     }
 
     /// The last result and the shortest time.

@@ -1,30 +1,70 @@
 //! The flags that decide the bytes, and how a stream's mode is shown.
 
 use clap::Args;
-use serde_json::{Map, Value};
-use voxwave::{Coder, Encoder, Info};
+use serde_json::Value;
+use voxwave::{Coder, Encoder, Info, Mode};
 
 #[derive(Args)]
 pub struct Coding {
     /// The entropy coder
     #[arg(long, value_name = "NAME", default_value_t)]
     coder: Coder,
+    #[command(flatten)]
+    loss: Loss,
+    /// A value that marks missing data: it comes back exactly, and is outside the value range
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    fill_value: Option<f64>,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+struct Loss {
+    /// Lossy: no stored value moves further than E
+    #[arg(long, value_name = "E", allow_hyphen_values = true, value_parser = mode(Mode::MaxError))]
+    max_error: Option<Mode>,
+    /// Lossy: no stored value moves further than R times the value range
+    #[arg(long, value_name = "R", allow_hyphen_values = true, value_parser = mode(Mode::MaxRelativeError))]
+    max_relative_error: Option<Mode>,
+    /// Lossy: reach this PSNR, with the value range as the peak
+    #[arg(long, value_name = "DB", allow_hyphen_values = true, value_parser = mode(Mode::Psnr))]
+    psnr: Option<Mode>,
+    /// Lossy: the whole file takes at most B bits per sample
+    #[arg(long, value_name = "B", allow_hyphen_values = true, value_parser = mode(Mode::BitsPerSample))]
+    bits_per_sample: Option<Mode>,
+}
+
+fn mode(make: fn(f64) -> Mode) -> impl Fn(&str) -> Result<Mode, String> + Clone {
+    move |text| {
+        let value = text.trim().parse().map_err(|_| "not a number, such as 0.01 or 1e-4")?;
+        make(value).validate().map_err(|error| error.to_string())
+    }
 }
 
 impl Coding {
     pub fn apply(&self, encoder: Encoder) -> Encoder {
-        encoder.coder(self.coder)
+        let Loss { max_error, max_relative_error, psnr, bits_per_sample } = self.loss;
+        let mode =
+            max_error.or(max_relative_error).or(psnr).or(bits_per_sample).unwrap_or_default();
+        self.fill_value.into_iter().fold(encoder.coder(self.coder).mode(mode), Encoder::fill_value)
     }
 }
 
-pub fn mode_text(_: &Info) -> String {
-    "lossless".into()
+pub fn mode_text(info: &Info) -> String {
+    match (info.mode(), info.max_error()) {
+        (Mode::MaxError(bound), _) => format!("lossy, maximum error {bound:?}"),
+        (Mode::MaxRelativeError(share), Some(bound)) => {
+            format!("lossy, maximum error {bound:?} ({share:?} of the value range)")
+        }
+        (Mode::Psnr(decibels), _) => format!("lossy, PSNR at least {decibels} dB"),
+        (Mode::BitsPerSample(bits), _) => format!("lossy, at most {bits} bits per sample"),
+        (other, _) => other.name().into(),
+    }
 }
 
 /// Adds the keys that describe the mode to a JSON object.
-pub fn with_mode_keys(mut object: Value, _: &Info) -> Value {
-    if let Some(keys) = object.as_object_mut() {
-        keys.extend(Map::from_iter([("mode".into(), "lossless".into())]));
-    }
+pub fn with_mode_keys(mut object: Value, info: &Info) -> Value {
+    object["mode"] = info.mode().name().into();
+    object["mode_setting"] = info.mode().setting().into();
+    object["max_error"] = info.max_error().into();
     object
 }

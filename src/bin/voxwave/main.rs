@@ -2,6 +2,7 @@
 
 mod bench;
 mod coding;
+mod compare;
 mod compress;
 mod decompress;
 mod devices;
@@ -34,6 +35,7 @@ enum Command {
     Decompress(decompress::Decompress),
     Info(info::Info),
     Verify(verify::Verify),
+    Compare(compare::Compare),
     Devices(devices::Devices),
     Bench(bench::Bench),
 }
@@ -44,6 +46,7 @@ fn main() -> ExitCode {
         Command::Decompress(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Compare(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Bench(command) => command.run(),
     };

@@ -2,22 +2,24 @@
 //! integer or exactly rounded arithmetic, so every machine chooses alike.
 
 mod cost;
+mod lossy;
 mod tiles;
 mod trial;
 
+pub use lossy::lossy_plan;
 use tiles::Tiles;
-use trial::Trial;
+use trial::{Trial, Verdict};
 
 use super::cpu::Workspace;
 use super::plan::{Plan, Transform};
-use crate::Sample;
 use crate::cpu::Isa;
 use crate::predict::Predictor;
 use crate::prepare::{self, Analysis, ValueMap, Values};
+use crate::volume::Integer;
 use crate::volume::{Brick, GridPool, Word};
 
 /// `samples` holds the brick, channel after channel.
-pub fn plan<T: Sample>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut Workspace) -> Plan {
+pub fn plan<T: Integer>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut Workspace) -> Plan {
     let Analysis { plain, packed, span } = prepare::analyse(isa, samples, brick.dims()[2]);
     let tiles = Tiles::cut(samples, brick, &plain.fill);
     let mut chooser = Chooser { isa, tiles: &tiles, workspace };
@@ -30,32 +32,39 @@ pub fn plan<T: Sample>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut W
         Values::Palette(palette) => palette.len() as i64 - 1,
     };
     let trial = Trial {
-        isa,
-        stack: tiles.stack,
-        // Lifting across stacked frames would blur time steps together in the coarse levels.
-        may_lift_z: brick.extent[0] == 1,
         may_be_labels: span < 1 << 28,
         floor: -((span + 1) / 2) as i32,
+        ..Trial::new(isa, &tiles, brick)
     };
-    let mut transforms = if map.wide {
-        best_transforms(&trial, &tiles, &map, &mut workspace.wide.pool)
+    let verdicts = if map.wide {
+        verdicts(&trial, &tiles, &map, &mut workspace.wide.pool)
     } else {
-        best_transforms(&trial, &tiles, &map, &mut workspace.narrow.pool)
+        verdicts(&trial, &tiles, &map, &mut workspace.narrow.pool)
     };
+    let mut transforms: Vec<_> = verdicts.into_iter().map(|verdict| verdict.transform).collect();
     transforms.resize(map.plane_count(brick.channels()), Transform::Predict(Predictor::LABEL));
-    Plan { map, transforms }
+    Plan::new(map, transforms)
 }
 
-fn best_transforms<T: Sample, W: Word>(
+/// For a layer of mask labels, which are below 256.
+pub fn mask_plan(brick: &Brick) -> Plan {
+    Plan::new(
+        ValueMap::identity(false),
+        vec![Transform::Predict(Predictor::LABEL); brick.channels()],
+    )
+}
+
+/// One for each channel.
+fn verdicts<T: Integer, W: Word>(
     trial: &Trial,
     tiles: &Tiles<T>,
     map: &ValueMap,
     pool: &mut GridPool<W>,
-) -> Vec<Transform> {
+) -> Vec<Verdict> {
     let mut planes = tiles.planes(trial.isa, map, pool);
-    let transforms = planes.iter_mut().map(|plane| trial.best(plane, pool)).collect();
+    let verdicts = planes.iter_mut().map(|plane| trial.best(plane, pool)).collect();
     pool.give(planes);
-    transforms
+    verdicts
 }
 
 struct Chooser<'a, T> {
@@ -64,14 +73,14 @@ struct Chooser<'a, T> {
     workspace: &'a mut Workspace,
 }
 
-impl<T: Sample> Chooser<'_, T> {
+impl<T: Integer> Chooser<'_, T> {
     fn cheaper(&mut self, simple: ValueMap, other: ValueMap) -> ValueMap {
         // Gaps between words never help, so on a tie the other map has nothing to lose.
         if self.cost(&other) <= self.cost(&simple) { other } else { simple }
     }
 
     fn cost(&mut self, map: &ValueMap) -> f64 {
-        let Workspace { narrow, wide } = self.workspace;
+        let Workspace { narrow, wide, .. } = self.workspace;
         if map.wide {
             gradient_cost(self.isa, self.tiles, map, &mut wide.pool)
         } else {
@@ -80,7 +89,7 @@ impl<T: Sample> Chooser<'_, T> {
     }
 }
 
-fn gradient_cost<T: Sample, W: Word>(
+fn gradient_cost<T: Integer, W: Word>(
     isa: Isa,
     tiles: &Tiles<T>,
     map: &ValueMap,

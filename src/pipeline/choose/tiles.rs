@@ -2,9 +2,9 @@
 
 use std::array::from_fn;
 
-use crate::Sample;
 use crate::cpu::Isa;
 use crate::prepare::{self, Fill, ValueMap};
+use crate::volume::Integer;
 use crate::volume::{Brick, Dims, Grid, GridPool, Word};
 
 /// Odd sides leave no detail with a neighbour on one side only.
@@ -40,18 +40,19 @@ impl Stack {
     }
 }
 
+#[derive(Clone)]
 pub struct Tiles<T> {
     pub stack: Stack,
     /// Channel after channel.
-    samples: Vec<T>,
+    pub samples: Vec<T>,
     dims: Dims,
     channels: usize,
 }
 
-impl<T: Sample> Tiles<T> {
+impl<T: Integer> Tiles<T> {
     pub fn cut(samples: &[T], brick: &Brick, fill: &Fill) -> Self {
         let dims = brick.dims();
-        let channel_samples: usize = dims.iter().product();
+        let channel_samples = brick.channel_samples();
         let is_deep = dims[0] >= DEEP;
         let tile =
             [if is_deep { DEEP } else { 1 }, dims[1].min(TILE_HEIGHT), dims[2].min(TILE_WIDTH)];

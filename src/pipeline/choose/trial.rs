@@ -1,17 +1,18 @@
 //! Tries the transforms on one channel's tiles.
 
 use super::cost::{mean_bits, predicted};
-use super::tiles::Stack;
+use super::tiles::{Stack, Tiles};
 use crate::cpu::Isa;
 use crate::pipeline::plan::{LEVELS, MOST_Z_LEVELS, Transform};
 use crate::predict::{Predictor, Rule};
-use crate::volume::{Grid, GridPool, Word};
+use crate::volume::{Brick, Grid, GridPool, Word};
 use crate::wavelet::{self, Filter, Level, Prediction};
 use crate::whiten::{self, Whitening};
 
 /// The estimate is blind to contexts, and so too kind to wavelets in general, and to lifting
 /// along z and leaving out the update in particular. Each must win by this factor.
 const MARGIN: f64 = 1.01;
+const SHARP: Filter = Filter::new(Prediction::Taps2, false);
 
 pub struct Trial {
     pub isa: Isa,
@@ -20,6 +21,14 @@ pub struct Trial {
     pub may_be_labels: bool,
     /// The lowest word, before any colour transform.
     pub floor: i32,
+}
+
+pub struct Verdict {
+    pub transform: Transform,
+    /// The estimate for it, per word.
+    pub bits: f64,
+    /// Whether the best wavelet lifts along z, even if a predictor is better still.
+    pub lifts_z: bool,
 }
 
 /// A finest level, and what it costs in bits per word.
@@ -31,7 +40,13 @@ struct Candidate {
 }
 
 impl Trial {
-    pub fn best<W: Word>(&self, tiles: &mut Grid<W>, pool: &mut GridPool<W>) -> Transform {
+    pub fn new<T>(isa: Isa, tiles: &Tiles<T>, brick: &Brick) -> Self {
+        // Lifting across stacked frames would blur time steps together in the coarse levels.
+        let may_lift_z = brick.extent[0] == 1;
+        Self { isa, stack: tiles.stack, may_lift_z, may_be_labels: false, floor: i32::MIN }
+    }
+
+    pub fn best<W: Word>(&self, tiles: &mut Grid<W>, pool: &mut GridPool<W>) -> Verdict {
         let scored = self.stack.scored_slices();
         let mut flat = pool.take([scored.len(), tiles.dims()[1], tiles.dims()[2]]);
         for (z, &source) in scored.iter().enumerate() {
@@ -54,7 +69,12 @@ impl Trial {
                 (best, least) = (Some(predictor), bits);
             }
         }
-        best.map_or_else(|| wavelet.into_transform(), Transform::Predict)
+        let lifts_z = wavelet.level.along_z.is_some();
+        Verdict {
+            transform: best.map_or_else(|| wavelet.into_transform(), Transform::Predict),
+            bits: least,
+            lifts_z,
+        }
     }
 
     fn best_wavelet<W: Word>(
@@ -64,26 +84,28 @@ impl Trial {
         pool: &mut GridPool<W>,
     ) -> Candidate {
         let all: Vec<usize> = (0..flat.dims()[0]).collect();
-        let level =
-            |prediction, update| Level { along_z: None, in_plane: Filter { prediction, update } };
+        let level = |prediction| Level { along_z: None, in_plane: Filter::new(prediction, true) };
         let mut attempt = |level| self.attempt(flat, level, &all, false, pool);
-        let mut best = attempt(level(Prediction::Taps2, true));
+        let mut best = attempt(level(Prediction::Taps2));
         for prediction in [Prediction::Taps4, Prediction::Taps6, Prediction::Taps8] {
-            let longer = attempt(level(prediction, true));
+            let longer = attempt(level(prediction));
             if longer.bits >= best.bits {
                 break;
             }
             best = longer;
         }
-        if matches!(best.level.in_plane.prediction, Prediction::Taps2 | Prediction::Taps4) {
-            let mut sharp = attempt(level(Prediction::Taps2, false));
+        if matches!(
+            best.level.in_plane,
+            Filter::Interpolating { prediction: Prediction::Taps2 | Prediction::Taps4, .. }
+        ) {
+            let mut sharp = attempt(Level { along_z: None, in_plane: SHARP });
             sharp.bits *= MARGIN;
             best = best.or_cheaper(sharp);
         }
         let in_plane = best.level.in_plane;
         best = best.clone().or_cheaper(self.attempt(flat, best.level, &all, true, pool));
         if self.stack.is_deep && self.may_lift_z {
-            let along_z = Some(Filter { update: in_plane.update, ..Filter::CDF_5_3 });
+            let along_z = Some(Filter::new(Prediction::Taps2, in_plane != SHARP));
             let mut deep = self.attempt(
                 tiles,
                 Level { along_z, in_plane },
@@ -141,10 +163,10 @@ impl Candidate {
 
     fn into_transform(self) -> Transform {
         // Coarser levels are rougher, and do better with a shorter filter.
-        let mut coarse = self.level.in_plane;
-        if coarse.prediction != Prediction::Taps2 {
-            coarse.prediction = Prediction::Taps4;
-        }
+        let coarse = match self.level.in_plane {
+            short @ (SHARP | Filter::CDF_5_3) => short,
+            _ => Filter::new(Prediction::Taps4, true),
+        };
         let level = |index: usize| Level {
             along_z: self.level.along_z.filter(|_| index < MOST_Z_LEVELS),
             in_plane: if index == 0 { self.level.in_plane } else { coarse },

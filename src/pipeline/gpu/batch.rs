@@ -1,11 +1,12 @@
-//! Places the planes of some bricks in one buffer, and records the passes between samples and bands.
+//! Places the planes of some layers in one buffer, and records the passes between samples and bands.
 
-use crate::coder;
 use crate::gpu::{Buffer, Gpu, Recorder};
 use crate::pipeline::plan::{Plan, Transform};
+use crate::quantize::Quantizer;
+use crate::quantize::gpu::Task;
 use crate::volume::{Block, Brick};
 use crate::whiten::Whitening;
-use crate::{Error, Result, SampleType, predict, prepare, wavelet, whiten};
+use crate::{Error, Result, SampleType, coder, predict, prepare, quantize, wavelet, whiten};
 
 /// The planes, and two copies as scratch.
 const COPIES: usize = 3;
@@ -14,7 +15,7 @@ const PLANE_OVERHEAD: usize = 1 << 12;
 /// More than this gains nothing, and makes progress and cancellation coarse.
 const MOST_WORDS: usize = 1 << 25;
 
-/// Counts bricks into a batch.
+/// Counts layers into a batch.
 pub struct Budget {
     most: usize,
     used: usize,
@@ -30,8 +31,13 @@ impl Budget {
     }
 
     /// Counts a brick in, and returns true if the batch before it has to run first.
-    pub fn overflows(&mut self, brick: &Brick, plan: &Plan) -> Result<bool> {
-        let words = plan.transforms.len() * (brick.samples() / brick.channels() + PLANE_OVERHEAD);
+    pub fn overflows<'a>(
+        &mut self,
+        brick: &Brick,
+        plans: impl IntoIterator<Item = &'a Plan>,
+    ) -> Result<bool> {
+        let planes: usize = plans.into_iter().map(|plan| plan.transforms.len()).sum();
+        let words = planes * (brick.channel_samples() + PLANE_OVERHEAD);
         if words > self.most {
             return Err(Error::Gpu(format!(
                 "brick {} is too large for this device's buffers",
@@ -48,51 +54,80 @@ impl Budget {
 pub struct Batch<'a> {
     /// The words of all planes, and so the distance between copies.
     spacing: usize,
-    bricks: Vec<prepare::gpu::Brick<'a>>,
+    layers: Vec<prepare::gpu::Brick<'a>>,
     wavelets: Vec<wavelet::gpu::Plane<'a>>,
+    quantized: Vec<Task>,
     whitened: Vec<(Block, Whitening)>,
     predicted: Vec<predict::gpu::Plane>,
-    /// What the coder sees of each plane, brick after brick.
+    corrected: Vec<Corrected<'a>>,
+    /// What the coder sees of each plane, layer after layer.
     pub coded: Vec<coder::gpu::Plane>,
 }
 
+struct Corrected<'a> {
+    plane: Block,
+    /// The encoder decodes the plane into the place of its corrections, through these.
+    bands: Vec<Task>,
+    decoded: wavelet::gpu::Plane<'a>,
+    quantizer: Quantizer,
+}
+
 impl<'a> Batch<'a> {
-    pub fn new(bricks: impl Iterator<Item = (&'a Brick, &'a Plan)> + Clone) -> Self {
-        let plane_words = |brick: &Brick| brick.samples() / brick.channels();
-        let spacing =
-            bricks.clone().map(|(brick, plan)| plan.transforms.len() * plane_words(brick)).sum();
+    pub fn new(layers: impl Iterator<Item = (&'a Brick, &'a Plan, SampleType)> + Clone) -> Self {
+        let spacing = layers
+            .clone()
+            .map(|(brick, plan, _)| plan.transforms.len() * brick.channel_samples())
+            .sum();
         let (mut batch, mut offset) = (Self { spacing, ..Self::default() }, 0);
-        for (brick, plan) in bricks {
+        for (brick, plan, sample_type) in layers {
             let first_plane =
                 Block::dense(offset, brick.dims(), if plan.map.wide { 32 } else { 16 });
-            batch.bricks.push(prepare::gpu::Brick {
+            let block = |index: usize| first_plane.moved(index * brick.channel_samples());
+            batch.layers.push(prepare::gpu::Brick {
                 map: &plan.map,
+                sample_type,
                 channels: brick.channels(),
                 first_plane,
             });
             for (index, transform) in plan.transforms.iter().enumerate() {
-                batch.add_plane(first_plane.moved(index * plane_words(brick)), transform);
+                batch.add_plane(block(index), transform);
             }
-            offset += plan.transforms.len() * plane_words(brick);
+            for (index, holder, quantizer) in plan.corrections() {
+                let (plane, transform) = (block(index), &plan.transforms[index]);
+                let decoded =
+                    wavelet::gpu::Plane { block: block(holder), levels: transform.levels() };
+                batch.corrected.push(Corrected {
+                    plane,
+                    bands: band_tasks(transform, plane, block(holder)),
+                    decoded,
+                    quantizer,
+                });
+            }
+            offset += plan.transforms.len() * brick.channel_samples();
         }
         batch
     }
 
-    fn add_plane(&mut self, block: Block, transform: &'a Transform) {
+    fn add_plane(&mut self, mut block: Block, transform: &'a Transform) {
         let places = transform.bands(block.dims());
-        let block = match transform {
+        let bands = places.iter().map(|place| block.part(place.origin, place.dims));
+        match transform {
             Transform::Wavelet { levels, whitening } => {
                 self.wavelets.push(wavelet::gpu::Plane { block, levels });
-                let bands = places.iter().map(|place| block.part(place.origin, place.dims));
                 self.whitened.extend(bands.zip(whitening.iter().copied()));
-                block
+            }
+            Transform::Quantized(quantized) => {
+                self.wavelets.push(wavelet::gpu::Plane { block, levels: &quantized.levels });
+                self.quantized.extend(band_tasks(transform, block, block));
+                self.whitened.extend(bands.zip([Whitening::SMOOTH]));
             }
             &Transform::Predict(predictor) => {
                 let residuals = block.moved(self.spacing);
                 self.predicted.push(predict::gpu::Plane { block, residuals, predictor });
-                residuals
+                block = residuals;
             }
-        };
+            Transform::Corrections => {}
+        }
         self.coded.push(coder::gpu::Plane { block, places });
     }
 
@@ -105,29 +140,80 @@ impl<'a> Batch<'a> {
         self.spacing
     }
 
-    pub fn forward(
-        &self,
-        recorder: &mut Recorder<'_>,
-        samples: &Buffer<u32>,
-        sample_type: SampleType,
-        words: &Buffer<i32>,
-    ) {
-        prepare::gpu::forward(recorder, samples, sample_type, &self.bricks, words);
+    pub fn forward(&self, recorder: &mut Recorder<'_>, samples: &Buffer<u32>, words: &Buffer<i32>) {
+        let copy = |source, destination| Task {
+            source,
+            destination,
+            other: None,
+            quantizer: Quantizer::within(0),
+        };
+        // Each original waits in the place of its corrections, and then in its own scratch.
+        let kept = |own: &Corrected<'_>| own.plane.moved(self.spacing);
+        prepare::gpu::forward(recorder, samples, &self.layers, words);
+        quantize::gpu::inverse(
+            recorder,
+            words,
+            &self.each_corrected(|own| copy(own.plane, own.decoded.block)),
+        );
         wavelet::gpu::forward(recorder, words, &self.wavelets, self.spacing);
+        quantize::gpu::forward(recorder, words, &self.quantized);
+
+        quantize::gpu::inverse(
+            recorder,
+            words,
+            &self.each_corrected(|own| copy(own.decoded.block, kept(own))),
+        );
+        quantize::gpu::inverse(
+            recorder,
+            words,
+            &self.each_corrected(|own| own.bands.clone()).concat(),
+        );
+        wavelet::gpu::inverse(
+            recorder,
+            words,
+            &self.each_corrected(|own| own.decoded),
+            self.spacing,
+        );
+        let missed = |own: &Corrected<'_>| Task {
+            source: kept(own),
+            destination: own.decoded.block,
+            other: Some(own.decoded.block),
+            quantizer: own.quantizer,
+        };
+        quantize::gpu::forward(recorder, words, &self.each_corrected(missed));
+
         whiten::gpu::forward(recorder, words, &self.whitened);
         predict::gpu::forward(recorder, words, &self.predicted);
     }
 
-    pub fn inverse(
-        &self,
-        recorder: &mut Recorder<'_>,
-        words: &Buffer<i32>,
-        sample_type: SampleType,
-        samples: &Buffer<u32>,
-    ) {
+    pub fn inverse(&self, recorder: &mut Recorder<'_>, words: &Buffer<i32>, samples: &Buffer<u32>) {
         predict::gpu::inverse(recorder, words, &self.predicted);
         whiten::gpu::inverse(recorder, words, &self.whitened);
+        quantize::gpu::inverse(recorder, words, &self.quantized);
         wavelet::gpu::inverse(recorder, words, &self.wavelets, self.spacing);
-        prepare::gpu::inverse(recorder, words, sample_type, &self.bricks, samples);
+        let add = |own: &Corrected<'_>| Task {
+            source: own.decoded.block,
+            destination: own.plane,
+            other: Some(own.plane),
+            quantizer: own.quantizer,
+        };
+        quantize::gpu::inverse(recorder, words, &self.each_corrected(add));
+        prepare::gpu::inverse(recorder, words, &self.layers, samples);
     }
+
+    fn each_corrected<T>(&self, task: impl Fn(&Corrected<'a>) -> T) -> Vec<T> {
+        self.corrected.iter().map(task).collect()
+    }
+}
+
+/// The quantization of each band of a plane, if it has any.
+fn band_tasks(transform: &Transform, source: Block, destination: Block) -> Vec<Task> {
+    let Transform::Quantized(quantized) = transform else { return Vec::new() };
+    let bands = transform.bands(source.dims()).into_iter().zip(quantized.quantizers(source.dims()));
+    let task = |(place, quantizer): (wavelet::Subband, Quantizer)| {
+        let [source, destination] =
+            [source, destination].map(|block| block.part(place.origin, place.dims));
+        Task { source, destination, other: None, quantizer }
+    };
+    bands.map(task).collect()
 }

@@ -12,7 +12,7 @@ use crate::pipeline::record::{Coded, Record};
 use crate::pipeline::settings::Workers;
 use crate::prepare::gpu::channel_stride;
 use crate::volume::Brick;
-use crate::{Coder, Result, Sample, coder};
+use crate::{Coder, Result, Sample, SampleType, coder, convert};
 
 pub fn decode<'a, T: Sample>(
     gpu: &Gpu,
@@ -33,7 +33,22 @@ pub fn decode<'a, T: Sample>(
         bricks.into_iter().try_for_each(|((brick, out), record)| {
             match (record, out) {
                 (Record::Stored(bytes), Some(out)) => copy_samples(bytes, out),
-                (Record::Coded(_), Some(out)) => copy_channels(&mut samples, &brick, out),
+                (Record::Coded(Coded { conversion: None, .. }), Some(out)) => {
+                    copy_channels(&mut samples, &brick, out)
+                }
+                (Record::Coded(Coded { conversion: Some(conversion), layers }), Some(out)) => {
+                    let layer = |_| {
+                        bytemuck::cast_slice(
+                            samples.split_off(..brick.samples()).unwrap_or_default(),
+                        )
+                    };
+                    convert::restore(
+                        workers.isa,
+                        &conversion,
+                        &layers.iter().map(layer).collect::<Vec<_>>(),
+                        out,
+                    );
+                }
                 (_, None) => {}
             }
             deliver(brick)
@@ -43,7 +58,7 @@ pub fn decode<'a, T: Sample>(
     for target in targets {
         let record = read_brick(container, &target.0)?;
         if let Record::Coded(coded) = &record
-            && budget.overflows(&target.0, &coded.plan)?
+            && budget.overflows(&target.0, coded.layers.iter().map(|layer| &layer.plan))?
         {
             flush(std::mem::take(&mut waiting))?;
         }
@@ -52,38 +67,42 @@ pub fn decode<'a, T: Sample>(
     flush(waiting)
 }
 
-fn stride<T: Sample>(brick: &Brick) -> usize {
-    channel_stride(brick.samples() / brick.channels(), T::TYPE)
-}
-
 fn copy_channels<T: Sample>(samples: &mut &[u32], brick: &Brick, mut out: ArrayViewMut5<'_, T>) {
     for channel in out.axis_chunks_iter_mut(Axis(4), 1) {
-        let own = samples.split_off(..stride::<T>(brick)).unwrap_or_default();
+        let own = samples
+            .split_off(..channel_stride(brick.channel_samples(), T::TYPE))
+            .unwrap_or_default();
         copy_samples(bytemuck::cast_slice(own), channel);
     }
 }
 
-/// The packed samples of every channel of every brick.
+/// The packed samples of every channel of every layer.
 fn decode_batch<T: Sample>(
     gpu: &Gpu,
     coder: Coder,
     bricks: &[(&Brick, &Coded<'_>)],
 ) -> Result<Vec<u32>> {
-    let batch = Batch::new(bricks.iter().map(|&(brick, coded)| (brick, &coded.plan)));
-    let planes = || {
-        bricks.iter().flat_map(|&(brick, coded)| {
-            coded.planes.iter().map(move |chunks| (brick, chunks.as_slice()))
-        })
-    };
-    let (owners, chunks): (Vec<_>, Vec<_>) = planes().unzip();
+    let layers = bricks.iter().flat_map(|&(brick, coded)| {
+        let sample_type = if coded.conversion.is_some() { SampleType::I32 } else { T::TYPE };
+        coded.layers.iter().map(move |layer| (brick, layer, sample_type))
+    });
+    let batch = Batch::new(
+        layers.clone().map(|(brick, layer, sample_type)| (brick, &layer.plan, sample_type)),
+    );
+    let planes = layers.clone().flat_map(|(brick, layer, _)| {
+        layer.planes.iter().map(move |chunks| (brick, chunks.as_slice()))
+    });
+    let (owners, chunks): (Vec<_>, Vec<_>) = planes.unzip();
     let blame = |(plane, error): (usize, _)| in_brick(error, owners[plane]);
-    let samples =
-        gpu.buffer(bricks.iter().map(|(brick, _)| brick.channels() * stride::<T>(brick)).sum());
+    let items = layers.map(|(brick, _, sample_type)| {
+        brick.channels() * channel_stride(brick.channel_samples(), sample_type)
+    });
+    let samples = gpu.buffer(items.sum());
     let (words, mut recorder) = (batch.words(gpu), gpu.recorder());
     recorder.clear(words.raw());
     let decoding = coder::gpu::decode(coder, gpu, &mut recorder, &batch.coded, &chunks, &words)
         .map_err(blame)?;
-    batch.inverse(&mut recorder, &words, T::TYPE, &samples);
+    batch.inverse(&mut recorder, &words, &samples);
     let [status, samples] = gpu.run(recorder, [decoding.status(), &samples])?;
     decoding.check(&status).map_err(blame)?;
     Ok(samples)

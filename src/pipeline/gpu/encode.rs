@@ -7,16 +7,16 @@ use super::batch::{Batch, Budget};
 use crate::container::Header;
 use crate::gpu::Gpu;
 use crate::pipeline::cpu::Workspace;
-use crate::pipeline::plan::Plan;
-use crate::pipeline::record::{self, Segments};
+use crate::pipeline::layers::{Goal, Layers};
+use crate::pipeline::record::Segments;
+use crate::pipeline::schedule;
 use crate::pipeline::settings::Workers;
-use crate::pipeline::{choose, schedule};
 use crate::volume::{Brick, gather};
 use crate::{Coder, Result, Sample, coder};
 
 struct Planned<T> {
     brick: Brick,
-    plan: Plan,
+    layers: Layers,
     samples: Vec<T>,
 }
 
@@ -25,24 +25,30 @@ pub fn encode<T: Sample>(
     workers: Workers<'_>,
     volume: &ArrayView5<'_, T>,
     header: &Header,
+    goal: &Goal,
     mut deliver: impl FnMut((Brick, Segments)) -> Result<()> + Send,
 ) -> Result<()> {
     let plan = |workspace: &mut Workspace, brick: Brick| {
         let mut samples = Vec::new();
         gather(volume, &brick, &mut samples);
-        Ok(Planned { plan: choose::plan(workers.isa, &samples, &brick, workspace), brick, samples })
+        Ok(Planned {
+            layers: Layers::new(workers.isa, &samples, &brick, goal, workspace),
+            brick,
+            samples,
+        })
     };
     let mut flush = |bricks: Vec<Planned<T>>| {
         workers.check_cancelled()?;
         let mut planes = gpu.guarded(|| encode_batch(gpu, header.coder, &bricks))?.into_iter();
-        bricks.into_iter().try_for_each(|Planned { brick, plan, samples }| {
-            let planes: Vec<_> = planes.by_ref().take(plan.transforms.len()).collect();
-            deliver((brick, record::write(&plan, &planes, bytemuck::cast_slice(&samples))))
+        bricks.into_iter().try_for_each(|Planned { brick, layers, samples }| {
+            let count = layers.plans.iter().map(|plan| plan.transforms.len()).sum();
+            let planes: Vec<_> = planes.by_ref().take(count).collect();
+            deliver((brick, layers.record(&planes, &samples)))
         })
     };
     let (mut budget, mut waiting) = (Budget::new(gpu), Vec::new());
     schedule::run(workers, header.grid.bricks(), plan, |planned: Planned<T>| {
-        if budget.overflows(&planned.brick, &planned.plan)? {
+        if budget.overflows(&planned.brick, &planned.layers.plans)? {
             flush(std::mem::take(&mut waiting))?;
         }
         waiting.push(planned);
@@ -57,12 +63,16 @@ fn encode_batch<T: Sample>(
     coder: Coder,
     bricks: &[Planned<T>],
 ) -> Result<Vec<Vec<Vec<u8>>>> {
-    let batch = Batch::new(bricks.iter().map(|planned| (&planned.brick, &planned.plan)));
-    let channels = bricks.iter().flat_map(|Planned { brick, samples, .. }| {
-        samples.chunks(brick.samples() / brick.channels())
+    let layers = bricks.iter().flat_map(|Planned { brick, layers, samples }| {
+        layers.each(samples).map(move |layer| (brick, layer))
     });
-    let samples = gpu.upload(&channels.map(bytemuck::cast_slice).collect::<Vec<_>>());
+    let batch = Batch::new(
+        layers.clone().map(|(brick, (plan, sample_type, _))| (brick, plan, sample_type)),
+    );
+    let channels =
+        layers.flat_map(|(brick, (.., bytes))| bytes.chunks(bytes.len() / brick.channels()));
+    let samples = gpu.upload(&channels.collect::<Vec<_>>());
     let (words, mut recorder) = (batch.words(gpu), gpu.recorder());
-    batch.forward(&mut recorder, &samples, T::TYPE, &words);
+    batch.forward(&mut recorder, &samples, &words);
     coder::gpu::encode(coder, gpu, recorder, &batch.coded, &words, batch.free_distance())
 }

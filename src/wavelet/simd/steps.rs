@@ -7,7 +7,7 @@ use fearless_simd::Simd;
 use crate::cpu::{Isa, vectorized};
 use crate::volume::run::{RUN, Run, load, shift_unsigned, splat, store};
 use crate::volume::{Grid, Word};
-use crate::wavelet::filter::mirror;
+use crate::wavelet::filter::{CDF_9_7_BITS, Step, mirror};
 use crate::wavelet::{Filter, Prediction};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,36 +16,39 @@ pub enum Direction {
     Inverse,
 }
 
-#[derive(Clone, Copy)]
-enum Step {
-    Predict(Prediction),
-    Update,
-}
-
 /// The steps of a filter in the order they run, each with whether it subtracts.
 fn steps(filter: Filter, direction: Direction) -> impl Iterator<Item = (Step, bool)> {
-    let forward = direction == Direction::Forward;
-    let predict = Some((Step::Predict(filter.prediction), forward));
-    let update = filter.update.then_some((Step::Update, !forward));
-    (if forward { [predict, update] } else { [update, predict] }).into_iter().flatten()
+    let (mut steps, is_forward) = (filter.steps(), direction == Direction::Forward);
+    let ordered =
+        std::iter::from_fn(move || if is_forward { steps.next() } else { steps.next_back() });
+    ordered.map(move |step| (step, matches!(step, Step::Predict(_)) == is_forward))
 }
 
-/// Calls `$run::<W, PAIRS, IS_UPDATE, SUBTRACT>`, so that weights and signs are constants.
+/// The kinds of step, as constants of the loops.
+const PREDICT: u8 = 0;
+const UPDATE: u8 = 1;
+const WEIGHTED: u8 = 2;
+
+/// Calls `$run::<_, W, PAIRS, KIND, SUBTRACT>`, so that each loop is compiled for one step.
 macro_rules! specialize {
     ($isa:expr, $step:expr, $subtract:expr, $run:ident $arguments:tt) => {
         match $step {
-            Step::Update => specialize!($isa, $subtract, $run, 1, true, $arguments),
-            Step::Predict(Prediction::Taps2) => specialize!($isa, $subtract, $run, 1, false, $arguments),
-            Step::Predict(Prediction::Taps4) => specialize!($isa, $subtract, $run, 2, false, $arguments),
-            Step::Predict(Prediction::Taps6) => specialize!($isa, $subtract, $run, 3, false, $arguments),
-            Step::Predict(Prediction::Taps8) => specialize!($isa, $subtract, $run, 4, false, $arguments),
+            Step::Update => specialize!($isa, $subtract, $run, 1, UPDATE, $arguments),
+            Step::Predict(Prediction::Taps2) => specialize!($isa, $subtract, $run, 1, PREDICT, $arguments),
+            Step::Predict(Prediction::Taps4) => specialize!($isa, $subtract, $run, 2, PREDICT, $arguments),
+            Step::Predict(Prediction::Taps6) => specialize!($isa, $subtract, $run, 3, PREDICT, $arguments),
+            Step::Predict(Prediction::Taps8) => specialize!($isa, $subtract, $run, 4, PREDICT, $arguments),
+            Step::Weighted { .. } => {
+                assert_eq!(W::WIDTH, 32, "the 9/7 needs 32-bit words");
+                specialize!($isa, $subtract, $run, 1, WEIGHTED, $arguments)
+            }
         }
     };
-    ($isa:expr, $subtract:expr, $run:ident, $pairs:literal, $update:literal, ($($argument:expr),*)) => {
+    ($isa:expr, $subtract:expr, $run:ident, $pairs:literal, $kind:ident, ($($argument:expr),*)) => {
         if $subtract {
-            vectorized!($isa, simd => $run::<_, W, $pairs, $update, true>(simd, $($argument),*))
+            vectorized!($isa, simd => $run::<_, W, $pairs, $kind, true>(simd, $($argument),*))
         } else {
-            vectorized!($isa, simd => $run::<_, W, $pairs, $update, false>(simd, $($argument),*))
+            vectorized!($isa, simd => $run::<_, W, $pairs, $kind, false>(simd, $($argument),*))
         }
     };
 }
@@ -60,7 +63,7 @@ pub fn lift_lines<W: Word>(
 ) {
     if words.len() >= 2 * pitch {
         for (step, subtract) in steps(filter, way) {
-            specialize!(isa, step, subtract, step_lines(words, pitch));
+            specialize!(isa, step, subtract, step_lines(step, words, pitch));
         }
     }
 }
@@ -79,22 +82,21 @@ pub fn lift_halves<W: Word>(
         return;
     }
     for (step, subtract) in steps(filter, direction) {
-        let (target, source) = match step {
-            Step::Predict(_) => (&mut *high, &mut *low),
-            Step::Update => (&mut *low, &mut *high),
-        };
-        specialize!(isa, step, subtract, step_half(target, source, z));
+        let (target, source) =
+            if step.parity() == 1 { (&mut *high, &mut *low) } else { (&mut *low, &mut *high) };
+        specialize!(isa, step, subtract, step_half(step, target, source, z));
     }
 }
 
 #[inline(always)]
-fn step_lines<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const SUBTRACT: bool>(
+fn step_lines<S: Simd, W: Word, const PAIRS: usize, const KIND: u8, const SUBTRACT: bool>(
     simd: S,
+    step: Step,
     words: &mut [W],
     pitch: usize,
 ) {
     let count = words.len() / pitch;
-    for line in (usize::from(!IS_UPDATE)..count).step_by(2) {
+    for line in (step.parity()..count).step_by(2) {
         let (before, rest) = words.split_at_mut(line * pitch);
         let (target, after) = rest.split_at_mut(pitch);
         let mut sources = [[&before[..0]; 2]; PAIRS];
@@ -107,18 +109,19 @@ fn step_lines<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const
                 };
             }
         }
-        step::<S, W, PAIRS, IS_UPDATE, SUBTRACT>(simd, target, sources);
+        apply::<S, W, PAIRS, KIND, SUBTRACT>(simd, step, target, sources);
     }
 }
 
 #[inline(always)]
-fn step_half<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const SUBTRACT: bool>(
+fn step_half<S: Simd, W: Word, const PAIRS: usize, const KIND: u8, const SUBTRACT: bool>(
     simd: S,
+    step: Step,
     target: &mut Grid<W>,
     source: &mut Grid<W>,
     z: usize,
 ) {
-    let parity = usize::from(IS_UPDATE);
+    let parity = 1 - step.parity();
     let (pitch, width, span) = (source.pitch(), source.dims()[2], source.span(z..z + 1));
     let length = width + target.dims()[2];
     let reflect = |column: isize| mirror(2 * column + parity as isize, length) / 2;
@@ -135,15 +138,17 @@ fn step_half<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const 
     let sources =
         from_fn(|pair| [&words[nearest_left - pair..], &words[nearest_left + 1 + pair..]]);
     let span = target.span(z..z + 1);
-    step::<S, W, PAIRS, IS_UPDATE, SUBTRACT>(simd, &mut target.words_mut()[span], sources);
+    apply::<S, W, PAIRS, KIND, SUBTRACT>(simd, step, &mut target.words_mut()[span], sources);
 }
 
 #[inline(always)]
-fn step<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const SUBTRACT: bool>(
+fn apply<S: Simd, W: Word, const PAIRS: usize, const KIND: u8, const SUBTRACT: bool>(
     simd: S,
+    step: Step,
     target: &mut [W],
     sources: [[&[W]; 2]; PAIRS],
 ) {
+    let weight = W::wrap(if let Step::Weighted { weight, .. } = step { weight } else { 0 });
     let target = target.as_chunks_mut::<RUN>().0;
     let mut runs = [[&[] as &[[W; RUN]]; 2]; PAIRS];
     for pair in 0..PAIRS {
@@ -156,11 +161,16 @@ fn step<S: Simd, W: Word, const PAIRS: usize, const IS_UPDATE: bool, const SUBTR
         for (sum, [left, right]) in sums.iter_mut().zip(runs) {
             *sum = load(simd, &left[run], 0) + load(simd, &right[run], 0);
         }
-        // The update is `(sum + 2) >> 2`, in two halvings so that it cannot overflow.
-        let amount = if IS_UPDATE {
-            ((sums[0] >> 1) + W::wrap(1)) >> 1
-        } else {
-            predict::<S, W, PAIRS>(simd, sums)
+        let amount = match KIND {
+            PREDICT => predict::<S, W, PAIRS>(simd, sums),
+            // `(sum + 2) >> 2`, in two halvings so that it cannot overflow.
+            UPDATE => ((sums[0] >> 1) + W::wrap(1)) >> 1,
+            // The high and low bits are weighted apart, for the same reason.
+            _ => {
+                let low = (sums[0] & W::wrap((1 << CDF_9_7_BITS) - 1)) * weight
+                    + W::wrap(1 << (CDF_9_7_BITS - 1));
+                (sums[0] >> CDF_9_7_BITS) * weight + (low >> CDF_9_7_BITS)
+            }
         };
         let words = load(simd, &target[run], 0);
         store::<S, W>(if SUBTRACT { words - amount } else { words + amount }, &mut target[run], 0);

@@ -1,0 +1,91 @@
+mod picture;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde_json::json;
+use voxwave::Decoder;
+use voxwave::io::{self, Format, Image};
+
+use crate::failure::{Context, Outcome};
+use crate::options::create_output;
+use crate::report;
+
+/// Print the maximum error, RMSE and PSNR of B against A
+#[derive(Args)]
+pub struct Compare {
+    /// The original: any file that voxwave reads, or a .vxw file
+    #[arg(value_name = "A")]
+    original: PathBuf,
+    /// The other file, of the same shape
+    #[arg(value_name = "B")]
+    other: PathBuf,
+    /// Draw the middle slice of A, of B and of their difference
+    #[arg(long, value_name = "OUT.png")]
+    image: Option<PathBuf>,
+    /// Replace the image if it exists
+    #[arg(short, long, requires = "image")]
+    force: bool,
+    /// A value that marks missing data in A
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    fill_value: Option<f64>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+impl Compare {
+    pub fn run(self) -> Outcome {
+        let [original, other] = [read(&self.original)?, read(&self.other)?];
+        let difference = voxwave::compare(original.samples(), other.samples(), self.fill_value)
+            .map_err(|error| format!("cannot compare: {error}"))?;
+        if let Some(path) = &self.image {
+            if Format::of_path(path).ok() != Some(Format::Png) {
+                return Err(format!(
+                    "cannot write {}: the image must be a .png file",
+                    path.display()
+                )
+                .into());
+            }
+            drop(create_output(&self.other, path, self.force)?);
+            let file = create_output(&self.original, path, self.force)?;
+            io::write(&picture::draw(&original, other.samples(), &difference), Format::Png, file)
+                .writing(path)?;
+        }
+        if self.json {
+            let measured = json!({
+                "max_error": difference.max_error,
+                "rmse": difference.rmse,
+                "psnr": difference.psnr(),
+                "value_range": difference.range,
+                "changed_specials": difference.changed_specials,
+            });
+            return report::print(&measured.to_string());
+        }
+        report::print(&format!("maximum error  {:?}", difference.max_error))?;
+        report::print(&format!("RMSE           {:?}", difference.rmse))?;
+        report::print(&format!(
+            "PSNR           {:.2} dB (value range {:?})",
+            difference.psnr(),
+            difference.range
+        ))?;
+        match difference.changed_specials {
+            0 => Ok(()),
+            count => report::print(&format!("and {count} NaN, infinite or fill samples differ")),
+        }
+    }
+}
+
+fn read(path: &Path) -> Outcome<Image> {
+    let mut start = [0; 4];
+    let is_stream =
+        std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *b"\x89VXW";
+    if is_stream {
+        Image::decompress(&Decoder::new(), &std::fs::read(path).reading(path)?)
+    } else {
+        io::read(path)
+    }
+    .reading(path)
+}

@@ -1,0 +1,122 @@
+//! Finds which samples of a volume are data, as opposed to NaN, infinities and fill values.
+
+use ndarray::ArrayViewD;
+
+use crate::cpu::{Isa, vectorized};
+use crate::{Error, Result, Sample};
+
+/// A repeated extreme value is a fill value if it is this many value ranges from all others.
+const FILL_DISTANCE: f64 = 2.0;
+/// It must make up one sample in this many, unless it is beyond `ABSURD_DISTANCE` too.
+const FILL_SHARE: u64 = 1000;
+const ABSURD_DISTANCE: f64 = 1e9;
+const MOST_ROUNDS: usize = 3;
+
+/// The data among some samples: those whose keys lie from `low` to `high`, but for `skipped`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Survey {
+    pub low: i64,
+    pub high: i64,
+    pub count: u64,
+    skipped: Option<i64>,
+}
+
+/// `fill` is the caller's fill value; others are detected.
+pub fn survey<T: Sample>(
+    isa: Isa,
+    samples: &ArrayViewD<'_, T>,
+    fill: Option<f64>,
+) -> Result<Survey> {
+    let skipped = fill
+        .filter(|fill| fill.is_finite() || !T::TYPE.is_float())
+        .map(fill_key::<T>)
+        .transpose()?;
+    let [low, high] = T::FINITE_KEYS;
+    let mut data = Survey { low, high, count: 0, skipped }.over(isa, samples);
+    for _ in 0..MOST_ROUNDS {
+        let (low, high) = (data.low.saturating_add(1), data.high.saturating_sub(1));
+        let inner = Survey { low, high, ..data }.over(isa, samples);
+        let before = data;
+        for (extreme, nearest, without) in
+            [(data.low, inner.low, [low, i64::MAX]), (data.high, inner.high, [i64::MIN, high])]
+        {
+            let distance = T::from_key(extreme).distance(T::from_key(nearest)) / inner.range::<T>();
+            // Zero is as often a true background as a fill value.
+            if inner.low < inner.high
+                && distance >= FILL_DISTANCE
+                && T::from_key(extreme).to_real() != 0.0
+            {
+                let rest = Survey {
+                    low: without[0].max(data.low),
+                    high: without[1].min(data.high),
+                    ..data
+                }
+                .over(isa, samples);
+                let repeats = data.count - rest.count;
+                if repeats > 1
+                    && (repeats * FILL_SHARE >= samples.len() as u64 || distance >= ABSURD_DISTANCE)
+                {
+                    data = rest;
+                }
+            }
+        }
+        if data == before {
+            break;
+        }
+    }
+    Ok(data)
+}
+
+fn fill_key<T: Sample>(fill: f64) -> Result<i64> {
+    let sample = T::from_real(fill);
+    let is_held = if T::TYPE.is_float() {
+        sample.to_real().is_finite()
+    } else {
+        fill.is_finite() && sample.to_real() == fill
+    };
+    let invalid =
+        || Error::InvalidSetting(format!("the fill value {fill} is not a value of {}", T::TYPE));
+    is_held.then(|| sample.key()).ok_or_else(invalid)
+}
+
+impl Survey {
+    /// For integers that are coded as they are, where nothing is set apart.
+    pub const EVERYTHING: Self = Self { low: i64::MIN, high: i64::MAX, count: 0, skipped: None };
+
+    #[inline(always)]
+    pub fn holds(&self, key: i64) -> bool {
+        (self.low <= key) & (key <= self.high) & (Some(key) != self.skipped)
+    }
+
+    /// The highest value less the lowest.
+    pub fn range<T: Sample>(&self) -> f64 {
+        if self.count == 0 { 0.0 } else { T::from_key(self.high).distance(T::from_key(self.low)) }
+    }
+
+    /// Narrowed to the data in `samples`.
+    pub fn within<T: Sample>(&self, isa: Isa, samples: &[T]) -> Self {
+        let (mut low, mut high, mut count) = (i64::MAX, i64::MIN, 0);
+        vectorized!(isa, _ => for sample in samples {
+            let (key, holds) = (sample.key(), self.holds(sample.key()));
+            low = low.min(if holds { key } else { i64::MAX });
+            high = high.max(if holds { key } else { i64::MIN });
+            count += u64::from(holds);
+        });
+        Self { low, high, count, ..*self }
+    }
+
+    fn over<T: Sample>(&self, isa: Isa, samples: &ArrayViewD<'_, T>) -> Self {
+        if let Some(all) = samples.as_slice_memory_order() {
+            return self.within(isa, all);
+        }
+        samples.rows().into_iter().fold(self.within::<T>(isa, &[]), |all, row| {
+            let row = self.within(isa, &row.to_vec());
+            Self {
+                low: all.low.min(row.low),
+                high: all.high.max(row.high),
+                count: all.count + row.count,
+                ..all
+            }
+        })
+    }
+}

@@ -1,0 +1,86 @@
+//! Chooses between the 9/7 with quantization, and rounding followed by lossless coding.
+
+use super::tiles::Tiles;
+use super::trial::Trial;
+use super::{Chooser, verdicts};
+use crate::convert::{Fixed, Precision, divide};
+use crate::cpu::Isa;
+use crate::pipeline::cpu::Workspace;
+use crate::pipeline::plan::{MOST_Z_LEVELS, Plan, Quantized, Transform};
+use crate::prepare::{Fill, ValueMap};
+use crate::volume::Brick;
+
+/// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
+/// and its corrections. But it adds noise, which costs more than that below this many bits.
+const ROUNDING_WINS_FROM: f64 = 2.3;
+/// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
+const PLATEAU_SHARE: f64 = 0.9;
+/// The step that balances coefficients against corrections, in 16ths of the tolerance.
+const BOUNDED_STEP: u32 = 33;
+/// In 256ths of a step. A wide dead zone saves more bits than it adds error, but adds outliers.
+const BOUNDED_ROUNDING: u32 = 108;
+const UNBOUNDED_ROUNDING: u32 = 94;
+/// Errors in Y, Co and Cg weigh 3, 1/2 and 3/4 in RGB; the steps are the inverse roots of those.
+const COLOUR_STEPS: [f64; 3] = [0.577, 1.414, 1.155];
+
+/// `None` if rounding is better.
+pub fn lossy_plan(
+    isa: Isa,
+    fixed: &Fixed,
+    precision: Precision,
+    brick: &Brick,
+    workspace: &mut Workspace,
+) -> Option<Plan> {
+    if !fixed.suits_wavelet {
+        return None;
+    }
+    let tiles = Tiles::cut(&fixed.numbers, brick, &Fill::default());
+    let (trial, mut map) = (Trial::new(isa, &tiles, brick), ValueMap::identity(true));
+    let (step, rounding, tolerance) = match precision {
+        Precision::Step(step) => (step / fixed.unit, UNBOUNDED_ROUNDING, None),
+        Precision::Bound(_) => {
+            let repeats = tiles.samples.windows(2).filter(|pair| pair[0] == pair[1]).count();
+            let mut rounded = tiles.clone();
+            divide(isa, &mut rounded.samples, 2 * fixed.tolerance + 1);
+            let bits: f64 = verdicts(&trial, &rounded, &map, &mut workspace.wide.pool)
+                .iter()
+                .map(|verdict| verdict.bits)
+                .sum();
+            if bits >= ROUNDING_WINS_FROM * brick.channels() as f64
+                || repeats as f64 >= PLATEAU_SHARE * tiles.samples.len() as f64
+            {
+                return None;
+            }
+            (
+                f64::from(fixed.tolerance * BOUNDED_STEP / 16),
+                BOUNDED_ROUNDING,
+                Some(fixed.tolerance),
+            )
+        }
+    };
+    // Corrections hold plane by plane, so a bound rules the colour transform out.
+    if tolerance.is_none() && matches!(brick.channels(), 3 | 4) {
+        map = Chooser { isa, tiles: &tiles, workspace }
+            .cheaper(map.clone(), ValueMap { colour: true, ..map });
+    }
+    let lifts_z: Vec<bool> = if trial.stack.is_deep {
+        verdicts(&trial, &tiles, &map, &mut workspace.wide.pool)
+            .iter()
+            .map(|verdict| verdict.lifts_z)
+            .collect()
+    } else {
+        vec![false; brick.channels()]
+    };
+    let transform = |(channel, lifts_z): (usize, bool)| {
+        let scale = COLOUR_STEPS.get(channel).filter(|_| map.colour).unwrap_or(&1.0);
+        let levels = Quantized::levels(if lifts_z { MOST_Z_LEVELS } else { 0 });
+        Transform::Quantized(Quantized {
+            levels,
+            step: (step * scale).round() as u32,
+            rounding,
+            tolerance,
+        })
+    };
+    let transforms = lifts_z.into_iter().enumerate().map(transform).collect();
+    Some(Plan::new(map, transforms))
+}

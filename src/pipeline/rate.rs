@@ -1,0 +1,194 @@
+//! Turns a mode into a precision. For a PSNR or a size, it searches by coding the volume on the CPU.
+
+use ndarray::ArrayView5;
+
+use super::cpu::{Stages, Workspace};
+use super::layers::Goal;
+use super::record::{self, Segments};
+use super::settings::Workers;
+use crate::compare::Errors;
+use crate::container::{Attachment, Header, Writer};
+use crate::convert::{Precision, Survey};
+use crate::volume::{Brick, as_brick};
+use crate::{Error, Mode, Result, Sample};
+
+const MOST_TRIALS: usize = 40;
+/// The search stops within 0.1 dB of a PSNR, or 0.5 % of a size.
+const CLOSE_RMSE: f64 = 0.988;
+const CLOSE_SIZE: f64 = 0.995;
+/// Keeps a sum that is added up in another order on the right side of the PSNR too.
+const SAFETY: f64 = 1.0 - 1e-9;
+
+pub struct Search<'a, T> {
+    pub stages: Stages,
+    pub workers: Workers<'a>,
+    pub volume: &'a ArrayView5<'a, T>,
+    pub header: &'a Header,
+    pub data: Survey,
+    pub attachments: &'a [Attachment],
+    pub preview: Option<&'a [u8]>,
+}
+
+impl<T: Sample> Search<'_, T> {
+    /// The precision, and the header's limit.
+    pub fn precision(&self) -> Result<(Option<Precision>, f64)> {
+        let range = self.data.range::<T>().min(f64::MAX);
+        let bounded = |bound: f64| (Some(Precision::Bound(bound)), bound);
+        Ok(match self.header.mode {
+            Mode::Lossless => (None, 0.0),
+            Mode::MaxError(bound) => bounded(bound),
+            Mode::MaxRelativeError(share) => bounded((share * range).min(f64::MAX)),
+            Mode::Psnr(decibels) => {
+                let rmse = range * attenuation(decibels);
+                (self.step_for_rmse(rmse * SAFETY, range)?.map(Precision::Step), rmse)
+            }
+            Mode::BitsPerSample(bits) => {
+                (self.step_for_size(bits, range)?.map(Precision::Step), 0.0)
+            }
+        })
+    }
+
+    fn step_for_rmse(&self, most: f64, range: f64) -> Result<Option<f64>> {
+        if most < f64::MIN_POSITIVE {
+            return Ok(None);
+        }
+        // A uniform quantizer's RMSE is its step over the root of 12.
+        search(most * 3.5, range, true, CLOSE_RMSE, |step| Ok(self.rmse(step)? / most))
+    }
+
+    fn step_for_size(&self, bits: f64, range: f64) -> Result<Option<f64>> {
+        let most = (bits * self.volume.len() as f64 / 8.0).floor();
+        let mut least = self.size(None)?;
+        if least as f64 <= most {
+            return Ok(None);
+        }
+        let share = |step| {
+            let size = self.size(Some(Precision::Step(step)))?;
+            least = least.min(size);
+            Ok(size as f64 / most.max(1.0))
+        };
+        let found = if range > 0.0 {
+            search(
+                range * attenuation(20.0 + 6.0 * bits.min(50.0)),
+                range,
+                false,
+                CLOSE_SIZE,
+                share,
+            )?
+        } else {
+            None
+        };
+        let least = 8.0 * least as f64 / self.volume.len() as f64;
+        let too_few = || {
+            Error::InvalidSetting(format!(
+                "{bits} bits per sample are too few; this volume and its header need {least:.5}"
+            ))
+        };
+        found.map(Some).ok_or_else(too_few)
+    }
+
+    fn size(&self, precision: Option<Precision>) -> Result<u64> {
+        let mut sink = std::io::sink();
+        let mut writer = Writer::begin(&mut sink, self.header, self.attachments)?;
+        let (grid, goal) = (&self.header.grid, Goal { data: self.data, precision });
+        self.stages.encode_all(
+            self.workers,
+            self.volume,
+            grid,
+            &goal,
+            |_, _, segments, _| Ok(segments),
+            |segments| writer.brick(&segments),
+        )?;
+        writer.finish(self.preview)
+    }
+
+    fn rmse(&self, step: f64) -> Result<f64> {
+        let (goal, none) = (
+            Goal { data: self.data, precision: Some(Precision::Step(step)) },
+            Errors::new::<T>(&self.data),
+        );
+        let measure = |brick: Brick,
+                       samples: &[T],
+                       segments: Segments,
+                       workspace: &mut Workspace| {
+            let segments: Vec<_> = segments.iter().map(Vec::as_slice).collect();
+            let (mut decoded, mut errors) = (vec![T::default(); samples.len()], none);
+            self.stages.decode(
+                &record::read(&segments, &brick, T::TYPE)?,
+                &brick,
+                as_brick(&mut decoded, &brick),
+                workspace,
+            )?;
+            samples.iter().zip(decoded).for_each(|(&original, other)| errors.add(original, other));
+            Ok(errors.squares)
+        };
+        let mut errors = none;
+        self.stages.encode_all(
+            self.workers,
+            self.volume,
+            &self.header.grid,
+            &goal,
+            measure,
+            |squares| {
+                errors.squares += squares;
+                Ok(())
+            },
+        )?;
+        Ok(errors.rmse())
+    }
+}
+
+/// Finds the step whose `share` of some budget is nearest to 1 without passing it. The share
+/// roughly rises with the step, or falls with it. Only exactly rounded operations choose the steps,
+/// so every machine tries the same ones.
+fn search(
+    first: f64,
+    range: f64,
+    rises: bool,
+    close: f64,
+    mut share: impl FnMut(f64) -> Result<f64>,
+) -> Result<Option<f64>> {
+    // Beyond the first every coefficient is zero, and beyond the second every sample is exact.
+    let (coarsest, finest) =
+        ((range * 4096.0).min(f64::MAX), (range * 1e-20).max(f64::MIN_POSITIVE));
+    let (mut step, mut best, mut boldness) =
+        (first.min(coarsest).max(finest), None::<(f64, f64)>, 1);
+    let (mut within, mut beyond) = (None, None);
+    for trial in 0..MOST_TRIALS {
+        let found = share(step)?;
+        *(if found <= 1.0 { &mut within } else { &mut beyond }) = Some((step, found));
+        if found <= 1.0 && best.is_none_or(|best| found > best.1) {
+            best = Some((step, found));
+        }
+        let aim = (1.0 + close) / 2.0;
+        let next = match (within, beyond) {
+            _ if (close..=1.0).contains(&found) => break,
+            (Some((one, low)), Some((other, high))) => {
+                let is_narrow = (0.5..2.0).contains(&(one / other)) && trial % 4 != 3;
+                let part = ((aim - low) / (high - low)).clamp(0.02, 0.98);
+                if is_narrow { one + (other - one) * part } else { one.sqrt() * other.sqrt() }
+            }
+            _ => {
+                let factor = (if rises { aim / found } else { found / aim }).clamp(0.125, 8.0);
+                boldness = (boldness * 2).min(32);
+                (0..boldness - 1).fold(step, |step, _| step * factor).min(coarsest).max(finest)
+            }
+        };
+        if (next / step - 1.0).abs() < 1e-5 {
+            break;
+        }
+        step = next;
+    }
+    Ok(best.map(|(step, _)| step))
+}
+
+/// `10^(-decibels / 20)` from square roots and products, which unlike `powf` are the same everywhere.
+fn attenuation(decibels: f64) -> f64 {
+    let (mut power, mut root) = ((decibels / 20.0).min(400.0), 0.1f64);
+    let mut result = (0..power as u32).fold(1.0, |result, _| result / 10.0);
+    for _ in 0..52 {
+        (power, root) = (power.fract() * 2.0, root.sqrt());
+        result *= if power >= 1.0 { root } else { 1.0 };
+    }
+    result
+}

@@ -1,0 +1,82 @@
+//! Any sample as a real number, and as an integer that sorts like it.
+
+/// Adding this leaves a whole number below 2^51 in the low bits of an `f64`.
+const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+
+/// Rounds to nearest, ties to even, and keeps the low bits. Unlike `as`, it vectorises.
+#[inline(always)]
+pub fn nearest(value: f64) -> i32 {
+    (value + ROUNDER).to_bits() as i32
+}
+
+pub trait Number: Copy {
+    /// The keys of the lowest and highest finite samples.
+    const FINITE_KEYS: [i64; 2];
+
+    /// One-to-one, and in the order of the values, with -0 just below 0.
+    fn key(self) -> i64;
+    fn from_key(key: i64) -> Self;
+    fn to_real(self) -> f64;
+    /// The nearest sample.
+    fn from_real(value: f64) -> Self;
+
+    /// How far apart two samples are, for 64-bit integers too.
+    fn distance(self, other: Self) -> f64;
+}
+
+macro_rules! integers {
+    ($($type:ident $bias:expr,)*) => {$(
+        impl Number for $type {
+            const FINITE_KEYS: [i64; 2] = [Self::MIN as i64 ^ $bias, Self::MAX as i64 ^ $bias];
+
+            #[inline(always)]
+            fn key(self) -> i64 { self as i64 ^ $bias }
+            #[inline(always)]
+            fn from_key(key: i64) -> Self { (key ^ $bias) as Self }
+            #[inline(always)]
+            fn to_real(self) -> f64 { self as f64 }
+            #[inline(always)]
+            fn from_real(value: f64) -> Self {
+                if Self::BITS == 64 {
+                    return value.round_ties_even() as Self;
+                }
+                nearest(value.clamp(Self::MIN as f64, Self::MAX as f64)) as Self
+            }
+            #[inline(always)]
+            fn distance(self, other: Self) -> f64 { self.abs_diff(other) as f64 }
+        }
+    )*};
+}
+
+integers! {
+    u8 0, i8 0, u16 0, i16 0, u32 0, i32 0, u64 i64::MIN, i64 0,
+}
+
+macro_rules! floats {
+    ($($type:ident $bits:ident,)*) => {$(
+        impl Number for $type {
+            const FINITE_KEYS: [i64; 2] = [!(Self::MAX.to_bits() as i64), Self::MAX.to_bits() as i64];
+
+            #[inline(always)]
+            fn key(self) -> i64 {
+                let bits = self.to_bits() as $bits;
+                (bits ^ (bits >> ($bits::BITS - 1) & $bits::MAX)) as i64
+            }
+            #[inline(always)]
+            fn from_key(key: i64) -> Self {
+                let key = key as $bits;
+                Self::from_bits((key ^ (key >> ($bits::BITS - 1) & $bits::MAX)).cast_unsigned())
+            }
+            #[inline(always)]
+            fn to_real(self) -> f64 { self as f64 }
+            #[inline(always)]
+            fn from_real(value: f64) -> Self { value as Self }
+            #[inline(always)]
+            fn distance(self, other: Self) -> f64 { (self as f64 - other as f64).abs() }
+        }
+    )*};
+}
+
+floats! {
+    f32 i32, f64 i64,
+}
