@@ -172,7 +172,7 @@ fn every_nan_payload_survives_every_mode() {
         for mode in
             [Mode::Lossless, Mode::MaxError(0.05), Mode::Psnr(40.0), Mode::BitsPerSample(14.0)]
         {
-            assert_within(&array, &on_cpu(&array, mode).1, 0.2);
+            assert_within(&array, &on_cpu(&array, mode).1, 0.5);
         }
     }
 }

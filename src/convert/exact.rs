@@ -24,6 +24,19 @@ pub fn exact<T: Sample>(samples: &[T], dims: Dims, data: &Survey) -> Converted {
             Holes::default(),
         )
     });
+    let is_wide = numbers
+        .iter()
+        .max()
+        .zip(numbers.iter().min())
+        .is_some_and(|(high, low)| high.abs_diff(*low) >> 32 > 0);
+    is_wide
+        .then(|| with_dictionary(samples))
+        .flatten()
+        .unwrap_or_else(|| split(&numbers, domain, holes, dims))
+}
+
+/// Centres numbers of up to 64 bits, and parts them into layers. `domain` has no base yet.
+pub fn split(numbers: &[i64], domain: Domain, holes: Holes, dims: Dims) -> Converted {
     let known = || {
         numbers
             .iter()
@@ -35,14 +48,8 @@ pub fn exact<T: Sample>(samples: &[T], dims: Dims, data: &Survey) -> Converted {
     });
     let (low, span) = if low > high { (0, 0) } else { (low, high.abs_diff(low)) };
     let width = u64::BITS - span.leading_zeros();
-    if width > 32
-        && let Some(converted) = with_dictionary(samples)
-    {
-        return converted;
-    }
-
     let needed = if width > 32 { (width - HIGH_BITS).min(32) } else { 0 };
-    let low_bits = repeating_bits(&numbers).max(needed);
+    let low_bits = repeating_bits(numbers).max(needed);
     // The low bits of the base are clear, so that those of the numbers stay as they are.
     let base = low.wrapping_add(span.div_ceil(2) as i64) >> low_bits << low_bits;
     let base = if width == 64 { 0 } else { base };
@@ -58,7 +65,9 @@ pub fn exact<T: Sample>(samples: &[T], dims: Dims, data: &Survey) -> Converted {
     }
     layers.iter_mut().for_each(|layer| holes.fill(layer, dims));
     let domain = match domain {
-        Domain::Scaled { step, exponent, .. } => Domain::Scaled { step, base, exponent },
+        Domain::Scaled { step, exponent, .. } => {
+            Domain::Scaled { step, base: base * i64::from(step), exponent }
+        }
         _ => Domain::Keys { base },
     };
     layers.extend((!holes.mask.is_empty()).then_some(holes.mask));

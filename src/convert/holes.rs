@@ -1,5 +1,6 @@
 //! Sets special samples apart in a mask, and fills the holes so that they leave no edges.
 
+use super::Survey;
 use super::conversion::MOST_SPECIALS;
 use crate::Sample;
 use crate::volume::Dims;
@@ -26,6 +27,15 @@ impl Holes {
         };
         let mask = samples.iter().map(label).collect::<Option<_>>()?;
         Some(if specials.is_empty() { Self::default() } else { Self { specials, mask } })
+    }
+
+    /// The samples that are not among `data`, which has counted them.
+    pub fn outside<T: Sample>(samples: &[T], data: &Survey) -> Option<Self> {
+        if data.count == samples.len() as u64 {
+            Some(Self::default())
+        } else {
+            Self::find(samples, |key| data.holds(key))
+        }
     }
 
     /// Replaces the numbers in the holes, slice by slice, by interpolation from the others.

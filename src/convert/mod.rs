@@ -3,15 +3,19 @@
 
 mod conversion;
 mod exact;
+mod fine;
 mod fixed;
 mod holes;
 mod restore;
+mod scale;
 mod survey;
 
 pub use conversion::Conversion;
 pub use exact::exact;
-pub use fixed::{Fixed, Precision, divide, round_off};
+pub use fine::fine;
+pub use fixed::{Fixed, divide};
 pub use restore::restore;
+pub use scale::Precision;
 pub use survey::{Survey, survey};
 
 /// A brick as whole numbers: the high bits, then the low bits and the mask if there are any.

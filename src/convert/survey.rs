@@ -3,7 +3,7 @@
 use ndarray::ArrayViewD;
 
 use crate::cpu::{Isa, vectorized};
-use crate::{Error, Result, Sample};
+use crate::{Error, Result, Sample, SampleType};
 
 /// A repeated extreme value is a fill value if it is this many value ranges from all others.
 const FILL_DISTANCE: f64 = 2.0;
@@ -95,13 +95,22 @@ impl Survey {
 
     /// Narrowed to the data in `samples`.
     pub fn within<T: Sample>(&self, isa: Isa, samples: &[T]) -> Self {
-        let (mut low, mut high, mut count) = (i64::MAX, i64::MIN, 0);
-        vectorized!(isa, _ => for sample in samples {
-            let (key, holds) = (sample.key(), self.holds(sample.key()));
-            low = low.min(if holds { key } else { i64::MAX });
-            high = high.max(if holds { key } else { i64::MIN });
-            count += u64::from(holds);
-        });
+        if size_of::<T>() == 8 {
+            let (low, high, count) = vectorized!(isa, _ => extremes(samples, |key| key, [self.low, self.high], self.skipped, [i64::MIN, i64::MAX]));
+            return Self { low, high, count, ..*self };
+        }
+        // Vectors compare twice as many 32-bit keys, and faster.
+        let bias = if T::TYPE == SampleType::U32 { 1 << 31 } else { 0 };
+        let narrow =
+            |key: i64| key.saturating_sub(bias).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
+        let (limits, skipped) = ([self.low, self.high].map(narrow), self.skipped.map(narrow));
+        let samples = if self.low > self.high { &[] } else { samples };
+        let (low, high, count) = vectorized!(isa, _ => extremes(samples, |key| (key - bias) as i32, limits, skipped, [i32::MIN, i32::MAX]));
+        let (low, high) = if count == 0 {
+            (i64::MAX, i64::MIN)
+        } else {
+            (i64::from(low) + bias, i64::from(high) + bias)
+        };
         Self { low, high, count, ..*self }
     }
 
@@ -119,4 +128,29 @@ impl Survey {
             }
         })
     }
+}
+
+/// The lowest and highest key from `low` to `high`, and how many there are.
+#[inline(always)]
+fn extremes<T: Sample, K: Copy + Ord>(
+    samples: &[T],
+    narrow: impl Fn(i64) -> K,
+    [low, high]: [K; 2],
+    skipped: Option<K>,
+    [least, most]: [K; 2],
+) -> (K, K, u64) {
+    let (skips, skipped) = (skipped.is_some(), skipped.unwrap_or(least));
+    let (mut lowest, mut highest, mut total) = (most, least, 0);
+    for chunk in samples.chunks(1 << 20) {
+        let mut count = 0u32;
+        for sample in chunk {
+            let key = narrow(sample.key());
+            let holds = (low <= key) & (key <= high) & !(skips & (key == skipped));
+            lowest = lowest.min(std::hint::select_unpredictable(holds, key, most));
+            highest = highest.max(std::hint::select_unpredictable(holds, key, least));
+            count += u32::from(holds);
+        }
+        total += u64::from(count);
+    }
+    (lowest, highest, total)
 }

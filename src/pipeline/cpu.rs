@@ -18,6 +18,9 @@ use crate::{Coder, Result, Sample, coder, convert, prepare, wavelet};
 pub struct Workspace {
     pub narrow: Buffers<i16>,
     pub wide: Buffers<i32>,
+    /// Of any type: a brick on its way in.
+    samples: Vec<u64>,
+    /// The layers of a brick on its way out.
     numbers: Vec<i32>,
 }
 
@@ -44,9 +47,15 @@ impl Stages {
         finish: impl Fn(Brick, &[T], Segments, &mut Workspace) -> Result<Output> + Sync,
         deliver: impl FnMut(Output) -> Result<()> + Send,
     ) -> Result<()> {
-        let encode = |(workspace, samples): &mut (Workspace, Vec<T>), brick: Brick| {
+        let encode = |workspace: &mut Workspace, brick: Brick| {
+            let mut room = std::mem::take(&mut workspace.samples);
+            room.resize(room.len().max((brick.samples() * size_of::<T>()).div_ceil(8)), 0);
+            let samples = &mut bytemuck::cast_slice_mut(&mut room)[..brick.samples()];
             gather(volume, &brick, samples);
-            finish(brick, samples, self.encode(samples, &brick, goal, workspace), workspace)
+            let output =
+                finish(brick, samples, self.encode(samples, &brick, goal, workspace), workspace);
+            workspace.samples = room;
+            output
         };
         schedule::run(workers, grid.bricks(), encode, deliver)
     }

@@ -15,6 +15,8 @@ pub type Target<'a, T> = (Brick, Option<ArrayViewMut5<'a, T>>);
 
 /// Decompresses streams, checking every checksum on the way.
 ///
+/// A decoder and its clones keep their working memory, some tens of MB a thread, until dropped.
+///
 /// ```
 /// # let bytes = voxwave::compress(&ndarray::Array2::<i16>::eye(64))?;
 /// let mut frames = ndarray::Array3::<i16>::zeros((10, 64, 64));

@@ -19,6 +19,8 @@ use crate::{AnyArray, Coder, Error, Mode, Result, Sample};
 /// Axes are slowest first, as in NumPy: time, z, y, x, then channels. Leading ones may be
 /// missing, and any before z count as time.
 ///
+/// An encoder and its clones keep their working memory, some tens of MB a thread, until dropped.
+///
 /// ```
 /// let image = ndarray::Array3::<u8>::zeros((480, 640, 3));
 /// let bytes = voxwave::Encoder::new().threads(2).attach("note", "blank").compress(&image)?;

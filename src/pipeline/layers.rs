@@ -47,10 +47,9 @@ impl Layers {
             }, _ => Self::planned(isa, convert::exact(samples, dims, data), None, brick, workspace));
         };
         let Some(fixed) = Fixed::new(isa, samples, dims, data, precision) else {
-            let rounded = convert::round_off(samples, data, precision.bound());
             return Self::planned(
                 isa,
-                convert::exact(&rounded, dims, data),
+                convert::fine(isa, samples, dims, data, precision),
                 None,
                 brick,
                 workspace,

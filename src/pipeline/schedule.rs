@@ -3,17 +3,18 @@
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use super::cpu::Workspace;
 use super::settings::Workers;
 use crate::{Error, Result};
 
 /// How many results per thread may wait for a slow job ahead of them.
 const WAITING_PER_THREAD: usize = 4;
 
-/// Each thread keeps one `State` for all its jobs. The first error in job order ends the run.
-pub fn run<State: Default, Job, Output: Send>(
+/// Each thread keeps one workspace for all its jobs. The first error in job order ends the run.
+pub fn run<Job, Output: Send>(
     workers: Workers<'_>,
     jobs: impl Iterator<Item = Job> + Send,
-    work: impl Fn(&mut State, Job) -> Result<Output> + Sync,
+    work: impl Fn(&mut Workspace, Job) -> Result<Output> + Sync,
     deliver: impl FnMut(Output) -> Result<()> + Send,
 ) -> Result<()> {
     let queue = Queue {
@@ -30,10 +31,11 @@ pub fn run<State: Default, Job, Output: Send>(
     };
     let worker = || {
         let _guard = StopOnPanic(&queue);
-        let mut state = State::default();
-        while let Some((number, job)) = queue.next() {
-            queue.finish(number, workers.check_cancelled().and_then(|()| work(&mut state, job)));
-        }
+        workers.with_workspace(|workspace| {
+            while let Some((number, job)) = queue.next() {
+                queue.finish(number, workers.check_cancelled().and_then(|()| work(workspace, job)));
+            }
+        });
     };
     std::thread::scope(|scope| {
         for _ in 1..workers.threads {

@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::num::NonZero;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
+use super::cpu::Workspace;
 use super::{CancelToken, Device, Progress};
 use crate::cpu::Isa;
 use crate::volume::{Brick, Layout};
@@ -16,6 +17,7 @@ pub struct Settings {
     pub instruction_set: InstructionSet,
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub cancel: CancelToken,
+    workspaces: Arc<Mutex<Vec<Workspace>>>,
 }
 
 impl fmt::Debug for Settings {
@@ -34,9 +36,18 @@ pub struct Workers<'a> {
     pub isa: Isa,
     pub threads: usize,
     cancel: &'a CancelToken,
+    workspaces: &'a Mutex<Vec<Workspace>>,
 }
 
 impl Workers<'_> {
+    /// Lends `work` the buffers that an earlier job left, and keeps them for a later one.
+    pub fn with_workspace(&self, work: impl FnOnce(&mut Workspace)) {
+        let kept = || self.workspaces.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut workspace = kept().pop().unwrap_or_default();
+        work(&mut workspace);
+        kept().push(workspace);
+    }
+
     pub fn check_cancelled(&self) -> Result<()> {
         if self.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -49,7 +60,12 @@ impl Settings {
             threads => threads,
         };
         let isa = self.instruction_set.resolve()?;
-        Ok(Workers { isa, threads: threads.clamp(1, bricks), cancel: &self.cancel })
+        Ok(Workers {
+            isa,
+            threads: threads.clamp(1, bricks),
+            cancel: &self.cancel,
+            workspaces: &self.workspaces,
+        })
     }
 
     /// A function to call with each finished brick.

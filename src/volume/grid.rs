@@ -176,7 +176,14 @@ impl<W: Word> GridPool<W> {
 
     pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {
         const MOST_KEPT: usize = 256;
+        const MOST_BYTES: usize = 64 << 20;
         self.spare.extend(grids.into_iter().map(|grid| grid.words));
-        self.spare.drain(..self.spare.len().saturating_sub(MOST_KEPT));
+        let mut bytes = 0;
+        let fits = |words: &&Vec<W>| {
+            bytes += size_of_val(words.as_slice());
+            bytes <= MOST_BYTES
+        };
+        let kept = self.spare.iter().rev().take(MOST_KEPT).take_while(fits).count();
+        self.spare.drain(..self.spare.len() - kept);
     }
 }

@@ -38,20 +38,19 @@ pub fn fold<S: RawData>(
 }
 
 /// Copies a brick out of the volume, channel after channel.
-pub fn gather<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &mut Vec<T>) {
+pub fn gather<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &mut [T]) {
     let part = volume.slice_each_axis(|axis| {
         let axis = axis.axis.index();
         Slice::from(brick.origin[axis]..brick.origin[axis] + brick.extent[axis])
     });
-    samples.clear();
-    samples.reserve(brick.samples());
+    let mut out = samples.chunks_exact_mut(brick.extent[3]);
     for channel in part.permuted_axes(CHANNEL_FIRST).outer_iter() {
         for frame in channel.outer_iter() {
             for slice in frame.outer_iter() {
-                for row in slice.outer_iter() {
+                for (row, out) in slice.outer_iter().zip(&mut out) {
                     match row.as_slice() {
-                        Some(row) => samples.extend_from_slice(row),
-                        None => samples.extend((0..row.len()).map(|x| row[x])),
+                        Some(row) => out.copy_from_slice(row),
+                        None => out.iter_mut().enumerate().for_each(|(x, sample)| *sample = row[x]),
                     }
                 }
             }

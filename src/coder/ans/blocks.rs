@@ -39,6 +39,11 @@ impl Blocks {
         &mut self.coded[range]
     }
 
+    pub fn slice_is_zero(&self, z: usize) -> bool {
+        let count = self.counts[1] * self.counts[2];
+        !self.coded[z * count..][..count].contains(&true)
+    }
+
     pub fn coded_count(&self) -> usize {
         self.coded.iter().filter(|&&coded| coded).count()
     }

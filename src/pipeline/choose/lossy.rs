@@ -31,9 +31,6 @@ pub fn lossy_plan(
     brick: &Brick,
     workspace: &mut Workspace,
 ) -> Option<Plan> {
-    if !fixed.suits_wavelet {
-        return None;
-    }
     let tiles = Tiles::cut(&fixed.numbers, brick, &Fill::default());
     let (trial, mut map) = (Trial::new(isa, &tiles, brick), ValueMap::identity(true));
     let (step, rounding, tolerance) = match precision {

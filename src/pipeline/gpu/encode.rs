@@ -29,7 +29,7 @@ pub fn encode<T: Sample>(
     mut deliver: impl FnMut((Brick, Segments)) -> Result<()> + Send,
 ) -> Result<()> {
     let plan = |workspace: &mut Workspace, brick: Brick| {
-        let mut samples = Vec::new();
+        let mut samples = vec![T::default(); brick.samples()];
         gather(volume, &brick, &mut samples);
         Ok(Planned {
             layers: Layers::new(workers.isa, &samples, &brick, goal, workspace),

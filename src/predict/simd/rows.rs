@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::rules;
 use crate::predict::rules::Neighbours;
 use crate::predict::{Predictor, Rule};
-use crate::volume::run::{RUN, Run, is_zero, load, splat, store};
+use crate::volume::run::{RUN, Run, first_lanes, is_zero, load, splat, store};
 use crate::volume::{Grid, Word};
 
 /// A run with one more word on either side.
@@ -100,13 +100,15 @@ fn window<W>(row: &[W], x: usize) -> &Window<W> {
     row[x..].first_chunk().expect("rows are padded")
 }
 
-/// Zeroes the padding, so that words outside the plane read as zero.
+/// Zeroes the padding that runs read, so that words outside the plane are zero.
 #[inline(always)]
-fn clear_padding<W: Word>(plane: &mut Grid<W>) {
+fn clear_padding<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>) {
     let (first, pitch, width) = (plane.row_start(0, 0), plane.pitch(), plane.dims()[2]);
+    let (last_run, inside) = (width - width % RUN, first_lanes::<S, W>(simd, width % RUN));
     plane.words_mut()[first - 1] = W::ZERO;
     for row in plane.padded_mut().chunks_exact_mut(pitch) {
-        row[width..].fill(W::ZERO);
+        store::<S, W>(load(simd, row, last_run) & inside, row, last_run);
+        row[pitch - 1] = W::ZERO;
     }
 }
 
@@ -117,7 +119,7 @@ pub fn forward<S: Simd, W: Word>(
     predictor: Predictor,
     residuals: &mut Grid<W>,
 ) {
-    clear_padding(plane);
+    clear_padding(simd, plane);
     let ([depth, height, width], pitch) = (plane.dims(), plane.pitch());
     let zeros = vec![W::ZERO; pitch + 2];
     for z in 0..depth {
@@ -161,7 +163,7 @@ fn rank_misses<W: Word>(own: &Window<W>, windows: &Windows<'_, W>, run: &mut [W;
 /// row above, and are copied whole.
 #[inline(always)]
 pub fn inverse_labels<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>) {
-    clear_padding(plane);
+    clear_padding(simd, plane);
     let ([depth, height, width], pitch) = (plane.dims(), plane.pitch());
     let zeros = vec![W::ZERO; pitch + 2];
     let mut row = vec![W::ZERO; pitch];

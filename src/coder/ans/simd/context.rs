@@ -13,12 +13,15 @@ pub const CLASS_SHIFT: u32 = 22;
 
 /// Zeros before each row. They are also the neighbours beyond the end of the row before.
 const GAP: usize = 16;
+const FLAT_ROWS: usize = 16;
 
 /// The current and the previous slice, each with two rows of zeros above it and one below.
 pub struct Magnitudes<'a, W> {
     current: &'a mut [W],
     previous: &'a mut [W],
     pitch: usize,
+    /// The height, or less for a band of one slice, whose rows then take turns and stay in cache.
+    rows: usize,
 }
 
 /// The rows that one row's contexts come from, each starting [`GAP`] early, and the row itself.
@@ -34,13 +37,14 @@ pub struct Row<'a, S: Simd, W: Word> {
 
 impl<'a, W: Word> Magnitudes<'a, W> {
     #[inline(always)]
-    pub fn new(words: &'a mut Vec<W>, [_, height, width]: Dims) -> Self {
+    pub fn new(words: &'a mut Vec<W>, [depth, height, width]: Dims) -> Self {
         let pitch = GAP + width.next_multiple_of(LANES);
-        let slice = (height + 3) * pitch + GAP;
+        let rows = if depth == 1 { height.min(FLAT_ROWS) } else { height };
+        let slice = (rows + 3) * pitch + GAP;
         words.clear();
         words.resize(2 * slice, W::ZERO);
         let (current, previous) = words.split_at_mut(slice);
-        Self { current, previous, pitch }
+        Self { current, previous, pitch, rows }
     }
 
     #[inline(always)]
@@ -49,13 +53,32 @@ impl<'a, W: Word> Magnitudes<'a, W> {
     }
 
     #[inline(always)]
+    pub fn clear_slice(&mut self) {
+        self.current.fill(W::ZERO);
+    }
+
+    /// Where row `y` goes. Every row must come, in order.
+    #[inline(always)]
+    fn place(&mut self, y: usize) -> usize {
+        if y < self.rows {
+            return y;
+        }
+        if y.is_multiple_of(FLAT_ROWS) {
+            self.current.copy_within(FLAT_ROWS * self.pitch..(FLAT_ROWS + 2) * self.pitch, 0);
+        }
+        y % FLAT_ROWS
+    }
+
+    #[inline(always)]
     pub fn clear_row(&mut self, y: usize) {
+        let y = self.place(y);
         self.current[(y + 2) * self.pitch..][..self.pitch].fill(W::ZERO);
     }
 
     /// Its slices have one length, so that a step checks its bounds once.
     #[inline(always)]
     pub fn row<S: Simd>(&mut self, simd: S, z: usize, y: usize) -> Row<'_, S, W> {
+        let (scale, y) = (if z == 0 || y == 0 { 2 } else { 1 }, self.place(y));
         let (pitch, length) = (self.pitch, self.pitch + GAP);
         let (before, own) = self.current.split_at_mut((y + 2) * pitch + GAP);
         let (before, behind) =
@@ -67,7 +90,7 @@ impl<'a, W: Word> Magnitudes<'a, W> {
             back: &behind[pitch..][..length],
             back_below: &behind[2 * pitch..],
             own: &mut own[..length],
-            scale: splat::<S, W>(simd, if z == 0 || y == 0 { 2 } else { 1 }),
+            scale: splat::<S, W>(simd, scale),
         }
     }
 }

@@ -40,6 +40,13 @@ pub fn stream<S: Simd, W: Word>(
         let [depth, height, width] = band.dims();
         let mut magnitudes = Magnitudes::new(magnitudes, band.dims());
         for z in 0..depth {
+            if blocks.slice_is_zero(z) {
+                let span = band.span(z..z + 1);
+                band.words_mut()[span].fill(W::ZERO);
+                magnitudes.clear_slice();
+                magnitudes.next_slice();
+                continue;
+            }
             for y in 0..height {
                 let coded = blocks.row(z, y);
                 if !coded.contains(&true) {
