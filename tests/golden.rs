@@ -5,7 +5,8 @@ mod common;
 use std::path::PathBuf;
 
 use common::{Pattern, volume};
-use voxwave::SampleType::{self, I8, I16, I32, U8, U16, U32};
+use voxwave::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+use voxwave::{AnyArray, Decoder, Encoder, Info, Mode};
 
 const FILES: &[(&str, SampleType, &[usize], Pattern)] = &[
     ("v1-u16-smooth", U16, &[12, 45, 70], Pattern::Smooth),
@@ -57,10 +58,75 @@ fn a_real_scan_and_its_header_decode_everywhere() {
     }
 }
 
-/// Run with `--ignored` after adding a line to `FILES`.
+/// A field with some special samples, in a wide type.
+fn wide(sample_type: SampleType) -> AnyArray {
+    let mut values = common::field(&[8, 30, 45]);
+    values
+        .iter_mut()
+        .step_by(97)
+        .zip([f64::NAN, -0.0, f64::INFINITY, 9e36, 9e36])
+        .for_each(|(value, special)| *value = special);
+    match sample_type {
+        F32 => values
+            .mapv(|value| if value.is_nan() { f32::from_bits(0x7fc0_0123) } else { value as f32 })
+            .into(),
+        F64 => values
+            .mapv(|value| if value.is_nan() { f64::from_bits(0xfff8 << 48 | 5) } else { value })
+            .into(),
+        I64 => values.mapv(|value| (value * 1e15) as i64).into(),
+        U64 => values
+            .mapv(|value| u64::MAX - (value * value * 9.0) as u32 as u64 * 1_000_003_000)
+            .into(),
+        _ => values.mapv(|value| (value * 500.0) as i16).into(),
+    }
+}
+
+/// With the CRC-32 of the decoded samples, which no release may change.
+const WIDE_FILES: &[(&str, SampleType, Mode, u32)] = &[
+    ("v1-f32", F32, Mode::Lossless, 0),
+    ("v1-f64", F64, Mode::Lossless, 0),
+    ("v1-i64", I64, Mode::Lossless, 0),
+    ("v1-u64", U64, Mode::Lossless, 0),
+    ("v1-f32-max-error", F32, Mode::MaxError(0.1), 0),
+    ("v1-f32-max-relative-error", F32, Mode::MaxRelativeError(1e-4), 0),
+    ("v1-f64-max-error", F64, Mode::MaxError(1e-12), 0),
+    ("v1-f64-psnr", F64, Mode::Psnr(55.0), 0),
+    ("v1-i16-max-error", I16, Mode::MaxError(2.0), 0),
+    ("v1-i16-bits-per-sample", I16, Mode::BitsPerSample(1.5), 0),
+];
+
+fn checksum(array: &AnyArray) -> u32 {
+    let value = |at: ndarray::IxDyn| array.value(ndarray::Dimension::slice(&at)).unwrap();
+    let values =
+        ndarray::indices(array.shape()).into_iter().map(value).filter(|value| !value.is_nan());
+    crc32fast::hash(&values.flat_map(f64::to_le_bytes).collect::<Vec<_>>())
+}
+
+#[test]
+fn wide_and_lossy_files_decode_to_the_same_samples_everywhere() {
+    for &(name, sample_type, mode, expected) in WIDE_FILES {
+        let bytes = std::fs::read(path(name)).unwrap();
+        assert_eq!(Info::read(&bytes).unwrap().mode(), mode);
+        for (implementation, _, decoder) in common::implementations() {
+            decoder.verify_against(&bytes, &wide(sample_type)).unwrap();
+            assert_eq!(
+                checksum(&decoder.decompress_any(&bytes).unwrap()),
+                expected,
+                "{name} with {implementation}"
+            );
+        }
+    }
+}
+
+/// Run with `--ignored --nocapture` after adding a line to `FILES` or `WIDE_FILES`.
 #[test]
 #[ignore = "writes to the source tree"]
 fn write_missing_golden_files() {
+    for &(name, sample_type, mode, _) in WIDE_FILES.iter().filter(|file| !path(file.0).exists()) {
+        let bytes = Encoder::new().mode(mode).compress_any(&wide(sample_type)).unwrap();
+        println!("{name}: {:#010x}", checksum(&Decoder::new().decompress_any(&bytes).unwrap()));
+        std::fs::write(path(name), bytes).unwrap();
+    }
     for &(name, sample_type, shape, pattern) in FILES.iter().filter(|file| !path(file.0).exists()) {
         std::fs::write(
             path(name),
