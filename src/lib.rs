@@ -11,15 +11,17 @@
 //! ```
 //!
 //! [`Encoder`] and [`Decoder`] add devices, threads, progress and cancellation, and [`Info`]
-//! describes a stream without decoding it.
+//! describes a stream without decoding it. [`stream`] decodes regions and coarse levels.
 //!
 //! | feature | adds |
 //! | --- | --- |
 //! | `gpu` | the `gpu` module and `Device::Gpu`, through wgpu |
 //! | `io` | the `io` module: NIfTI, TIFF, PNG, `.npy` and raw files |
+//! | `http` | `stream::Http`, which reads ranges over HTTP and HTTPS |
+//! | `view` | the `voxwave view` subcommand, through winit |
 //! | `cli` | the `voxwave` command |
 //!
-//! All three are on by default.
+//! All are on by default.
 
 #![cfg_attr(feature = "unstable-stages", allow(missing_docs))]
 
@@ -48,6 +50,7 @@ mod quantize;
 #[cfg(feature = "unstable-stages")]
 #[doc(hidden)]
 pub mod stages;
+pub mod stream;
 #[cfg(test)]
 mod testing;
 mod wavelet;
@@ -66,6 +69,8 @@ pub use mode::Mode;
 pub use ndarray;
 use ndarray::{ArrayD, AsArray, Dimension};
 pub use pipeline::{CancelToken, Decoder, Device, Encoder, Info, Progress};
+#[cfg(feature = "gpu")]
+pub use pipeline::{Member, Team};
 pub use volume::{AnyArray, Sample, SampleType};
 #[cfg(feature = "gpu")]
 pub use wgpu;

@@ -1,5 +1,8 @@
 //! Where each brick's segments lie, and their checksums.
 
+use std::ops::Range;
+
+use super::section::LEAD_BYTES;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::{Error, Result};
 
@@ -31,12 +34,39 @@ impl Entry {
 
     pub fn read(bytes: &mut ByteReader<'_>) -> Result<Self> {
         let offset = u64::from_le_bytes(bytes.array()?);
-        let count = bytes.varint()?;
-        if !(1..=MOST_SEGMENTS).contains(&count) {
-            return Err(Error::damaged(format!("a brick has {count} segments")));
-        }
+        let count = segment_count(bytes)?;
         let segment = |_| Ok((bytes.varint()?, u32::from_le_bytes(bytes.array()?)));
         Ok(Self { offset, segments: (0..count).map(segment).collect::<Result<_>>()? })
+    }
+
+    /// The number and the entry of the brick whose section begins at `start`.
+    pub fn of_section(start: u64, payload: &[u8]) -> Result<(usize, Self)> {
+        let mut bytes = ByteReader::new(payload);
+        let (number, count) = (bytes.varint()?, segment_count(&mut bytes)?);
+        let lengths = (0..count).map(|_| bytes.varint()).collect::<Result<Vec<_>>>()?;
+        let offset = start + (LEAD_BYTES + payload.len() - bytes.rest().len()) as u64;
+        let segments = lengths.into_iter().map(|length| bytes.bytes(length));
+        Ok((number, Self::new(offset, &segments.collect::<Result<Vec<_>>>()?)))
+    }
+
+    /// Where some of the segments lie in the file.
+    pub fn range(&self, segments: Range<usize>) -> Range<u64> {
+        let end = |count: usize| {
+            let lengths = self.segments[..count].iter().map(|segment| segment.0 as u64);
+            lengths.fold(self.offset, u64::saturating_add)
+        };
+        end(segments.start)..end(segments.end)
+    }
+
+    /// Parts and checks the bytes of [`Entry::range`].
+    pub fn split<'a>(&self, segments: Range<usize>, bytes: &'a [u8]) -> Result<Vec<&'a [u8]>> {
+        let mut bytes = ByteReader::new(bytes);
+        let checked = |number: usize| {
+            let (length, checksum) = self.segments[number];
+            let own = Some(bytes.bytes(length)?).filter(|own| crc32fast::hash(own) == checksum);
+            own.ok_or_else(|| Error::damaged(format!("wrong checksum in segment {number}")))
+        };
+        segments.map(checked).collect()
     }
 
     /// What a brick's section holds before the segments, so that it can be found with no index.
@@ -46,5 +76,12 @@ impl Entry {
         label.put_varint(self.segments.len());
         self.segments.iter().for_each(|&(length, _)| label.put_varint(length));
         label
+    }
+}
+
+fn segment_count(bytes: &mut ByteReader<'_>) -> Result<usize> {
+    match bytes.varint()? {
+        count @ 1..=MOST_SEGMENTS => Ok(count),
+        count => Err(Error::damaged(format!("a brick has {count} segments"))),
     }
 }

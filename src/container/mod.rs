@@ -1,11 +1,17 @@
 //! The `.vxw` file: sections, index and checksums. It does not look inside a brick.
 
+mod directory;
 mod header;
 mod index;
 mod reader;
+mod salvage;
 mod section;
+mod source;
 mod writer;
 
+pub use directory::Directory;
+pub use index::Entry;
+pub use source::{Source, read_range};
 pub use header::Header;
 pub use reader::Container;
 pub use writer::Writer;
@@ -17,3 +23,6 @@ const PREAMBLE_BYTES: usize = SIGNATURE.len() + 2;
 
 /// Named bytes that travel with the samples.
 pub type Attachment = (String, Vec<u8>);
+
+/// The keys of the lowest and the highest sample.
+pub type Span = [i64; 2];

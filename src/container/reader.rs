@@ -6,7 +6,7 @@ use super::{Attachment, Header, PREAMBLE_BYTES, SIGNATURE, VERSION};
 use crate::primitive::ByteReader;
 use crate::{Error, Result};
 
-const TAIL_BYTES: usize = section::LEAD_BYTES + 8 + section::CHECKSUM_BYTES;
+pub const TAIL_BYTES: usize = section::LEAD_BYTES + 8 + section::CHECKSUM_BYTES;
 
 /// A file whose every section but the bricks has been checked. Bricks are checked as they are read.
 pub struct Container<'a> {
@@ -47,13 +47,7 @@ impl<'a> Container<'a> {
                         section.name()
                     )));
                 }
-                [b'A'..=b'Z', ..] => {
-                    let name = section.name();
-                    return Err(Error::Unsupported(format!(
-                        "section {name} needs a newer voxwave"
-                    )));
-                }
-                _ => {}
+                _ => skip_unknown(&section)?,
             }
         }
         let header = header.ok_or_else(|| Error::damaged("the header is missing"))?;
@@ -84,7 +78,15 @@ impl<'a> Container<'a> {
     }
 }
 
-fn check_preamble(file: &[u8]) -> Result<()> {
+pub fn skip_unknown(section: &Section<'_>) -> Result<()> {
+    if section.tag[0].is_ascii_uppercase() {
+        let name = section.name();
+        return Err(Error::Unsupported(format!("section {name} needs a newer voxwave")));
+    }
+    Ok(())
+}
+
+pub fn check_preamble(file: &[u8]) -> Result<()> {
     if file.is_empty() {
         return Err(Error::Truncated("it is empty".into()));
     }
@@ -128,14 +130,14 @@ fn explain_missing_tail(file: &[u8]) -> Error {
     Error::Truncated(format!("it stops after {} bytes, before its closing section", file.len()))
 }
 
-fn read_attachment(payload: &[u8]) -> Result<Attachment> {
+pub fn read_attachment(payload: &[u8]) -> Result<Attachment> {
     let mut bytes = ByteReader::new(payload);
     let name = str::from_utf8(bytes.sized()?)
         .map_err(|_| Error::damaged("an attachment's name is not UTF-8"))?;
     Ok((name.to_owned(), bytes.rest().to_vec()))
 }
 
-fn read_index(payload: &[u8], bricks: usize) -> Result<Vec<Entry>> {
+pub fn read_index(payload: &[u8], bricks: usize) -> Result<Vec<Entry>> {
     let mut bytes = ByteReader::new(payload);
     let index = (0..bricks).map(|_| Entry::read(&mut bytes)).collect::<Result<_>>()?;
     bytes.finish()?;

@@ -10,6 +10,7 @@ pub const HEADER: Tag = *b"HEAD";
 pub const ATTACHMENT: Tag = *b"meta";
 pub const BRICK: Tag = *b"BRIK";
 pub const INDEX: Tag = *b"INDX";
+pub const SPAN: Tag = *b"span";
 pub const PREVIEW: Tag = *b"prev";
 pub const TAIL: Tag = *b"TAIL";
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::index::Entry;
 use super::section::{self, Tag};
-use super::{Attachment, Header, PREAMBLE_BYTES, SIGNATURE, VERSION};
+use super::{Attachment, Header, PREAMBLE_BYTES, SIGNATURE, Span, VERSION};
 use crate::Result;
 use crate::primitive::ByteWriter;
 
@@ -13,6 +13,7 @@ pub struct Writer<'a> {
     position: u64,
     index: Vec<u8>,
     bricks: usize,
+    span: Option<Span>,
 }
 
 impl<'a> Writer<'a> {
@@ -24,7 +25,7 @@ impl<'a> Writer<'a> {
         out.write_all(&SIGNATURE)?;
         out.write_all(&VERSION.to_le_bytes())?;
         let mut writer =
-            Self { out, position: PREAMBLE_BYTES as u64, index: Vec::new(), bricks: 0 };
+            Self { out, position: PREAMBLE_BYTES as u64, index: Vec::new(), bricks: 0, span: None };
         writer.section(section::HEADER, &[&header.to_bytes()])?;
         for (name, bytes) in attachments {
             let mut label = Vec::new();
@@ -45,10 +46,20 @@ impl<'a> Writer<'a> {
         self.section(section::BRICK, &parts)
     }
 
+    /// Takes in the span of some samples, which is backwards if none of them is data.
+    pub fn widen_span(&mut self, [low, high]: Span) {
+        if low <= high {
+            let [lowest, highest] = self.span.unwrap_or([low, high]);
+            self.span = Some([lowest.min(low), highest.max(high)]);
+        }
+    }
+
     /// Returns the size of the file.
     pub fn finish(mut self, preview: Option<&[u8]>) -> Result<u64> {
         let (footer, index) = (self.position, std::mem::take(&mut self.index));
         self.section(section::INDEX, &[&index])?;
+        let span = self.span.unwrap_or([i64::MIN, i64::MAX]).map(i64::to_le_bytes);
+        self.section(section::SPAN, &[span.as_flattened()])?;
         if let Some(preview) = preview {
             self.section(section::PREVIEW, &[preview])?;
         }

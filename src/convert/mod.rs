@@ -10,11 +10,11 @@ mod restore;
 mod scale;
 mod survey;
 
-pub use conversion::Conversion;
+pub use conversion::{Conversion, Domain};
 pub use exact::exact;
 pub use fine::fine;
 pub use fixed::{Fixed, divide};
-pub use restore::restore;
+pub use restore::{restore, restore_direct};
 pub use scale::Precision;
 pub use survey::{Survey, survey};
 

@@ -8,11 +8,33 @@ use crate::Sample;
 use crate::cpu::{Isa, vectorized};
 use crate::volume::scatter;
 
-/// Each layer holds channel after channel.
+/// Integers that were coded as they are. Numbers are modulo 2^32, so one outside the keys of `span`
+/// goes to the nearer end.
+pub fn restore_direct<T: Sample>(
+    numbers: &[i32],
+    span: Option<[i64; 2]>,
+    out: ArrayViewMut5<'_, T>,
+) {
+    let ([low, high], mut rest) = (span.map_or([0, u32::MAX], |span| span.map(|key| key as u32)), numbers);
+    let clamp = |number: u32| match number.wrapping_sub(low) <= high.wrapping_sub(low) {
+        true => number,
+        false if number.wrapping_sub(high) < low.wrapping_sub(number) => high,
+        false => low,
+    };
+    scatter(out, |samples| {
+        let row = rest.split_off(..samples.len()).unwrap_or_default();
+        for (sample, &number) in samples.iter_mut().zip(row) {
+            *sample = T::from_key(clamp(number as u32).into());
+        }
+    });
+}
+
+/// Each layer holds channel after channel. Scaled samples are clamped to the keys of `span`.
 pub fn restore<T: Sample>(
     isa: Isa,
     conversion: &Conversion,
     layers: &[&[i32]],
+    span: Option<[i64; 2]>,
     out: ArrayViewMut5<'_, T>,
 ) {
     let mut start = 0;
@@ -26,6 +48,9 @@ pub fn restore<T: Sample>(
             let low_mask = (1 << conversion.low_bits) - 1;
             let join = |(&high, &low): (&i32, &i32)| i64::from(high) << conversion.low_bits | i64::from(low) & low_mask;
             restore_row(&conversion.domain, high.iter().zip(&layers[1][row.clone()]).map(join), |number| number as f64, samples);
+        }
+        if let (Some([low, high]), Domain::Scaled { .. }) = (span, &conversion.domain) {
+            samples.iter_mut().for_each(|sample| *sample = T::from_key(sample.key().clamp(low, high)));
         }
         if conversion.has_mask() {
             for (sample, &label) in samples.iter_mut().zip(&layers[layers.len() - 1][row]) {

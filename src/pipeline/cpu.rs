@@ -9,7 +9,7 @@ use super::settings::Workers;
 use super::{planes, schedule};
 use crate::cpu::Isa;
 use crate::volume::{
-    Brick, BrickGrid, Dims, GridPool, Integer, Word, as_brick, cast_view, gather, scatter,
+    Brick, BrickGrid, Dims, Grid, GridPool, Integer, Word, as_brick, cast_view, gather, scatter,
 };
 use crate::{Coder, Result, Sample, coder, convert, prepare, wavelet};
 
@@ -27,7 +27,7 @@ pub struct Workspace {
 #[derive(Default)]
 pub struct Buffers<W> {
     pub pool: GridPool<W>,
-    coder: coder::Scratch<W>,
+    pub coder: coder::Scratch<W>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,16 +48,27 @@ impl Stages {
         deliver: impl FnMut(Output) -> Result<()> + Send,
     ) -> Result<()> {
         let encode = |workspace: &mut Workspace, brick: Brick| {
-            let mut room = std::mem::take(&mut workspace.samples);
-            room.resize(room.len().max((brick.samples() * size_of::<T>()).div_ceil(8)), 0);
-            let samples = &mut bytemuck::cast_slice_mut(&mut room)[..brick.samples()];
-            gather(volume, &brick, samples);
-            let output =
-                finish(brick, samples, self.encode(samples, &brick, goal, workspace), workspace);
-            workspace.samples = room;
-            output
+            self.encode_one(volume, brick, goal, workspace, &finish)
         };
         schedule::run(workers, grid.bricks(), encode, deliver)
+    }
+
+    pub fn encode_one<T: Sample, Output>(
+        self,
+        volume: &ArrayView5<'_, T>,
+        brick: Brick,
+        goal: &Goal,
+        workspace: &mut Workspace,
+        finish: impl Fn(Brick, &[T], Segments, &mut Workspace) -> Result<Output>,
+    ) -> Result<Output> {
+        let mut room = std::mem::take(&mut workspace.samples);
+        room.resize(room.len().max((brick.samples() * size_of::<T>()).div_ceil(8)), 0);
+        let samples = &mut bytemuck::cast_slice_mut(&mut room)[..brick.samples()];
+        gather(volume, &brick, samples);
+        let output =
+            finish(brick, samples, self.encode(samples, &brick, goal, workspace), workspace);
+        workspace.samples = room;
+        output
     }
 
     fn encode<T: Sample>(
@@ -109,17 +120,17 @@ impl Stages {
     ) -> Result<()> {
         match record {
             Record::Stored(bytes) => copy_samples(bytes, out),
-            Record::Coded(Coded { conversion: None, layers }) => {
+            Record::Coded(Coded { conversion: None, layers, .. }) => {
                 with_integer_type!(T::TYPE, I => self.decode_layer::<I>(&layers[0], brick.dims(), cast_view(out), workspace)?, _ => unreachable!("checked on reading"));
             }
-            Record::Coded(Coded { conversion: Some(conversion), layers }) => {
+            Record::Coded(Coded { conversion: Some(conversion), layers, .. }) => {
                 let mut numbers = std::mem::take(&mut workspace.numbers);
                 numbers.resize(numbers.len().max(layers.len() * brick.samples()), 0);
                 for (layer, numbers) in layers.iter().zip(numbers.chunks_mut(brick.samples())) {
                     self.decode_layer(layer, brick.dims(), as_brick(numbers, brick), workspace)?;
                 }
                 let layers: Vec<_> = numbers.chunks(brick.samples()).take(layers.len()).collect();
-                convert::restore(self.isa, conversion, &layers, out);
+                convert::restore(self.isa, conversion, &layers, None, out);
                 workspace.numbers = numbers;
             }
         }
@@ -142,11 +153,24 @@ impl Stages {
 
     fn decode_words<I: Integer, W: Word>(
         self,
-        Layer { plan, planes: chunks }: &Layer<'_>,
+        layer: &Layer<'_>,
         dims: Dims,
         out: ArrayViewMut5<'_, I>,
-        Buffers { pool, coder: scratch }: &mut Buffers<W>,
+        buffers: &mut Buffers<W>,
     ) -> Result<()> {
+        let (mut planes, map) = (self.decode_planes(layer, dims, buffers)?, &layer.plan.map);
+        prepare::inverse(self.isa, &mut planes[..map.plane_count(out.dim().4)], map, out);
+        buffers.pool.give(planes);
+        Ok(())
+    }
+
+    /// The planes of a layer at full resolution, with their corrections added.
+    pub fn decode_planes<W: Word>(
+        self,
+        Layer { plan, planes: chunks }: &Layer<'_>,
+        dims: Dims,
+        Buffers { pool, coder: scratch }: &mut Buffers<W>,
+    ) -> Result<Vec<Grid<W>>> {
         let Self { isa, coder } = self;
         let mut planes = Vec::new();
         for (chunks, transform) in chunks.iter().zip(&plan.transforms) {
@@ -160,10 +184,7 @@ impl Stages {
             planes::correct(isa, &mut later[0], &mut earlier[plane], quantizer);
             planes.swap(plane, holder);
         }
-        let count = plan.map.plane_count(out.dim().4);
-        prepare::inverse(isa, &mut planes[..count], &plan.map, out);
-        pool.give(planes);
-        Ok(())
+        Ok(planes)
     }
 }
 

@@ -2,16 +2,13 @@
 
 use ndarray::{ArrayD, ArrayViewMut, ArrayViewMut5, ArrayViewMutD, Dimension};
 
-use super::cpu::{Stages, Workspace};
-use super::record::{self, Record};
+use super::cut::Cut;
+use super::parts::{Coding, Part, decode_parts};
+use super::record;
 use super::settings::{Settings, setting_methods};
-use super::{Device, schedule};
 use crate::container::Container;
-use crate::volume::{AnyViewMut, Brick, fold, split_into_bricks, zeroed};
+use crate::volume::{AnyViewMut, fold, split_into_bricks, zeroed};
 use crate::{AnyArray, Error, Mode, Result, Sample};
-
-/// A brick and where its samples go. With no place, they are decoded and dropped.
-pub type Target<'a, T> = (Brick, Option<ArrayViewMut5<'a, T>>);
 
 /// Decompresses streams, checking every checksum on the way.
 ///
@@ -26,7 +23,7 @@ pub type Target<'a, T> = (Brick, Option<ArrayViewMut5<'a, T>>);
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Decoder {
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Decoder {
@@ -128,47 +125,16 @@ impl Decoder {
         out: Option<ArrayViewMut5<'_, T>>,
     ) -> Result<()> {
         let header = &container.header;
-        let workers = self.settings.workers(header.grid.count())?;
         let mut views =
             out.map_or_else(Vec::new, |out| split_into_bricks(out, &header.grid)).into_iter();
-        let targets = header.grid.bricks().map(move |brick| (brick, views.next()));
+        let parts = (header.grid.bricks().map(Cut::whole))
+            .map(|cut| Part { index: cut.brick.number, cut, out: views.next() });
+        let records = |number: usize, cut: &Cut| {
+            record::read(&container.brick(number)?, &cut.brick, T::TYPE)
+        };
         let mut report = self.settings.reporter(&header.layout);
-        let deliver = |brick: Brick| {
-            report(&brick);
-            Ok(())
-        };
-        let stages = Stages { isa: workers.isa, coder: header.coder };
-        let decode = |workspace: &mut Workspace, (brick, out): Target<'_, T>| {
-            let mut spare;
-            let out = match out {
-                Some(out) => out.reborrow(),
-                None => {
-                    spare = ndarray::Array5::default(brick.extent);
-                    spare.view_mut()
-                }
-            };
-            let decoded = stages.decode(&read_brick(container, &brick)?, &brick, out, workspace);
-            decoded.map_err(|error| in_brick(error, &brick))?;
-            Ok(brick)
-        };
-        match &self.settings.device {
-            Device::Cpu => schedule::run(workers, targets, decode, deliver),
-            #[cfg(feature = "gpu")]
-            Device::Gpu(gpu) => super::gpu::decode(gpu, workers, container, targets, deliver),
-        }
+        decode_parts(&self.settings, Coding::new(header, None), parts.collect(), &records, &mut report)
     }
-}
-
-pub fn read_brick<'a>(container: &Container<'a>, brick: &Brick) -> Result<Record<'a>> {
-    let sample_type = container.header.layout.sample_type();
-    let record = container
-        .brick(brick.number)
-        .and_then(|segments| record::read(&segments, brick, sample_type));
-    record.map_err(|error| in_brick(error, brick))
-}
-
-pub fn in_brick(error: Error, brick: &Brick) -> Error {
-    error.within(format_args!("brick {}", brick.number))
 }
 
 fn check_type<T: Sample>(container: &Container<'_>) -> Result<()> {

@@ -13,6 +13,10 @@ pub enum Device {
     /// This GPU. If it fails, so does the job: nothing falls back to the CPU.
     #[cfg(feature = "gpu")]
     Gpu(Gpu),
+    /// These GPUs and the CPU threads, which take bricks from one queue. If a GPU fails, the CPU
+    /// redoes its bricks.
+    #[cfg(feature = "gpu")]
+    All(super::Team),
 }
 
 impl Device {

@@ -6,13 +6,15 @@ use ndarray::{ArrayView5, ArrayViewD, AsArray, Dimension};
 
 use super::cpu::Stages;
 use super::layers::Goal;
-use super::record::Segments;
+use super::extremes::Extremes;
+use super::output::Output;
+use super::preview::Preview;
 use super::settings::{Settings, setting_methods};
-use super::{Device, preview, rate};
-use crate::container::{Attachment, Header, Writer};
+use super::{rate, slabs};
+use crate::container::{Attachment, Header, Source};
 use crate::convert::{Survey, survey};
-use crate::volume::{AnyView, Brick, BrickGrid, Erase, Layout, fold};
-use crate::{AnyArray, Coder, Error, Mode, Result, Sample};
+use crate::volume::{AnyView, BrickGrid, Erase, Layout, fold};
+use crate::{AnyArray, Coder, Error, Mode, Result, Sample, SampleType};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
@@ -119,6 +121,83 @@ impl Encoder {
         with_array!(samples, array => self.compress_erased(Erase::erase(array.view()), &mut out))
     }
 
+    /// Compresses a volume that need not fit in [`memory`](Self::memory), to the same bytes as
+    /// [`compress_to`](Self::compress_to). `samples` holds them little-endian, in raster order.
+    ///
+    /// Floats, 64-bit integers and error bounds read them twice. [`Mode::Psnr`] and
+    /// [`Mode::BitsPerSample`], which code a volume many times, are refused.
+    pub fn compress_source(
+        &self,
+        samples: &dyn Source,
+        shape: &[usize],
+        sample_type: SampleType,
+        mut out: impl Write + Send,
+    ) -> Result<u64> {
+        self.compress_slabs(samples, self.header(shape, sample_type)?, &mut out)
+    }
+
+    #[inline(never)]
+    fn compress_slabs(
+        &self,
+        source: &dyn Source,
+        header: Header,
+        out: &mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let (layout, found) = (&header.layout, source.size());
+        let (shape, sample_type, needed) = (layout.shape(), layout.sample_type(), layout.raw_bytes());
+        if needed != found {
+            return Err(Error::InvalidShape(format!(
+                "{shape:?} of {sample_type} takes {needed} bytes, but the source has {found}"
+            )));
+        }
+        if matches!(self.mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
+            return Err(Error::Unsupported("a PSNR or a size needs the volume in memory".into()));
+        }
+        with_sample_type!(sample_type, T => self.compress_slabs_of::<T>(source, header, out))
+    }
+
+    fn compress_slabs_of<T: Sample>(
+        &self,
+        source: &dyn Source,
+        mut header: Header,
+        out: &mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let plan = slabs::plan(&header, self.settings.memory.unwrap_or(slabs::DEFAULT_MEMORY))?;
+        let (extent, mut extremes) = (header.layout.extent(), Extremes::default());
+        if !self.is_plain::<T>() {
+            let workers = self.settings.workers(1)?;
+            slabs::each::<T>(source, extent, &plan, &mut |_, samples| {
+                extremes.add(samples.as_slice().unwrap_or_default());
+                workers.check_cancelled()
+            })?;
+        }
+        let digest = extremes.digest::<T>();
+        let digest = ArrayView5::from_shape([1, 1, 1, digest.len(), 1], &digest);
+        let digest = digest.map_err(|error| Error::InvalidShape(error.to_string()))?;
+        let goal = self.goal(&digest, &mut header, None)?;
+
+        let mut preview = Preview::blank(&header.layout, header.grid.count());
+        let mut output = Output::begin(&self.settings, &header, &self.attachments, goal, out)?;
+        slabs::each::<T>(source, extent, &plan, &mut |slab, samples| {
+            preview.iter_mut().for_each(|preview| preview.add(&samples, slab.origin));
+            output.write(&samples, &slab.bricks)
+        })?;
+        output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
+    }
+
+    fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
+        let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
+        let layout = Layout::new(shape, has_channels, sample_type)?;
+        let has_layers = !(sample_type.is_direct() && self.mode.is_lossless());
+        let grid = BrickGrid::choose(layout.extent(), has_layers);
+        Ok(Header { grid, layout, coder: self.coder, mode: self.mode.validate()?, limit: 0.0 })
+    }
+
+    /// Whether the samples are coded as they are, with no survey.
+    fn is_plain<T: Sample>(&self) -> bool {
+        T::TYPE.is_direct() && self.mode.is_lossless() && self.fill_value.is_none()
+    }
+
     #[inline(never)]
     fn compress_erased(&self, samples: AnyView<'_>, out: &mut (dyn Write + Send)) -> Result<u64> {
         with_array!(AnyView: samples, view => self.compress_view(view, out))
@@ -129,19 +208,7 @@ impl Encoder {
         samples: ArrayViewD<'_, T>,
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
-        let has_channels =
-            self.has_channels.unwrap_or_else(|| Layout::suggests_channels(samples.shape()));
-        let layout = Layout::new(samples.shape(), has_channels, T::TYPE)?;
-        let header = Header {
-            grid: BrickGrid::choose(
-                layout.extent(),
-                !(T::TYPE.is_direct() && self.mode.is_lossless()),
-            ),
-            layout,
-            coder: self.coder,
-            mode: self.mode.validate()?,
-            limit: 0.0,
-        };
+        let header = self.header(samples.shape(), T::TYPE)?;
         if let Some(volume) = fold(samples.view(), &header.layout) {
             return self.compress_volume(&volume, header, out);
         }
@@ -157,47 +224,34 @@ impl Encoder {
         mut header: Header,
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
+        let preview = Preview::blank(&header.layout, header.grid.count()).map(|mut preview| {
+            preview.add(volume, [0; 5]);
+            preview.to_bytes()
+        });
+        let goal = self.goal(volume, &mut header, preview.as_deref())?;
+        let mut output = Output::begin(&self.settings, &header, &self.attachments, goal, out)?;
+        output.write(volume, &Vec::from_iter(header.grid.bricks()))?;
+        output.finish(preview.as_deref())
+    }
+
+    /// What the mode comes to for `volume`. This sets the header's limit.
+    fn goal<T: Sample>(
+        &self,
+        volume: &ArrayView5<'_, T>,
+        header: &mut Header,
+        preview: Option<&[u8]>,
+    ) -> Result<Goal> {
         let workers = self.settings.workers(header.grid.count())?;
         let stages = Stages { isa: workers.isa, coder: self.coder };
-        let is_plain = T::TYPE.is_direct() && self.mode.is_lossless() && self.fill_value.is_none();
-        let data = if is_plain {
+let data = if self.is_plain::<T>() {
             Survey::EVERYTHING
         } else {
             survey(workers.isa, &volume.view().into_dyn(), self.fill_value)?
         };
-        let preview = preview::build(volume, header.grid.count());
-        let search = rate::Search {
-            stages,
-            workers,
-            volume,
-            header: &header,
-            data,
-            attachments: &self.attachments,
-            preview: preview.as_deref(),
-        };
+        let attachments = &self.attachments;
+        let search = rate::Search { stages, workers, volume, header, data, attachments, preview };
         let (precision, limit) = search.precision()?;
-        let goal = Goal { data, precision };
         header.limit = limit;
-
-        let mut writer = Writer::begin(out, &header, &self.attachments)?;
-        let mut report = self.settings.reporter(&header.layout);
-        let deliver = |(brick, segments): (Brick, Segments)| {
-            writer.brick(&segments)?;
-            report(&brick);
-            Ok(())
-        };
-        match &self.settings.device {
-            Device::Cpu => stages.encode_all(
-                workers,
-                volume,
-                &header.grid,
-                &goal,
-                |brick, _, segments, _| Ok((brick, segments)),
-                deliver,
-            )?,
-            #[cfg(feature = "gpu")]
-            Device::Gpu(gpu) => super::gpu::encode(gpu, workers, volume, &header, &goal, deliver)?,
-        }
-        writer.finish(preview.as_deref())
+        Ok(Goal { data, precision })
     }
 }

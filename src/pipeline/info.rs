@@ -15,7 +15,15 @@ impl Info {
     /// Reads and checks everything but the bricks.
     pub fn read(bytes: &[u8]) -> Result<Self> {
         let Container { header, attachments, .. } = Container::open(bytes)?;
-        Ok(Self { header, attachments, compressed_bytes: bytes.len() as u64 })
+        Ok(Self::new(header, attachments, bytes.len() as u64))
+    }
+
+    pub(crate) fn new(header: Header, attachments: Vec<Attachment>, compressed_bytes: u64) -> Self {
+        Self { header, attachments, compressed_bytes }
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        &self.header
     }
 
     /// The version of the `.vxw` format.

@@ -2,24 +2,33 @@
 
 mod choose;
 mod cpu;
+pub(crate) mod cut;
 mod decoder;
 mod device;
 mod encoder;
+mod extremes;
 #[cfg(feature = "gpu")]
-mod gpu;
+pub(crate) mod gpu;
 mod info;
 mod layers;
+mod output;
+mod partial;
+pub(crate) mod parts;
 mod plan;
 mod planes;
-mod preview;
+pub(crate) mod preview;
 mod progress;
 mod rate;
-mod record;
+pub(crate) mod record;
+mod reduced;
 mod schedule;
 mod settings;
+pub(crate) mod slabs;
 
 pub use decoder::Decoder;
 pub use device::Device;
 pub use encoder::Encoder;
+#[cfg(feature = "gpu")]
+pub use gpu::{Member, Team};
 pub use info::Info;
 pub use progress::{CancelToken, Progress};

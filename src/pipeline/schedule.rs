@@ -17,18 +17,7 @@ pub fn run<Job, Output: Send>(
     work: impl Fn(&mut Workspace, Job) -> Result<Output> + Sync,
     deliver: impl FnMut(Output) -> Result<()> + Send,
 ) -> Result<()> {
-    let queue = Queue {
-        inner: Mutex::new(Inner {
-            jobs,
-            deliver,
-            started: 0,
-            delivered: 0,
-            waiting: BTreeMap::new(),
-            error: None,
-        }),
-        advanced: Condvar::new(),
-        window: WAITING_PER_THREAD * workers.threads,
-    };
+    let queue = Queue::new(jobs, deliver, WAITING_PER_THREAD * workers.threads);
     let worker = || {
         let _guard = StopOnPanic(&queue);
         workers.with_workspace(|workspace| {
@@ -43,6 +32,46 @@ pub fn run<Job, Output: Send>(
             let _ = std::thread::Builder::new().spawn_scoped(scope, worker);
         }
         worker();
+    });
+    queue.lock().error.take().map_or(Ok(()), Err)
+}
+
+/// Runs a worker for each of `appetites`, which takes that many jobs at a time. `work` is given
+/// the worker's number.
+#[cfg(feature = "gpu")]
+pub fn run_batches<Job: Send, Output: Send>(
+    workers: Workers<'_>,
+    appetites: &[usize],
+    jobs: impl Iterator<Item = Job> + Send,
+    work: impl Fn(usize, &mut Workspace, &mut [Job]) -> Result<Vec<Output>> + Sync,
+    mut deliver: impl FnMut(Output) -> Result<()> + Send,
+) -> Result<()> {
+    // A batch is delivered as the result of its first job.
+    let deliver = |outputs: Vec<Output>| outputs.into_iter().try_for_each(&mut deliver);
+    let window = appetites.iter().map(|appetite| WAITING_PER_THREAD.max(2 * appetite)).sum();
+    let queue = Queue::new(jobs, deliver, window);
+    let worker = |index: usize, mut batch: Option<(usize, Vec<Job>)>| {
+        let _guard = StopOnPanic(&queue);
+        workers.with_workspace(|workspace| {
+            while let Some((first, mut jobs)) = batch.take() {
+                let outputs =
+                    workers.check_cancelled().and_then(|()| work(index, workspace, &mut jobs));
+                queue.finish(first, outputs);
+                (1..jobs.len()).for_each(|later| queue.finish(first + later, Ok(Vec::new())));
+                batch = queue.next_batch(appetites[index]);
+            }
+        });
+    };
+    // Each worker has its first batch before any can take a second.
+    let firsts: Vec<_> = appetites.iter().map_while(|&count| queue.next_batch(count)).collect();
+    std::thread::scope(|scope| {
+        for (index, batch) in firsts.into_iter().enumerate() {
+            let (first, worker) = (batch.0, &worker);
+            let thread = std::thread::Builder::new();
+            if let Err(error) = thread.spawn_scoped(scope, move || worker(index, Some(batch))) {
+                queue.finish(first, Err(error.into()));
+            }
+        }
     });
     queue.lock().error.take().map_or(Ok(()), Err)
 }
@@ -63,6 +92,12 @@ struct Inner<Jobs, Deliver, Output> {
 }
 
 impl<Jobs, Deliver, Output> Queue<Jobs, Deliver, Output> {
+    fn new(jobs: Jobs, deliver: Deliver, window: usize) -> Self {
+        let waiting = BTreeMap::new();
+        let inner = Inner { jobs, deliver, started: 0, delivered: 0, waiting, error: None };
+        Self { inner: Mutex::new(inner), advanced: Condvar::new(), window }
+    }
+
     fn lock(&self) -> MutexGuard<'_, Inner<Jobs, Deliver, Output>> {
         self.inner.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -70,6 +105,11 @@ impl<Jobs, Deliver, Output> Queue<Jobs, Deliver, Output> {
 
 impl<Jobs: Iterator, Deliver: FnMut(Output) -> Result<()>, Output> Queue<Jobs, Deliver, Output> {
     fn next(&self) -> Option<(usize, Jobs::Item)> {
+        self.next_batch(1).and_then(|(number, mut jobs)| Some((number, jobs.pop()?)))
+    }
+
+    /// The number of the first job, and at most `count` jobs.
+    fn next_batch(&self, count: usize) -> Option<(usize, Vec<Jobs::Item>)> {
         let is_full = |inner: &mut Inner<_, _, _>| {
             inner.error.is_none() && inner.started >= inner.delivered + self.window
         };
@@ -78,9 +118,9 @@ impl<Jobs: Iterator, Deliver: FnMut(Output) -> Result<()>, Output> Queue<Jobs, D
         if inner.error.is_some() {
             return None;
         }
-        let job = inner.jobs.next()?;
-        inner.started += 1;
-        Some((inner.started - 1, job))
+        let (first, jobs) = (inner.started, Vec::from_iter(inner.jobs.by_ref().take(count)));
+        inner.started += jobs.len();
+        (!jobs.is_empty()).then_some((first, jobs))
     }
 
     fn finish(&self, number: usize, result: Result<Output>) {

@@ -17,6 +17,7 @@ pub struct Settings {
     pub instruction_set: InstructionSet,
     pub on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub cancel: CancelToken,
+    pub memory: Option<u64>,
     workspaces: Arc<Mutex<Vec<Workspace>>>,
 }
 
@@ -48,6 +49,11 @@ impl Workers<'_> {
         kept().push(workspace);
     }
 
+    #[cfg(feature = "gpu")]
+    pub fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
     pub fn check_cancelled(&self) -> Result<()> {
         if self.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
@@ -59,6 +65,9 @@ impl Settings {
             0 if bricks > 1 => std::thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
         };
+        // Each thread keeps a brick in several forms.
+        const THREAD_BYTES: u64 = 32 << 20;
+        let threads = threads.min(self.memory.map_or(usize::MAX, |bytes| (bytes / 2 / THREAD_BYTES) as usize));
         let isa = self.instruction_set.resolve()?;
         Ok(Workers {
             isa,
@@ -69,7 +78,7 @@ impl Settings {
     }
 
     /// A function to call with each finished brick.
-    pub fn reporter(&self, layout: &Layout) -> impl FnMut(&Brick) + Send {
+    pub fn reporter(&self, layout: &Layout) -> impl FnMut(&Brick) + Send + use<'_> {
         let mut progress = Progress { done_bytes: 0, total_bytes: layout.raw_bytes() };
         let sample_size = layout.sample_type().size();
         move |brick| {
@@ -95,6 +104,14 @@ macro_rules! setting_methods {
         #[must_use]
         pub fn threads(mut self, threads: usize) -> Self {
             self.settings.threads = threads;
+            self
+        }
+
+        /// Keeps a job that streams within about this many bytes, by the size of its slabs and the
+        /// number of its threads. By default slabs suit 512 MiB. The caller's arrays do not count.
+        #[must_use]
+        pub fn memory(mut self, bytes: u64) -> Self {
+            self.settings.memory = Some(bytes);
             self
         }
 

@@ -9,9 +9,9 @@ use crate::whiten::Whitening;
 use crate::{Error, Result, SampleType, coder, predict, prepare, quantize, wavelet, whiten};
 
 /// The planes, and two copies as scratch.
-const COPIES: usize = 3;
+pub const COPIES: usize = 3;
 /// A plane's tables and jobs, in words: they bound a batch of many tiny planes.
-const PLANE_OVERHEAD: usize = 1 << 12;
+pub const PLANE_OVERHEAD: usize = 1 << 12;
 /// More than this gains nothing, and makes progress and cancellation coarse.
 const MOST_WORDS: usize = 1 << 25;
 
@@ -37,7 +37,10 @@ impl Budget {
         plans: impl IntoIterator<Item = &'a Plan>,
     ) -> Result<bool> {
         let planes: usize = plans.into_iter().map(|plan| plan.transforms.len()).sum();
-        let words = planes * (brick.channel_samples() + PLANE_OVERHEAD);
+        self.overflows_by(brick, planes * (brick.channel_samples() + PLANE_OVERHEAD))
+    }
+
+    pub fn overflows_by(&mut self, brick: &Brick, words: usize) -> Result<bool> {
         if words > self.most {
             return Err(Error::Gpu(format!(
                 "brick {} is too large for this device's buffers",
@@ -184,21 +187,6 @@ impl<'a> Batch<'a> {
 
         whiten::gpu::forward(recorder, words, &self.whitened);
         predict::gpu::forward(recorder, words, &self.predicted);
-    }
-
-    pub fn inverse(&self, recorder: &mut Recorder<'_>, words: &Buffer<i32>, samples: &Buffer<u32>) {
-        predict::gpu::inverse(recorder, words, &self.predicted);
-        whiten::gpu::inverse(recorder, words, &self.whitened);
-        quantize::gpu::inverse(recorder, words, &self.quantized);
-        wavelet::gpu::inverse(recorder, words, &self.wavelets, self.spacing);
-        let add = |own: &Corrected<'_>| Task {
-            source: own.decoded.block,
-            destination: own.plane,
-            other: Some(own.plane),
-            quantizer: own.quantizer,
-        };
-        quantize::gpu::inverse(recorder, words, &self.each_corrected(add));
-        prepare::gpu::inverse(recorder, words, &self.layers, samples);
     }
 
     fn each_corrected<T>(&self, task: impl Fn(&Corrected<'a>) -> T) -> Vec<T> {

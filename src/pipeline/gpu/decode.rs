@@ -1,109 +1,93 @@
 //! Decoding on the GPU.
 
-use ndarray::{ArrayViewMut5, Axis};
-
-use super::batch::{Batch, Budget};
-
-use crate::container::Container;
-use crate::gpu::Gpu;
+use super::batch::Budget;
+use super::inverse::{self, Numbers};
+use super::restore::{self, Place};
+use crate::gpu::{Gpu, Recorder};
 use crate::pipeline::cpu::copy_samples;
-use crate::pipeline::decoder::{Target, in_brick, read_brick};
-use crate::pipeline::record::{Coded, Record};
-use crate::pipeline::settings::Workers;
-use crate::prepare::gpu::channel_stride;
+use crate::pipeline::cut::Cut;
+use crate::pipeline::parts::{Coding, Part, Records, in_brick};
+use crate::pipeline::record::Record;
 use crate::volume::Brick;
-use crate::{Coder, Result, Sample, SampleType, coder, convert};
+use crate::{Result, Sample};
 
-pub fn decode<'a, T: Sample>(
+pub type Piece<'a> = (Cut, Record<'a>);
+
+/// Decodes `parts` and reads their samples back. Returns their boxes.
+pub fn decode<T: Sample>(
     gpu: &Gpu,
-    workers: Workers<'_>,
-    container: &Container<'_>,
-    targets: impl Iterator<Item = Target<'a, T>>,
-    mut deliver: impl FnMut(Brick) -> Result<()>,
-) -> Result<()> {
-    let mut flush = |bricks: Vec<(Target<'a, T>, Record<'_>)>| {
-        workers.check_cancelled()?;
-        let coded = bricks.iter().filter_map(|((brick, _), record)| match record {
-            Record::Coded(coded) => Some((brick, coded)),
-            Record::Stored(_) => None,
-        });
-        let coded: Vec<_> = coded.collect();
-        let samples = gpu.guarded(|| decode_batch::<T>(gpu, container.header.coder, &coded))?;
-        let mut samples = samples.as_slice();
-        bricks.into_iter().try_for_each(|((brick, out), record)| {
-            match (record, out) {
-                (Record::Stored(bytes), Some(out)) => copy_samples(bytes, out),
-                (Record::Coded(Coded { conversion: None, .. }), Some(out)) => {
-                    copy_channels(&mut samples, &brick, out)
-                }
-                (Record::Coded(Coded { conversion: Some(conversion), layers }), Some(out)) => {
-                    let layer = |_| {
-                        bytemuck::cast_slice(
-                            samples.split_off(..brick.samples()).unwrap_or_default(),
-                        )
-                    };
-                    convert::restore(
-                        workers.isa,
-                        &conversion,
-                        &layers.iter().map(layer).collect::<Vec<_>>(),
-                        out,
-                    );
-                }
-                (_, None) => {}
-            }
-            deliver(brick)
-        })
+    coding: Coding,
+    parts: &mut [Part<'_, T>],
+    records: Records<'_, '_>,
+) -> Result<Vec<Brick>> {
+    let read = |Part { index, cut, .. }: &Part<'_, T>| {
+        records(*index, cut).map(|own| (*cut, own)).map_err(|error| in_brick(error, &cut.brick))
     };
-    let (mut budget, mut waiting) = (Budget::new(gpu), Vec::new());
-    for target in targets {
-        let record = read_brick(container, &target.0)?;
-        if let Record::Coded(coded) = &record
-            && budget.overflows(&target.0, coded.layers.iter().map(|layer| &layer.plan))?
-        {
-            flush(std::mem::take(&mut waiting))?;
+    let pieces = parts.iter().map(read).collect::<Result<Vec<_>>>()?;
+    let mut rest = parts.iter_mut();
+    for batch in batches(gpu, &pieces, |cut| cut.part.samples() * size_of::<T>())? {
+        let (samples, places) = gpu.guarded(|| read_back(gpu, coding, batch))?;
+        let samples: &[u8] = bytemuck::cast_slice(&samples);
+        for (place, part) in places.iter().zip(&mut rest) {
+            if let Some(out) = &mut part.out {
+                copy_samples(&samples[place.first * size_of::<T>()..], out.view_mut());
+            }
         }
-        waiting.push((target, record));
     }
-    flush(waiting)
+    Ok(pieces.iter().map(|(cut, _)| cut.part).collect())
 }
 
-fn copy_channels<T: Sample>(samples: &mut &[u32], brick: &Brick, mut out: ArrayViewMut5<'_, T>) {
-    for channel in out.axis_chunks_iter_mut(Axis(4), 1) {
-        let own = samples
-            .split_off(..channel_stride(brick.channel_samples(), T::TYPE))
-            .unwrap_or_default();
-        copy_samples(bytemuck::cast_slice(own), channel);
+/// Each piece's samples, channel after channel, and where they lie.
+fn read_back(gpu: &Gpu, coding: Coding, pieces: &[Piece<'_>]) -> Result<(Vec<u32>, Vec<Place>)> {
+    let (mut places, mut first) = (Vec::new(), 0);
+    for (Cut { part, .. }, _) in pieces {
+        let [_, depth, height, width, _] = part.extent;
+        let strides = [depth * height * width, height * width, width, 1, part.channel_samples()];
+        places.push(Place { first, strides });
+        first += part.samples();
     }
+    let (samples, mut recorder) =
+        (gpu.buffer((first * coding.sample_type.size()).div_ceil(4)), gpu.recorder());
+    let numbers = record(gpu, &mut recorder, coding, pieces, &places, samples.raw())?;
+    let [status, samples] = gpu.run(recorder, [numbers.decoding.status(), &samples])?;
+    let checked = numbers.decoding.check(&status);
+    checked.map_err(|(plane, error)| in_brick(error, &numbers.owners[plane]))?;
+    Ok((samples, places))
 }
 
-/// The packed samples of every channel of every layer.
-fn decode_batch<T: Sample>(
+/// Splits `pieces` into runs that fit the device's buffers, with `out_bytes` of output for each.
+pub fn batches<'a, 'bytes>(
     gpu: &Gpu,
-    coder: Coder,
-    bricks: &[(&Brick, &Coded<'_>)],
-) -> Result<Vec<u32>> {
-    let layers = bricks.iter().flat_map(|&(brick, coded)| {
-        let sample_type = if coded.conversion.is_some() { SampleType::I32 } else { T::TYPE };
-        coded.layers.iter().map(move |layer| (brick, layer, sample_type))
+    pieces: &'a [Piece<'bytes>],
+    out_bytes: impl Fn(&Cut) -> usize,
+) -> Result<Vec<&'a [Piece<'bytes>]>> {
+    let (mut budget, mut batches, mut start) = (Budget::new(gpu), Vec::new(), 0);
+    for (index, (cut, record)) in pieces.iter().enumerate() {
+        let planes = if let Record::Coded(coded) = record { inverse::words(cut, coded) } else { 0 };
+        // The budget has room for three copies of each word.
+        if budget.overflows_by(&cut.brick, planes.max(out_bytes(cut).div_ceil(12)))? {
+            batches.push(&pieces[start..index]);
+            start = index;
+        }
+    }
+    batches.push(&pieces[start..]);
+    Ok(batches)
+}
+
+/// Records the decoding of one batch into `places` in `out`.
+pub fn record(
+    gpu: &Gpu,
+    recorder: &mut Recorder<'_>,
+    coding: Coding,
+    pieces: &[Piece<'_>],
+    places: &[Place],
+    out: &wgpu::Buffer,
+) -> Result<Numbers> {
+    let coded = pieces.iter().filter_map(|(cut, record)| match record {
+        Record::Coded(coded) => Some((cut, coded)),
+        Record::Stored(_) => None,
     });
-    let batch = Batch::new(
-        layers.clone().map(|(brick, layer, sample_type)| (brick, &layer.plan, sample_type)),
-    );
-    let planes = layers.clone().flat_map(|(brick, layer, _)| {
-        layer.planes.iter().map(move |chunks| (brick, chunks.as_slice()))
-    });
-    let (owners, chunks): (Vec<_>, Vec<_>) = planes.unzip();
-    let blame = |(plane, error): (usize, _)| in_brick(error, owners[plane]);
-    let items = layers.map(|(brick, _, sample_type)| {
-        brick.channels() * channel_stride(brick.channel_samples(), sample_type)
-    });
-    let samples = gpu.buffer(items.sum());
-    let (words, mut recorder) = (batch.words(gpu), gpu.recorder());
-    recorder.clear(words.raw());
-    let decoding = coder::gpu::decode(coder, gpu, &mut recorder, &batch.coded, &chunks, &words)
-        .map_err(blame)?;
-    batch.inverse(&mut recorder, &words, &samples);
-    let [status, samples] = gpu.run(recorder, [decoding.status(), &samples])?;
-    decoding.check(&status).map_err(blame)?;
-    Ok(samples)
+    let numbers = inverse::record(gpu, recorder, coding.coder, &coded.collect::<Vec<_>>())?;
+    restore::record(recorder, coding, pieces, places, &numbers.buffer, out);
+    Ok(numbers)
 }

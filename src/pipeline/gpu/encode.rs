@@ -8,7 +8,7 @@ use crate::container::Header;
 use crate::gpu::Gpu;
 use crate::pipeline::cpu::Workspace;
 use crate::pipeline::layers::{Goal, Layers};
-use crate::pipeline::record::Segments;
+use crate::pipeline::output::Encoded;
 use crate::pipeline::schedule;
 use crate::pipeline::settings::Workers;
 use crate::volume::{Brick, gather};
@@ -24,10 +24,11 @@ pub fn encode<T: Sample>(
     gpu: &Gpu,
     workers: Workers<'_>,
     volume: &ArrayView5<'_, T>,
+    bricks: &[Brick],
     header: &Header,
     goal: &Goal,
-    mut deliver: impl FnMut((Brick, Segments)) -> Result<()> + Send,
-) -> Result<()> {
+) -> Result<Vec<Encoded>> {
+    let mut encoded = Vec::new();
     let plan = |workspace: &mut Workspace, brick: Brick| {
         let mut samples = vec![T::default(); brick.samples()];
         gather(volume, &brick, &mut samples);
@@ -40,21 +41,23 @@ pub fn encode<T: Sample>(
     let mut flush = |bricks: Vec<Planned<T>>| {
         workers.check_cancelled()?;
         let mut planes = gpu.guarded(|| encode_batch(gpu, header.coder, &bricks))?.into_iter();
-        bricks.into_iter().try_for_each(|Planned { brick, layers, samples }| {
+        for Planned { brick, layers, samples } in bricks {
             let count = layers.plans.iter().map(|plan| plan.transforms.len()).sum();
             let planes: Vec<_> = planes.by_ref().take(count).collect();
-            deliver((brick, layers.record(&planes, &samples)))
-        })
+            let segments = layers.record(&planes, &samples);
+ encoded.push(Encoded::new(workers.isa, brick, &samples, goal, segments));
+ }
+ Ok(())
     };
     let (mut budget, mut waiting) = (Budget::new(gpu), Vec::new());
-    schedule::run(workers, header.grid.bricks(), plan, |planned: Planned<T>| {
+    schedule::run(workers, bricks.iter().copied(), plan, |planned: Planned<T>| {
         if budget.overflows(&planned.brick, &planned.layers.plans)? {
             flush(std::mem::take(&mut waiting))?;
         }
         waiting.push(planned);
         Ok(())
     })?;
-    flush(waiting)
+    flush(waiting).map(|()| encoded)
 }
 
 /// The chunks of every plane of every brick.

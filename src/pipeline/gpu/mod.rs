@@ -3,6 +3,11 @@
 mod batch;
 mod decode;
 mod encode;
+mod inverse;
+mod restore;
+mod team;
 
-pub use decode::decode;
+pub use decode::{Piece, batches, decode, record};
 pub use encode::encode;
+pub use restore::Place;
+pub use team::{Member, Team, share, without_panic};

@@ -1,0 +1,92 @@
+//! Opens a file that is not in memory, in three reads.
+
+use std::collections::HashMap;
+
+use super::index::Entry;
+use super::reader::{TAIL_BYTES, check_preamble, read_attachment, read_index, skip_unknown};
+use super::section::{self, Section};
+use super::source::{Source, read_range};
+use super::{Attachment, Header, PREAMBLE_BYTES, Span};
+use crate::primitive::ByteReader;
+use crate::{Error, Result};
+
+/// All that a file holds but its bricks.
+pub struct Directory {
+    pub header: Header,
+    pub attachments: Vec<Attachment>,
+    /// By the brick's number. Only a salvaged file lacks any.
+    pub index: HashMap<usize, Entry>,
+    pub span: Option<Span>,
+    pub preview: Option<Vec<u8>>,
+}
+
+impl Directory {
+    /// The tail points to the index, and the index to the first brick, where the head ends.
+    pub fn read(source: &dyn Source) -> Result<Self> {
+        let footer = read_range(source, footer_offset(source)?..source.size() - TAIL_BYTES as u64)?;
+        let (mut index, mut span, mut preview, mut start) = (None, None, None, 0);
+        while start < footer.len() {
+            let section = Section::at(&footer, start)
+                .ok_or_else(|| Error::damaged("a section after the bricks runs past the end"))?;
+            let payload = section.payload().map_err(|error| error.within("after the bricks"))?;
+            match section.tag {
+                section::INDEX if start == 0 => index = Some(payload),
+                section::SPAN => span = Some(read_span(payload)?),
+                section::PREVIEW => preview = Some(payload.to_vec()),
+                _ => skip_unknown(&section)?,
+            }
+            start = section.end();
+        }
+        let index = index.ok_or_else(|| Error::damaged("the index is missing"))?;
+        let first_brick = u64::from_le_bytes(ByteReader::new(index).array()?);
+        let (header, attachments) = read_head(&read_range(source, 0..first_brick)?)?;
+        let index =
+            read_index(index, header.grid.count()).map_err(|error| error.within("index"))?;
+        let index = index.into_iter().enumerate().collect();
+        Ok(Self { header, attachments, index, span, preview })
+    }
+}
+
+fn footer_offset(source: &dyn Source) -> Result<u64> {
+    let size = source.size();
+    let tail = read_range(source, size.saturating_sub(TAIL_BYTES as u64)..size)?;
+    match Section::at(&tail, 0) {
+        Some(tail) if tail.tag == section::TAIL && tail.end() == TAIL_BYTES => {
+            Ok(u64::from_le_bytes(ByteReader::new(tail.payload()?).array()?))
+        }
+        _ => {
+            check_preamble(&read_range(source, 0..size.min(PREAMBLE_BYTES as u64))?)?;
+            Err(Error::Truncated(format!("its {size} bytes do not end in a closing section")))
+        }
+    }
+}
+
+/// `head` stops inside the section of the first brick.
+fn read_head(head: &[u8]) -> Result<(Header, Vec<Attachment>)> {
+    check_preamble(head)?;
+    let first = Section::at(head, PREAMBLE_BYTES).filter(|first| first.tag == section::HEADER);
+    let first = first.ok_or_else(|| Error::damaged("the header is missing"))?;
+    let header = Header::from_bytes(first.payload()?)?;
+    let (mut attachments, mut start) = (Vec::new(), first.end());
+    while !head[start..].starts_with(&section::BRICK) {
+        let section = Section::at(head, start).ok_or_else(|| {
+            Error::damaged(format!("the section at byte {start} runs into the bricks"))
+        })?;
+        let payload = section.payload()?;
+        match section.tag {
+            section::ATTACHMENT => attachments.push(read_attachment(payload)?),
+            _ => skip_unknown(&section)?,
+        }
+        start = section.end();
+    }
+    Ok((header, attachments))
+}
+
+fn read_span(payload: &[u8]) -> Result<Span> {
+    let mut bytes = ByteReader::new(payload);
+    let [low, high] = [bytes.array()?, bytes.array()?].map(i64::from_le_bytes);
+    if low > high {
+        return Err(Error::damaged("its lowest sample lies above its highest"));
+    }
+    Ok([low, high])
+}

@@ -1,0 +1,103 @@
+//! Finds what is intact in a damaged file.
+
+use std::collections::HashMap;
+
+use super::index::Entry;
+use super::reader::{check_preamble, read_attachment};
+use super::section::{self, CHECKSUM_BYTES, LEAD_BYTES, Section};
+use super::source::{Source, read_range};
+use super::{Directory, Header, PREAMBLE_BYTES};
+use crate::{Error, Result};
+
+/// More than a header takes, or a brick's label.
+const SMALL_BYTES: u64 = 1 << 10;
+const SEARCH_BYTES: u64 = 1 << 16;
+
+impl Directory {
+    /// A directory whose index lists the intact bricks only.
+    pub fn salvage(source: &dyn Source) -> Result<Self> {
+        let mut directory = match Self::read(source) {
+            Err(Error::Damaged(_) | Error::Truncated(_) | Error::NotVoxwave) => {
+                return scan(source);
+            }
+            other => other?,
+        };
+        for number in 0..directory.header.grid.count() {
+            let entry = &directory.index[&number];
+            let count = entry.segments.len();
+            let read = read_range(source, entry.range(0..count));
+            match read.and_then(|bytes| entry.split(0..count, &bytes).map(drop)) {
+                Err(Error::Damaged(_)) => drop(directory.index.remove(&number)),
+                other => other?,
+            }
+        }
+        Ok(directory)
+    }
+}
+
+/// Follows the sections, and after damage searches for the next tag.
+fn scan(source: &dyn Source) -> Result<Directory> {
+    let start = PREAMBLE_BYTES as u64;
+    let Some(head) = intact_section(source, start, |_| SMALL_BYTES)? else {
+        check_preamble(&read_range(source, 0..start.min(source.size()))?)?;
+        return Err(Error::damaged("its header is lost, and no brick can be placed without it"));
+    };
+    let header = Header::from_bytes(payload(&head))?;
+    let samples: usize = header.grid.brick_extent().iter().product();
+    let largest_brick = (samples * header.layout.sample_type().size()) as u64 + SMALL_BYTES;
+    let most = |tag: &[u8]| if tag == section::BRICK { largest_brick } else { source.size() };
+
+    let (mut attachments, mut index) = (Vec::new(), HashMap::new());
+    let mut position = start + head.len() as u64;
+    while let Some(found) = next_tag(source, position)? {
+        let Some(bytes) = intact_section(source, found, most)? else {
+            position = found + 1;
+            continue;
+        };
+        position = found + bytes.len() as u64;
+        if bytes.starts_with(&section::ATTACHMENT) {
+            attachments.extend(read_attachment(payload(&bytes)));
+        } else if let Ok((number, entry)) = Entry::of_section(found, payload(&bytes))
+            && number < header.grid.count()
+        {
+            index.entry(number).or_insert(entry);
+        }
+    }
+    Ok(Directory { header, attachments, index, span: None, preview: None })
+}
+
+fn payload(section: &[u8]) -> &[u8] {
+    &section[LEAD_BYTES..section.len() - CHECKSUM_BYTES]
+}
+
+/// The section at `start`, if its checksum holds. `most` bounds the length for each tag.
+fn intact_section(
+    source: &dyn Source,
+    start: u64,
+    most: impl Fn(&[u8]) -> u64,
+) -> Result<Option<Vec<u8>>> {
+    let frame = (LEAD_BYTES + CHECKSUM_BYTES) as u64;
+    let Some(room) = source.size().checked_sub(start + frame) else { return Ok(None) };
+    let mut lead = [0; LEAD_BYTES];
+    source.read_at(start, &mut lead)?;
+    let [_, _, _, _, length @ ..] = lead;
+    let length = u64::from_le_bytes(length);
+    if length > room.min(most(&lead[..4])) {
+        return Ok(None);
+    }
+    let bytes = read_range(source, start..start + frame + length)?;
+    Ok(Section::at(&bytes, 0).is_some_and(|section| section.payload().is_ok()).then_some(bytes))
+}
+
+/// Where a brick or an attachment may next begin.
+fn next_tag(source: &dyn Source, mut position: u64) -> Result<Option<u64>> {
+    while position + LEAD_BYTES as u64 <= source.size() {
+        let bytes = read_range(source, position..source.size().min(position + SEARCH_BYTES))?;
+        let is_tag = |four: &[u8]| four == section::BRICK || four == section::ATTACHMENT;
+        if let Some(found) = bytes.windows(4).position(is_tag) {
+            return Ok(Some(position + found as u64));
+        }
+        position += bytes.len() as u64 - 3;
+    }
+    Ok(None)
+}

@@ -1,0 +1,31 @@
+//! Counts the bytes that each thread moves to and from devices.
+
+use std::cell::Cell;
+
+/// The bytes that crossed between the host and a GPU.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Coded bytes, tables and lists of jobs.
+    pub uploaded_bytes: u64,
+    /// What was read back.
+    pub downloaded_bytes: u64,
+}
+
+thread_local! {
+    static TRAFFIC: Cell<Traffic> = Cell::default();
+}
+
+pub fn count(uploaded: u64, downloaded: u64) {
+    let Traffic { uploaded_bytes, downloaded_bytes } = TRAFFIC.get();
+    TRAFFIC.set(Traffic {
+        uploaded_bytes: uploaded_bytes + uploaded,
+        downloaded_bytes: downloaded_bytes + downloaded,
+    });
+}
+
+/// What `work` moves on this thread.
+pub fn of(work: impl FnOnce() -> crate::Result<()>) -> crate::Result<Traffic> {
+    TRAFFIC.take();
+    work().map(|()| TRAFFIC.get())
+}

@@ -1,0 +1,96 @@
+//! Encodes bricks on any device and writes them to the file.
+
+use std::io::Write;
+
+use ndarray::ArrayView5;
+
+use super::cpu::{Stages, Workspace};
+use super::layers::Goal;
+use super::record::Segments;
+use super::settings::Settings;
+use super::{Device, schedule};
+use crate::container::{Attachment, Header, Span, Writer};
+use crate::convert::Survey;
+use crate::cpu::Isa;
+use crate::volume::Brick;
+use crate::{Result, Sample};
+
+pub struct Encoded {
+    brick: Brick,
+    segments: Segments,
+    span: Span,
+}
+
+impl Encoded {
+    pub fn new<T: Sample>(
+        isa: Isa,
+        brick: Brick,
+        samples: &[T],
+        goal: &Goal,
+        segments: Segments,
+    ) -> Self {
+        // The fill values of integers may lie in their planes, so the span must hold them.
+        let data =
+            if T::TYPE.is_direct() { Survey::EVERYTHING.within(isa, samples) } else { goal.data };
+        Self { brick, segments, span: [data.low, data.high] }
+    }
+}
+
+/// A file that is being written.
+pub struct Output<'a> {
+    settings: &'a Settings,
+    header: &'a Header,
+    goal: Goal,
+    writer: Writer<'a>,
+    report: Box<dyn FnMut(&Brick) + Send + 'a>,
+}
+
+impl<'a> Output<'a> {
+    pub fn begin(
+        settings: &'a Settings,
+        header: &'a Header,
+        attachments: &[Attachment],
+        goal: Goal,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<Self> {
+        let report = Box::new(settings.reporter(&header.layout));
+        let writer = Writer::begin(out, header, attachments)?;
+        Ok(Self { settings, header, goal, writer, report })
+    }
+
+    /// `bricks` are the next of the file, with their origins in `volume`.
+    pub fn write<T: Sample>(&mut self, volume: &ArrayView5<'_, T>, bricks: &[Brick]) -> Result<()> {
+        let Self { settings, header, goal, writer, report } = self;
+        let workers = settings.workers(bricks.len())?;
+        let stages = Stages { isa: workers.isa, coder: header.coder };
+        let deliver = |Encoded { brick, segments, span }| {
+            writer.brick(&segments)?;
+            writer.widen_span(span);
+            report(&brick);
+            Ok(())
+        };
+        let on_cpu = |workspace: &mut Workspace, brick: Brick| {
+            stages.encode_one(volume, brick, goal, workspace, |brick, samples, segments, _| {
+                Ok(Encoded::new(stages.isa, brick, samples, goal, segments))
+            })
+        };
+        match &settings.device {
+            Device::Cpu => schedule::run(workers, bricks.iter().copied(), on_cpu, deliver),
+            #[cfg(feature = "gpu")]
+            device => super::gpu::share(
+                device,
+                workers,
+                bricks.to_vec(),
+                bricks[0].samples(),
+                |workspace, brick| on_cpu(workspace, *brick),
+                |gpu, workers, bricks| super::gpu::encode(gpu, workers, volume, bricks, header, goal),
+                deliver,
+            ),
+        }
+    }
+
+    /// Returns the size of the file.
+    pub fn finish(self, preview: Option<&[u8]>) -> Result<u64> {
+        self.writer.finish(preview)
+    }
+}

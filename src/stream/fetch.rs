@@ -1,0 +1,162 @@
+//! The segments that a region needs.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::ranges::Ranges;
+use crate::container::{Directory, Entry, Source};
+use crate::pipeline::cut::{Cut, Window};
+use crate::pipeline::parts::{Coding, in_brick};
+use crate::pipeline::preview::Preview;
+use crate::pipeline::record::{self, Record, Segments};
+use crate::volume::{Extent, Layout};
+use crate::{Info, Result};
+
+/// An open stream.
+pub struct Stream {
+    source: Box<dyn Source>,
+    pub info: Info,
+    pub coding: Coding,
+    pub index: HashMap<usize, Entry>,
+    /// With its samples as a stored brick has them.
+    pub preview: Option<(Preview, Vec<u8>)>,
+    /// Stands in for the bricks that a salvaged file lacks.
+    zeros: Vec<u8>,
+}
+
+/// The compressed bytes of a region, checked and ready to be decoded on a GPU.
+pub struct Fetched {
+    pub(super) stream: Arc<Stream>,
+    pub(super) cuts: Vec<Cut>,
+    /// For each cut.
+    segments: Vec<Segments>,
+    is_preview: bool,
+    #[cfg(feature = "gpu")]
+    pub(super) extent: Extent,
+}
+
+/// How a region is made up: of the bricks, or of the preview as if that were one stored brick.
+pub struct Tiling {
+    pub window: Window,
+    volume: Extent,
+    pub brick: Extent,
+    is_preview: bool,
+}
+
+impl Tiling {
+    pub fn cuts(&self) -> Vec<Cut> {
+        self.window.cuts(self.volume, self.brick)
+    }
+}
+
+impl Stream {
+    pub fn new(source: Box<dyn Source>, directory: Directory) -> Result<Self> {
+        let Directory { header, attachments, index, span, preview } = directory;
+        let preview = preview.map(|own| Preview::from_bytes(&own, &header.layout)).transpose()?;
+        let coding = Coding::new(&header, span);
+        let brick_bytes =
+            header.grid.brick_extent().iter().product::<usize>() * coding.sample_type.size();
+        Ok(Self {
+            zeros: vec![0; if index.len() < header.grid.count() { brick_bytes } else { 0 }],
+            preview: preview.map(|own| (own.as_stored(), own)).map(|(stored, own)| (own, stored)),
+            info: Info::new(header, attachments, source.size()),
+            coding,
+            index,
+            source,
+        })
+    }
+
+    pub fn layout(&self) -> &Layout {
+        &self.info.header().layout
+    }
+
+    pub fn tiling(&self, mut window: Window) -> Tiling {
+        if let Some((preview, _)) = self.preview.as_ref().filter(|own| own.0.level <= window.level) {
+            window.level -= preview.level;
+            return Tiling { window, volume: preview.extent, brick: preview.extent, is_preview: true };
+        }
+        let (volume, brick) = (self.layout().extent(), self.info.brick_shape());
+        Tiling { window, volume, brick, is_preview: false }
+    }
+
+    /// The size of a cut's brick in the file.
+    pub fn brick_bytes(&self, cut: &Cut) -> u64 {
+        let all = |entry: &Entry| entry.range(0..entry.segments.len());
+        self.index.get(&cut.brick.number).map(all).map_or(0, |range| range.end - range.start)
+    }
+
+    /// Reads the segments that the level usually needs, and then the rest of any brick whose plan
+    /// asks for them.
+    pub fn fetch(self: &Arc<Self>, tiling: &Tiling, cuts: Vec<Cut>) -> Result<Fetched> {
+        let mut segments = vec![Segments::new(); cuts.len()];
+        if !tiling.is_preview {
+            self.read(&cuts, &mut segments, |cut, _, count| Ok(record::segments_for(cut.level, count)))?;
+            self.read(&cuts, &mut segments, |cut, own, count| {
+                let needs_more = own.len() < count && record::needs_all(&own[0], &cut.brick)?;
+                Ok(if needs_more { count } else { own.len() })
+            })?;
+        }
+        Ok(Fetched {
+            stream: self.clone(),
+            cuts,
+            segments,
+            is_preview: tiling.is_preview,
+            #[cfg(feature = "gpu")]
+            extent: tiling.window.extent(),
+        })
+    }
+
+    /// Adds to each cut's segments until it has `wanted` of them, out of its brick's count.
+    fn read(
+        &self,
+        cuts: &[Cut],
+        segments: &mut [Segments],
+        wanted: impl Fn(&Cut, &Segments, usize) -> Result<usize>,
+    ) -> Result<()> {
+        let mut needs: Vec<(&Cut, &Entry, Range<usize>, &mut Segments)> = Vec::new();
+        for (cut, own) in cuts.iter().zip(segments) {
+            let Some(entry) = self.index.get(&cut.brick.number) else { continue };
+            let count = wanted(cut, own, entry.segments.len());
+            let lacking = own.len()..count.map_err(|error| in_brick(error, &cut.brick))?;
+            if !lacking.is_empty() {
+                needs.push((cut, entry, lacking, own));
+            }
+        }
+        let ranges = needs.iter().map(|(_, entry, lacking, _)| entry.range(lacking.clone()));
+        let ranges = Ranges::read(&*self.source, ranges)?;
+        for (cut, entry, lacking, own) in needs {
+            let checked = entry.split(lacking.clone(), ranges.get(entry.range(lacking)));
+            let checked = checked.map_err(|error| in_brick(error, &cut.brick))?;
+            own.extend(checked.into_iter().map(<[u8]>::to_vec));
+        }
+        Ok(())
+    }
+}
+
+impl Fetched {
+    /// How many bytes of the file it holds.
+    pub fn compressed_bytes(&self) -> u64 {
+        self.segments.iter().flatten().map(|segment| segment.len() as u64).sum()
+    }
+
+    pub(super) fn record(&self, index: usize) -> Result<Record<'_>> {
+        let (Cut { brick, level, .. }, stream) = (&self.cuts[index], &self.stream);
+        let segments: Vec<_> = self.segments[index].iter().map(Vec::as_slice).collect();
+        let sample_type = stream.coding.sample_type;
+        match &stream.preview {
+            Some((_, samples)) if self.is_preview => Ok(Record::Stored(samples)),
+            _ if segments.is_empty() => {
+                Ok(Record::Stored(&stream.zeros[..brick.samples() * sample_type.size()]))
+            }
+            _ => record::read_level(&segments, brick, sample_type, *level),
+        }
+    }
+}
+
+impl fmt::Debug for Fetched {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Fetched({} bricks, {} bytes)", self.cuts.len(), self.compressed_bytes())
+    }
+}

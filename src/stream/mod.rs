@@ -1,0 +1,40 @@
+//! Regions and coarse levels from memory, files and servers, into arrays or straight onto a GPU.
+//!
+//! ```
+//! use voxwave::ndarray::{Array3, s};
+//! use voxwave::stream::{Reader, Region};
+//!
+//! let scan = Array3::from_shape_fn((40, 100, 90), |(z, y, x)| (z * y + x) as u16);
+//! let reader = Reader::new(voxwave::compress(&scan)?)?;
+//! let corner = reader.read::<u16>(&Region::new(0, [0..8, 50..100, 0..10]))?;
+//! assert_eq!(corner, scan.slice(s![..8, 50.., ..10]).into_dyn());
+//! assert_eq!(reader.read::<u16>(&Region::whole(2))?.shape(), [10, 25, 23]);
+//! # Ok::<(), voxwave::Error>(())
+//! ```
+
+#[cfg(feature = "gpu")]
+mod cache;
+mod fetch;
+mod file;
+#[cfg(feature = "http")]
+mod http;
+mod ranges;
+mod reader;
+mod region;
+mod slabs;
+#[cfg(feature = "gpu")]
+mod upload;
+
+#[cfg(feature = "gpu")]
+pub use cache::{BrickCache, CacheStatus};
+#[cfg(feature = "gpu")]
+pub use fetch::Fetched;
+pub use file::FileSource;
+#[cfg(feature = "http")]
+pub use http::{Http, HttpOptions};
+pub use reader::{MissingBrick, Reader};
+pub use region::Region;
+
+pub use crate::container::Source;
+#[cfg(feature = "gpu")]
+pub use crate::gpu::traffic::Traffic;

@@ -1,0 +1,74 @@
+//! Decodes a region that need not fit in memory.
+
+use std::io::Write;
+use std::ops::Range;
+use std::sync::mpsc;
+
+use super::{Reader, Region};
+use crate::pipeline::cut::{Window, level_extent};
+use crate::pipeline::slabs::{overlapped, slab_bytes};
+use crate::{Result, Sample};
+
+impl Reader {
+    /// Writes a region's samples little-endian and in raster order, slab by slab, within the
+    /// decoder's [`memory`](crate::Decoder::memory). Reading, decoding and writing overlap. After
+    /// an error, what has been written is incomplete.
+    pub fn read_to(&self, region: &Region, mut out: impl Write) -> Result<()> {
+        self.write_erased(region, &mut out)
+    }
+
+    #[inline(never)]
+    fn write_erased(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
+        with_sample_type!(self.info().sample_type(), T => self.write_slabs::<T>(region, out))
+    }
+
+    fn write_slabs<T: Sample>(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
+        let slabs = self.slabs(region.window(self.stream.layout())?, 0);
+        let layout = self.region_layout(region)?;
+        let mut report = self.decoder.settings.reporter(&layout);
+        let (spent, spare) = mpsc::channel::<Vec<T>>();
+        let decode = move |slab: Window| {
+            let mut samples = spare.try_recv().unwrap_or_default();
+            samples.resize(slab.extent().iter().product(), T::default());
+            self.read_window(slab, &mut samples, &mut report).map(|()| samples)
+        };
+        overlapped(slabs.into_iter(), decode, |samples| {
+            out.write_all(bytemuck::cast_slice(&samples))?;
+            // The decoding thread has ended by the last slab.
+            let _ = spent.send(samples);
+            Ok(())
+        })?;
+        Ok(out.flush()?)
+    }
+
+    /// Splits a window along `axis` and, where one step of that is too large, along the next.
+    fn slabs(&self, window: Window, axis: usize) -> Vec<Window> {
+        let step_samples: usize = window.extent()[axis + 1..].iter().product();
+        let step_bytes = step_samples * self.info().sample_type().size();
+        let side = level_extent(self.info().brick_shape(), window.level)[axis];
+        // A slab thinner than its bricks has them decoded again for the next, so it may be larger.
+        let (usual, most) = (slab_bytes(self.memory()), (self.memory() / 4) as usize);
+        let fitting = (usual / step_bytes / side * side).max(side).min(most / step_bytes);
+        let mut slabs = Vec::new();
+        for range in window.ranges[axis].iter().flat_map(|range| chop(range, fitting.max(1), side)) {
+            let mut slab = window.clone();
+            slab.ranges[axis] = vec![range];
+            if fitting == 0 && axis < 3 {
+                slabs.extend(self.slabs(slab, axis + 1));
+            } else {
+                slabs.push(slab);
+            }
+        }
+        slabs
+    }
+}
+
+/// Pieces of at most `most`, which end on multiples of `side` where they can.
+fn chop(range: &Range<usize>, most: usize, side: usize) -> impl Iterator<Item = Range<usize>> {
+    let mut start = range.start;
+    std::iter::from_fn(move || {
+        let (end, aligned) = (start + most, (start + most) / side * side);
+        let end = if end < range.end && aligned > start { aligned } else { end.min(range.end) };
+        (start < end).then(|| std::mem::replace(&mut start, end)..end)
+    })
+}

@@ -1,0 +1,131 @@
+//! Decodes fetched bytes into the caller's buffer or texture.
+
+use super::{Fetched, Traffic};
+use crate::gpu::{Buffer, Gpu, traffic};
+use crate::pipeline::cut::Cut;
+use crate::pipeline::gpu::{Piece, Place, batches, record, without_panic};
+use crate::pipeline::parts::in_brick;
+use crate::volume::Brick;
+use crate::{Error, Result};
+
+impl Fetched {
+    /// Submits the work that writes the region to `buffer` from byte `offset` on: little-endian,
+    /// packed and in raster order. It neither waits nor reads anything back, and later submissions
+    /// to the same queue see the samples.
+    ///
+    /// The buffer needs the usage `STORAGE` and must fit one binding.
+    pub fn decode_to_buffer(&self, gpu: &Gpu, buffer: &wgpu::Buffer, offset: u64) -> Result<Traffic> {
+        let size = self.stream.coding.sample_type.size();
+        let strides = std::array::from_fn(|axis| self.extent[axis + 1..].iter().product::<usize>());
+        let bytes = (self.extent.iter().product::<usize>() * size) as u64;
+        let most = gpu.device().limits().max_storage_buffer_binding_size.min(u32::MAX.into());
+        require(buffer.usage().contains(wgpu::BufferUsages::STORAGE), "the buffer lacks the usage STORAGE")?;
+        require(offset.is_multiple_of(size as u64), "the offset is no multiple of a sample's size")?;
+        require(buffer.size() <= most, "the buffer is larger than one binding of this device")?;
+        require(
+            offset.saturating_add(bytes) <= buffer.size() & !3,
+            &format!("{bytes} bytes at {offset} do not fit a buffer of {}", buffer.size()),
+        )?;
+        let place = |(cut, _): &Piece<'_>| {
+            let within: usize = (0..5).map(|axis| cut.part.origin[axis] * strides[axis]).sum();
+            Place { first: offset as usize / size + within, strides }
+        };
+        self.submit(gpu, &|cut| cut.part.samples() * size, &|pieces| {
+            let (places, mut recorder) = (Vec::from_iter(pieces.iter().map(place)), gpu.recorder());
+            let _numbers = record(gpu, &mut recorder, self.stream.coding, pieces, &places, buffer)?;
+            gpu.queue().submit([recorder.into_encoder().finish()]);
+            Ok(())
+        })
+    }
+
+    /// Submits the work that writes the region to mip level 0 of `texture`, from `origin` on. It
+    /// neither waits nor reads anything back.
+    ///
+    /// The region must have one frame and at most four channels. The texture needs the usage
+    /// `COPY_DST` and any format whose texels are as large as the channels of one position, such
+    /// as `R16Uint`, `R32Float` or `Rgba8Unorm`.
+    pub fn decode_to_texture(
+        &self,
+        gpu: &Gpu,
+        texture: &wgpu::Texture,
+        origin: wgpu::Origin3d,
+    ) -> Result<Traffic> {
+        let size = self.stream.coding.sample_type.size();
+        self.check_texture(texture, origin, size)?;
+        let row_bytes = |part: &Brick| {
+            (part.extent[3] * part.channels() * size)
+                .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize)
+        };
+        let padded_bytes = |Cut { part, .. }: &Cut| part.extent[1] * part.extent[2] * row_bytes(part);
+        self.submit(gpu, &padded_bytes, &|pieces| {
+            let (mut places, mut end) = (Vec::new(), 0);
+            for (cut, _) in pieces {
+                let (row, part) = (row_bytes(&cut.part) / size, &cut.part);
+                let strides = [0, part.extent[2] * row, row, part.channels(), 1];
+                places.push(Place { first: end / size, strides });
+                end += padded_bytes(cut);
+            }
+            let (rows, mut recorder): (Buffer<u32>, _) = (gpu.buffer(end / 4), gpu.recorder());
+            let _numbers =
+                record(gpu, &mut recorder, self.stream.coding, pieces, &places, rows.raw())?;
+            let mut encoder = recorder.into_encoder();
+            for ((Cut { part, .. }, _), place) in pieces.iter().zip(places) {
+                let [_, z, y, x, _] = part.origin.map(|at| at as u32);
+                let [_, depth_or_array_layers, height, width, _] = part.extent.map(|n| n as u32);
+                let layout = wgpu::TexelCopyBufferLayout {
+                    offset: (place.first * size) as u64,
+                    bytes_per_row: Some(row_bytes(part) as u32),
+                    rows_per_image: Some(height),
+                };
+                let origin = wgpu::Origin3d { x: origin.x + x, y: origin.y + y, z: origin.z + z };
+                encoder.copy_buffer_to_texture(
+                    wgpu::TexelCopyBufferInfo { buffer: rows.raw(), layout },
+                    wgpu::TexelCopyTextureInfo { origin, ..texture.as_image_copy() },
+                    wgpu::Extent3d { width, height, depth_or_array_layers },
+                );
+            }
+            gpu.queue().submit([encoder.finish()]);
+            Ok(())
+        })
+    }
+
+    fn check_texture(&self, texture: &wgpu::Texture, origin: wgpu::Origin3d, size: usize) -> Result<()> {
+        let ([frames, depth, height, width, channels], format) = (self.extent, texture.format());
+        require(texture.usage().contains(wgpu::TextureUsages::COPY_DST), "the texture lacks the usage COPY_DST")?;
+        require(frames == 1, "a texture holds one frame")?;
+        require(
+            self.cuts.iter().all(|cut| cut.part.channels() == channels),
+            "these channels lie in different bricks; decode each to a texture of its own",
+        )?;
+        let texel = format.block_copy_size(None).filter(|_| !format.is_compressed());
+        require(
+            texel == Some((channels * size) as u32),
+            &format!("a texel of {format:?} does not have {} bytes", channels * size),
+        )?;
+        let room = [texture.depth_or_array_layers(), texture.height(), texture.width()];
+        let (first, sides) = ([origin.z, origin.y, origin.x], [depth, height, width]);
+        require(
+            (0..3).all(|axis| first[axis] as usize + sides[axis] <= room[axis] as usize),
+            &format!("{sides:?} samples at {first:?} do not fit a texture of {room:?}"),
+        )
+    }
+
+    /// Pooled buffers can serve the next batch at once, as the queue keeps the order.
+    fn submit(
+        &self,
+        gpu: &Gpu,
+        out_bytes: &dyn Fn(&Cut) -> usize,
+        submit_batch: &dyn Fn(&[Piece<'_>]) -> Result<()>,
+    ) -> Result<Traffic> {
+        let piece = |(index, cut): (usize, &Cut)| {
+            self.record(index).map(|own| (*cut, own)).map_err(|error| in_brick(error, &cut.brick))
+        };
+        let pieces = self.cuts.iter().enumerate().map(piece).collect::<Result<Vec<_>>>()?;
+        let submit = |batch| without_panic(|| gpu.guarded(|| submit_batch(batch)));
+        traffic::of(|| batches(gpu, &pieces, out_bytes)?.into_iter().try_for_each(submit))
+    }
+}
+
+pub fn require(holds: bool, otherwise: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::InvalidSetting(otherwise.into())) }
+}

@@ -1,0 +1,72 @@
+// Samples a brick cache. The constants for its bind group and its sample type come before this text.
+
+const VOXWAVE_PAGE = 32u;
+
+@group(VOXWAVE_GROUP) @binding(0) var voxwave_atlas: texture_3d<u32>;
+// Four numbers for the atlas: its slots along x, y and z, and the number of levels. Four for each
+// level: its samples along x, y and z, and its first entry. Then for each page 1 plus its slot, or 0.
+@group(VOXWAVE_GROUP) @binding(1) var<storage, read> voxwave_table: array<u32>;
+
+struct VoxwaveSample {
+    value: f32,
+    level: i32,
+}
+
+fn voxwave_fields(row: u32) -> vec4<u32> {
+    let first = 4u * row;
+    return vec4(voxwave_table[first], voxwave_table[first + 1u], voxwave_table[first + 2u], voxwave_table[first + 3u]);
+}
+
+fn voxwave_texel(at: vec3<u32>) -> f32 {
+    let bits = textureLoad(voxwave_atlas, at, 0);
+    if VOXWAVE_BITS == 64u && VOXWAVE_IS_FLOAT {
+        let exponent = clamp(i32((bits.y >> 20u) & 0x7ffu) - 896, 0, 255);
+        let fraction = ((bits.y & 0xfffffu) << 3u) | (bits.x >> 29u);
+        return bitcast<f32>((bits.y & 0x80000000u) | (u32(exponent) << 23u) | select(fraction, 0u, exponent == 0));
+    }
+    if VOXWAVE_BITS == 64u {
+        if VOXWAVE_IS_SIGNED && i32(bits.y) < 0 {
+            return -(f32(~bits.y) * 4294967296.0 + f32(~bits.x) + 1.0);
+        }
+        return f32(bits.y) * 4294967296.0 + f32(bits.x);
+    }
+    if VOXWAVE_IS_FLOAT {
+        return bitcast<f32>(bits.x);
+    }
+    let spare = (64u - VOXWAVE_BITS) % 32u;
+    return select(f32(bits.x), f32(i32(bits.x << spare) >> spare), VOXWAVE_IS_SIGNED);
+}
+
+fn voxwave_square(low: vec2<u32>, high: vec2<u32>, z: u32, part: vec2<f32>) -> f32 {
+    let top = mix(voxwave_texel(vec3(low, z)), voxwave_texel(vec3(high.x, low.y, z)), part.x);
+    let bottom = mix(voxwave_texel(vec3(low.x, high.y, z)), voxwave_texel(vec3(high, z)), part.x);
+    return mix(top, bottom, part.y);
+}
+
+fn voxwave_sample(position: vec3<f32>, finest: u32) -> VoxwaveSample {
+    let atlas = voxwave_fields(0u);
+    var level = min(finest, atlas.w - 1u);
+    var at = vec3(0.0);
+    var entry = 0u;
+    for (; level < atlas.w; level++) {
+        let size = voxwave_fields(1u + level);
+        at = clamp(position / f32(1u << level), vec3(0.0), vec3<f32>(size.xyz - 1u));
+        let page = vec3<u32>(at) / VOXWAVE_PAGE;
+        let pages = (size.xyz + VOXWAVE_PAGE - 1u) / VOXWAVE_PAGE;
+        entry = voxwave_table[size.w + (page.z * pages.y + page.y) * pages.x + page.x];
+        if entry != 0u {
+            break;
+        }
+    }
+    if entry == 0u {
+        return VoxwaveSample(0.0, -1);
+    }
+    let slot = vec3(entry - 1u, (entry - 1u) / atlas.x, (entry - 1u) / (atlas.x * atlas.y)) % atlas.xyz;
+    let low = slot * (VOXWAVE_PAGE + 1u) + vec3<u32>(at) % VOXWAVE_PAGE;
+    // The last sample of a level has no halo, and no weight to give to one.
+    let part = fract(at);
+    let high = low + vec3<u32>(part > vec3(0.0));
+    let near = voxwave_square(low.xy, high.xy, low.z, part.xy);
+    let far = voxwave_square(low.xy, high.xy, high.z, part.xy);
+    return VoxwaveSample(mix(near, far, part.z), i32(level));
+}

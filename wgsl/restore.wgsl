@@ -1,0 +1,155 @@
+// Turns the numbers of one channel into samples of any type, in integer arithmetic, and writes them
+// with any strides. A key is an integer that sorts like its sample.
+
+struct Job {
+    // The first layer. The low bits and the mask follow, if there are any.
+    numbers: Block,
+    layer_stride: u32,
+    // The slices of one frame.
+    part_depth: u32,
+    // In samples of the output.
+    first: u32,
+    stride_t: u32,
+    stride_z: u32,
+    stride_y: u32,
+    stride_x: u32,
+    sample_bytes: u32,
+    is_float: u32,
+    is_signed: u32,
+    kind: u32,
+    low_bits: u32,
+    step: u32,
+    exponent: i32,
+    base_low: u32,
+    base_high: u32,
+    // The keys that direct and scaled samples are clamped to.
+    lowest_low: u32,
+    lowest_high: u32,
+    highest_low: u32,
+    highest_high: u32,
+    // In `values`: the dictionary or the stored samples, and the keys that the mask carries.
+    table: u32,
+    table_length: u32,
+    specials: u32,
+    special_count: u32,
+}
+
+const THREADS = 256u;
+const SIGN = 0x80000000u;
+
+const DIRECT = 0u;
+const SCALED = 1u;
+const KEYS = 2u;
+const DICTIONARY = 3u;
+const STORED = 4u;
+
+@group(0) @binding(2) var<storage, read_write> samples: array<atomic<u32>>;
+@group(0) @binding(3) var<storage, read> values: array<u32>;
+
+fn long_value(first: u32, index: u32) -> Long {
+    return Long(values[first + 2u * index], values[first + 2u * index + 1u]);
+}
+
+// The bits of the float nearest to magnitude * 2^exponent.
+fn float_bits(job: Job, magnitude: Long) -> Long {
+    if all(magnitude == Long()) {
+        return Long();
+    }
+    let fraction_bits = select(23, 52, job.sample_bytes == 8u);
+    let largest = select(127, 1023, job.sample_bytes == 8u);
+    let top = select(firstLeadingBit(magnitude.x), 32u + firstLeadingBit(magnitude.y), magnitude.y != 0u);
+    let exponent = max(i32(top) + job.exponent, 1 - largest);
+    if exponent > largest {
+        return long_shift_up(long(2 * largest + 1), u32(fraction_bits));
+    }
+    // The leading one of the significand adds the last 1 to the exponent's field.
+    let significand = long_round(magnitude, exponent - fraction_bits - job.exponent);
+    return long_add(long_shift_up(long(exponent + largest - 1), u32(fraction_bits)), significand);
+}
+
+fn scaled_key(job: Job, value: Long) -> Long {
+    let is_negative = long_is_negative(value);
+    let magnitude = select(value, long_negate(value), is_negative);
+    if job.is_float != 0u {
+        let bits = float_bits(job, magnitude);
+        return select(bits, ~bits, is_negative);
+    }
+    let whole = long_round(magnitude, -job.exponent);
+    if job.sample_bytes == 8u && job.is_signed == 0u {
+        return select(whole, Long(), is_negative) ^ Long(0u, SIGN);
+    }
+    return select(whole, long_negate(whole), is_negative);
+}
+
+fn key_at(job: Job, index: u32) -> Long {
+    var number = long(words[index]);
+    var mask = index + job.layer_stride;
+    if job.low_bits > 0u {
+        let low = u32(words[mask]) & (0xffffffffu >> (32u - job.low_bits));
+        number = long_shift_up(number, job.low_bits) | Long(low, 0u);
+        mask += job.layer_stride;
+    }
+    if job.special_count > 0u && u32(words[mask] - 1) < job.special_count {
+        return long_value(job.specials, u32(words[mask] - 1));
+    }
+    let base = Long(job.base_low, job.base_high);
+    let lowest = Long(job.lowest_low, job.lowest_high);
+    let highest = Long(job.highest_low, job.highest_high);
+    if job.kind == SCALED {
+        return long_clamp(scaled_key(job, long_add(long_multiply(number, job.step), base)), lowest, highest);
+    }
+    if job.kind == KEYS {
+        return long_add(number, base);
+    }
+    if job.kind == DICTIONARY {
+        return long_value(job.table, long_clamp(number, Long(), Long(job.table_length - 1u, 0u)).x);
+    }
+    // Direct numbers are modulo 2^32, so one outside the span goes to the nearer end.
+    if number.x - lowest.x <= highest.x - lowest.x {
+        return number;
+    }
+    return select(lowest, highest, number.x - highest.x < lowest.x - number.x);
+}
+
+fn sample_bits(job: Job, index: u32) -> Long {
+    if job.kind == STORED {
+        if job.sample_bytes == 8u {
+            return long_value(job.table, index);
+        }
+        let byte = index * job.sample_bytes;
+        return Long(values[job.table + byte / 4u] >> (byte % 4u * 8u), 0u);
+    }
+    let key = key_at(job, index);
+    if job.is_float == 0u {
+        return key ^ Long(0u, select(SIGN, 0u, job.is_signed != 0u));
+    }
+    if job.sample_bytes == 4u {
+        return Long(select(key.x, key.x ^ ~SIGN, key.x >= SIGN), 0u);
+    }
+    return select(key, key ^ ~Long(0u, SIGN), long_is_negative(key));
+}
+
+@compute @workgroup_size(THREADS)
+fn restore(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
+    let task = find_task(workgroup);
+    let job = task.job;
+    let at = position(task.group * THREADS + thread, size_of(job.numbers));
+    if at.z >= job.numbers.depth {
+        return;
+    }
+    let bits = sample_bits(job, address(job.numbers, at));
+    let slice = at.z / job.part_depth * job.stride_t + at.z % job.part_depth * job.stride_z;
+    let byte = (job.first + slice + at.y * job.stride_y + at.x * job.stride_x) * job.sample_bytes;
+    if job.sample_bytes < 4u {
+        // Samples of other bricks may share this u32.
+        let shift = byte % 4u * 8u;
+        let own = ((1u << (8u * job.sample_bytes)) - 1u) << shift;
+        atomicAnd(&samples[byte / 4u], ~own);
+        atomicOr(&samples[byte / 4u], (bits.x << shift) & own);
+        return;
+    }
+    atomicStore(&samples[byte / 4u], bits.x);
+    if job.sample_bytes == 8u {
+        atomicStore(&samples[byte / 4u + 1u], bits.y);
+    }
+}
