@@ -1,6 +1,6 @@
 //! The coders on the GPU, behind one interface.
 
-use super::{Coder, ans};
+use super::{Coder, ans, bcwt, rlh};
 use crate::gpu::{Buffer, Gpu, Recorder};
 use crate::volume::Block;
 use crate::wavelet::Subband;
@@ -30,6 +30,26 @@ pub trait Decoding {
     fn check(&self, status: &[u32]) -> Result<(), PlaneError>;
 }
 
+/// Decoding whose status is a flag for each plane, set if the plane is damaged.
+pub struct Flagged {
+    pub faults: Buffer<u32>,
+    /// The coded bytes, which the submission needs.
+    pub _uploads: Vec<Buffer<u32>>,
+}
+
+impl Decoding for Flagged {
+    fn status(&self) -> &Buffer<u32> {
+        &self.faults
+    }
+
+    fn check(&self, faults: &[u32]) -> Result<(), PlaneError> {
+        match faults.iter().position(|&fault| fault != 0) {
+            Some(plane) => Err((plane, Error::damaged("coded bits do not end where they should"))),
+            None => Ok(()),
+        }
+    }
+}
+
 /// Runs what `recorder` holds, then the coder, and returns the chunks of each plane. The words
 /// `free_distance` beyond each plane are scratch.
 pub fn encode(
@@ -49,6 +69,8 @@ pub fn encode(
             let [cursors, packed] = gpu.run(recorder, [&encoding.cursors, &encoding.packed])?;
             encoding.finish(&cursors, &packed)
         }
+        Coder::Bcwt => bcwt::gpu::encode(gpu, recorder, planes, words, &[]),
+        Coder::Rlh => rlh::gpu::encode(gpu, recorder, planes, words),
     }
 }
 
@@ -63,5 +85,7 @@ pub fn decode(
 ) -> Result<Box<dyn Decoding>, PlaneError> {
     Ok(match coder {
         Coder::Ans => Box::new(ans::gpu::decode(gpu, recorder, planes, chunks, words)?),
+        Coder::Bcwt => Box::new(bcwt::gpu::decode(gpu, recorder, planes, chunks, words)?),
+        Coder::Rlh => Box::new(rlh::gpu::decode(gpu, recorder, planes, chunks, words)?),
     })
 }

@@ -1,8 +1,14 @@
 //! Entropy coders. A coder turns the bands of a plane into one chunk of bytes per resolution.
 
 pub mod ans;
+pub mod bcwt;
 #[cfg(feature = "gpu")]
 pub mod gpu;
+mod rlh;
+#[cfg(test)]
+mod testing;
+#[cfg(test)]
+mod tests;
 
 use std::fmt;
 use std::str::FromStr;
@@ -19,28 +25,39 @@ pub enum Coder {
     /// Context-modelled, interleaved rANS.
     #[default]
     Ans,
+    /// Backward coding of wavelet trees: the maximum quantization level of each element's
+    /// descendants, then plain bits.
+    Bcwt,
+    /// Zero run-length coding, then Huffman coding.
+    Rlh,
 }
 
 /// Memory that one thread's coders reuse from plane to plane.
 #[derive(Default)]
 pub struct Scratch<W> {
     ans: ans::Scratch<W>,
+    bcwt: bcwt::Scratch,
+    rlh: rlh::Scratch,
 }
 
 impl Coder {
     /// Every coder of this release.
-    pub const ALL: &[Self] = &[Self::Ans];
+    pub const ALL: &[Self] = &[Self::Ans, Self::Bcwt, Self::Rlh];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
         match self {
             Self::Ans => "ans",
+            Self::Bcwt => "bcwt",
+            Self::Rlh => "rlh",
         }
     }
 
     pub(crate) fn id(self) -> u8 {
         match self {
             Self::Ans => 0,
+            Self::Bcwt => 1,
+            Self::Rlh => 2,
         }
     }
 
@@ -54,6 +71,8 @@ impl Coder {
     ) -> Vec<Vec<u8>> {
         match self {
             Self::Ans => ans::encode(isa, places, bands, &mut scratch.ans),
+            Self::Bcwt => bcwt::encode(isa, places, bands, &[], &mut scratch.bcwt),
+            Self::Rlh => rlh::encode(isa, places, bands, &mut scratch.rlh),
         }
     }
 
@@ -67,8 +86,15 @@ impl Coder {
     ) -> crate::Result<()> {
         match self {
             Self::Ans => ans::decode(isa, places, chunks, bands, &mut scratch.ans),
+            Self::Bcwt => bcwt::decode(isa, places, chunks, bands, &mut scratch.bcwt),
+            Self::Rlh => rlh::decode(isa, places, chunks, bands, &mut scratch.rlh),
         }
     }
+}
+
+/// How many chunks a plane with these bands has.
+fn chunk_count(places: &[Subband]) -> usize {
+    places.iter().map(|place| place.resolution + 1).max().unwrap_or(0)
 }
 
 impl fmt::Display for Coder {

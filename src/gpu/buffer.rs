@@ -1,37 +1,65 @@
 //! Typed device buffers.
 
+use std::fmt;
 use std::marker::PhantomData;
 
-use super::pool::Pool;
+use wgpu::BufferUsages;
 
-/// Room for `len` items on the device. It returns to its pool when dropped, so it must outlive
-/// the submission of every pass that uses it.
+use super::pool::Pool;
+use crate::{Error, Result};
+
+pub const STORAGE: BufferUsages =
+    BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
+
+/// Items of one type on the device, which [passes](crate::passes) read and write.
 pub struct Buffer<T> {
     raw: wgpu::Buffer,
     len: usize,
+    /// A pool takes the buffer back when it is dropped, so such a buffer must outlive the
+    /// submission of every pass that uses it.
     pool: Option<Pool>,
     item: PhantomData<T>,
 }
 
+impl<T> fmt::Debug for Buffer<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "Buffer<{}>({} items)", std::any::type_name::<T>(), self.len)
+    }
+}
+
 impl<T> Buffer<T> {
-    pub(super) fn new(raw: wgpu::Buffer, len: usize, pool: Option<Pool>) -> Self {
+    pub(crate) fn new(raw: wgpu::Buffer, len: usize, pool: Option<Pool>) -> Self {
         Self { raw, len, pool, item: PhantomData }
     }
 
+    /// The wgpu buffer, which may be longer than the items.
     pub fn raw(&self) -> &wgpu::Buffer {
         &self.raw
     }
 
+    /// The number of items.
     pub fn len(&self) -> usize {
         self.len
     }
 
-    pub fn bytes(&self) -> u64 {
+    /// Whether there are no items.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The first `len` items, in the same memory.
+    pub fn first(&self, len: usize) -> Result<Self> {
+        if len > self.len {
+            return Err(Error::InvalidShape(format!("{self:?} has fewer than {len} items")));
+        }
+        Ok(Self::new(self.raw.clone(), len, None))
+    }
+
+    pub(crate) fn bytes(&self) -> u64 {
         (self.len * size_of::<T>()) as u64
     }
 
-    #[cfg(test)]
-    pub fn as_unsigned(&self) -> Buffer<u32> {
+    pub(crate) fn as_unsigned(&self) -> Buffer<u32> {
         Buffer::new(self.raw.clone(), self.bytes() as usize / 4, None)
     }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, mpsc};
 
 use bytemuck::Pod;
 
+use super::buffer::STORAGE;
 use super::pool::Pool;
 use super::{Adapter, Buffer, Recorder, Shaders, adapters};
 use crate::{Error, Result};
@@ -51,7 +52,7 @@ impl Gpu {
         Self(Arc::new(Shared {
             queue,
             info: device.adapter_info(),
-            storage: Pool::new(&device, Usages::STORAGE | Usages::COPY_SRC | Usages::COPY_DST),
+            storage: Pool::new(&device, STORAGE),
             staging: Pool::new(&device, Usages::MAP_READ | Usages::COPY_DST),
             shaders: Shaders::new(device),
         }))

@@ -6,21 +6,30 @@ use std::sync::{Mutex, PoisonError};
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
+use super::Buffer;
+use super::buffer::STORAGE;
+
 /// Must match `GROUPS_PER_ROW` in wgsl/shared/jobs.wgsl.
 const GROUPS_PER_ROW: u32 = 1 << 15;
 
-/// The text of some files in wgsl/, after the pieces that every shader has.
-macro_rules! shader {
+/// The text of some files in wgsl/, after the list of jobs that every shader has.
+macro_rules! bare_shader {
     ($($name:literal),+) => {
         concat!(
             include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/wgsl/shared/jobs.wgsl")),
-            include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/wgsl/shared/words.wgsl")),
             $(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/wgsl/", $name, ".wgsl"))),+
         )
     };
 }
 
-pub(crate) use shader;
+/// A shader whose first buffer holds planes of words.
+macro_rules! shader {
+    ($($name:literal),+) => {
+        $crate::gpu::bare_shader!("shared/words", $($name),+)
+    };
+}
+
+pub(crate) use {bare_shader, shader};
 
 #[derive(Clone, Copy)]
 pub enum Access {
@@ -135,6 +144,35 @@ impl<'a> Recorder<'a> {
 
     pub fn into_encoder(self) -> wgpu::CommandEncoder {
         self.encoder
+    }
+
+    /// Lets `record` add to an encoder of the caller's.
+    pub fn borrowing<R>(
+        &mut self,
+        encoder: &mut wgpu::CommandEncoder,
+        record: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        std::mem::swap(&mut self.encoder, encoder);
+        let result = record(self);
+        std::mem::swap(&mut self.encoder, encoder);
+        result
+    }
+
+    /// Zeros outside any pool, so they may be dropped before the submission.
+    pub fn zeros<T: Pod>(&self, len: usize) -> Buffer<T> {
+        let raw = self.shaders.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("voxwave"),
+            size: (len * size_of::<T>()).max(4) as u64,
+            usage: STORAGE,
+            mapped_at_creation: false,
+        });
+        Buffer::new(raw, len, None)
+    }
+
+    /// Copies all of `from` to `to`, from item `first` on.
+    pub fn copy<T>(&mut self, from: &Buffer<T>, to: &Buffer<T>, first: usize) {
+        let offset = (first * size_of::<T>()) as u64;
+        self.encoder.copy_buffer_to_buffer(from.raw(), 0, to.raw(), offset, from.bytes());
     }
 
     pub fn clear(&mut self, buffer: &wgpu::Buffer) {

@@ -7,6 +7,6 @@ mod kernel;
 mod pool;
 
 pub use adapter::{Adapter, adapters};
-pub(crate) use buffer::Buffer;
+pub use buffer::Buffer;
 pub use device::Gpu;
-pub(crate) use kernel::{Access, Jobs, Kernel, Recorder, Shaders, shader};
+pub(crate) use kernel::{Access, Jobs, Kernel, Recorder, Shaders, bare_shader, shader};

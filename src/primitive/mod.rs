@@ -2,7 +2,12 @@
 
 mod bits;
 mod bytes;
+pub mod fields;
+#[cfg(feature = "gpu")]
+pub mod gpu;
+pub mod huffman;
 mod log;
+pub mod runs;
 
 pub use bits::{BitReader, BitWriter};
 pub use bytes::{ByteReader, ByteWriter};

@@ -3,7 +3,7 @@
 struct Job {
     band: Block,
     symbols: Block,
-    // In `survey`: the band's block flags, a bit each, and its plane's histogram.
+    // In `totals`: the band's block flags, a bit each, and its plane's histogram.
     flags: u32,
     histogram: u32,
 }
@@ -12,9 +12,8 @@ const THREADS = 256u;
 // One u32 of flags; and no 16-bit counter can overflow.
 const BLOCKS_PER_GROUP = 32u;
 
-@group(0) @binding(2) var<storage, read_write> survey: array<atomic<u32>>;
+@group(0) @binding(2) var<storage, read_write> totals: array<atomic<u32>>;
 
-var<workgroup> counters: array<atomic<u32>, TABLE_ITEMS>;
 var<workgroup> coded: atomic<u32>;
 
 @compute @workgroup_size(THREADS)
@@ -42,18 +41,11 @@ fn ans_survey(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
         if ((flags >> block) & 1u) != 0u && all(at < size_of(band)) {
             let symbol = context(band, at) * TOKENS + token_of(zigzag(words[address(band, at)]));
             words[address(task.job.symbols, at)] = i32(symbol);
-            atomicAdd(&counters[symbol / 2u], 1u << (symbol % 2u * 16u));
+            count_in_bin(symbol, 2u * TABLE_ITEMS, thread);
         }
     }
-    workgroupBarrier();
-
-    for (var symbol = thread; symbol < 2u * TABLE_ITEMS; symbol += THREADS) {
-        let count = (atomicLoad(&counters[symbol / 2u]) >> (symbol % 2u * 16u)) & 0xffffu;
-        if count > 0u {
-            atomicAdd(&survey[task.job.histogram + symbol], count);
-        }
-    }
+    add_counts_to_totals(task.job.histogram, 2u * TABLE_ITEMS, thread);
     if thread == 0u {
-        atomicStore(&survey[task.job.flags + task.group], flags);
+        atomicStore(&totals[task.job.flags + task.group], flags);
     }
 }

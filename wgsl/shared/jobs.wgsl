@@ -33,3 +33,7 @@ fn find_task(workgroup: vec3<u32>) -> Task {
     let entry = entries[low];
     return Task(entry.job, group - entry.first_group, group - entry.first_group < entry.groups);
 }
+
+fn divide_up(value: u32, divisor: u32) -> u32 {
+    return (value + divisor - 1u) / divisor;
+}

@@ -48,7 +48,3 @@ fn unzigzag(block: Block, code: u32) -> i32 {
     let kept = (code << block.spare_bits) >> block.spare_bits;
     return i32(kept >> 1u) ^ -i32(kept & 1u);
 }
-
-fn divide_up(value: u32, divisor: u32) -> u32 {
-    return (value + divisor - 1u) / divisor;
-}

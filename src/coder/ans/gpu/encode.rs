@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 const SURVEY: Kernel = Kernel {
     entry_point: "ans_survey",
-    source: shader!("ans/model", "ans/survey"),
+    source: shader!("shared/counters", "ans/model", "ans/survey"),
     buffers: &[Access::Write, Access::Write],
 };
 const ENCODE: Kernel = Kernel {
