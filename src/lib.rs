@@ -15,7 +15,7 @@
 //!
 //! | feature | adds |
 //! | --- | --- |
-//! | `gpu` | the `gpu` module and `Device::Gpu`, through wgpu |
+//! | `gpu` | the `gpu` and `passes` modules and `Device::Gpu`, through wgpu |
 //! | `io` | the `io` module: NIfTI, TIFF, PNG, `.npy` and raw files |
 //! | `cli` | the `voxwave` command |
 //!
@@ -40,6 +40,8 @@ pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
 mod mode;
+#[cfg(feature = "gpu")]
+pub mod passes;
 mod pipeline;
 mod predict;
 mod prepare;

@@ -34,7 +34,7 @@ pub trait Decoding {
 pub struct Flagged {
     pub faults: Buffer<u32>,
     /// The coded bytes, which the submission needs.
-    pub _uploads: Vec<Buffer<u32>>,
+    pub uploads: Vec<Buffer<u32>>,
 }
 
 impl Decoding for Flagged {

@@ -4,7 +4,7 @@ pub mod ans;
 pub mod bcwt;
 #[cfg(feature = "gpu")]
 pub mod gpu;
-mod rlh;
+pub mod rlh;
 #[cfg(test)]
 mod testing;
 #[cfg(test)]

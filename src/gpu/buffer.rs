@@ -8,7 +8,7 @@ use wgpu::BufferUsages;
 use super::pool::Pool;
 use crate::{Error, Result};
 
-pub const STORAGE: BufferUsages =
+pub(super) const STORAGE: BufferUsages =
     BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 
 /// Items of one type on the device, which [passes](crate::passes) read and write.
@@ -63,8 +63,8 @@ impl<T> Buffer<T> {
         Buffer::new(self.raw.clone(), self.bytes() as usize / 4, None)
     }
 
-    /// Drops a buffer that is not fit to be used again.
-    pub(super) fn discard(mut self) {
+    /// Drops a buffer without handing it out again.
+    pub(crate) fn discard(mut self) {
         self.pool = None;
     }
 }

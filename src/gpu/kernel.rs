@@ -146,16 +146,8 @@ impl<'a> Recorder<'a> {
         self.encoder
     }
 
-    /// Lets `record` add to an encoder of the caller's.
-    pub fn borrowing<R>(
-        &mut self,
-        encoder: &mut wgpu::CommandEncoder,
-        record: impl FnOnce(&mut Self) -> R,
-    ) -> R {
+    pub fn swap_encoder(&mut self, encoder: &mut wgpu::CommandEncoder) {
         std::mem::swap(&mut self.encoder, encoder);
-        let result = record(self);
-        std::mem::swap(&mut self.encoder, encoder);
-        result
     }
 
     /// Zeros outside any pool, so they may be dropped before the submission.

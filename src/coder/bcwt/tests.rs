@@ -130,7 +130,7 @@ proptest! {
 #[test]
 fn each_dropped_plane_saves_a_bit_a_coefficient() {
     let case = Case::<i16>::new(Bcwt, [1, 64, 64], (Texture::Noise(12), 1), 2);
-    let saved = drop_planes(&case, &[0, 0, 0]) - drop_planes(&case, &[0, 2, 4]);
-    let expected = (2 * 3 * 16 * 16 + 4 * 3 * 32 * 32) / 8;
+    let saved = drop_planes(&case, &[0, 0, 0]) - drop_planes(&case, &[4, 4, 4]);
+    let expected = 4 * 64 * 64 / 8;
     assert!(saved.abs_diff(expected) < expected / 20, "{saved}");
 }

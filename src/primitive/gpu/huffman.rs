@@ -53,7 +53,7 @@ struct Job {
     fields: [u32; 5],
 }
 
-/// `packed` must be zero. `fault` is set if a symbol has no codeword or a segment no room.
+/// `packed` must be zero. The first item of `fault` is set if a symbol has no codeword or a segment no room.
 pub fn encode(
     recorder: &mut Recorder<'_>,
     items: &Buffer<u32>,

@@ -77,5 +77,5 @@ pub fn decode(
     for jobs in layers.rounds(GROUP) {
         recorder.dispatch(&DECODE, &jobs, &buffers);
     }
-    Ok(Flagged { faults, _uploads: uploads })
+    Ok(Flagged { faults, uploads })
 }

@@ -87,5 +87,5 @@ pub fn decode(
     let [items, faults] = [space.used, planes.len()].map(|len| recorder.zeros(len));
     let uploads = sequences::decode(gpu, recorder, &placed, &items, &faults);
     unzigzag(recorder, &items, &all_bands(planes), words);
-    Ok(Flagged { faults, _uploads: uploads })
+    Ok(Flagged { faults, uploads })
 }
