@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::name::folder_of;
 use crate::Result;
 
 /// A file that is written under a hidden name beside its path, and takes that path only on
@@ -36,12 +37,10 @@ impl OutputFile {
             // A link stays a link, and its target is replaced.
             path = path.canonicalize()?;
         }
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // `File::create_new` gives the usual permissions, and errors that do not name the hidden file.
         let temporary = tempfile::Builder::new()
             .prefix(".voxwave-")
-            .make_in(folder, |path| std::fs::File::create_new(path));
+            .make_in(folder_of(&path), |path| std::fs::File::create_new(path));
         let (file, temporary) = temporary.map(NamedTempFile::into_parts)?;
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
@@ -52,6 +51,12 @@ impl OutputFile {
             path,
             replaces: replace,
         })
+    }
+
+    /// Reads what has been written so far, to check it before it is committed.
+    pub fn read_back(&mut self) -> Result<Vec<u8>> {
+        self.file.flush()?;
+        Ok(std::fs::read(&self.temporary)?)
     }
 
     /// Flushes the file to the disk and gives it its name.

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use super::text::{metaimage, nrrd};
+use super::{dicom, nifti};
 use crate::{Error, Info, Result};
 
 /// A format that samples are read from or written to.
@@ -20,12 +22,33 @@ pub enum Format {
     Npy,
     /// `.raw` or `.bin`: little-endian samples with no header
     Raw,
+    /// `.dcm`
+    Dicom,
+    /// `.hdr`, with its samples in `.img`
+    NiftiPair,
+    /// `.nrrd`
+    Nrrd,
+    /// `.nhdr`, with its samples in another file
+    NrrdDetached,
+    /// `.mha`
+    MetaImage,
+    /// `.mhd`, with its samples in another file
+    MetaImageDetached,
 }
 
 /// A format's first entry is its usual extension.
-const EXTENSIONS: [(&str, Format); 8] = [
+const EXTENSIONS: [(&str, Format); 17] = [
     ("nii.gz", Format::NiftiGz),
     ("nii", Format::Nifti),
+    ("hdr", Format::NiftiPair),
+    ("img", Format::NiftiPair),
+    ("dcm", Format::Dicom),
+    ("dicom", Format::Dicom),
+    ("ima", Format::Dicom),
+    ("nrrd", Format::Nrrd),
+    ("nhdr", Format::NrrdDetached),
+    ("mha", Format::MetaImage),
+    ("mhd", Format::MetaImageDetached),
     ("tif", Format::Tiff),
     ("tiff", Format::Tiff),
     ("png", Format::Png),
@@ -35,11 +58,13 @@ const EXTENSIONS: [(&str, Format); 8] = [
 ];
 
 impl Format {
-    /// The format that a path's extension names, in any letter case.
+    /// The format that a path's extension names, in any letter case. `.gz` may follow it.
     pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().to_string_lossy().to_lowercase();
-        let is_named =
-            |extension| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.'));
+        let names = [&name, name.strip_suffix(".gz").unwrap_or(&name)];
+        let is_named = |extension| {
+            names.iter().any(|name| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
+        };
         EXTENSIONS
             .iter()
             .find(|(extension, _)| is_named(*extension))
@@ -61,21 +86,20 @@ impl Format {
         EXTENSIONS.iter().find(|entry| entry.1 == self).map_or("raw", |entry| entry.0)
     }
 
-    /// [`Format::Raw`] if nothing else fits.
-    pub(super) fn of_content(bytes: &[u8]) -> Result<Self> {
-        Ok(match bytes {
-            [] => return Err(Error::Truncated("it is empty".into())),
-            [0x89, b'V', b'X', b'W', ..] => {
-                return Err(Error::Unsupported("it is already a .vxw file".into()));
-            }
+    /// The format that a file's beginning shows. A header that points to a data file counts as
+    /// its format's single-file form.
+    pub(super) fn of_content(bytes: &[u8]) -> Option<Self> {
+        Some(match bytes {
+            // The preamble of a DICOM file may be a TIFF header.
+            _ if dicom::has_signature(bytes) => Self::Dicom,
             [0x89, b'P', b'N', b'G', ..] => Self::Png,
             [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => Self::Npy,
             [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::Tiff,
-            [0x5c, 1, 0, 0, ..] | [0, 0, 1, 0x5c, ..] => Self::Nifti,
-            [0x1c, 2, 0, 0, ..] | [0, 0, 2, 0x1c, ..] => {
-                return Err(Error::Unsupported("NIfTI-2 files".into()));
-            }
-            _ => Self::Raw,
+            _ if nifti::is_header(bytes) => Self::Nifti,
+            _ if dicom::is_bare_data_set(bytes) => Self::Dicom,
+            _ if nrrd::is_header(bytes) => Self::Nrrd,
+            _ if metaimage::is_header(bytes) => Self::MetaImage,
+            _ => return None,
         })
     }
 }

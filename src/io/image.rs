@@ -1,63 +1,121 @@
 //! Samples together with what their file said about them.
 
-use std::io::Read;
+use std::path::{Path, PathBuf};
 
-use super::Format;
-use crate::primitive::{ByteReader, ByteWriter};
+use super::geometry::{self, Geometry};
+use super::kept::Original;
+use super::{Format, nifti, raw};
 use crate::volume::Layout;
-use crate::{AnyArray, Decoder, Encoder, Error, Info, Result};
+use crate::{AnyArray, Decoder, Encoder, Error, Info, Result, SampleType};
 
 pub(super) const FORMAT_ATTACHMENT: &str = "voxwave.format";
-const ENVELOPE_ATTACHMENT: &str = "voxwave.envelope";
-/// A hostile stream must not unpack into unbounded memory.
-const LARGEST_ENVELOPE: u64 = 1 << 30;
+const FILES_ATTACHMENT: &str = "voxwave.files";
+/// Empty; it tells a folder from a file without unpacking either.
+const FOLDER_ATTACHMENT: &str = "voxwave.folder";
 
-/// The contents of an image or volume file.
+/// The contents of an image or volume file, or of a series of them.
 #[derive(Clone, Debug)]
 pub struct Image {
+    /// Always in standard layout.
     samples: AnyArray,
     channels_last: bool,
     pub(super) format: Option<Format>,
-    pub(super) envelope: Option<Envelope>,
-}
-
-/// The bytes of a file before and after its samples.
-#[derive(Clone, Debug)]
-pub(super) struct Envelope {
-    pub before: Vec<u8>,
-    pub after: Vec<u8>,
+    pub(super) geometry: Geometry,
+    pub(super) original: Option<Original>,
+    /// The compression ratio, if the samples come from a lossy stream.
+    pub(super) lossy_ratio: Option<f64>,
+    source_paths: Vec<PathBuf>,
+    source_bytes: u64,
+    pub(super) notes: Vec<String>,
 }
 
 impl Image {
     /// Samples with no file behind them. `channels_last` says whether the last axis holds channels.
     pub fn new(samples: impl Into<AnyArray>, channels_last: bool) -> Self {
-        Self { samples: samples.into(), channels_last, format: None, envelope: None }
+        let samples = with_array!(samples.into(), array => if array.is_standard_layout() {
+            array.into()
+        } else {
+            array.as_standard_layout().into_owned().into()
+        });
+        Self {
+            samples,
+            channels_last,
+            format: None,
+            geometry: Geometry::default(),
+            original: None,
+            lossy_ratio: None,
+            source_paths: Vec::new(),
+source_bytes: 0,
+            notes: Vec::new(),
+        }
     }
 
     pub(super) fn from_file(samples: AnyArray, channels_last: bool, format: Format) -> Self {
         Self { format: Some(format), ..Self::new(samples, channels_last) }
     }
 
-    /// Decodes a stream, with the header of the file that it was made from.
-    pub fn decompress(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
-        let info = Info::read(bytes)?;
-        Ok(Self {
-            envelope: info.attachment(ENVELOPE_ATTACHMENT).map(Envelope::unpack).transpose()?,
-            format: Format::of_source(&info),
-            ..Self::new(decoder.decompress_any(bytes)?, info.channels_last())
-        })
+    pub(super) fn read_from(mut self, path: &Path, size: u64) -> Self {
+        self.source_paths.push(path.to_owned());
+        self.source_bytes += size;
+        self
     }
 
-    /// Sets `encoder` up to keep this image's header and channels with its [`samples`](Self::samples).
+    /// Decodes a stream, with all that it keeps of the files that it was made from.
+    pub fn decompress(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
+        let info = Info::read(bytes)?;
+        let mut image = Self::new(decoder.decompress_any(bytes)?, info.channels_last());
+        image.original = match info.attachment(FILES_ATTACHMENT) {
+            Some(packed) => Some(Original::unpack(packed, &image.samples, Self::is_folder(&info))?),
+            None => nifti::envelope_original(&info, &image.samples)?,
+        };
+        (image.format, image.geometry) = (Format::of_source(&info), Geometry::of(&info)?);
+        let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
+        image.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
+        Ok(image)
+    }
+
+    /// Whether a stream was made from a folder, which [`save`](super::save) can restore.
+    pub fn is_folder(info: &Info) -> bool {
+        info.attachment(FOLDER_ATTACHMENT).is_some()
+    }
+
+    /// Sets `encoder` up to keep this image's headers and channels with its [`samples`](Self::samples).
     pub fn configure(&self, encoder: Encoder) -> Result<Encoder> {
         let mut encoder = encoder.channels_last(self.channels_last);
         if let Some(format) = self.format {
             encoder = encoder.attach(FORMAT_ATTACHMENT, format.extension());
         }
-        if let Some(envelope) = &self.envelope {
-            encoder = encoder.attach(ENVELOPE_ATTACHMENT, envelope.pack()?);
+        if self.geometry != Geometry::default() {
+            encoder = encoder.attach(geometry::ATTACHMENT, self.geometry.pack());
+        }
+        if let Some(original) = self.kept_files() {
+            encoder = encoder.attach(FILES_ATTACHMENT, original.pack()?);
+            if original.is_folder {
+                encoder = encoder.attach(FOLDER_ATTACHMENT, []);
+            }
         }
         Ok(encoder)
+    }
+
+    /// Checks a stream that was made from this image: its samples must keep their mode's promise,
+    /// and the kept files must come out as they were read.
+    pub fn verify(&self, decoder: &Decoder, bytes: &[u8]) -> Result<()> {
+        decoder.verify_against(bytes, &self.samples)?;
+        let Some(original) = self.kept_files() else { return Ok(()) };
+        let info = Info::read(bytes)?;
+        let packed = info.attachment(FILES_ATTACHMENT).unwrap_or_default();
+        let stored = Original::unpack(packed, &self.samples, Self::is_folder(&info))?;
+        let identities = |original: &Original| Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)));
+        if identities(&stored) != identities(original) {
+            return Err(Error::damaged("it keeps other files than those that were read"));
+        }
+        stored.files.iter().try_for_each(|file| file.write(&self.samples, true, &mut std::io::sink()))
+    }
+
+    /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
+    pub fn strip_metadata(&mut self) {
+        self.original = None;
+        self.notes.clear();
     }
 
     /// The stored values, slowest axis first. A header's scale and offset are not applied.
@@ -70,29 +128,53 @@ impl Image {
         self.channels_last
     }
 
+    /// The spacing, orientation and scaling.
+    pub fn geometry(&self) -> &Geometry {
+        &self.geometry
+    }
+
+    /// The files that were read.
+    pub fn source_paths(&self) -> &[PathBuf] {
+        &self.source_paths
+    }
+
+    /// The size on disk of the files that were read; 0 if there were none.
+    pub fn source_bytes(&self) -> u64 {
+        self.source_bytes
+    }
+
+    /// What the user should know about the files that were read, such as that they will not come
+    /// back byte for byte. The text may quote file names.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Samples that have been through lossy coding must not pass for the original's in a new stream.
+    fn kept_files(&self) -> Option<&Original> {
+        self.original.as_ref().filter(|_| self.lossy_ratio.is_none())
+    }
+
     pub(super) fn layout(&self) -> Result<Layout> {
         Layout::new(self.samples.shape(), self.channels_last, self.samples.sample_type())
     }
-}
 
-impl Envelope {
-    fn pack(&self) -> Result<Vec<u8>> {
-        let mut plain = Vec::new();
-        plain.put_sized(&self.before);
-        plain.extend_from_slice(&self.after);
-        if plain.len() as u64 > LARGEST_ENVELOPE {
-            return Err(Error::Unsupported("more than 1 GiB of data besides the samples".into()));
+    /// The scaled values as floats, for formats that hold one scale where the slices have several.
+    pub(super) fn with_scales_applied(&self) -> Result<Self> {
+        let (layout, sample_type) = (self.layout()?, self.samples.sample_type());
+        let slice_samples: usize = layout.extent()[2..].iter().product();
+        let wide = if sample_type.size() > 2 { SampleType::F64 } else { SampleType::F32 };
+        let mut scaled = raw::zeroed(&Layout::new(layout.shape(), self.channels_last, wide)?)?;
+        let stored = raw::bytes(&self.samples).chunks_exact(sample_type.size());
+        let slots = raw::bytes_mut(&mut scaled).chunks_exact_mut(wide.size());
+        for (index, (sample, slot)) in stored.zip(slots).enumerate() {
+            let [slope, intercept] = self.geometry.scale(index / slice_samples);
+            let value = raw::value(sample, sample_type) * slope + intercept;
+            match wide {
+                SampleType::F32 => slot.copy_from_slice(&(value as f32).to_le_bytes()),
+                _ => slot.copy_from_slice(&value.to_le_bytes()),
+            }
         }
-        Ok(zstd::bulk::compress(&plain, 9)?)
-    }
-
-    fn unpack(packed: &[u8]) -> Result<Self> {
-        let mut plain = Vec::new();
-        let read = zstd::Decoder::new(packed)?.take(LARGEST_ENVELOPE + 1).read_to_end(&mut plain);
-        if !read.is_ok_and(|size| size as u64 <= LARGEST_ENVELOPE) {
-            return Err(Error::damaged("the source file's header cannot be unpacked"));
-        }
-        let mut bytes = ByteReader::new(&plain);
-        Ok(Self { before: bytes.sized()?.to_vec(), after: bytes.rest().to_vec() })
+        let geometry = Geometry { scales: Vec::new(), ..self.geometry.clone() };
+        Ok(Self { geometry, lossy_ratio: self.lossy_ratio, ..Self::new(scaled, self.channels_last) })
     }
 }

@@ -1,73 +1,69 @@
-//! Reads and writes NIfTI, TIFF, PNG, NumPy and raw files.
+//! Reads and writes DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG, NumPy and raw files.
+//!
+//! An [`Image`] keeps all that its files held besides the samples, so that [`save`] can give them
+//! back byte for byte.
 
 mod atomic;
+mod codec;
+mod dicom;
+mod folder;
 mod format;
+mod geometry;
+mod group;
 mod image;
+mod kept;
+mod name;
 mod nifti;
 mod npy;
+mod packing;
 mod png;
 mod raw;
+mod run;
+mod save;
+mod source;
+mod staging;
+mod survey;
+mod text;
 mod tiff;
+mod vector;
 
-use std::io::Read;
 use std::path::Path;
 
 pub use atomic::OutputFile;
 pub use format::Format;
+pub use geometry::Geometry;
 pub use image::Image;
+pub use save::{save, write};
+use source::SourceFile;
+pub use survey::{Input, Survey};
 
 use crate::{Error, Result, SampleType};
 
-/// Reads a file, recognised by its content. It may be gzipped.
+/// Reads a file, recognised by its content, or a folder that holds one series of DICOM files or
+/// TIFF slices. Files may be gzipped. A [`Survey`] takes apart folders that hold more.
 pub fn read(path: impl AsRef<Path>) -> Result<Image> {
-    let mut bytes = std::fs::read(path)?;
-    let is_gzipped = bytes.starts_with(&[0x1f, 0x8b]);
-    if is_gzipped {
-        bytes = gunzip(&bytes)?;
+    let path = path.as_ref();
+    if path.is_dir() {
+        return folder::read(path);
     }
-    match Format::of_content(&bytes)? {
-        Format::Nifti | Format::NiftiGz => nifti::read(&bytes, is_gzipped),
-        Format::Tiff => tiff::read(&bytes),
-        Format::Png => png::read(&bytes),
-        Format::Npy => npy::read(&bytes),
-        Format::Raw => Err(Error::Unsupported(
-            "not a NIfTI, TIFF, PNG or .npy file; raw samples need a shape and a type".into(),
+    let file = SourceFile::load(nifti::header_file(path).as_deref().unwrap_or(path))?;
+    match (Format::of_content(&file.bytes), &*file.bytes) {
+        (Some(Format::Dicom), _) => dicom::read(vec![file])?.into_image(),
+        (Some(Format::Tiff), _) => tiff::read(vec![file])?.into_image(),
+        (Some(Format::Nifti), _) => nifti::read(file)?.into_image(),
+        (Some(Format::Npy), _) => npy::read(file)?.into_image(),
+        (Some(Format::Png), bytes) => Ok(png::read(bytes)?.read_from(path, file.size_on_disk)),
+        (Some(format), _) => text::read(format, file),
+        (None, []) => Err(Error::Truncated("it is empty".into())),
+        (None, [0x89, b'V', b'X', b'W', ..]) => Err(Error::Unsupported("it is already a .vxw file".into())),
+        (None, _) => Err(Error::Unsupported(
+            "not a DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file; raw samples need a shape and a type".into(),
         )),
     }
 }
 
 /// Reads little-endian samples with no header. `shape` is slowest axis first.
 pub fn read_raw(path: impl AsRef<Path>, shape: &[usize], sample_type: SampleType) -> Result<Image> {
-    raw::read(&std::fs::read(path)?, shape, sample_type)
-}
-
-/// Writes `image` to `out`, and commits it.
-pub fn write(image: &Image, format: Format, mut out: OutputFile) -> Result<()> {
-    match format {
-        Format::Nifti => nifti::write(image, &mut out)?,
-        Format::NiftiGz => {
-            let mut gzip = flate2::write::GzEncoder::new(&mut out, flate2::Compression::new(4));
-            nifti::write(image, &mut gzip)?;
-            gzip.finish()?;
-        }
-        Format::Tiff => tiff::write(image, &mut out)?,
-        Format::Png => png::write(image, &mut out)?,
-        Format::Npy => npy::write(image, &mut out)?,
-        Format::Raw => raw::write(image.samples(), raw::ByteOrder::Little, &mut out)?,
-    }
-    out.commit()
-}
-
-fn gunzip(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut plain = Vec::new();
-    match flate2::bufread::MultiGzDecoder::new(bytes).read_to_end(&mut plain) {
-        Ok(_) => Ok(plain),
-        Err(error) => Err(match error.kind() {
-            std::io::ErrorKind::UnexpectedEof => {
-                Error::Truncated("its gzip stream ends early".into())
-            }
-            std::io::ErrorKind::OutOfMemory => Error::Io(error),
-            _ => Error::damaged(format!("gzip: {error}")),
-        }),
-    }
+    let bytes = std::fs::read(&path)?;
+    Ok(raw::read(&bytes, shape, sample_type)?.read_from(path.as_ref(), bytes.len() as u64))
 }

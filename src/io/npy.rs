@@ -1,52 +1,83 @@
 //! NumPy's .npy files.
 
-use std::io::Write;
-
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::raw::{self, ByteOrder};
-use super::{Format, Image};
+use super::geometry::{Geometry, Meaning};
+use super::packing::{ByteOrder, Packing};
+use super::run::{Run, axes_of};
+use super::source::{Contents, SourceFile};
+use super::{Format, Image, raw};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
 
-pub fn read(mut bytes: &[u8]) -> Result<Image> {
-    let header = NpyHeader::from_reader(&mut bytes)
+pub fn read(mut file: SourceFile) -> Result<Contents> {
+    check_header(&file.bytes)?;
+    let mut rest = file.bytes.as_slice();
+    let header = NpyHeader::from_reader(&mut rest)
         .map_err(|error| Error::damaged(format!(".npy header: {error}")))?;
     let unsupported = || Error::Unsupported(format!("NumPy data type {}", header.dtype().descr()));
     let DType::Plain(kind) = header.dtype() else { return Err(unsupported()) };
-    let matches = |known: &&SampleType| {
-        let letter = if known.is_signed() { TypeChar::Int } else { TypeChar::Uint };
-        kind.type_char() == letter && kind.size_field() == known.size() as u64
+    let (is_complex, size) = (kind.type_char() == TypeChar::Complex, kind.size_field() as usize);
+    let sample_type = match kind.type_char() {
+        TypeChar::Bool | TypeChar::Uint => raw::sample_type('u', size),
+        TypeChar::Int => raw::sample_type('i', size),
+        TypeChar::Float => raw::sample_type('f', size.max(4)),
+        TypeChar::Complex => raw::sample_type('f', size / 2),
+        _ => None,
     };
-    let sample_type = *SampleType::ALL.iter().find(matches).ok_or_else(unsupported)?;
-    let order =
-        if kind.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
+    let sample_type = sample_type.ok_or_else(unsupported)?;
+    let order = if kind.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
+
     let mut shape: Vec<usize> = header.shape().iter().map(|&side| side as usize).collect();
-    let has_channels = Layout::suggests_channels(&shape);
-    let is_fortran = header.order() == Order::Fortran;
-    if is_fortran {
-        shape.reverse();
+    shape.extend(shape.is_empty().then_some(1));
+    let dimensions = shape.len();
+    shape.extend(is_complex.then_some(2));
+    let layout = Layout::new(&shape, is_complex || Layout::suggests_channels(&shape), sample_type)?;
+    let mut axes = axes_of(&shape);
+    if header.order() == Order::Fortran {
+        axes[..dimensions].reverse();
     }
-    let mut samples = raw::take(&mut bytes, &shape, sample_type, order)?;
-    if !bytes.is_empty() {
-        return Err(Error::Unsupported(format!("{} more bytes after the array", bytes.len())));
+    let mut run = Run::plain(axes, sample_type, order);
+    if (sample_type, size) == (SampleType::F32, 2) {
+        run.packing = Packing::plain(SampleType::U16, order);
     }
-    if is_fortran {
-        samples = with_array!(samples, array => array.reversed_axes().into());
-    }
-    Ok(Image::from_file(samples, has_channels, Format::Npy))
+    file.runs.push((file.bytes.len() - rest.len(), run));
+    let meaning = if is_complex { Meaning::Complex } else { Meaning::Plain };
+    let geometry = Geometry { meaning, ..Geometry::default() };
+    Ok(Contents { format: Format::Npy, layout, geometry, files: vec![file], notes: Vec::new() })
 }
 
-pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
+/// npyz allocates whatever length the header claims, takes exponential time on nested brackets,
+/// and multiplies the sides unchecked.
+fn check_header(bytes: &[u8]) -> Result<()> {
+    let start = if bytes.get(6) == Some(&1) { 10 } else { 12 };
+    let length = bytes.get(8..start).map(|field| ByteOrder::Little.number(field) as usize);
+    let text = length.and_then(|length| bytes[start..].get(..length));
+    let text = text.ok_or_else(|| Error::Truncated("its .npy header is incomplete".into()))?;
+    if text.iter().filter(|byte| b"([{".contains(byte)).count() > 6 {
+        return Err(Error::Unsupported("NumPy arrays of records".into()));
+    }
+    let text = String::from_utf8_lossy(text);
+    let numbers = text.split(|letter: char| !letter.is_ascii_digit()).filter(|digits| !digits.is_empty());
+    if numbers.filter_map(|digits| digits.parse::<f64>().ok()).map(|side| side.max(1.0)).product::<f64>() > 1e18 {
+        return Err(Error::InvalidShape("the .npy header's shape is too large to address".into()));
+    }
+    Ok(())
+}
+
+pub fn header_for(image: &Image) -> Vec<u8> {
     const PREFIX: &[u8] = b"\x93NUMPY\x01\x00";
-    let (samples, sample_type) = (image.samples(), image.samples().sample_type());
-    let order = if sample_type.size() == 1 { '|' } else { '<' };
-    let descr = format!("{order}{}{}", &sample_type.name()[..1], sample_type.size());
-    let shape: String = samples.shape().iter().map(|side| format!("{side}, ")).collect();
-    let text = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
+    let sample_type = image.samples().sample_type();
+    let (kind, size, shape) = match image.samples().shape() {
+        [shape @ .., 2] if image.geometry.meaning == Meaning::Complex && sample_type.is_float() => {
+            ('c', 2 * sample_type.size(), shape)
+        }
+        shape => (raw::kind_of(sample_type), sample_type.size(), shape),
+    };
+    let order = if size == 1 { '|' } else { '<' };
+    let shape: String = shape.iter().map(|side| format!("{side}, ")).collect();
+    let text = format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
     // The samples start on a multiple of 64 bytes, after a line end.
     let length = (PREFIX.len() + 2 + text.len() + 1).next_multiple_of(64) - PREFIX.len() - 2;
-    out.write_all(&[PREFIX, &(length as u16).to_le_bytes()].concat())?;
-    writeln!(out, "{text:<0$}", length - 1)?;
-    raw::write(samples, ByteOrder::Little, out)
+    [PREFIX, &(length as u16).to_le_bytes(), format!("{text:<0$}\n", length - 1).as_bytes()].concat()
 }

@@ -4,9 +4,9 @@ use std::io::{Cursor, Write};
 
 use png::{BitDepth, ColorType, DecodingError, EncodingError};
 
-use super::raw::{self, ByteOrder};
-use super::{Format, Image};
-use crate::volume::zeroed;
+use super::packing::ByteOrder;
+use super::{Format, Image, codec, raw};
+use crate::volume::{Layout, zeroed};
 use crate::{Error, Result, SampleType};
 
 pub fn read(bytes: &[u8]) -> Result<Image> {
@@ -22,6 +22,7 @@ pub fn read(bytes: &[u8]) -> Result<Image> {
         return Err(Error::Unsupported("animated PNG files".into()));
     }
     let size = reader.output_buffer_size().ok_or(Error::OutOfMemory { bytes: u64::MAX })?;
+    codec::check_expansion(size as u64, bytes.len())?;
     let mut pixels = zeroed::<u8>(&[size])?.into_raw_vec_and_offset().0;
     let frame = reader.next_frame(&mut pixels).map_err(invalid)?;
     let channels = frame.color_type.samples();
@@ -29,8 +30,10 @@ pub fn read(bytes: &[u8]) -> Result<Image> {
     shape.extend((channels > 1).then_some(channels));
     let sample_type =
         if frame.bit_depth == BitDepth::Sixteen { SampleType::U16 } else { SampleType::U8 };
-    let samples = raw::take(&mut &*pixels, &shape, sample_type, ByteOrder::Big)?;
-    Ok(Image::from_file(samples, channels > 1, Format::Png))
+    let samples = raw::parse(&pixels, &Layout::new(&shape, channels > 1, sample_type)?, ByteOrder::Big)?;
+    let mut image = Image::from_file(samples, channels > 1, Format::Png);
+    image.notes.push("a PNG comes back with the same pixels, but without its other chunks, not byte for byte".into());
+    Ok(image)
 }
 
 pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
@@ -56,7 +59,7 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         *colours.get(channels - 1).ok_or_else(|| unsupported(format!("{channels} channels")))?,
     );
     let mut pixels = Vec::new();
-    raw::write(image.samples(), ByteOrder::Big, &mut pixels)?;
+    raw::whole_run(&layout, ByteOrder::Big).render(raw::bytes(image.samples()), layout.sample_type(), |row| Ok(pixels.write_all(row)?))?;
     let written = encoder.write_header().and_then(|mut writer| {
         writer.write_image_data(&pixels)?;
         writer.finish()

@@ -1,70 +1,70 @@
 //! Samples as plain bytes.
 
-use std::io::Write;
-
+use super::packing::ByteOrder;
+use super::run::{Run, axes_of};
 use super::{Format, Image};
-use crate::volume::{Layout, zeroed};
-use crate::{AnyArray, Error, Result, Sample, SampleType};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum ByteOrder {
-    Little,
-    Big,
-}
+use crate::volume::{self, Layout};
+use crate::{AnyArray, Error, Result, SampleType};
 
 pub fn read(bytes: &[u8], shape: &[usize], sample_type: SampleType) -> Result<Image> {
-    let needed = Layout::new(shape, false, sample_type)?.raw_bytes();
-    if needed != bytes.len() as u64 {
-        let found = bytes.len();
+    let layout = Layout::new(shape, Layout::suggests_channels(shape), sample_type)?;
+    let (needed, found) = (layout.raw_bytes(), bytes.len());
+    if needed != found as u64 {
         return Err(Error::InvalidShape(format!(
             "{shape:?} of {sample_type} takes {needed} bytes, but the file has {found}"
         )));
     }
-    let samples = take(&mut &*bytes, shape, sample_type, ByteOrder::Little)?;
-    Ok(Image::from_file(samples, Layout::suggests_channels(shape), Format::Raw))
+    let samples = parse(bytes, &layout, ByteOrder::Little)?;
+    Ok(Image::from_file(samples, layout.has_channels(), Format::Raw))
 }
 
-/// Takes an array off the front of `bytes`.
-pub fn take(
-    bytes: &mut &[u8],
-    shape: &[usize],
-    sample_type: SampleType,
-    order: ByteOrder,
-) -> Result<AnyArray> {
-    let (needed, found) = (Layout::new(shape, false, sample_type)?.raw_bytes(), bytes.len());
-    let own = bytes.split_off(..needed as usize);
-    let own = own.ok_or_else(|| {
-        Error::Truncated(format!("its samples take {needed} bytes, but only {found} are there"))
-    })?;
-    with_sample_type!(sample_type, T => {
-        let mut array = zeroed::<T>(shape)?;
-        let out = bytemuck::cast_slice_mut(array.as_slice_mut().unwrap_or_default());
-        out.copy_from_slice(own);
-        reorder::<T>(out, order);
-        Ok(array.into())
-    })
+/// The array at the front of `bytes`.
+pub fn parse(bytes: &[u8], layout: &Layout, order: ByteOrder) -> Result<AnyArray> {
+    let needed = layout.raw_bytes();
+    let own = bytes.get(..needed as usize).ok_or_else(|| too_short(needed, bytes.len()))?;
+    let mut samples = zeroed(layout)?;
+    whole_run(layout, order).read(own, layout.sample_type(), bytes_mut(&mut samples));
+    Ok(samples)
 }
 
-/// Writes the samples in raster order.
-pub fn write(samples: &AnyArray, order: ByteOrder, out: &mut dyn Write) -> Result<()> {
-    with_array!(samples, array => write_slice(array.as_standard_layout().as_slice().unwrap_or_default(), order, out))
+/// All the samples, in raster order.
+pub fn whole_run(layout: &Layout, order: ByteOrder) -> Run {
+    Run::plain(axes_of(layout.shape()), layout.sample_type(), order)
 }
 
-fn write_slice<T: Sample>(samples: &[T], order: ByteOrder, out: &mut dyn Write) -> Result<()> {
-    let bytes: &[u8] = bytemuck::cast_slice(samples);
-    if order == ByteOrder::Little {
-        return Ok(out.write_all(bytes)?);
-    }
-    for chunk in bytes.chunks(1 << 16) {
-        let mut chunk = chunk.to_vec();
-        reorder::<T>(&mut chunk, order);
-        out.write_all(&chunk)?;
-    }
-    Ok(())
+pub fn too_short(needed: u64, found: usize) -> Error {
+    Error::Truncated(format!("its samples take {needed} bytes, but only {found} are there"))
 }
 
-fn reorder<T>(bytes: &mut [u8], order: ByteOrder) {
-    if order == ByteOrder::Big {
-        bytes.chunks_exact_mut(size_of::<T>()).for_each(<[u8]>::reverse);
+pub fn zeroed(layout: &Layout) -> Result<AnyArray> {
+    with_sample_type!(layout.sample_type(), T => volume::zeroed::<T>(layout.shape()).map(AnyArray::from))
+}
+
+/// The array must be in standard layout, as that of an [`Image`] is.
+pub fn bytes(samples: &AnyArray) -> &[u8] {
+    with_array!(samples, array => bytemuck::cast_slice(array.as_slice().unwrap_or_default()))
+}
+
+pub fn bytes_mut(samples: &mut AnyArray) -> &mut [u8] {
+    with_array!(samples, array => bytemuck::cast_slice_mut(array.as_slice_mut().unwrap_or_default()))
+}
+
+/// NumPy's letter for the kind of a type: `u`, `i` or `f`.
+pub fn kind_of(sample_type: SampleType) -> char {
+    sample_type.name().chars().next().unwrap_or('u')
+}
+
+pub fn sample_type(kind: char, size: usize) -> Option<SampleType> {
+    SampleType::ALL.iter().copied().find(|&known| kind_of(known) == kind && known.size() == size)
+}
+
+/// The value of a little-endian sample.
+pub fn value(sample: &[u8], sample_type: SampleType) -> f64 {
+    let (bits, spare) = (ByteOrder::Little.number(sample), 64 - 8 * sample.len());
+    match (kind_of(sample_type), sample.len()) {
+        ('f', 4) => f32::from_bits(bits as u32).into(),
+        ('f', _) => f64::from_bits(bits),
+        ('i', _) => ((bits << spare) as i64 >> spare) as f64,
+        _ => bits as f64,
     }
 }

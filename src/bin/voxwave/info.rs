@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
-use voxwave::io::Format;
+use voxwave::io::{Format, Geometry, Image};
 
 use crate::coding::{mode_text, with_mode_keys};
 use crate::failure::{Context, Outcome};
@@ -24,17 +24,21 @@ impl Info {
         let bytes = std::fs::read(&self.input).reading(&self.input)?;
         let info = voxwave::Info::read(&bytes).reading(&self.input)?;
         let (sizes, source) = (Sizes::of(&info), Format::of_source(&info).map(Format::extension));
+        let (geometry, is_folder) = (Geometry::of(&info).reading(&self.input)?, Image::is_folder(&info));
         if self.json {
             let description = json!({
                 "format_version": info.format_version(),
                 "shape": info.shape(),
                 "channels": info.channels(),
                 "dtype": info.sample_type().name(),
-
+                "spacing": Some(geometry.spacing()).filter(|spacing| !spacing.is_empty()),
+                "spacing_unit": geometry.unit(),
+                "even_spacing": geometry.is_even(),
                 "coder": info.coder().name(),
                 "brick_shape": info.brick_shape(),
                 "bricks": info.brick_count(),
                 "source_format": source,
+"source_is_folder": is_folder,
                 "raw_bytes": sizes.raw_bytes,
                 "compressed_bytes": sizes.compressed_bytes,
                 "ratio": sizes.ratio(),
@@ -52,7 +56,8 @@ impl Info {
         let rows = [
             ("shape", format!("{} ({axes})", sides(info.shape()))),
             ("type", info.sample_type().to_string()),
-            ("mode", mode_text(&info)),
+            ("spacing", spacing_text(&geometry)),
+("mode", mode_text(&info)),
             ("coder", info.coder().to_string()),
             (
                 "bricks",
@@ -62,7 +67,7 @@ impl Info {
                     sides(&info.brick_shape())
                 ),
             ),
-            ("source", source.map_or("an array".into(), |extension| format!(".{extension}"))),
+            ("source", source.map_or("an array".into(), |extension| format!("{}.{extension}", if is_folder { "a folder of " } else { "" }))),
             ("raw", format!("{} bytes", sizes.raw_bytes)),
             ("compressed", format!("{} bytes", sizes.compressed_bytes)),
             (
@@ -73,4 +78,15 @@ impl Info {
         ];
         rows.iter().try_for_each(|(name, value)| report::print(&format!("{name:<11} {value}")))
     }
+}
+
+fn spacing_text(geometry: &Geometry) -> String {
+    // Most headers hold 32-bit floats, whose further digits are noise.
+    let steps: Vec<_> = geometry.spacing().iter().map(|&step| (step as f32).to_string()).collect();
+    if steps.is_empty() {
+        return "unknown".into();
+    }
+    let unit = geometry.unit().map_or(String::new(), |unit| format!(" {unit}"));
+    let uneven = if geometry.is_even() { "" } else { "; the mean of uneven slices" };
+    format!("{}{unit} ({}{uneven})", steps.join(" x "), ["z", "y", "x"][3 - steps.len()..].join(", "))
 }

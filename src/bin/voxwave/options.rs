@@ -96,7 +96,8 @@ impl Machine {
 /// A file to compress.
 #[derive(Args)]
 pub struct Source {
-    /// A NIfTI, TIFF, PNG or .npy file, or raw samples with --shape and --dtype
+    /// A DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file, a folder of DICOM or TIFF slices,
+    /// or raw samples with --shape and --dtype
     #[arg(value_name = "IN")]
     pub path: PathBuf,
     /// The shape of raw samples, slowest axis first, such as 64,512,512 or 64x512x512
@@ -109,23 +110,38 @@ pub struct Source {
 
 impl Source {
     pub fn read(&self) -> Outcome<Image> {
+        self.read_path(&self.path)
+    }
+
+    /// Reads another path with the same flags.
+    pub fn read_path(&self, path: &Path) -> Outcome<Image> {
         match self.shape.as_ref().zip(self.dtype) {
-            Some((Shape(shape), dtype)) => io::read_raw(&self.path, shape, dtype),
-            None => io::read(&self.path),
+            Some((Shape(shape), dtype)) => io::read_raw(path, shape, dtype),
+            None => io::read(path),
         }
-        .reading(&self.path)
+        .reading(path)
+    }
+
+    pub fn is_raw(&self) -> bool {
+        self.shape.is_some()
     }
 }
 
 /// Starts the output, never in place of the input.
 pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
+    protect(input, output)?;
+    OutputFile::create(output, force).writing(output)
+}
+
+/// Fails if `output` is `input` under another name.
+pub fn protect(input: &Path, output: &Path) -> Outcome {
     if input
         .canonicalize()
         .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
     {
         return Err(format!("cannot write {}: it is the input", output.display()).into());
     }
-    OutputFile::create(output, force).writing(output)
+    Ok(())
 }
 
 /// Makes Ctrl-C stop the work, so that the unfinished output is removed. A second one exits at once.

@@ -1,6 +1,7 @@
 //! What the commands print.
 
 use std::io::{ErrorKind, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
@@ -12,7 +13,8 @@ use crate::options::Machine;
 /// Escapes control characters, which a file's name or contents could send to the terminal.
 pub fn printable(text: &str) -> String {
     let escape = |letter: char| {
-        if letter.is_control() { letter.escape_default().to_string() } else { letter.to_string() }
+        // The others reverse the direction of the text around them.
+        if letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') { letter.escape_default().to_string() } else { letter.to_string() }
     };
     text.chars().map(escape).collect()
 }
@@ -25,6 +27,21 @@ pub fn print(line: &str) -> Outcome {
         }
         _ => Ok(()),
     }
+}
+
+/// Tells of something that the user may not expect, on standard error.
+pub fn warn(path: &Path, note: &str) {
+    complain(&format!("warning: {}: {note}", path.display()));
+}
+
+/// Reports the failure of one input among several, by its name.
+pub fn fail(path: &Path, cause: &str) {
+    let name = path.display().to_string();
+    complain(&if cause.contains(&name) { format!("error: {cause}") } else { format!("error: {name}: {cause}") });
+}
+
+fn complain(line: &str) {
+    let _ = writeln!(std::io::stderr(), "{}", printable(line));
 }
 
 /// A progress callback that draws on standard error if that is a terminal, and clears its bar

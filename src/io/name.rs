@@ -1,0 +1,74 @@
+//! File names as a stream stores them: bytes, with `/` between folders.
+
+use std::cmp::Ordering;
+use std::ffi::OsString;
+use std::path::{Component, Path, PathBuf};
+
+use crate::{Error, Result};
+
+pub fn of_path(path: &Path) -> Vec<u8> {
+    path.iter().map(|part| part.as_encoded_bytes()).collect::<Vec<_>>().join(&b'/')
+}
+
+pub fn to_os(name: &[u8]) -> OsString {
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec(name.to_vec());
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(name).into_owned().into();
+}
+
+/// A path that stays inside the folder it is joined to.
+pub fn to_inner_path(name: &[u8]) -> Result<PathBuf> {
+    let path = PathBuf::from(to_os(name));
+    let is_plain = |part: &[u8]| {
+        // On Windows a colon names a drive or a hidden stream.
+        !matches!(part, b"" | b"." | b"..") && !part.contains(&0) && !(cfg!(windows) && part.contains(&b':'))
+    };
+    if name.split(|&byte| byte == b'/').all(is_plain)
+        && path.components().all(|part| matches!(part, Component::Normal(_)))
+    {
+        return Ok(path);
+    }
+    Err(Error::damaged(format!("the stored file name {path:?} leads outside the output folder")))
+}
+
+/// The folder that holds `path`, which is `.` for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+pub fn without_gz(path: &Path) -> PathBuf {
+    if has_extension(path, "gz") { path.with_extension("") } else { path.to_owned() }
+}
+
+/// Orders `slice2` before `slice10`, in any letter case.
+pub fn natural_order(left: &Path, right: &Path) -> Ordering {
+    let key = |path: &Path| -> Vec<(usize, Vec<u8>)> {
+        let part_key = |part: &[u8]| {
+            if !part[0].is_ascii_digit() {
+                return (usize::MAX, part.to_ascii_lowercase());
+            }
+            let digits: Vec<u8> = part.iter().copied().skip_while(|&digit| digit == b'0').collect();
+            (digits.len(), digits)
+        };
+        parts(path).map(part_key).collect()
+    };
+    key(left).cmp(&key(right)).then_with(|| left.cmp(right))
+}
+
+/// What is left of a name without its numbers and extension, which the slices of a stack share.
+pub fn pattern(path: &Path) -> Vec<u8> {
+    let stem = without_gz(path);
+    let stem = if has_extension(&stem, "tiff") { stem.with_extension("tif") } else { stem };
+    let masked = |part: &[u8]| if part[0].is_ascii_digit() { vec![b'/'] } else { part.to_ascii_lowercase() };
+    parts(&stem).flat_map(masked).collect()
+}
+
+fn parts(path: &Path) -> impl Iterator<Item = &[u8]> {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    name.chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit())
+}

@@ -1,0 +1,144 @@
+//! A stretch of a file that holds samples, and where they lie in the array.
+
+use super::packing::{ByteOrder, Packing};
+use crate::primitive::{ByteReader, ByteWriter};
+use crate::{Error, Result, SampleType};
+
+const MOST_AXES: usize = 16;
+
+/// A length, and the distance between neighbours in the array, in samples.
+pub type Axis = (usize, usize);
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The array index of the first sample.
+    pub first: usize,
+    /// The axes that count rows, slowest in the file first.
+    pub rows: Vec<Axis>,
+    /// The axes inside a row.
+    pub row: Vec<Axis>,
+    /// The bytes between one row and the next, as in a tile that overhangs its image.
+    pub gap: usize,
+    pub packing: Packing,
+}
+
+/// The axes of an array in C order. Its size must have been checked.
+pub fn axes_of(shape: &[usize]) -> Vec<Axis> {
+    (0..shape.len()).map(|axis| (shape[axis], shape[axis + 1..].iter().product())).collect()
+}
+
+impl Run {
+    /// Whole samples along `axes`, with no gaps.
+    pub fn plain(mut axes: Vec<Axis>, sample_type: SampleType, order: ByteOrder) -> Self {
+        /// Shorter rows spend their time on bookkeeping.
+        const SHORTEST_ROW: usize = 64;
+        let mut row = Vec::new();
+        while count(&row) < SHORTEST_ROW && let Some(axis) = axes.pop() {
+            row.insert(0, axis);
+        }
+        Self { first: 0, rows: axes, row, gap: 0, packing: Packing::plain(sample_type, order) }
+    }
+
+    pub fn sample_count(&self) -> usize {
+        count(&self.rows).saturating_mul(count(&self.row))
+    }
+
+    /// The size in the file, after checking that the run lies in an array of `total` samples.
+    pub fn checked_bytes(&self, sample_type: SampleType, total: usize) -> Result<usize> {
+        let reach = |last: usize, &(length, stride): &Axis| {
+            last.checked_add(length.checked_sub(1)?.checked_mul(stride)?)
+        };
+        let last = self.rows.iter().chain(&self.row).try_fold(self.first, reach);
+        let fits = last.is_some_and(|last| last < total) && self.sample_count() <= total;
+        let row_bytes = self.packing.row_bytes(sample_type, count(&self.row)).filter(|_| fits);
+        (row_bytes.and_then(|bytes| bytes.checked_add(self.gap)?.checked_mul(count(&self.rows))))
+            .map(|bytes| bytes - self.gap)
+            .ok_or_else(|| Error::damaged("the layout of the file does not fit its samples"))
+    }
+
+    /// Copies the samples in `bytes` to their places. The run must have been checked.
+    pub fn read(&self, bytes: &[u8], sample_type: SampleType, array: &mut [u8]) {
+        let (length, mut row) = (count(&self.row), Vec::new());
+        let row_bytes = self.packing.row_bytes(sample_type, length).unwrap_or(1);
+        let (outer, stretch) = self.stretches();
+        let size = sample_type.size();
+        for (first, stored) in indices(self.first, &self.rows).zip(bytes.chunks(row_bytes + self.gap)) {
+            row.clear();
+            row.extend_from_slice(&stored[..row_bytes]);
+            self.packing.decode(&mut row, sample_type, length);
+            for (index, samples) in indices(first, outer).zip(row.chunks_exact(stretch * size)) {
+                array[index * size..][..samples.len()].copy_from_slice(samples);
+            }
+        }
+    }
+
+    /// Hands the file's bytes to `emit`, with zeros in the gaps. The run must have been checked.
+    pub fn render(
+        &self,
+        array: &[u8],
+        sample_type: SampleType,
+        mut emit: impl FnMut(&mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        let ((outer, stretch), size, mut row) = (self.stretches(), sample_type.size(), Vec::new());
+        for (number, first) in indices(self.first, &self.rows).enumerate() {
+            row.clear();
+            for index in indices(first, outer) {
+                row.extend_from_slice(&array[index * size..][..stretch * size]);
+            }
+            self.packing.encode(&mut row, sample_type);
+            if number + 1 < count(&self.rows) {
+                row.resize(row.len() + self.gap, 0);
+            }
+            emit(&mut row)?;
+        }
+        Ok(())
+    }
+
+    /// Splits a row into stretches that are contiguous in the array: their axes and their length.
+    fn stretches(&self) -> (&[Axis], usize) {
+        let (mut outer, mut stretch) = (self.row.as_slice(), 1);
+        while let [rest @ .., (length, stride)] = outer && (*stride == stretch || *length == 1) {
+            (outer, stretch) = (rest, stretch * length);
+        }
+        (outer, stretch)
+    }
+
+    pub fn put(&self, out: &mut Vec<u8>) {
+        out.put_varint(self.first);
+        for axes in [&self.rows, &self.row] {
+            out.put_varint(axes.len());
+            axes.iter().flat_map(|axis| [axis.0, axis.1]).for_each(|field| out.put_varint(field));
+        }
+        out.put_varint(self.gap);
+        self.packing.put(out);
+    }
+
+    pub fn parse(bytes: &mut ByteReader<'_>) -> Result<Self> {
+        let axes = |bytes: &mut ByteReader<'_>| match bytes.varint()? {
+            count @ ..=MOST_AXES => (0..count).map(|_| Ok((bytes.varint()?, bytes.varint()?))).collect(),
+            _ => Err(Error::damaged("a kept file has too many axes")),
+        };
+        let (first, rows, row) = (bytes.varint()?, axes(bytes)?, axes(bytes)?);
+        Ok(Self { first, rows, row, gap: bytes.varint()?, packing: Packing::parse(bytes)? })
+    }
+}
+
+fn count(axes: &[Axis]) -> usize {
+    axes.iter().fold(1, |count, axis| count.saturating_mul(axis.0))
+}
+
+/// The array index of each position along `axes`, the last axis fastest.
+fn indices(first: usize, axes: &[Axis]) -> impl Iterator<Item = usize> {
+    let (mut position, mut index) = ([0; MOST_AXES], first);
+    (0..count(axes)).map(move |_| {
+        let current = index;
+        for (at, &(length, stride)) in position.iter_mut().zip(axes.iter().rev()) {
+            if *at + 1 < length {
+                (*at, index) = (*at + 1, index + stride);
+                break;
+            }
+            (*at, index) = (0, index - *at * stride);
+        }
+        current
+    })
+}

@@ -1,0 +1,102 @@
+//! Finds the images and series among files and folder trees.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::Image;
+use super::folder::{Tree, read_series};
+use super::group::{Group, Kind, group};
+use crate::Result;
+
+/// What a search of files and folders found.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The images and series. Those that are damaged are among them, and fail when they are read.
+    pub inputs: Vec<Input>,
+    /// What lies in the folders, but is no image and is not kept with a series.
+    pub skipped: Vec<PathBuf>,
+}
+
+/// One image or series.
+#[derive(Debug)]
+pub struct Input {
+    path: PathBuf,
+    series: Option<Series>,
+}
+
+#[derive(Debug)]
+struct Series {
+    folder: PathBuf,
+    members: Vec<PathBuf>,
+    is_dicom: bool,
+    strays: Vec<PathBuf>,
+}
+
+impl Input {
+    /// The file, or the folder of a series. Where a folder holds more than the one series, a name
+    /// such as `series-3` is added to it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether this is several files that make one volume.
+    pub fn is_series(&self) -> bool {
+        self.series.is_some()
+    }
+
+    /// Reads it, as [`read`](super::read) does.
+    pub fn read(&self) -> Result<Image> {
+        match &self.series {
+            Some(series) => read_series(&series.folder, &series.members, series.is_dicom, &series.strays),
+            None => super::read(&self.path),
+        }
+    }
+}
+
+impl Survey {
+    /// Searches each folder with all that is below it. Named files that belong to one DICOM series
+    /// make one input.
+    pub fn of(paths: &[impl AsRef<Path>]) -> Self {
+        let (mut survey, mut named) = (Self::default(), BTreeMap::<_, Vec<_>>::new());
+        for path in paths.iter().map(AsRef::as_ref) {
+            if !path.is_dir() {
+                let siblings = named.entry(path.parent().unwrap_or(path)).or_default();
+                siblings.push(path.to_owned());
+                continue;
+            }
+            let tree = Tree::walk(path);
+            for (folder, files) in tree.folders {
+                let (groups, strays) = group(files, true);
+                let left = survey.add(&folder, groups, strays, true);
+                survey.skipped.extend(left);
+            }
+            survey.inputs.extend(tree.unlisted.into_iter().map(|(path, _)| Input { path, series: None }));
+            survey.skipped.extend(tree.passed_over);
+        }
+        for (folder, mut files) in named {
+            files.sort();
+            files.dedup();
+            let (groups, unknown) = group(files, false);
+            survey.add(folder, groups, Vec::new(), false);
+            survey.inputs.extend(unknown.into_iter().map(|path| Input { path, series: None }));
+        }
+        survey
+    }
+
+    /// The first series takes the strays; they are returned if there is none.
+    fn add(&mut self, folder: &Path, groups: Vec<Group>, mut strays: Vec<PathBuf>, is_whole: bool) -> Vec<PathBuf> {
+        let fills_folder = is_whole && groups.len() == 1;
+        for (index, Group { kind, mut files, series_number, .. }) in groups.into_iter().enumerate() {
+            if files.len() == 1 {
+                self.inputs.push(Input { path: files.remove(0), series: None });
+                continue;
+            }
+            let (is_dicom, number) = (matches!(kind, Kind::Dicom(_)), series_number.unwrap_or(index as i64 + 1));
+            let path = if fills_folder { folder.to_owned() } else { folder.join(format!("series-{number}")) };
+            let series = Series { folder: folder.to_owned(), members: files, is_dicom, strays: std::mem::take(&mut strays) };
+            self.inputs.push(Input { path, series: Some(series) });
+        }
+        strays
+    }
+}
