@@ -21,7 +21,9 @@ impl Tree {
     pub fn walk(root: &Path) -> Self {
         let (mut tree, mut pending) = (Self::default(), vec![root.to_owned()]);
         while let Some(folder) = pending.pop() {
-            let listed = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+            let listed = folder
+                .read_dir()
+                .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
             let mut paths: Vec<PathBuf> = match listed {
                 Ok(paths) => paths,
                 Err(error) => {
@@ -30,9 +32,15 @@ impl Tree {
                 }
             };
             paths.sort();
-            let (files, others): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| path.is_file());
+            let (files, others): (Vec<_>, Vec<_>) =
+                paths.into_iter().partition(|path| path.is_file());
             for other in others.into_iter().rev() {
-                if other.is_dir() && !other.is_symlink() { &mut pending } else { &mut tree.passed_over }.push(other);
+                if other.is_dir() && !other.is_symlink() {
+                    &mut pending
+                } else {
+                    &mut tree.passed_over
+                }
+                .push(other);
             }
             tree.folders.push((folder, files));
         }
@@ -46,40 +54,76 @@ pub fn read(root: &Path) -> Result<Image> {
     if let Some((path, error)) = tree.unlisted.into_iter().next() {
         return Err(in_file(error.into(), &path));
     }
-    let groups: Vec<Group> = tree.folders.iter().flat_map(|(_, files)| group(files.clone(), true).0).collect();
+    let groups: Vec<Group> =
+        tree.folders.iter().flat_map(|(_, files)| group(files.clone(), true).0).collect();
     for broken in groups.iter().filter(|own| own.kind == Kind::Unreadable { may_be_slice: true }) {
         super::read(&broken.files[0]).map_err(|error| in_file(error, &broken.files[0]))?;
     }
     let is_dicom = |own: &Group| matches!(own.kind, Kind::Dicom(_));
-    let candidates = groups.iter().filter(|own| matches!(own.kind, Kind::Dicom(_) | Kind::Slices(..)));
-    let Some(main) = candidates.clone().rev().max_by_key(|own| (own.files.len(), is_dicom(own))) else {
-        return Err(Error::Unsupported("a folder with no DICOM series and no TIFF slices, as one volume".into()));
+    let candidates =
+        groups.iter().filter(|own| matches!(own.kind, Kind::Dicom(_) | Kind::Slices(..)));
+    let Some(main) = candidates.clone().rev().max_by_key(|own| (own.files.len(), is_dicom(own)))
+    else {
+        return Err(Error::Unsupported(
+            "a folder with no DICOM series and no TIFF slices, as one volume".into(),
+        ));
     };
     let is_rival = |own: &&Group| match (&own.kind, &main.kind) {
         (Kind::Dicom(own), Kind::Dicom(main)) => own.uid != main.uid,
-        _ => !std::ptr::eq(*own, main) && (own.files.len() > 1 || is_dicom(own) || !is_dicom(main) && main.files.len() == 1),
+        _ => {
+            !std::ptr::eq(*own, main)
+                && (own.files.len() > 1
+                    || is_dicom(own)
+                    || !is_dicom(main) && main.files.len() == 1)
+        }
     };
     if let rivals @ 1.. = candidates.filter(is_rival).count() {
-        return Err(Error::Unsupported(format!("a folder of {} series, as one volume", rivals + 1)));
+        return Err(Error::Unsupported(format!(
+            "a folder of {} series, as one volume",
+            rivals + 1
+        )));
     }
     let members: HashSet<_> = main.files.iter().collect();
-    let strays: Vec<_> = tree.folders.iter().flat_map(|own| &own.1).filter(|path| !members.contains(path)).cloned().collect();
+    let strays: Vec<_> = tree
+        .folders
+        .iter()
+        .flat_map(|own| &own.1)
+        .filter(|path| !members.contains(path))
+        .cloned()
+        .collect();
     let mut image = read_series(root, &main.files, is_dicom(main), &strays)?;
-    image.notes.extend(tree.passed_over.iter().map(|path| format!("{} is not a file, and is not kept", path.display())));
+    image.notes.extend(
+        tree.passed_over
+            .iter()
+            .map(|path| format!("{} is not a file, and is not kept", path.display())),
+    );
     Ok(image)
 }
 
-pub fn read_series(folder: &Path, members: &[PathBuf], is_dicom: bool, strays: &[PathBuf]) -> Result<Image> {
+pub fn read_series(
+    folder: &Path,
+    members: &[PathBuf],
+    is_dicom: bool,
+    strays: &[PathBuf],
+) -> Result<Image> {
     let load = |paths: &[PathBuf], load: fn(&Path) -> Result<SourceFile>| {
-        let named = |path: &PathBuf| Ok(load(path).map_err(|error| in_file(error, path))?.named_within(folder));
+        let named = |path: &PathBuf| {
+            Ok(load(path).map_err(|error| in_file(error, path))?.named_within(folder))
+        };
         paths.iter().map(named).collect::<Result<Vec<_>>>()
     };
     let files = load(members, SourceFile::load)?;
     let mut contents = if is_dicom { dicom::read(files) } else { tiff::read(files) }?;
     contents.files.extend(load(strays, SourceFile::load_as_is)?);
     if let Some(first) = strays.first().and_then(|first| first.file_name()) {
-        let more = if strays.len() > 1 { format!(" and {} more files", strays.len() - 1) } else { String::new() };
-        contents.notes.push(format!("kept with the series, but not part of it: {}{more}", first.display()));
+        let more = if strays.len() > 1 {
+            format!(" and {} more files", strays.len() - 1)
+        } else {
+            String::new()
+        };
+        contents
+            .notes
+            .push(format!("kept with the series, but not part of it: {}{more}", first.display()));
     }
     let mut image = contents.into_image()?;
     image.original.iter_mut().for_each(|original| original.is_folder = true);

@@ -63,7 +63,9 @@ impl Format {
         let name = path.as_ref().to_string_lossy().to_lowercase();
         let names = [&name, name.strip_suffix(".gz").unwrap_or(&name)];
         let is_named = |extension| {
-            names.iter().any(|name| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
+            names
+                .iter()
+                .any(|name| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.')))
         };
         EXTENSIONS
             .iter()

@@ -81,7 +81,8 @@ impl Geometry {
 
     /// Keeps the steps up to the first that is no distance.
     pub(super) fn set_steps(&mut self, steps: impl IntoIterator<Item = f64>) {
-        self.steps = steps.into_iter().map(f64::abs).take_while(|step| step.is_normal()).take(3).collect();
+        self.steps =
+            steps.into_iter().map(f64::abs).take_while(|step| step.is_normal()).take(3).collect();
     }
 
     pub(super) fn set_affine(&mut self, affine: Affine) {
@@ -160,12 +161,17 @@ impl Geometry {
         let code = numbers.first().map_or(0, |&code| code as usize);
         match (id, numbers.as_chunks::<3>().0) {
             (0, _) => self.set_steps(numbers.iter().copied()),
-            (1, _) => self.unit = *[Unknown, Metre, Millimetre, Micrometre].get(code).unwrap_or(&Unknown),
+            (1, _) => {
+                self.unit = *[Unknown, Metre, Millimetre, Micrometre].get(code).unwrap_or(&Unknown)
+            }
             (2, _) => self.time_step = numbers.first().copied(),
             (3, &[x, y, z, origin]) => self.set_affine([x, y, z, origin]),
             (4, positions) => self.positions = positions.to_vec(),
             (5, _) => self.set_scales(numbers.as_chunks().0.to_vec()),
-            (6, _) => self.meaning = *[Plain, Complex, Palette, Inverted, OtherColours].get(code).unwrap_or(&Plain),
+            (6, _) => {
+                self.meaning =
+                    *[Plain, Complex, Palette, Inverted, OtherColours].get(code).unwrap_or(&Plain)
+            }
             _ => {}
         }
     }
@@ -185,7 +191,8 @@ impl Geometry {
             let (id, (numbers, [])) = (bytes.varint()?, bytes.sized()?.as_chunks()) else {
                 return Err(Error::damaged("the geometry holds part of a number"));
             };
-            geometry.set_field(id, &Vec::from_iter(numbers.iter().copied().map(f64::from_le_bytes)));
+            geometry
+                .set_field(id, &Vec::from_iter(numbers.iter().copied().map(f64::from_le_bytes)));
         }
         Ok(geometry)
     }

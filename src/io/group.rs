@@ -15,7 +15,9 @@ pub enum Kind {
     /// An image by itself.
     Alone,
     /// Reading it will say what is wrong. If it is DICOM or TIFF, a series may be missing a slice.
-    Unreadable { may_be_slice: bool },
+    Unreadable {
+        may_be_slice: bool,
+    },
 }
 
 pub struct Group {
@@ -28,14 +30,18 @@ pub struct Group {
 /// The groups, and the files that belong to none.
 pub fn group(mut files: Vec<PathBuf>, stacks_tiffs: bool) -> (Vec<Group>, Vec<PathBuf>) {
     files.sort_by(|left, right| name::natural_order(left, right));
-    let (mut groups, mut strays, mut companions) = (Vec::<Group>::new(), Vec::new(), HashSet::new());
+    let (mut groups, mut strays, mut companions) =
+        (Vec::<Group>::new(), Vec::new(), HashSet::new());
     for path in files {
         let classified = classify(&path, stacks_tiffs, &mut companions);
-        let Some(new) = classified.unwrap_or_else(|_| Some(Group::of(&path, unreadable(&path)))) else {
+        let Some(new) = classified.unwrap_or_else(|_| Some(Group::of(&path, unreadable(&path))))
+        else {
             strays.push(path);
             continue;
         };
-        let joins = |group: &&mut Group| group.kind == new.kind && matches!(new.kind, Kind::Dicom(_) | Kind::Slices(..));
+        let joins = |group: &&mut Group| {
+            group.kind == new.kind && matches!(new.kind, Kind::Dicom(_) | Kind::Slices(..))
+        };
         match groups.iter_mut().rev().find(joins) {
             Some(group) => {
                 group.files.push(path);
@@ -50,10 +56,19 @@ pub fn group(mut files: Vec<PathBuf>, stacks_tiffs: bool) -> (Vec<Group>, Vec<Pa
 
 fn unreadable(path: &Path) -> Kind {
     let by_content = source::beginning(path).ok().and_then(|bytes| Format::of_content(&bytes));
-    Kind::Unreadable { may_be_slice: matches!(by_content.or(Format::of_path(path).ok()), Some(Format::Dicom | Format::Tiff)) }
+    Kind::Unreadable {
+        may_be_slice: matches!(
+            by_content.or(Format::of_path(path).ok()),
+            Some(Format::Dicom | Format::Tiff)
+        ),
+    }
 }
 
-fn classify(path: &Path, stacks_tiffs: bool, companions: &mut HashSet<PathBuf>) -> Result<Option<Group>> {
+fn classify(
+    path: &Path,
+    stacks_tiffs: bool,
+    companions: &mut HashSet<PathBuf>,
+) -> Result<Option<Group>> {
     if nifti::header_file(path).is_some() {
         companions.insert(path.to_owned());
         return Ok(None);
@@ -78,7 +93,8 @@ fn classify(path: &Path, stacks_tiffs: bool, companions: &mut HashSet<PathBuf>) 
         Some(_) => Kind::Alone,
         None => {
             // macOS leaves a hidden `._name` beside each file that it copies.
-            let is_hidden = path.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(b"."));
+            let is_hidden =
+                path.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(b"."));
             if is_hidden || matches!(Format::of_path(path), Err(_) | Ok(Format::Raw)) {
                 return Ok(None);
             }
@@ -105,7 +121,8 @@ impl Group {
             lead += if dicom::is_parallel(own, main) { 1 } else { -1 };
         }
         let placed = self.files.iter().zip(&self.orientations);
-        let (most, few): (Vec<_>, Vec<_>) = placed.partition(|&(_, &own)| dicom::is_parallel(own, main));
+        let (most, few): (Vec<_>, Vec<_>) =
+            placed.partition(|&(_, &own)| dicom::is_parallel(own, main));
         if few.is_empty() || most.len() <= few.len() {
             return vec![self];
         }

@@ -45,7 +45,7 @@ impl Image {
             original: None,
             lossy_ratio: None,
             source_paths: Vec::new(),
-source_bytes: 0,
+            source_bytes: 0,
             notes: Vec::new(),
         }
     }
@@ -105,11 +105,16 @@ source_bytes: 0,
         let info = Info::read(bytes)?;
         let packed = info.attachment(FILES_ATTACHMENT).unwrap_or_default();
         let stored = Original::unpack(packed, &self.samples, Self::is_folder(&info))?;
-        let identities = |original: &Original| Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)));
+        let identities = |original: &Original| {
+            Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)))
+        };
         if identities(&stored) != identities(original) {
             return Err(Error::damaged("it keeps other files than those that were read"));
         }
-        stored.files.iter().try_for_each(|file| file.write(&self.samples, true, &mut std::io::sink()))
+        stored
+            .files
+            .iter()
+            .try_for_each(|file| file.write(&self.samples, true, &mut std::io::sink()))
     }
 
     /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
@@ -175,6 +180,10 @@ source_bytes: 0,
             }
         }
         let geometry = Geometry { scales: Vec::new(), ..self.geometry.clone() };
-        Ok(Self { geometry, lossy_ratio: self.lossy_ratio, ..Self::new(scaled, self.channels_last) })
+        Ok(Self {
+            geometry,
+            lossy_ratio: self.lossy_ratio,
+            ..Self::new(scaled, self.channels_last)
+        })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::io::{Read, Write};
 
+use super::raw;
 use super::run::Run;
 use super::source::SourceFile;
-use super::raw;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::{AnyArray, Error, Result};
 
@@ -63,7 +63,13 @@ impl KeptFile {
             end = offset + stored.len();
         }
         let tail = file.bytes[end..].to_vec();
-        Ok(Self { name: file.name, was_gzipped: file.was_gzipped, checksum: crc32fast::hash(&file.bytes), pieces, tail })
+        Ok(Self {
+            name: file.name,
+            was_gzipped: file.was_gzipped,
+            checksum: crc32fast::hash(&file.bytes),
+            pieces,
+            tail,
+        })
     }
 
     /// The bytes before the first sample.
@@ -104,7 +110,7 @@ impl Original {
         for file in &self.files {
             plain.put_sized(&file.name);
             plain.push(file.was_gzipped.into());
-plain.extend(file.checksum.to_le_bytes());
+            plain.extend(file.checksum.to_le_bytes());
             plain.put_varint(file.pieces.len());
             for piece in &file.pieces {
                 plain.put_sized(&piece.before);
@@ -125,13 +131,19 @@ plain.extend(file.checksum.to_le_bytes());
         let mut original = Self { is_folder, files: Vec::new() };
         while !bytes.rest().is_empty() {
             let (name, was_gzipped) = (bytes.sized()?.to_vec(), bytes.byte()? != 0);
-let checksum = u32::from_le_bytes(bytes.array()?);
+            let checksum = u32::from_le_bytes(bytes.array()?);
             let pieces = (0..bytes.varint()?).map(|_| {
                 let (before, run) = (bytes.sized()?.to_vec(), Run::parse(&mut bytes)?);
                 Ok(Piece { before, run, residue: bytes.sized()?.to_vec() })
             });
             let pieces = pieces.collect::<Result<_>>()?;
-            original.files.push(KeptFile { name, was_gzipped, checksum, pieces, tail: bytes.sized()?.to_vec() });
+            original.files.push(KeptFile {
+                name,
+                was_gzipped,
+                checksum,
+                pieces,
+                tail: bytes.sized()?.to_vec(),
+            });
         }
         original.checked(samples)
     }

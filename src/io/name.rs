@@ -22,7 +22,9 @@ pub fn to_inner_path(name: &[u8]) -> Result<PathBuf> {
     let path = PathBuf::from(to_os(name));
     let is_plain = |part: &[u8]| {
         // On Windows a colon names a drive or a hidden stream.
-        !matches!(part, b"" | b"." | b"..") && !part.contains(&0) && !(cfg!(windows) && part.contains(&b':'))
+        !matches!(part, b"" | b"." | b"..")
+            && !part.contains(&0)
+            && !(cfg!(windows) && part.contains(&b':'))
     };
     if name.split(|&byte| byte == b'/').all(is_plain)
         && path.components().all(|part| matches!(part, Component::Normal(_)))
@@ -64,7 +66,8 @@ pub fn natural_order(left: &Path, right: &Path) -> Ordering {
 pub fn pattern(path: &Path) -> Vec<u8> {
     let stem = without_gz(path);
     let stem = if has_extension(&stem, "tiff") { stem.with_extension("tif") } else { stem };
-    let masked = |part: &[u8]| if part[0].is_ascii_digit() { vec![b'/'] } else { part.to_ascii_lowercase() };
+    let masked =
+        |part: &[u8]| if part[0].is_ascii_digit() { vec![b'/'] } else { part.to_ascii_lowercase() };
     parts(&stem).flat_map(masked).collect()
 }
 

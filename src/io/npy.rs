@@ -26,7 +26,8 @@ pub fn read(mut file: SourceFile) -> Result<Contents> {
         _ => None,
     };
     let sample_type = sample_type.ok_or_else(unsupported)?;
-    let order = if kind.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
+    let order =
+        if kind.endianness() == Endianness::Big { ByteOrder::Big } else { ByteOrder::Little };
 
     let mut shape: Vec<usize> = header.shape().iter().map(|&side| side as usize).collect();
     shape.extend(shape.is_empty().then_some(1));
@@ -58,8 +59,14 @@ fn check_header(bytes: &[u8]) -> Result<()> {
         return Err(Error::Unsupported("NumPy arrays of records".into()));
     }
     let text = String::from_utf8_lossy(text);
-    let numbers = text.split(|letter: char| !letter.is_ascii_digit()).filter(|digits| !digits.is_empty());
-    if numbers.filter_map(|digits| digits.parse::<f64>().ok()).map(|side| side.max(1.0)).product::<f64>() > 1e18 {
+    let numbers =
+        text.split(|letter: char| !letter.is_ascii_digit()).filter(|digits| !digits.is_empty());
+    if numbers
+        .filter_map(|digits| digits.parse::<f64>().ok())
+        .map(|side| side.max(1.0))
+        .product::<f64>()
+        > 1e18
+    {
         return Err(Error::InvalidShape("the .npy header's shape is too large to address".into()));
     }
     Ok(())
@@ -76,8 +83,10 @@ pub fn header_for(image: &Image) -> Vec<u8> {
     };
     let order = if size == 1 { '|' } else { '<' };
     let shape: String = shape.iter().map(|side| format!("{side}, ")).collect();
-    let text = format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
+    let text =
+        format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({shape}), }}");
     // The samples start on a multiple of 64 bytes, after a line end.
     let length = (PREFIX.len() + 2 + text.len() + 1).next_multiple_of(64) - PREFIX.len() - 2;
-    [PREFIX, &(length as u16).to_le_bytes(), format!("{text:<0$}\n", length - 1).as_bytes()].concat()
+    [PREFIX, &(length as u16).to_le_bytes(), format!("{text:<0$}\n", length - 1).as_bytes()]
+        .concat()
 }

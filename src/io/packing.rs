@@ -50,7 +50,14 @@ impl Packing {
     pub fn plain(sample_type: SampleType, order: ByteOrder) -> Self {
         let (bits, size) = (8 * sample_type.size(), sample_type.size());
         let swap = if order == ByteOrder::Big { size } else { 1 };
-        Self { bits, used_bits: bits, swap, is_reversed: false, shares_chroma: false, difference: 0 }
+        Self {
+            bits,
+            used_bits: bits,
+            swap,
+            is_reversed: false,
+            shares_chroma: false,
+            difference: 0,
+        }
     }
 
     /// Whether any bytes would come back from their samples.
@@ -191,7 +198,13 @@ fn map(row: &mut [u8], size: usize, change: impl Fn(u64) -> u64) {
 }
 
 /// Combines the sample at byte `at` with the one `distance` samples before it.
-fn combine(row: &mut [u8], at: usize, distance: usize, size: usize, with: impl Fn(u64, u64) -> u64) {
+fn combine(
+    row: &mut [u8],
+    at: usize,
+    distance: usize,
+    size: usize,
+    with: impl Fn(u64, u64) -> u64,
+) {
     let value = |at: usize| ByteOrder::Little.number(&row[at..at + size]);
     let combined = with(value(at), value(at - distance * size)).to_le_bytes();
     row[at..at + size].iter_mut().zip(combined).for_each(|(byte, new)| *byte = new);
@@ -200,7 +213,10 @@ fn combine(row: &mut [u8], at: usize, distance: usize, size: usize, with: impl F
 /// Takes the samples at `picks` from each group.
 fn select(row: &[u8], size: usize, group: usize, picks: &[usize]) -> Vec<u8> {
     let groups = row.chunks_exact(group * size);
-    groups.flat_map(|group| picks.iter().flat_map(|pick| &group[pick * size..][..size])).copied().collect()
+    groups
+        .flat_map(|group| picks.iter().flat_map(|pick| &group[pick * size..][..size]))
+        .copied()
+        .collect()
 }
 
 fn unpack(row: &[u8], bits: usize, size: usize, count: usize) -> Vec<u8> {

@@ -30,9 +30,13 @@ pub fn read(bytes: &[u8]) -> Result<Image> {
     shape.extend((channels > 1).then_some(channels));
     let sample_type =
         if frame.bit_depth == BitDepth::Sixteen { SampleType::U16 } else { SampleType::U8 };
-    let samples = raw::parse(&pixels, &Layout::new(&shape, channels > 1, sample_type)?, ByteOrder::Big)?;
+    let samples =
+        raw::parse(&pixels, &Layout::new(&shape, channels > 1, sample_type)?, ByteOrder::Big)?;
     let mut image = Image::from_file(samples, channels > 1, Format::Png);
-    image.notes.push("a PNG comes back with the same pixels, but without its other chunks, not byte for byte".into());
+    image.notes.push(
+        "a PNG comes back with the same pixels, but without its other chunks, not byte for byte"
+            .into(),
+    );
     Ok(image)
 }
 
@@ -59,7 +63,11 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         *colours.get(channels - 1).ok_or_else(|| unsupported(format!("{channels} channels")))?,
     );
     let mut pixels = Vec::new();
-    raw::whole_run(&layout, ByteOrder::Big).render(raw::bytes(image.samples()), layout.sample_type(), |row| Ok(pixels.write_all(row)?))?;
+    raw::whole_run(&layout, ByteOrder::Big).render(
+        raw::bytes(image.samples()),
+        layout.sample_type(),
+        |row| Ok(pixels.write_all(row)?),
+    )?;
     let written = encoder.write_header().and_then(|mut writer| {
         writer.write_image_data(&pixels)?;
         writer.finish()

@@ -33,7 +33,9 @@ impl Run {
         /// Shorter rows spend their time on bookkeeping.
         const SHORTEST_ROW: usize = 64;
         let mut row = Vec::new();
-        while count(&row) < SHORTEST_ROW && let Some(axis) = axes.pop() {
+        while count(&row) < SHORTEST_ROW
+            && let Some(axis) = axes.pop()
+        {
             row.insert(0, axis);
         }
         Self { first: 0, rows: axes, row, gap: 0, packing: Packing::plain(sample_type, order) }
@@ -62,7 +64,9 @@ impl Run {
         let row_bytes = self.packing.row_bytes(sample_type, length).unwrap_or(1);
         let (outer, stretch) = self.stretches();
         let size = sample_type.size();
-        for (first, stored) in indices(self.first, &self.rows).zip(bytes.chunks(row_bytes + self.gap)) {
+        for (first, stored) in
+            indices(self.first, &self.rows).zip(bytes.chunks(row_bytes + self.gap))
+        {
             row.clear();
             row.extend_from_slice(&stored[..row_bytes]);
             self.packing.decode(&mut row, sample_type, length);
@@ -97,7 +101,9 @@ impl Run {
     /// Splits a row into stretches that are contiguous in the array: their axes and their length.
     fn stretches(&self) -> (&[Axis], usize) {
         let (mut outer, mut stretch) = (self.row.as_slice(), 1);
-        while let [rest @ .., (length, stride)] = outer && (*stride == stretch || *length == 1) {
+        while let [rest @ .., (length, stride)] = outer
+            && (*stride == stretch || *length == 1)
+        {
             (outer, stretch) = (rest, stretch * length);
         }
         (outer, stretch)
@@ -115,7 +121,9 @@ impl Run {
 
     pub fn parse(bytes: &mut ByteReader<'_>) -> Result<Self> {
         let axes = |bytes: &mut ByteReader<'_>| match bytes.varint()? {
-            count @ ..=MOST_AXES => (0..count).map(|_| Ok((bytes.varint()?, bytes.varint()?))).collect(),
+            count @ ..=MOST_AXES => {
+                (0..count).map(|_| Ok((bytes.varint()?, bytes.varint()?))).collect()
+            }
             _ => Err(Error::damaged("a kept file has too many axes")),
         };
         let (first, rows, row) = (bytes.varint()?, axes(bytes)?, axes(bytes)?);

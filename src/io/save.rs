@@ -35,7 +35,9 @@ pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<
         return restore_folder(image, original, Staging::new(path, replace)?);
     }
     if is_folder {
-        return Err(Error::InvalidSetting("the stream keeps no folder; name a file to write".into()));
+        return Err(Error::InvalidSetting(
+            "the stream keeps no folder; name a file to write".into(),
+        ));
     }
     let format = match image.format {
         Some(format) if path.extension().is_none() && !is_detached(format) => format,
@@ -63,7 +65,8 @@ fn holds_samples(image: &Image, original: &Original) -> bool {
 fn restorable(image: &Image, format: Format) -> Option<&Original> {
     let plain = |format| if format == Format::NiftiGz { Format::Nifti } else { format };
     let original = image.original.as_ref()?;
-    (image.format.map(plain) == Some(plain(format)) && holds_samples(image, original)).then_some(original)
+    (image.format.map(plain) == Some(plain(format)) && holds_samples(image, original))
+        .then_some(original)
 }
 
 /// Writes kept files, which for lossy DICOM must say that they are.
@@ -91,7 +94,8 @@ impl<'a> Restorer<'a> {
     }
 
     fn stage(&self, file: &KeptFile, staging: &mut Staging) -> Result<()> {
-        staging.add(&name::to_inner_path(&file.name)?, |out| self.write(file, file.was_gzipped, out))
+        staging
+            .add(&name::to_inner_path(&file.name)?, |out| self.write(file, file.was_gzipped, out))
     }
 }
 
@@ -110,7 +114,12 @@ fn restore_folder(image: &Image, original: &Original, mut staging: Staging) -> R
     staging.commit().map(|()| notes)
 }
 
-fn write_single(image: &Image, format: Format, is_gzipped: bool, mut out: OutputFile) -> Result<Vec<String>> {
+fn write_single(
+    image: &Image,
+    format: Format,
+    is_gzipped: bool,
+    mut out: OutputFile,
+) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     if let Some([file]) = restorable(image, format).map(|original| &*original.files) {
         Restorer::new(image).write(file, is_gzipped, &mut out)?;
@@ -130,7 +139,12 @@ fn write_single(image: &Image, format: Format, is_gzipped: bool, mut out: Output
     out.commit().map(|()| notes)
 }
 
-fn write_detached(image: &Image, format: Format, path: &Path, mut staging: Staging) -> Result<Vec<String>> {
+fn write_detached(
+    image: &Image,
+    format: Format,
+    path: &Path,
+    mut staging: Staging,
+) -> Result<Vec<String>> {
     let given = PathBuf::from(path.file_name().unwrap_or_default());
     let (is_pair, is_gzipped) = (format == Format::NiftiPair, name::has_extension(path, "gz"));
     let (header_name, data_name) = if is_pair {
@@ -155,14 +169,21 @@ fn write_detached(image: &Image, format: Format, path: &Path, mut staging: Stagi
         let scaled = prepare_conversion(image, format, &mut notes)?;
         let image = scaled.as_ref().unwrap_or(image);
         let header = new_header(image, format, Some(&data_name))?;
-        staging.add(&header_name, |out| gzip_if(is_gzipped, out, |out| Ok(out.write_all(&header)?)))?;
-        staging.add(&data_name, |out| gzip_if(is_gzipped && is_pair, out, |out| write_samples(image, format, out)))?;
+        staging
+            .add(&header_name, |out| gzip_if(is_gzipped, out, |out| Ok(out.write_all(&header)?)))?;
+        staging.add(&data_name, |out| {
+            gzip_if(is_gzipped && is_pair, out, |out| write_samples(image, format, out))
+        })?;
     }
     staging.commit().map(|()| notes)
 }
 
 /// Notes what `format` loses, and returns the image to write in place of this one, if any.
-fn prepare_conversion(image: &Image, format: Format, notes: &mut Vec<String>) -> Result<Option<Image>> {
+fn prepare_conversion(
+    image: &Image,
+    format: Format,
+    notes: &mut Vec<String>,
+) -> Result<Option<Image>> {
     let geometry = &image.geometry;
     if matches!(format, Format::Npy | Format::Raw) {
         return Ok(None);
@@ -171,8 +192,12 @@ fn prepare_conversion(image: &Image, format: Format, notes: &mut Vec<String>) ->
         notes.push("this is a new file, without the tags of the source".into());
     }
     notes.extend(match geometry.meaning {
-        Meaning::Palette => Some("the samples are palette indices, written without their palette".into()),
-        Meaning::OtherColours => Some("the channels are not RGB, and are written unconverted".into()),
+        Meaning::Palette => {
+            Some("the samples are palette indices, written without their palette".into())
+        }
+        Meaning::OtherColours => {
+            Some("the channels are not RGB, and are written unconverted".into())
+        }
         Meaning::Inverted if !matches!(format, Format::Tiff | Format::Dicom) => {
             Some("the source shows its lowest value as white, which this format cannot say".into())
         }
@@ -182,21 +207,28 @@ fn prepare_conversion(image: &Image, format: Format, notes: &mut Vec<String>) ->
         return Ok(None);
     }
     if !geometry.is_even() {
-        notes.push("the slices are unevenly spaced, and this format holds only their mean spacing".into());
+        notes.push(
+            "the slices are unevenly spaced, and this format holds only their mean spacing".into(),
+        );
     }
     if geometry.scales.len() > 1 {
-        notes.push("the slices differ in scaling, so their scaled values are written as floats".into());
+        notes.push(
+            "the slices differ in scaling, so their scaled values are written as floats".into(),
+        );
         return image.with_scales_applied().map(Some);
     }
     if !geometry.scales.is_empty() && matches!(format, Format::Nrrd | Format::NrrdDetached) {
-        notes.push("NRRD has no standard scaling; it is in the keys scl_slope and scl_inter".into());
+        notes
+            .push("NRRD has no standard scaling; it is in the keys scl_slope and scl_inter".into());
     }
     Ok(None)
 }
 
 fn new_header(image: &Image, format: Format, data_name: Option<&Path>) -> Result<Vec<u8>> {
     match format {
-        Format::Nifti | Format::NiftiGz | Format::NiftiPair => nifti::header_for(image, data_name.is_some()),
+        Format::Nifti | Format::NiftiGz | Format::NiftiPair => {
+            nifti::header_for(image, data_name.is_some())
+        }
         Format::Nrrd | Format::NrrdDetached => nrrd::header_for(image, data_name),
         Format::MetaImage | Format::MetaImageDetached => metaimage::header_for(image, data_name),
         Format::Npy => Ok(npy::header_for(image)),
@@ -211,7 +243,11 @@ fn write_samples(image: &Image, format: Format, out: &mut dyn Write) -> Result<(
     }
 }
 
-fn gzip_if(is_gzipped: bool, out: &mut dyn Write, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+fn gzip_if(
+    is_gzipped: bool,
+    out: &mut dyn Write,
+    write: impl FnOnce(&mut dyn Write) -> Result<()>,
+) -> Result<()> {
     if !is_gzipped {
         return write(out);
     }

@@ -71,7 +71,9 @@ pub fn beginning(path: &Path) -> Result<Vec<u8>> {
     if bytes.starts_with(GZIP_MAGIC) {
         bytes.clear();
         // Damage is reported when the whole file is read.
-        let _ = flate2::read::MultiGzDecoder::new(std::fs::File::open(path)?).take(LENGTH).read_to_end(&mut bytes);
+        let _ = flate2::read::MultiGzDecoder::new(std::fs::File::open(path)?)
+            .take(LENGTH)
+            .read_to_end(&mut bytes);
     }
     Ok(bytes)
 }
@@ -88,7 +90,8 @@ pub struct Contents {
 impl Contents {
     /// Takes the samples out of the files, and keeps the rest of them.
     pub fn into_image(self) -> Result<Image> {
-        let (sample_type, total) = (self.layout.sample_type(), self.layout.shape().iter().product());
+        let (sample_type, total) =
+            (self.layout.sample_type(), self.layout.shape().iter().product());
         // Every run is checked against its file before the array is allocated.
         let (mut covered, mut lengths) = (0usize, Vec::new());
         for file in &self.files {
@@ -97,7 +100,11 @@ impl Contents {
                 let found = file.bytes.len().saturating_sub(*offset);
                 if found < needed {
                     let error = raw::too_short(needed as u64, found);
-                    return Err(if self.files.len() > 1 { in_file(error, &file.path) } else { error });
+                    return Err(if self.files.len() > 1 {
+                        in_file(error, &file.path)
+                    } else {
+                        error
+                    });
                 }
                 covered = covered.saturating_add(run.sample_count());
                 lengths.push(needed);
@@ -113,7 +120,11 @@ impl Contents {
         let mut lengths = lengths.into_iter();
         for file in &self.files {
             for ((offset, run), length) in file.runs.iter().zip(&mut lengths) {
-                run.read(&file.bytes[*offset..][..length], sample_type, raw::bytes_mut(&mut samples));
+                run.read(
+                    &file.bytes[*offset..][..length],
+                    sample_type,
+                    raw::bytes_mut(&mut samples),
+                );
             }
         }
         self.with_samples(samples)
@@ -144,5 +155,7 @@ pub fn in_file(error: Error, path: &Path) -> Error {
 
 /// The note for a source whose own compression is not kept.
 pub fn uncompressed_note(compression: &str) -> String {
-    format!("it is compressed with {compression}; it comes back with the same samples and tags, but uncompressed, not byte for byte")
+    format!(
+        "it is compressed with {compression}; it comes back with the same samples and tags, but uncompressed, not byte for byte"
+    )
 }

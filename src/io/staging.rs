@@ -31,11 +31,17 @@ impl Staging {
     }
 
     /// `name` must be relative, and free of `..`.
-    pub fn add(&mut self, name: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    pub fn add(
+        &mut self,
+        name: &Path,
+        write: impl FnOnce(&mut dyn Write) -> Result<()>,
+    ) -> Result<()> {
         let staged = self.hidden.path().join("new").join(name);
         fs::create_dir_all(folder_of(&staged))?;
         let created = File::create_new(staged).map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => io::Error::other(format!("two files would be named {name:?}")),
+            ErrorKind::AlreadyExists => {
+                io::Error::other(format!("two files would be named {name:?}"))
+            }
             _ => error,
         });
         let mut file = BufWriter::with_capacity(1 << 16, created?);
@@ -52,7 +58,8 @@ impl Staging {
         }
         self.names.iter().try_for_each(|name| self.check_place(name))?;
         let mut moves = Vec::new();
-        let mut rename = |from: PathBuf, to: PathBuf| fs::rename(&from, &to).map(|()| moves.push((from, to)));
+        let mut rename =
+            |from: PathBuf, to: PathBuf| fs::rename(&from, &to).map(|()| moves.push((from, to)));
         let moved = self.names.iter().enumerate().try_for_each(|(number, name)| {
             let target = self.folder.join(name);
             fs::create_dir_all(folder_of(&target))?;
@@ -72,7 +79,9 @@ impl Staging {
         for inner in name.ancestors().skip(1).filter(|inner| !inner.as_os_str().is_empty()) {
             // A link could lead out of the folder.
             if self.folder.join(inner).symlink_metadata().is_ok_and(|found| !found.is_dir()) {
-                return Err(io::Error::other(format!("{inner:?} is a link or a file, not a folder")));
+                return Err(io::Error::other(format!(
+                    "{inner:?} is a link or a file, not a folder"
+                )));
             }
         }
         match self.folder.join(name).symlink_metadata() {

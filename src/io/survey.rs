@@ -48,7 +48,9 @@ impl Input {
     /// Reads it, as [`read`](super::read) does.
     pub fn read(&self) -> Result<Image> {
         match &self.series {
-            Some(series) => read_series(&series.folder, &series.members, series.is_dicom, &series.strays),
+            Some(series) => {
+                read_series(&series.folder, &series.members, series.is_dicom, &series.strays)
+            }
             None => super::read(&self.path),
         }
     }
@@ -71,7 +73,9 @@ impl Survey {
                 let left = survey.add(&folder, groups, strays, true);
                 survey.skipped.extend(left);
             }
-            survey.inputs.extend(tree.unlisted.into_iter().map(|(path, _)| Input { path, series: None }));
+            survey
+                .inputs
+                .extend(tree.unlisted.into_iter().map(|(path, _)| Input { path, series: None }));
             survey.skipped.extend(tree.passed_over);
         }
         for (folder, mut files) in named {
@@ -85,16 +89,33 @@ impl Survey {
     }
 
     /// The first series takes the strays; they are returned if there is none.
-    fn add(&mut self, folder: &Path, groups: Vec<Group>, mut strays: Vec<PathBuf>, is_whole: bool) -> Vec<PathBuf> {
+    fn add(
+        &mut self,
+        folder: &Path,
+        groups: Vec<Group>,
+        mut strays: Vec<PathBuf>,
+        is_whole: bool,
+    ) -> Vec<PathBuf> {
         let fills_folder = is_whole && groups.len() == 1;
-        for (index, Group { kind, mut files, series_number, .. }) in groups.into_iter().enumerate() {
+        for (index, Group { kind, mut files, series_number, .. }) in groups.into_iter().enumerate()
+        {
             if files.len() == 1 {
                 self.inputs.push(Input { path: files.remove(0), series: None });
                 continue;
             }
-            let (is_dicom, number) = (matches!(kind, Kind::Dicom(_)), series_number.unwrap_or(index as i64 + 1));
-            let path = if fills_folder { folder.to_owned() } else { folder.join(format!("series-{number}")) };
-            let series = Series { folder: folder.to_owned(), members: files, is_dicom, strays: std::mem::take(&mut strays) };
+            let (is_dicom, number) =
+                (matches!(kind, Kind::Dicom(_)), series_number.unwrap_or(index as i64 + 1));
+            let path = if fills_folder {
+                folder.to_owned()
+            } else {
+                folder.join(format!("series-{number}"))
+            };
+            let series = Series {
+                folder: folder.to_owned(),
+                members: files,
+                is_dicom,
+                strays: std::mem::take(&mut strays),
+            };
             self.inputs.push(Input { path, series: Some(series) });
         }
         strays

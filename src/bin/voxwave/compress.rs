@@ -70,7 +70,11 @@ impl Compress {
             "{} compressed, {failures} failed, {skipped} skipped; {source_bytes} bytes became {compressed_bytes}",
             count - failures
         ))?;
-        if failures == 0 { Ok(()) } else { Err(format!("{failures} of {count} inputs failed").into()) }
+        if failures == 0 {
+            Ok(())
+        } else {
+            Err(format!("{failures} of {count} inputs failed").into())
+        }
     }
 
     /// Returns the sizes of the source and of the result.
@@ -85,15 +89,21 @@ impl Compress {
         }
         let samples = image.samples();
         let machine = self.compute.open(samples.raw_bytes())?;
-        let encoder = image.configure(self.coding.apply(machine.encoder())).reading(path)?.cancel_token(cancel.clone());
+        let encoder = image
+            .configure(self.coding.apply(machine.encoder()))
+            .reading(path)?
+            .cancel_token(cancel.clone());
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         if let Some(folder) = output.parent().filter(|_| makes_folder) {
-            std::fs::create_dir_all(folder).map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
+            std::fs::create_dir_all(folder)
+                .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
         }
         let mut file = create_output(path, output, self.force)?;
 
         let start = Instant::now();
-        let written = encoder.on_progress(report::progress_bar("compressing")).compress_any_to(samples, &mut file);
+        let written = encoder
+            .on_progress(report::progress_bar("compressing"))
+            .compress_any_to(samples, &mut file);
         let (compressed_bytes, time) = (written.writing(output)?, start.elapsed());
         self.check(&image, &mut file, output, &machine, cancel)?;
         file.commit().writing(output)?;
@@ -101,15 +111,35 @@ impl Compress {
         image.notes().iter().for_each(|note| report::warn(path, note));
         let source_bytes = image.source_bytes();
         if compressed_bytes > source_bytes {
-            report::warn(path, &format!("the result is larger than the source: {compressed_bytes} bytes against {source_bytes}"));
+            report::warn(
+                path,
+                &format!(
+                    "the result is larger than the source: {compressed_bytes} bytes against {source_bytes}"
+                ),
+            );
         }
-        let sizes = Sizes { raw_bytes: samples.raw_bytes(), compressed_bytes, sample_size: samples.sample_type().size() };
+        let sizes = Sizes {
+            raw_bytes: samples.raw_bytes(),
+            compressed_bytes,
+            sample_size: samples.sample_type().size(),
+        };
         let verified = if self.verify { ", verified" } else { "" };
-        report::print(&format!("{}: {}{verified}", output.display(), sizes.summary(time, &machine)))?;
+        report::print(&format!(
+            "{}: {}{verified}",
+            output.display(),
+            sizes.summary(time, &machine)
+        ))?;
         Ok((source_bytes, compressed_bytes))
     }
 
-    fn check(&self, image: &Image, file: &mut OutputFile, output: &Path, machine: &Machine, cancel: &CancelToken) -> Outcome {
+    fn check(
+        &self,
+        image: &Image,
+        file: &mut OutputFile,
+        output: &Path,
+        machine: &Machine,
+        cancel: &CancelToken,
+    ) -> Outcome {
         let has_palette = image.geometry().has_palette();
         if !self.verify && !has_palette {
             return Ok(());
@@ -120,7 +150,8 @@ impl Compress {
         }
         if self.verify {
             let decoder = machine.decoder().cancel_token(cancel.clone());
-            let checked = image.verify(&decoder.on_progress(report::progress_bar("verifying")), &bytes);
+            let checked =
+                image.verify(&decoder.on_progress(report::progress_bar("verifying")), &bytes);
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;
         }
         Ok(())

@@ -42,14 +42,22 @@ impl Decompress {
         let decoder = machine.decoder().cancel_token(cancel_on_interrupt());
 
         let start = Instant::now();
-        let image = Image::decompress(&decoder.on_progress(report::progress_bar("decompressing")), &bytes);
+        let image =
+            Image::decompress(&decoder.on_progress(report::progress_bar("decompressing")), &bytes);
         let (image, time) = (image.reading(&self.input)?, start.elapsed());
         let notes = io::save(&image, &output, self.force).writing(&output)?;
         if !info.mode().is_lossless() {
-            report::warn(&output, &format!("these are not the original samples: {}", mode_text(&info)));
+            report::warn(
+                &output,
+                &format!("these are not the original samples: {}", mode_text(&info)),
+            );
         }
         notes.iter().for_each(|note| report::warn(&output, note));
-        report::print(&format!("{}: {}", output.display(), Sizes::of(&info).summary(time, &machine)))
+        report::print(&format!(
+            "{}: {}",
+            output.display(),
+            Sizes::of(&info).summary(time, &machine)
+        ))
     }
 }
 
@@ -59,5 +67,9 @@ fn default_output(input: &Path, info: &Info) -> PathBuf {
         // The slash keeps a folder such as `scan.dcm` from being taken for a file.
         return stem.join("");
     }
-    if stem != input && Format::of_path(&stem).is_ok_and(|named| named == format) { stem } else { input.with_extension(format.extension()) }
+    if stem != input && Format::of_path(&stem).is_ok_and(|named| named == format) {
+        stem
+    } else {
+        input.with_extension(format.extension())
+    }
 }

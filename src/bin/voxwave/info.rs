@@ -24,7 +24,8 @@ impl Info {
         let bytes = std::fs::read(&self.input).reading(&self.input)?;
         let info = voxwave::Info::read(&bytes).reading(&self.input)?;
         let (sizes, source) = (Sizes::of(&info), Format::of_source(&info).map(Format::extension));
-        let (geometry, is_folder) = (Geometry::of(&info).reading(&self.input)?, Image::is_folder(&info));
+        let (geometry, is_folder) =
+            (Geometry::of(&info).reading(&self.input)?, Image::is_folder(&info));
         if self.json {
             let description = json!({
                 "format_version": info.format_version(),
@@ -38,7 +39,7 @@ impl Info {
                 "brick_shape": info.brick_shape(),
                 "bricks": info.brick_count(),
                 "source_format": source,
-"source_is_folder": is_folder,
+            "source_is_folder": is_folder,
                 "raw_bytes": sizes.raw_bytes,
                 "compressed_bytes": sizes.compressed_bytes,
                 "ratio": sizes.ratio(),
@@ -57,7 +58,7 @@ impl Info {
             ("shape", format!("{} ({axes})", sides(info.shape()))),
             ("type", info.sample_type().to_string()),
             ("spacing", spacing_text(&geometry)),
-("mode", mode_text(&info)),
+            ("mode", mode_text(&info)),
             ("coder", info.coder().to_string()),
             (
                 "bricks",
@@ -67,7 +68,12 @@ impl Info {
                     sides(&info.brick_shape())
                 ),
             ),
-            ("source", source.map_or("an array".into(), |extension| format!("{}.{extension}", if is_folder { "a folder of " } else { "" }))),
+            (
+                "source",
+                source.map_or("an array".into(), |extension| {
+                    format!("{}.{extension}", if is_folder { "a folder of " } else { "" })
+                }),
+            ),
             ("raw", format!("{} bytes", sizes.raw_bytes)),
             ("compressed", format!("{} bytes", sizes.compressed_bytes)),
             (
@@ -88,5 +94,9 @@ fn spacing_text(geometry: &Geometry) -> String {
     }
     let unit = geometry.unit().map_or(String::new(), |unit| format!(" {unit}"));
     let uneven = if geometry.is_even() { "" } else { "; the mean of uneven slices" };
-    format!("{}{unit} ({}{uneven})", steps.join(" x "), ["z", "y", "x"][3 - steps.len()..].join(", "))
+    format!(
+        "{}{unit} ({}{uneven})",
+        steps.join(" x "),
+        ["z", "y", "x"][3 - steps.len()..].join(", ")
+    )
 }

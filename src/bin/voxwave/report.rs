@@ -14,7 +14,13 @@ use crate::options::Machine;
 pub fn printable(text: &str) -> String {
     let escape = |letter: char| {
         // The others reverse the direction of the text around them.
-        if letter.is_control() || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}') { letter.escape_default().to_string() } else { letter.to_string() }
+        if letter.is_control()
+            || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        {
+            letter.escape_default().to_string()
+        } else {
+            letter.to_string()
+        }
     };
     text.chars().map(escape).collect()
 }
@@ -37,7 +43,11 @@ pub fn warn(path: &Path, note: &str) {
 /// Reports the failure of one input among several, by its name.
 pub fn fail(path: &Path, cause: &str) {
     let name = path.display().to_string();
-    complain(&if cause.contains(&name) { format!("error: {cause}") } else { format!("error: {name}: {cause}") });
+    complain(&if cause.contains(&name) {
+        format!("error: {cause}")
+    } else {
+        format!("error: {name}: {cause}")
+    });
 }
 
 fn complain(line: &str) {

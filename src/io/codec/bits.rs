@@ -29,7 +29,9 @@ impl<'a> Bits<'a> {
     }
 
     fn refill(&mut self) {
-        while self.held <= 56 && let Some(&byte) = self.rest.split_off_first() {
+        while self.held <= 56
+            && let Some(&byte) = self.rest.split_off_first()
+        {
             let (width, data) = match self.stuffing {
                 Stuffing::ZeroByte if self.follows_ff => (0, 0),
                 Stuffing::ZeroBit if self.follows_ff => (7, byte << 1),

@@ -9,7 +9,9 @@ use crate::{Error, Result};
 pub enum Fax {
     /// One-dimensional rows that begin on bytes.
     ModifiedHuffman,
-    Group3 { is_two_dimensional: bool },
+    Group3 {
+        is_two_dimensional: bool,
+    },
     Group4,
 }
 
@@ -31,7 +33,8 @@ impl fax::BitReader for Bits<'_> {
 
 /// Rows of packed bits, in which black is 1.
 pub fn decode(kind: Fax, bytes: &[u8], width: usize, height: usize) -> Result<Vec<u8>> {
-    let (mut bits, mut plain, mut changes) = (Bits::new(bytes, Stuffing::None), Vec::new(), Vec::new());
+    let (mut bits, mut plain, mut changes) =
+        (Bits::new(bytes, Stuffing::None), Vec::new(), Vec::new());
     for y in 0..height {
         let is_relative = match kind {
             Fax::ModifiedHuffman => bits.take(bits.to_byte_boundary()).map(|_| false)?,
@@ -44,7 +47,11 @@ pub fn decode(kind: Fax, bytes: &[u8], width: usize, height: usize) -> Result<Ve
             }
             Fax::Group4 => true,
         };
-        let row = if is_relative { relative_row(&mut bits, width, &changes) } else { plain_row(&mut bits, width) };
+        let row = if is_relative {
+            relative_row(&mut bits, width, &changes)
+        } else {
+            plain_row(&mut bits, width)
+        };
         changes = row.ok_or_else(|| Error::damaged(format!("CCITT: invalid code in row {y}")))?;
         let start = plain.len();
         plain.resize(start + width.div_ceil(8), 0);
@@ -58,10 +65,16 @@ pub fn decode(kind: Fax, bytes: &[u8], width: usize, height: usize) -> Result<Ve
 }
 
 /// Reads a run from `start`, and adds the position where the colour changes after it.
-fn add_run(bits: &mut Bits<'_>, changes: &mut Vec<usize>, start: usize, width: usize) -> Option<usize> {
+fn add_run(
+    bits: &mut Bits<'_>,
+    changes: &mut Vec<usize>,
+    start: usize,
+    width: usize,
+) -> Option<usize> {
     let mut end = start;
     loop {
-        let length = if changes.len() % 2 == 1 { black::decode(bits) } else { white::decode(bits) }?;
+        let length =
+            if changes.len() % 2 == 1 { black::decode(bits) } else { white::decode(bits) }?;
         end += usize::from(length);
         if length < 64 {
             changes.push(end);

@@ -12,11 +12,13 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     let start = bytes.windows(4).position(|window| window == SIGNATURE);
     let stream = &bytes[start.ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?..];
     let frame = checked_size(stream, wanted)?;
-    let image = jpeg2k::Image::from_bytes_with(stream, jpeg2k::DecodeParameters::new().strict(true))
-        .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
+    let image =
+        jpeg2k::Image::from_bytes_with(stream, jpeg2k::DecodeParameters::new().strict(true))
+            .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
     let components = image.components();
     let pixels = frame.width * frame.height;
-    if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels) {
+    if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels)
+    {
         return Err(Error::Unsupported("JPEG 2000 with subsampled components".into()));
     }
     let mut samples = vec![0; frame.samples()];
@@ -39,8 +41,12 @@ fn checked_size(stream: &[u8], wanted: Frame) -> Result<Frame> {
     let [width, height] = [0, 1].map(|axis| field(axis).saturating_sub(field(axis + 2)));
     let frame = Frame { width, height, channels: ByteOrder::Big.number(&segment[32..]) as usize };
     wanted.admit(frame, "JPEG 2000")?;
-    let tiles = [0, 1].map(|axis| field(axis).saturating_sub(field(axis + 6)).div_ceil(field(axis + 4).max(1)));
-    let has_end = stream.rchunks(16).next().is_some_and(|last| last.windows(2).any(|pair| pair == [0xff, 0xd9]));
+    let tiles = [0, 1]
+        .map(|axis| field(axis).saturating_sub(field(axis + 6)).div_ceil(field(axis + 4).max(1)));
+    let has_end = stream
+        .rchunks(16)
+        .next()
+        .is_some_and(|last| last.windows(2).any(|pair| pair == [0xff, 0xd9]));
     let tiles = tiles[0].saturating_mul(tiles[1]);
     if tiles > stream.len() / SMALLEST_TILE || (tiles > 1 && !has_end) {
         return Err(incomplete());

@@ -58,7 +58,9 @@ impl<'a> Markers<'a> {
 /// The precision, the size, and each component's id, sampling factors and table.
 pub fn frame_header(body: &[u8]) -> Result<(usize, Frame, &[[u8; 3]])> {
     match *body {
-        [precision @ 2..=16, y1, y0, x1, x0, count @ 1..=255, ref rest @ ..] if rest.len() == 3 * usize::from(count) => {
+        [precision @ 2..=16, y1, y0, x1, x0, count @ 1..=255, ref rest @ ..]
+            if rest.len() == 3 * usize::from(count) =>
+        {
             let frame = Frame { width: word(x1, x0), height: word(y1, y0), channels: count.into() };
             Ok((precision.into(), frame, rest.as_chunks().0))
         }
@@ -71,7 +73,9 @@ pub type ScanHeader = (Vec<(usize, u8)>, [u8; 3]);
 
 /// Marks the scan's components in `pending`, which holds the ids of those not yet decoded.
 pub fn scan_header(body: &[u8], pending: &mut [Option<u8>]) -> Result<ScanHeader> {
-    let &[count @ 1..=4, ref listed @ .., first, second, third] = body else { return Err(invalid("scan header")) };
+    let &[count @ 1..=4, ref listed @ .., first, second, third] = body else {
+        return Err(invalid("scan header"));
+    };
     let find = |&[id, tables]: &[u8; 2]| {
         let index = pending.iter().position(|&known| known == Some(id))?;
         pending[index].take().map(|_| (index, tables))

@@ -43,7 +43,9 @@ impl Stream {
 
     fn describe(self, error: io::Error) -> Error {
         match error.kind() {
-            ErrorKind::UnexpectedEof => Error::Truncated(format!("its {} stream ends early", self.name())),
+            ErrorKind::UnexpectedEof => {
+                Error::Truncated(format!("its {} stream ends early", self.name()))
+            }
             ErrorKind::OutOfMemory => Error::Io(error),
             _ => Error::damaged(format!("{}: {error}", self.name())),
         }
@@ -74,7 +76,9 @@ fn lzw(mut packed: &[u8], limit: usize) -> Result<Vec<u8>> {
         match step.status {
             Ok(LzwStatus::Done) => break,
             Ok(_) if step.consumed_in + step.consumed_out == 0 => break,
-            Err(error) if plain.len() < limit => return Err(Error::damaged(format!("LZW: {error}"))),
+            Err(error) if plain.len() < limit => {
+                return Err(Error::damaged(format!("LZW: {error}")));
+            }
             _ => {}
         }
     }
@@ -85,7 +89,10 @@ fn lzw(mut packed: &[u8], limit: usize) -> Result<Vec<u8>> {
 /// PackBits, which is also DICOM's run-length code. It stops at `limit` bytes.
 pub fn unpack_bits(mut packed: &[u8], limit: usize) -> Vec<u8> {
     let mut plain = Vec::new();
-    while plain.len() < limit && let [control, rest @ ..] = packed && !rest.is_empty() {
+    while plain.len() < limit
+        && let [control, rest @ ..] = packed
+        && !rest.is_empty()
+    {
         packed = match usize::from(*control) {
             128 => rest,
             count @ ..128 => {

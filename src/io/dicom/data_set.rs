@@ -32,7 +32,9 @@ impl Syntax {
     /// Judged by the first element, as files exist whose meta group names the wrong one.
     pub fn of(bytes: &[u8], is_big: bool) -> Self {
         match *bytes {
-            [_, _, _, _, first, second, ..] if VR::from_binary([first, second]).is_none() => Self::Implicit,
+            [_, _, _, _, first, second, ..] if VR::from_binary([first, second]).is_none() => {
+                Self::Implicit
+            }
             _ if is_big => Self::ExplicitBig,
             _ => Self::ExplicitLittle,
         }
@@ -44,8 +46,12 @@ impl Syntax {
 
     fn header(self, mut bytes: &[u8]) -> Result<(DataElementHeader, usize)> {
         match self {
-            Self::Implicit => StandardImplicitVRLittleEndianDecoder::default().decode_header(&mut bytes),
-            Self::ExplicitLittle => ExplicitVRLittleEndianDecoder::default().decode_header(&mut bytes),
+            Self::Implicit => {
+                StandardImplicitVRLittleEndianDecoder::default().decode_header(&mut bytes)
+            }
+            Self::ExplicitLittle => {
+                ExplicitVRLittleEndianDecoder::default().decode_header(&mut bytes)
+            }
             Self::ExplicitBig => ExplicitVRBigEndianDecoder::default().decode_header(&mut bytes),
         }
         .map_err(|_| Error::Truncated("it ends inside a DICOM element".into()))
@@ -53,13 +59,20 @@ impl Syntax {
 
     /// A whole element, padded to an even length.
     pub fn element(self, tag: Tag, vr: VR, value: &[u8]) -> Result<Vec<u8>> {
-        let too_long = || Error::Unsupported(format!("{} bytes in the DICOM element {tag}", value.len()));
+        let too_long =
+            || Error::Unsupported(format!("{} bytes in the DICOM element {tag}", value.len()));
         let length = u32::try_from(value.len().next_multiple_of(2)).map_err(|_| too_long())?;
         let (header, mut bytes) = (DataElementHeader::new(tag, vr, Length(length)), Vec::new());
         match if tag == ITEM { Self::Implicit } else { self } {
-            Self::Implicit => ImplicitVRLittleEndianEncoder::default().encode_element_header(&mut bytes, header),
-            Self::ExplicitLittle => ExplicitVRLittleEndianEncoder::default().encode_element_header(&mut bytes, header),
-            Self::ExplicitBig => ExplicitVRBigEndianEncoder::default().encode_element_header(&mut bytes, header),
+            Self::Implicit => {
+                ImplicitVRLittleEndianEncoder::default().encode_element_header(&mut bytes, header)
+            }
+            Self::ExplicitLittle => {
+                ExplicitVRLittleEndianEncoder::default().encode_element_header(&mut bytes, header)
+            }
+            Self::ExplicitBig => {
+                ExplicitVRBigEndianEncoder::default().encode_element_header(&mut bytes, header)
+            }
         }
         .map_err(|_| too_long())?;
         bytes.extend_from_slice(value);
@@ -84,7 +97,10 @@ impl Element {
         if let Some(length) = len.get() {
             let end = first + length as usize;
             if end > bytes.len() {
-                return Err(Error::Truncated(format!("its DICOM element {tag} takes {length} bytes, but only {} are there", bytes.len() - first)));
+                return Err(Error::Truncated(format!(
+                    "its DICOM element {tag} takes {length} bytes, but only {} are there",
+                    bytes.len() - first
+                )));
             }
             return Ok(Self { tag, vr, span: start..end, value: first..end });
         }
@@ -121,7 +137,12 @@ pub struct DataSet<'a> {
 impl<'a> DataSet<'a> {
     /// Reads elements from the start of `range` for as long as `wants_more` says so, given the
     /// bytes that are left and the elements so far.
-    pub fn parse(bytes: &'a [u8], range: Range<usize>, syntax: Syntax, wants_more: impl Fn(&[u8], &[Element]) -> bool) -> Result<Self> {
+    pub fn parse(
+        bytes: &'a [u8],
+        range: Range<usize>,
+        syntax: Syntax,
+        wants_more: impl Fn(&[u8], &[Element]) -> bool,
+    ) -> Result<Self> {
         let (mut elements, mut at) = (Vec::new(), range.start);
         while at < range.end && wants_more(&bytes[at..range.end], &elements) {
             let element = Element::parse(&bytes[..range.end], at, syntax, 0)?;
@@ -147,7 +168,9 @@ impl<'a> DataSet<'a> {
     /// Numbers that are written as text; none if one of them is invalid.
     pub fn numbers(&self, tag: Tag) -> Vec<f64> {
         // Some scanners write decimal commas.
-        let parse = |part: &str| part.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite());
+        let parse = |part: &str| {
+            part.trim().replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
+        };
         self.text(tag).split('\\').map(parse).collect::<Option<_>>().unwrap_or_default()
     }
 
@@ -169,6 +192,8 @@ impl<'a> DataSet<'a> {
     pub fn items(&self, tag: Tag) -> Result<Vec<Self>> {
         let sequence = self.contents(tag)?;
         let items = sequence.elements.iter().filter(|item| item.tag == ITEM);
-        items.map(|item| Self::parse(self.bytes, item.value.clone(), sequence.syntax, |_, _| true)).collect()
+        items
+            .map(|item| Self::parse(self.bytes, item.value.clone(), sequence.syntax, |_, _| true))
+            .collect()
     }
 }

@@ -63,11 +63,16 @@ pub fn decode_pixels(file: &File<'_>) -> Result<Option<(Vec<u8>, &'static str)>>
     let pixels = Pixels::of(file)?;
     let (frame, size, bits) = (pixels.frame, pixels.sample_type.size(), pixels.packing.bits);
     let frame_bytes = (frame.samples() * bits).div_ceil(8);
-    codec::check_expansion((frame_bytes as u64).saturating_mul(pixels.frames as u64), file.body.bytes.len())?;
+    codec::check_expansion(
+        (frame_bytes as u64).saturating_mul(pixels.frames as u64),
+        file.body.bytes.len(),
+    )?;
     let photometric = file.body.text(tags::PHOTOMETRIC_INTERPRETATION);
 
     let (mut samples, mut is_rgb) = (Vec::new(), false);
-    for (number, coded) in frames(file, pixels.frames)?.iter().map(|parts| parts.concat()).enumerate() {
+    for (number, coded) in
+        frames(file, pixels.frames)?.iter().map(|parts| parts.concat()).enumerate()
+    {
         let mut plain = match codec {
             Codec::None => coded,
             Codec::Deflate => Stream::Deflate.decode(&coded, frame_bytes)?,
@@ -87,7 +92,9 @@ pub fn decode_pixels(file: &File<'_>) -> Result<Option<(Vec<u8>, &'static str)>>
             pixels.packing.decode(&mut plain, SampleType::U8, frame.samples());
         }
         let whole = plain.get(..frame.samples() * size);
-        samples.extend_from_slice(whole.ok_or_else(|| Error::Truncated(format!("frame {} of its {name} pixels is incomplete", number + 1)))?);
+        samples.extend_from_slice(whole.ok_or_else(|| {
+            Error::Truncated(format!("frame {} of its {name} pixels is incomplete", number + 1))
+        })?);
     }
     if bits == 1 {
         pixels.packing.encode(&mut samples, SampleType::U8);
@@ -95,7 +102,11 @@ pub fn decode_pixels(file: &File<'_>) -> Result<Option<(Vec<u8>, &'static str)>>
 
     let mut changes = explicit_little();
     changes.insert(tags::PIXEL_DATA, Some((if bits > 8 { VR::OW } else { VR::OB }, samples)));
-    for tag in [tags::EXTENDED_OFFSET_TABLE, tags::EXTENDED_OFFSET_TABLE_LENGTHS, tags::ENCAPSULATED_PIXEL_DATA_VALUE_TOTAL_LENGTH] {
+    for tag in [
+        tags::EXTENDED_OFFSET_TABLE,
+        tags::EXTENDED_OFFSET_TABLE_LENGTHS,
+        tags::ENCAPSULATED_PIXEL_DATA_VALUE_TOTAL_LENGTH,
+    ] {
         changes.insert(tag, None);
     }
     if pixels.is_planar && !matches!(codec, Codec::None | Codec::Deflate) {
@@ -127,7 +138,9 @@ fn frames<'a>(file: &File<'a>, count: usize) -> Result<Vec<Vec<&'a [u8]>>> {
         let begins_frame = match count {
             1 => false,
             _ if fragments.len() == count => true,
-            _ if offsets.len() == count => offsets.get(frames.len()) == Some(&(fragment.span.start - table.span.end)),
+            _ if offsets.len() == count => {
+                offsets.get(frames.len()) == Some(&(fragment.span.start - table.span.end))
+            }
             _ => bytes.starts_with(&[0xff, 0xd8, 0xff]) || bytes.starts_with(jpeg2000::SIGNATURE),
         };
         match frames.last_mut() {
@@ -136,7 +149,10 @@ fn frames<'a>(file: &File<'a>, count: usize) -> Result<Vec<Vec<&'a [u8]>>> {
         }
     }
     if frames.len() != count {
-        return Err(Error::damaged(format!("it has {} compressed frames, but says {count}", frames.len())));
+        return Err(Error::damaged(format!(
+            "it has {} compressed frames, but says {count}",
+            frames.len()
+        )));
     }
     Ok(frames)
 }

@@ -10,7 +10,8 @@ use crate::Result;
 
 pub const PREAMBLE: usize = 128;
 pub const SIGNATURE: &[u8] = b"DICM";
-pub const PIXEL_TAGS: [Tag; 3] = [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
+pub const PIXEL_TAGS: [Tag; 3] =
+    [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
 pub const EXPLICIT_LITTLE: &str = "1.2.840.10008.1.2.1";
 const EXPLICIT_BIG: &str = "1.2.840.10008.1.2.2";
 
@@ -24,14 +25,18 @@ pub fn is_bare_data_set(bytes: &[u8]) -> bool {
     let syntax = Syntax::of(bytes, bytes.first() == Some(&0));
     matches!(bytes, [2 | 8, 0, ..] | [0, 8, ..])
         && DataSet::parse(bytes, 0..bytes.len(), syntax, |_, seen| seen.len() < ELEMENTS_CHECKED)
-            .is_ok_and(|set| set.elements.len() == ELEMENTS_CHECKED && set.elements.is_sorted_by(|left, right| left.tag < right.tag))
+            .is_ok_and(|set| {
+                set.elements.len() == ELEMENTS_CHECKED
+                    && set.elements.is_sorted_by(|left, right| left.tag < right.tag)
+            })
 }
 
 /// The meta group, which may be empty, and the offset of what follows it.
 pub fn meta_group(bytes: &[u8]) -> Result<(DataSet<'_>, usize)> {
     let start = if has_signature(bytes) { PREAMBLE + SIGNATURE.len() } else { 0 };
     let syntax = Syntax::of(&bytes[start..], false);
-    let meta = DataSet::parse(bytes, start..bytes.len(), syntax, |rest, _| rest.starts_with(&[2, 0]))?;
+    let meta =
+        DataSet::parse(bytes, start..bytes.len(), syntax, |rest, _| rest.starts_with(&[2, 0]))?;
     let end = meta.elements.last().map_or(start, |last| last.span.end);
     Ok((meta, end))
 }
@@ -57,9 +62,15 @@ impl<'a> File<'a> {
             named => named == EXPLICIT_BIG,
         };
         let wants_more = |rest: &[u8], seen: &[Element]| {
-            !seen.last().is_some_and(|last| PIXEL_TAGS.contains(&last.tag)) && !rest.starts_with(&[0; 8])
+            !seen.last().is_some_and(|last| PIXEL_TAGS.contains(&last.tag))
+                && !rest.starts_with(&[0; 8])
         };
-        let body = DataSet::parse(bytes, start..bytes.len(), Syntax::of(&bytes[start..], is_big), wants_more)?;
+        let body = DataSet::parse(
+            bytes,
+            start..bytes.len(),
+            Syntax::of(&bytes[start..], is_big),
+            wants_more,
+        )?;
         Ok(Self { meta, body })
     }
 
@@ -69,11 +80,13 @@ impl<'a> File<'a> {
 
     /// The file with `changes` made, and every other element as it was.
     pub fn edited(&self, mut changes: Changes) -> Result<Vec<u8>> {
-        let (bytes, mut all) = (self.body.bytes, self.meta.elements.iter().chain(&self.body.elements));
+        let (bytes, mut all) =
+            (self.body.bytes, self.meta.elements.iter().chain(&self.body.elements));
         let start = all.clone().next().map_or(0, |first| first.span.start);
         let end = all.next_back().map_or(0, |last| last.span.end);
         let body_changes = changes.split_off(&Tag(3, 0));
-        let meta = if self.meta.elements.is_empty() { Vec::new() } else { rebuild(&self.meta, changes)? };
+        let meta =
+            if self.meta.elements.is_empty() { Vec::new() } else { rebuild(&self.meta, changes)? };
         Ok([&bytes[..start], &meta, &rebuild(&self.body, body_changes)?, &bytes[end..]].concat())
     }
 }
@@ -81,7 +94,8 @@ impl<'a> File<'a> {
 /// The elements of `set` with `changes` made, and the lengths of the changed groups corrected.
 pub fn rebuild(set: &DataSet<'_>, changes: Changes) -> Result<Vec<u8>> {
     let kept = set.elements.iter().filter(|element| !changes.contains_key(&element.tag));
-    let mut elements: Vec<_> = kept.map(|own| (own.tag, set.bytes[own.span.clone()].to_vec())).collect();
+    let mut elements: Vec<_> =
+        kept.map(|own| (own.tag, set.bytes[own.span.clone()].to_vec())).collect();
     let groups: BTreeSet<u16> = changes.keys().map(|tag| tag.0).collect();
     for (tag, change) in changes {
         if let Some((vr, value)) = change {

@@ -43,7 +43,8 @@ impl LossyMarker {
         };
         let image_type = body.text(tags::IMAGE_TYPE);
         let rest = image_type.split_once('\\').map_or("SECONDARY", |(_, rest)| rest);
-        let (ratio, method) = (tags::LOSSY_IMAGE_COMPRESSION_RATIO, tags::LOSSY_IMAGE_COMPRESSION_METHOD);
+        let (ratio, method) =
+            (tags::LOSSY_IMAGE_COMPRESSION_RATIO, tags::LOSSY_IMAGE_COMPRESSION_METHOD);
         file.edited(Changes::from([
             (tags::MEDIA_STORAGE_SOP_INSTANCE_UID, renewed(tags::SOP_INSTANCE_UID)),
             (tags::SOP_INSTANCE_UID, renewed(tags::SOP_INSTANCE_UID)),

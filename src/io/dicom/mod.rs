@@ -48,7 +48,12 @@ pub fn identify(bytes: &[u8]) -> Result<Option<Identity>> {
     }
     let Pixels { frame, frames, sample_type, .. } = Pixels::of(&file)?;
     Ok(Some(Identity {
-        key: SeriesKey { uid: file.body.text(tags::SERIES_INSTANCE_UID), frame, frames, sample_type },
+        key: SeriesKey {
+            uid: file.body.text(tags::SERIES_INSTANCE_UID),
+            frame,
+            frames,
+            sample_type,
+        },
         series_number: file.body.number(tags::SERIES_NUMBER).map(|number| number as i64),
         orientation: slice::slices(&file.body, 0, 1)?[0].orientation,
     }))
@@ -60,19 +65,26 @@ pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
     let is_one_file = files.len() == 1;
     for (number, file) in files.iter_mut().enumerate() {
         let found = open(file, number, &mut slices, &mut notes);
-        opened.push(found.map_err(|error| if is_one_file { error } else { in_file(error, &file.path) })?);
+        opened.push(
+            found.map_err(|error| if is_one_file { error } else { in_file(error, &file.path) })?,
+        );
     }
     let first = &opened[0].0;
-    if opened.iter().any(|(own, _)| (own.frame, own.frames, own.sample_type) != (first.frame, first.frames, first.sample_type)) {
+    if opened.iter().any(|(own, _)| {
+        (own.frame, own.frames, own.sample_type) != (first.frame, first.frames, first.sample_type)
+    }) {
         return Err(Error::damaged("its files differ in size or type"));
     }
     // Frames that share bytes cannot be taken apart.
-    let is_divisible = first.frames == 1 || opened.iter().all(|(own, _)| own.frame_bytes().is_some());
+    let is_divisible =
+        first.frames == 1 || opened.iter().all(|(own, _)| own.frame_bytes().is_some());
     let times = if is_divisible { stack::sort(&mut slices, is_one_file) } else { 1 };
     for (place, &Slice { origin: (file, frame), .. }) in slices.iter().enumerate() {
         let (pixels, offset) = &opened[file];
         if is_divisible {
-            files[file].runs.push((offset + frame * pixels.frame_bytes().unwrap_or(0), pixels.run(place, 1)));
+            files[file]
+                .runs
+                .push((offset + frame * pixels.frame_bytes().unwrap_or(0), pixels.run(place, 1)));
         } else if frame == 0 {
             files[file].runs.push((*offset, pixels.run(place, pixels.frames)));
         }
@@ -88,7 +100,12 @@ pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
 }
 
 /// Undoes the file's compression, adds its slices, and returns its pixels with their offset.
-fn open(source: &mut SourceFile, number: usize, slices: &mut Vec<Slice>, notes: &mut Vec<String>) -> Result<(Pixels, usize)> {
+fn open(
+    source: &mut SourceFile,
+    number: usize,
+    slices: &mut Vec<Slice>,
+    notes: &mut Vec<String>,
+) -> Result<(Pixels, usize)> {
     let expanded = match expand::inflate(&source.bytes)? {
         Some(bytes) => Some((bytes, "deflate")),
         None => expand::decode_pixels(&File::parse(&source.bytes)?)?,
@@ -99,8 +116,11 @@ fn open(source: &mut SourceFile, number: usize, slices: &mut Vec<Slice>, notes: 
     }
     let file = File::parse(&source.bytes)?;
     let pixels = Pixels::of(&file)?;
-    let value = file.pixels().filter(|own| !own.is_delimited()).map_or(0..0, |own| own.value.clone());
-    let needed = pixels.packing.row_bytes(pixels.sample_type, pixels.frame.samples().saturating_mul(pixels.frames));
+    let value =
+        file.pixels().filter(|own| !own.is_delimited()).map_or(0..0, |own| own.value.clone());
+    let needed = pixels
+        .packing
+        .row_bytes(pixels.sample_type, pixels.frame.samples().saturating_mul(pixels.frames));
     match needed {
         Some(needed) if needed <= value.len() => {}
         Some(needed) => return Err(raw::too_short(needed as u64, value.len())),

@@ -29,10 +29,13 @@ impl Pixels {
         })?;
         let word = |tag| body.unsigned(tag, 2);
         let required = |tag, name: &str| {
-            word(tag).filter(|&value| value > 0).ok_or_else(|| Error::damaged(format!("DICOM {name} is missing or 0")))
+            word(tag)
+                .filter(|&value| value > 0)
+                .ok_or_else(|| Error::damaged(format!("DICOM {name} is missing or 0")))
         };
         let (height, width) = (required(tags::ROWS, "Rows")?, required(tags::COLUMNS, "Columns")?);
-        let frame = Frame { width, height, channels: word(tags::SAMPLES_PER_PIXEL).unwrap_or(1).max(1) };
+        let frame =
+            Frame { width, height, channels: word(tags::SAMPLES_PER_PIXEL).unwrap_or(1).max(1) };
         let frames = match body.number(tags::NUMBER_OF_FRAMES) {
             Some(frames) => (frames as u32).max(1) as usize,
             None if body.text(tags::NUMBER_OF_FRAMES).is_empty() => 1,
@@ -44,21 +47,31 @@ impl Pixels {
             Some(1) if bits > 1 => 'i',
             _ => 'u',
         };
-        let sample_type = raw::sample_type(kind, bits.div_ceil(8)).filter(|_| bits == 1 || bits % 8 == 0);
-        let sample_type = sample_type.ok_or_else(|| Error::Unsupported(format!("DICOM with {bits} bits allocated")))?;
+        let sample_type =
+            raw::sample_type(kind, bits.div_ceil(8)).filter(|_| bits == 1 || bits % 8 == 0);
+        let sample_type = sample_type
+            .ok_or_else(|| Error::Unsupported(format!("DICOM with {bits} bits allocated")))?;
 
-        let (order, photometric) = (body.syntax.order(), body.text(tags::PHOTOMETRIC_INTERPRETATION));
-        let mut packing = Packing { bits, used_bits: bits, is_reversed: bits == 1, ..Packing::plain(sample_type, order) };
+        let (order, photometric) =
+            (body.syntax.order(), body.text(tags::PHOTOMETRIC_INTERPRETATION));
+        let mut packing = Packing {
+            bits,
+            used_bits: bits,
+            is_reversed: bits == 1,
+            ..Packing::plain(sample_type, order)
+        };
         if let Some(stored @ 1..) = word(tags::BITS_STORED).filter(|_| kind != 'f') {
             // Old files may hold their values above unused low bits, and are read unshifted.
-            packing.used_bits = stored.max(word(tags::HIGH_BIT).map_or(0, |high| high + 1)).min(bits);
+            packing.used_bits =
+                stored.max(word(tags::HIGH_BIT).map_or(0, |high| high + 1)).min(bits);
         }
         if order == ByteOrder::Big && bits == 8 && element.vr == VR::OW {
             packing.swap = 2;
         }
         // Decompressors often leave this name on pixels that are no longer subsampled.
         let is_short = element.value.len() / frames < frame.samples() * sample_type.size();
-        packing.shares_chroma = photometric.ends_with("_422") && is_short && !element.is_delimited();
+        packing.shares_chroma =
+            photometric.ends_with("_422") && is_short && !element.is_delimited();
         let meaning = match &*photometric {
             "" | "MONOCHROME2" | "RGB" => Meaning::Plain,
             "MONOCHROME1" => Meaning::Inverted,
@@ -71,7 +84,8 @@ impl Pixels {
 
     /// The size of a frame in the file; `None` if frames do not begin on whole bytes or words.
     pub fn frame_bytes(&self) -> Option<usize> {
-        let is_aligned = (self.frame.samples() * self.packing.bits).is_multiple_of(8 * self.packing.swap);
+        let is_aligned =
+            (self.frame.samples() * self.packing.bits).is_multiple_of(8 * self.packing.swap);
         self.packing.row_bytes(self.sample_type, self.frame.samples()).filter(|_| is_aligned)
     }
 
@@ -82,6 +96,12 @@ impl Pixels {
         if self.is_planar {
             row.swap(1, 2);
         }
-        Run { first: slice * self.frame.samples(), rows: Vec::new(), row, gap: 0, packing: self.packing }
+        Run {
+            first: slice * self.frame.samples(),
+            rows: Vec::new(),
+            row,
+            gap: 0,
+            packing: self.packing,
+        }
     }
 }

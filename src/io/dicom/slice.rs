@@ -28,7 +28,9 @@ pub struct Slice {
 
 pub fn is_parallel(left: Option<Orientation>, right: Option<Orientation>) -> bool {
     match (left, right) {
-        (Some(left), Some(right)) => (0..2).all(|axis| length(stepped(left[axis], right[axis], -1.0)) < 1e-3),
+        (Some(left), Some(right)) => {
+            (0..2).all(|axis| length(stepped(left[axis], right[axis], -1.0)) < 1e-3)
+        }
         _ => left == right,
     }
 }
@@ -59,33 +61,53 @@ pub fn slices(body: &DataSet<'_>, file: usize, frames: usize) -> Result<Vec<Slic
     let is_mosaic = body.text(tags::IMAGE_TYPE).contains("MOSAIC");
     let slice = |frame: usize| {
         let own = groups(per_frame.get(frame))?;
-        let holder = |tag| own.iter().chain(&shared).find(|group| group.get(tag).is_some()).unwrap_or(body);
+        let holder =
+            |tag| own.iter().chain(&shared).find(|group| group.get(tag).is_some()).unwrap_or(body);
         let (numbers, number) = (|tag| holder(tag).numbers(tag), |tag| holder(tag).number(tag));
         let orientation = match *numbers(tags::IMAGE_ORIENTATION_PATIENT).as_chunks().0 {
-            [row, column] if length(cross(row, column)) > 0.5 => Some([row, column].map(normalised)),
+            [row, column] if length(cross(row, column)) > 0.5 => {
+                Some([row, column].map(normalised))
+            }
             _ => None,
         };
-        let mut position = numbers(tags::IMAGE_POSITION_PATIENT).try_into().ok().filter(|_| !is_mosaic);
+        let mut position =
+            numbers(tags::IMAGE_POSITION_PATIENT).try_into().ok().filter(|_| !is_mosaic);
         if frames > 1 && std::ptr::eq(holder(tags::IMAGE_POSITION_PATIENT), body) {
             // One position for the whole file is that of its first frame.
             let offset = dose_offsets.get(frame).map(|offset| offset - dose_offsets[0]);
-            let offset = offset.or_else(|| Some(number(tags::SPACING_BETWEEN_SLICES)? * frame as f64));
-            position = position.zip(orientation).zip(offset).map(|((first, [row, column]), offset)| stepped(first, cross(row, column), offset));
+            let offset =
+                offset.or_else(|| Some(number(tags::SPACING_BETWEEN_SLICES)? * frame as f64));
+            position = position
+                .zip(orientation)
+                .zip(offset)
+                .map(|((first, [row, column]), offset)| stepped(first, cross(row, column), offset));
         }
-        let spacing = [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| match *numbers(tag) {
-            [rows, columns] if rows > 0.0 && columns > 0.0 => Some([columns, rows]),
-            _ => None,
-        });
+        let spacing =
+            [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| {
+                match *numbers(tag) {
+                    [rows, columns] if rows > 0.0 && columns > 0.0 => Some([columns, rows]),
+                    _ => None,
+                }
+            });
         let time = holder(tags::TEMPORAL_POSITION_INDEX).unsigned(tags::TEMPORAL_POSITION_INDEX, 4);
-        let time = time.map(|index| index as f64).or_else(|| number(tags::TEMPORAL_POSITION_IDENTIFIER));
-        let sequence = [number(tags::ECHO_NUMBERS), time, number(tags::INSTANCE_NUMBER), number(tags::ACQUISITION_NUMBER)];
+        let time =
+            time.map(|index| index as f64).or_else(|| number(tags::TEMPORAL_POSITION_IDENTIFIER));
+        let sequence = [
+            number(tags::ECHO_NUMBERS),
+            time,
+            number(tags::INSTANCE_NUMBER),
+            number(tags::ACQUISITION_NUMBER),
+        ];
         let slope = number(tags::RESCALE_SLOPE).or_else(|| number(tags::DOSE_GRID_SCALING));
         Ok(Slice {
             origin: (file, frame),
             position,
             orientation,
             spacing,
-            thickness: number(tags::SPACING_BETWEEN_SLICES).filter(|&step| step != 0.0).or_else(|| number(tags::SLICE_THICKNESS)).map(f64::abs),
+            thickness: number(tags::SPACING_BETWEEN_SLICES)
+                .filter(|&step| step != 0.0)
+                .or_else(|| number(tags::SLICE_THICKNESS))
+                .map(f64::abs),
             repetition_time: number(tags::REPETITION_TIME).map(|milliseconds| milliseconds / 1e3),
             scale: [slope.unwrap_or(1.0), number(tags::RESCALE_INTERCEPT).unwrap_or(0.0)],
             sequence: sequence.map(|part| part.unwrap_or(0.0) as i64),

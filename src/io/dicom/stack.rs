@@ -2,7 +2,9 @@
 
 use super::slice::{Slice, is_parallel};
 use crate::io::geometry::{Geometry, Unit};
-use crate::io::vector::{Vector, cross, dot, flip_patient_axes, length, normalised, scaled, stepped};
+use crate::io::vector::{
+    Vector, cross, dot, flip_patient_axes, length, normalised, scaled, stepped,
+};
 
 /// Positions are rounded when they are written as text; in millimetres.
 const SAME_PLACE: f64 = 1e-3;
@@ -10,7 +12,9 @@ const SAME_PLACE: f64 = 1e-3;
 /// The direction across the slices, if all of them have positions and are parallel.
 fn normal(slices: &[Slice]) -> Option<Vector> {
     let [row, column] = slices[0].orientation?;
-    let is_placed = |slice: &Slice| slice.position.is_some() && is_parallel(slice.orientation, slices[0].orientation);
+    let is_placed = |slice: &Slice| {
+        slice.position.is_some() && is_parallel(slice.orientation, slices[0].orientation)
+    };
     slices.iter().all(is_placed).then(|| normalised(cross(row, column)))
 }
 
@@ -29,7 +33,8 @@ pub fn sort(slices: &mut Vec<Slice>, is_one_file: bool) -> usize {
         let (low, high) = if descends { (right, left) } else { (left, right) };
         height(low).total_cmp(&height(high))
     });
-    let places = slices.chunk_by_mut(|left, right| (height(left) - height(right)).abs() < SAME_PLACE);
+    let places =
+        slices.chunk_by_mut(|left, right| (height(left) - height(right)).abs() < SAME_PLACE);
     let counts: Vec<usize> = places
         .map(|place| {
             place.sort_by_key(|slice| (slice.sequence, slice.origin));
@@ -44,7 +49,8 @@ pub fn sort(slices: &mut Vec<Slice>, is_one_file: bool) -> usize {
 }
 
 pub fn geometry(slices: &[Slice], times: usize) -> Geometry {
-    let (mut geometry, first, volume) = (Geometry::default(), &slices[0], &slices[..slices.len() / times]);
+    let (mut geometry, first, volume) =
+        (Geometry::default(), &slices[0], &slices[..slices.len() / times]);
     geometry.set_scales(slices.iter().map(|slice| slice.scale).collect());
     geometry.time_step = first.repetition_time.filter(|&seconds| times > 1 && seconds > 0.0);
     let [across, down] = first.spacing.unwrap_or([1.0; 2]);
@@ -53,11 +59,15 @@ pub fn geometry(slices: &[Slice], times: usize) -> Geometry {
         let positions: Vec<Vector> = volume.iter().filter_map(|slice| slice.position).collect();
         // With a tilted gantry this is not along the normal, and the affine is sheared.
         let step = match *positions {
-            [first, .., last] => scaled(stepped(last, first, -1.0), 1.0 / (positions.len() - 1) as f64),
+            [first, .., last] => {
+                scaled(stepped(last, first, -1.0), 1.0 / (positions.len() - 1) as f64)
+            }
             _ => scaled(normal, between.unwrap_or(1.0)),
         };
         between = Some(dot(step, normal));
-        geometry.set_affine([scaled(row, across), scaled(column, down), step, positions[0]].map(flip_patient_axes));
+        geometry.set_affine(
+            [scaled(row, across), scaled(column, down), step, positions[0]].map(flip_patient_axes),
+        );
         let tolerance = (0.01 * length(step)).max(0.011);
         let strays = |(number, &position): (usize, &Vector)| {
             length(stepped(stepped(positions[0], step, number as f64), position, -1.0)) > tolerance

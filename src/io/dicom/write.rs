@@ -8,7 +8,7 @@ use dicom_dictionary_std::{tags, uids};
 use super::data_set::{DataSet, ITEM, Syntax};
 use super::file::{Changes, EXPLICIT_LITTLE, PREAMBLE, SIGNATURE, rebuild, text};
 use super::lossy::{LossyMarker, UidMaker};
-use crate::SampleType::{F32, F64, I16, I32, I8, U16, U32, U8};
+use crate::SampleType::{F32, F64, I8, I16, I32, U8, U16, U32};
 use crate::io::geometry::{Geometry, Meaning};
 use crate::io::vector::{flip_patient_axes, normalised, stepped};
 use crate::io::{Image, raw};
@@ -20,14 +20,33 @@ type Value = Option<(VR, Vec<u8>)>;
 
 pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     let (layout, geometry) = (image.layout()?, image.geometry.in_millimetres());
-    let ([times, depth, height, width, channels], sample_type) = (layout.extent(), layout.sample_type());
-    let unsupported = || Error::Unsupported(format!("DICOM cannot hold {:?} of {sample_type}; write .nii or .npy", layout.shape()));
-    let word = |value: usize| Ok::<_, Error>(Some((VR::US, u16::try_from(value).map_err(|_| unsupported())?.to_le_bytes().into())));
+    let ([times, depth, height, width, channels], sample_type) =
+        (layout.extent(), layout.sample_type());
+    let unsupported = || {
+        Error::Unsupported(format!(
+            "DICOM cannot hold {:?} of {sample_type}; write .nii or .npy",
+            layout.shape()
+        ))
+    };
+    let word = |value: usize| {
+        Ok::<_, Error>(Some((
+            VR::US,
+            u16::try_from(value).map_err(|_| unsupported())?.to_le_bytes().into(),
+        )))
+    };
     let grey_class = uids::MULTI_FRAME_GRAYSCALE_WORD_SECONDARY_CAPTURE_IMAGE_STORAGE;
     let (class, pixel_tag, pixel_vr) = match (sample_type, channels) {
-        (U8 | I8, 1) => (uids::MULTI_FRAME_GRAYSCALE_BYTE_SECONDARY_CAPTURE_IMAGE_STORAGE, tags::PIXEL_DATA, VR::OB),
+        (U8 | I8, 1) => (
+            uids::MULTI_FRAME_GRAYSCALE_BYTE_SECONDARY_CAPTURE_IMAGE_STORAGE,
+            tags::PIXEL_DATA,
+            VR::OB,
+        ),
         (U16 | I16 | U32 | I32, 1) => (grey_class, tags::PIXEL_DATA, VR::OW),
-        (U8 | U16, 3) => (uids::MULTI_FRAME_TRUE_COLOR_SECONDARY_CAPTURE_IMAGE_STORAGE, tags::PIXEL_DATA, if sample_type == U8 { VR::OB } else { VR::OW }),
+        (U8 | U16, 3) => (
+            uids::MULTI_FRAME_TRUE_COLOR_SECONDARY_CAPTURE_IMAGE_STORAGE,
+            tags::PIXEL_DATA,
+            if sample_type == U8 { VR::OB } else { VR::OW },
+        ),
         (F32, 1) => (uids::PARAMETRIC_MAP_STORAGE, tags::FLOAT_PIXEL_DATA, VR::OF),
         (F64, 1) => (uids::PARAMETRIC_MAP_STORAGE, tags::DOUBLE_FLOAT_PIXEL_DATA, VR::OD),
         _ => return Err(unsupported()),
@@ -66,7 +85,10 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         (tags::COLUMNS, word(width)?),
         (tags::BITS_ALLOCATED, word(bits)?),
         (tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE, sequence([shared_groups(&geometry)?])?),
-        (tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE, sequence(per_frame.collect::<Result<Vec<_>>>()?)?),
+        (
+            tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE,
+            sequence(per_frame.collect::<Result<Vec<_>>>()?)?,
+        ),
         (pixel_tag, Some((pixel_vr, raw::bytes(image.samples()).to_vec()))),
     ]);
     if !sample_type.is_float() {
@@ -74,7 +96,7 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         elements.insert(tags::HIGH_BIT, word(bits - 1)?);
         elements.insert(tags::PIXEL_REPRESENTATION, word(sample_type.is_signed().into())?);
     }
-    let mut bytes = [&[0; PREAMBLE], SIGNATURE, &encode(elements)?].concat();
+    let mut bytes = [&[0; PREAMBLE][..], SIGNATURE, &encode(elements)?].concat();
     if let Some(ratio) = image.lossy_ratio {
         bytes = LossyMarker::new(ratio).mark(&bytes)?;
     }
@@ -85,15 +107,21 @@ fn shared_groups(geometry: &Geometry) -> Result<Changes> {
     let mut groups = Changes::new();
     if geometry.steps.len() >= 2 {
         let thickness = geometry.steps.get(2).and_then(|&step| decimals(&[step]));
-        groups.extend([group(tags::PIXEL_MEASURES_SEQUENCE, [
-            (tags::SLICE_THICKNESS, thickness.clone()),
-            (tags::SPACING_BETWEEN_SLICES, thickness),
-            (tags::PIXEL_SPACING, decimals(&[geometry.step(1), geometry.step(0)])),
-        ])?]);
+        groups.extend([group(
+            tags::PIXEL_MEASURES_SEQUENCE,
+            [
+                (tags::SLICE_THICKNESS, thickness.clone()),
+                (tags::SPACING_BETWEEN_SLICES, thickness),
+                (tags::PIXEL_SPACING, decimals(&[geometry.step(1), geometry.step(0)])),
+            ],
+        )?]);
     }
     if let Some([x, y, ..]) = geometry.affine {
         let cosines = decimals(&[x, y].map(normalised).map(flip_patient_axes).concat());
-        groups.extend([group(tags::PLANE_ORIENTATION_SEQUENCE, [(tags::IMAGE_ORIENTATION_PATIENT, cosines)])?]);
+        groups.extend([group(
+            tags::PLANE_ORIENTATION_SEQUENCE,
+            [(tags::IMAGE_ORIENTATION_PATIENT, cosines)],
+        )?]);
     }
     if let Some(seconds) = geometry.time_step {
         let time = (tags::REPETITION_TIME, decimals(&[1e3 * seconds]));
@@ -107,17 +135,21 @@ fn frame_groups(geometry: &Geometry, frame: usize, depth: usize) -> Result<Chang
     let index = (tags::TEMPORAL_POSITION_INDEX, Some((VR::UL, time.to_le_bytes().into())));
     let mut groups = Changes::from([group(tags::FRAME_CONTENT_SEQUENCE, [index])?]);
     if let Some([_, _, step, origin]) = geometry.affine {
-        let position = geometry.positions.get(z).copied().unwrap_or(stepped(origin, step, z as f64));
+        let position =
+            geometry.positions.get(z).copied().unwrap_or(stepped(origin, step, z as f64));
         let position = (tags::IMAGE_POSITION_PATIENT, decimals(&flip_patient_axes(position)));
         groups.extend([group(tags::PLANE_POSITION_SEQUENCE, [position])?]);
     }
     if !geometry.scales.is_empty() {
         let [slope, intercept] = geometry.scale(frame);
-        groups.extend([group(tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE, [
-            (tags::RESCALE_INTERCEPT, decimals(&[intercept])),
-            (tags::RESCALE_SLOPE, decimals(&[slope])),
-            (tags::RESCALE_TYPE, text(VR::LO, "US")),
-        ])?]);
+        groups.extend([group(
+            tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE,
+            [
+                (tags::RESCALE_INTERCEPT, decimals(&[intercept])),
+                (tags::RESCALE_SLOPE, decimals(&[slope])),
+                (tags::RESCALE_TYPE, text(VR::LO, "US")),
+            ],
+        )?]);
     }
     Ok(groups)
 }

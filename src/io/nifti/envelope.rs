@@ -35,6 +35,12 @@ pub fn envelope_original(info: &Info, samples: &AnyArray) -> Result<Option<Origi
     })?;
     checksum.update(&tail);
     let piece = Piece { before, run, residue: Vec::new() };
-    let file = KeptFile { name: Vec::new(), was_gzipped: false, checksum: checksum.finalize(), pieces: vec![piece], tail };
+    let file = KeptFile {
+        name: Vec::new(),
+        was_gzipped: false,
+        checksum: checksum.finalize(),
+        pieces: vec![piece],
+        tail,
+    };
     Ok(Some(Original { is_folder: false, files: vec![file] }))
 }

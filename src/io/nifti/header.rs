@@ -2,10 +2,10 @@
 
 use nifti::NiftiType;
 
+use crate::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use crate::io::packing::ByteOrder;
 use crate::io::raw;
 use crate::volume::Layout;
-use crate::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use crate::{Error, Result};
 
 /// A field's offset and type in NIfTI-1, and in NIfTI-2.
@@ -84,7 +84,8 @@ impl Header {
     pub fn get<const N: usize>(&self, field: Field) -> [f64; N] {
         let (offset, kind) = field.0[self.layout];
         std::array::from_fn(|index| {
-            let bits = self.order.number(&self.bytes[offset + index * kind.size()..][..kind.size()]);
+            let bits =
+                self.order.number(&self.bytes[offset + index * kind.size()..][..kind.size()]);
             raw::value(&bits.to_le_bytes()[..kind.size()], kind)
         })
     }
@@ -130,7 +131,9 @@ impl Header {
 
     pub fn sample_layout(&self) -> Result<Layout> {
         let code = self.get::<1>(DATATYPE)[0] as i16;
-        let Some(&(_, sample_type, channels)) = DATA_TYPES.iter().find(|entry| entry.0 as i16 == code) else {
+        let Some(&(_, sample_type, channels)) =
+            DATA_TYPES.iter().find(|entry| entry.0 as i16 == code)
+        else {
             let name = match code {
                 1 => "binary",
                 1536 => "float128",
@@ -140,8 +143,12 @@ impl Header {
             return Err(Error::Unsupported(format!("NIfTI data type {code} ({name})")));
         };
         let [count, sides @ ..] = self.get::<8>(DIM);
-        let sides = sides.get(..count as usize).filter(|sides| !sides.is_empty() && sides.iter().all(|&side| side >= 1.0));
-        let sides = sides.ok_or_else(|| Error::damaged(format!("NIfTI header: dim is {:?}", self.get::<8>(DIM))))?;
+        let sides = sides
+            .get(..count as usize)
+            .filter(|sides| !sides.is_empty() && sides.iter().all(|&side| side >= 1.0));
+        let sides = sides.ok_or_else(|| {
+            Error::damaged(format!("NIfTI header: dim is {:?}", self.get::<8>(DIM)))
+        })?;
         let mut shape: Vec<usize> = sides.iter().rev().map(|&side| side as usize).collect();
         shape.extend((channels > 1).then_some(channels));
         Layout::new(&shape, channels > 1, sample_type)

@@ -41,9 +41,14 @@ pub fn read(file: SourceFile) -> Result<Contents> {
 /// The names of the header and the data file, given either.
 pub fn pair_names(path: &Path) -> (PathBuf, PathBuf) {
     let plain = name::without_gz(path);
-    let is_upper = plain.extension().is_some_and(|extension| extension == "HDR" || extension == "IMG");
+    let is_upper =
+        plain.extension().is_some_and(|extension| extension == "HDR" || extension == "IMG");
     let named = |extension: &str| {
-        let own = plain.with_extension(if is_upper { extension.to_uppercase() } else { extension.into() });
+        let own = plain.with_extension(if is_upper {
+            extension.to_uppercase()
+        } else {
+            extension.into()
+        });
         let mut own = own.into_os_string();
         if plain != path {
             own.extend([".".as_ref(), path.extension().unwrap_or_default()]);
@@ -69,6 +74,8 @@ fn sibling(path: &Path, extension: &str) -> Option<PathBuf> {
     let mut endings = ["", ".gz", ".GZ"];
     // Where both forms lie side by side, a gzipped header goes with gzipped samples.
     endings.rotate_left(usize::from(plain != path));
-    let candidates = endings.iter().flat_map(|ending| [format!("{extension}{ending}"), format!("{upper}{ending}")]);
+    let candidates = endings
+        .iter()
+        .flat_map(|ending| [format!("{extension}{ending}"), format!("{upper}{ending}")]);
     candidates.map(|extension| plain.with_extension(extension)).find(|path| path.is_file())
 }

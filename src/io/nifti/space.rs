@@ -81,7 +81,8 @@ fn rotation(affine: &Affine) -> Option<([f64; 3], f64)> {
         [z[0] - x[2], x[1] + y[0], 1.0 - x[0] + y[1] - z[2], y[2] + z[1]],
         [x[1] - y[0], z[0] + x[2], y[2] + z[1], 1.0 - x[0] - y[1] + z[2]],
     ];
-    let best = (0..4).max_by(|&left, &right| products[left][left].total_cmp(&products[right][right]))?;
+    let best =
+        (0..4).max_by(|&left, &right| products[left][left].total_cmp(&products[right][right]))?;
     let [a, rest @ ..] = products[best];
     Some((scaled(rest, a.signum() / (2.0 * products[best][best].sqrt())), handedness))
 }

@@ -31,7 +31,8 @@ pub fn write_samples(image: &Image, out: &mut dyn Write) -> Result<()> {
     if is_vector(image)? {
         axes.rotate_right(1);
     }
-    Run::plain(axes, sample_type, order).render(raw::bytes(image.samples()), sample_type, |row| Ok(out.write_all(row)?))
+    Run::plain(axes, sample_type, order)
+        .render(raw::bytes(image.samples()), sample_type, |row| Ok(out.write_all(row)?))
 }
 
 /// The source's header and extensions, which serve both the single file and the pair.
@@ -39,7 +40,8 @@ fn kept_header(image: &Image) -> Option<(Header, &[u8])> {
     let is_nifti = matches!(image.format?, Format::Nifti | Format::NiftiGz | Format::NiftiPair);
     let head = image.original.as_ref().filter(|_| is_nifti)?.files.first()?.head();
     let header = Header::parse(head).ok().filter(|header| !header.is_analyze())?;
-    let (fits, extensions) = (header.sample_layout().ok()? == image.layout().ok()?, &head[header.bytes.len()..]);
+    let (fits, extensions) =
+        (header.sample_layout().ok()? == image.layout().ok()?, &head[header.bytes.len()..]);
     fits.then_some((header, extensions))
 }
 
@@ -64,7 +66,9 @@ fn new_header(image: &Image) -> Result<Header> {
     let data_type = DATA_TYPES.iter().find(|entry| (entry.1, entry.2) == (sample_type, channels));
     let Some(&(data_type, ..)) = data_type.filter(|_| sides.len() <= MOST_AXES) else {
         let shape = layout.shape();
-        return Err(Error::Unsupported(format!("NIfTI cannot hold {shape:?} of {sample_type}; write .npy")));
+        return Err(Error::Unsupported(format!(
+            "NIfTI cannot hold {shape:?} of {sample_type}; write .npy"
+        )));
     };
     let mut header = Header::blank(sides.iter().any(|&side| side > i16::MAX as usize));
     let mut dim = [1.0; 8];

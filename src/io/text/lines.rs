@@ -14,7 +14,8 @@ pub fn without_utf16(bytes: &[u8]) -> Cow<'_, [u8]> {
         [0xfe, 0xff, ..] => ByteOrder::Big,
         _ => return bytes.into(),
     };
-    let units: Vec<u16> = bytes[2..].chunks_exact(2).map(|unit| order.number(unit) as u16).collect();
+    let units: Vec<u16> =
+        bytes[2..].chunks_exact(2).map(|unit| order.number(unit) as u16).collect();
     String::from_utf16_lossy(&units).into_bytes().into()
 }
 
@@ -34,7 +35,10 @@ pub fn lines(bytes: &[u8]) -> impl Iterator<Item = Line<'_>> {
     bytes.split_inclusive(move |&byte| byte == line_end).scan(0, |start, line| {
         let span = *start..*start + line.len();
         *start = span.end;
-        Some(Line { text: line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii(), span })
+        Some(Line {
+            text: line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii(),
+            span,
+        })
     })
 }
 
@@ -46,9 +50,16 @@ impl<'a> Fields<'a> {
     /// Keeps the line if it has `separator`, under its name in lower case without spaces.
     pub fn add(&mut self, line: &Line<'a>, separator: u8) {
         if let Some(at) = line.text.iter().position(|&byte| byte == separator) {
-            let name = String::from_utf8_lossy(&line.text[..at]).to_lowercase().split_whitespace().collect();
+            let name = String::from_utf8_lossy(&line.text[..at])
+                .to_lowercase()
+                .split_whitespace()
+                .collect();
             let value = &line.text[at + 1..];
-            self.0.push((name, value.strip_prefix(b"=").unwrap_or(value).trim_ascii(), line.span.clone()));
+            self.0.push((
+                name,
+                value.strip_prefix(b"=").unwrap_or(value).trim_ascii(),
+                line.span.clone(),
+            ));
         }
     }
 
@@ -58,7 +69,10 @@ impl<'a> Fields<'a> {
 
     /// The value of the first of `names` that is there.
     pub fn bytes(&self, names: &[&str]) -> Option<&'a [u8]> {
-        names.iter().find_map(|name| self.0.iter().find(|field| field.0 == *name)).map(|field| field.1)
+        names
+            .iter()
+            .find_map(|name| self.0.iter().find(|field| field.0 == *name))
+            .map(|field| field.1)
     }
 
     /// In lower case, and empty if the field is missing.
@@ -68,7 +82,9 @@ impl<'a> Fields<'a> {
 
     pub fn list<T: FromStr>(&self, names: &[&str]) -> Result<Vec<T>> {
         let text = self.text(names);
-        text.split_whitespace().map(|part| part.parse().map_err(|_| invalid(names[0], &text))).collect()
+        text.split_whitespace()
+            .map(|part| part.parse().map_err(|_| invalid(names[0], &text)))
+            .collect()
     }
 
     pub fn first<T: FromStr>(&self, names: &[&str]) -> Result<Option<T>> {
@@ -79,8 +95,15 @@ impl<'a> Fields<'a> {
     /// field. Every line ends in LF.
     pub fn without(&self, header: &[u8], names: &[&str]) -> Vec<u8> {
         let end = self.0.last().map_or(0, |field| field.2.end);
-        let dropped: Vec<_> = self.0.iter().filter(|field| names.contains(&&*field.0)).map(|field| field.2.start).collect();
-        let kept = lines(&header[..end]).filter(|line| !line.text.is_empty() && dropped.binary_search(&line.span.start).is_err());
+        let dropped: Vec<_> = self
+            .0
+            .iter()
+            .filter(|field| names.contains(&&*field.0))
+            .map(|field| field.2.start)
+            .collect();
+        let kept = lines(&header[..end]).filter(|line| {
+            !line.text.is_empty() && dropped.binary_search(&line.span.start).is_err()
+        });
         kept.flat_map(|line| [line.text, b"\n"].concat()).collect()
     }
 }

@@ -46,8 +46,11 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
         value => data_files::names(value, rest)?,
     };
     let kind = fields.text(&["elementtype"]).to_uppercase();
-    let known = TYPES.iter().find(|entry| kind.trim_end_matches("_ARRAY").strip_prefix("MET_") == Some(entry.1));
-    let sample_type = known.ok_or_else(|| Error::Unsupported(format!("MetaImage type {kind:?}")))?.0;
+    let known = TYPES
+        .iter()
+        .find(|entry| kind.trim_end_matches("_ARRAY").strip_prefix("MET_") == Some(entry.1));
+    let sample_type =
+        known.ok_or_else(|| Error::Unsupported(format!("MetaImage type {kind:?}")))?.0;
     let flag = |names: &[&str], default: bool| match fields.text(names).chars().next() {
         None => Ok(default),
         Some('t' | '1') => Ok(true),
@@ -67,7 +70,10 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
     let channels = fields.first(&["elementnumberofchannels"])?.unwrap_or(1);
     shape.reverse();
     shape.extend((channels != 1).then_some(channels));
-    let mut plain = fields.without(text, &["binarydata", "compresseddata", "compresseddatasize", "headersize", DATA_FILE]);
+    let mut plain = fields.without(
+        text,
+        &["binarydata", "compresseddata", "compresseddatasize", "headersize", DATA_FILE],
+    );
     plain.extend(b"BinaryData = True\nCompressedData = False\n");
     let is_big = flag(&["binarydatabyteordermsb", "elementbyteordermsb"], false)?;
     Ok(Header {
@@ -88,7 +94,8 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
 }
 
 fn geometry(fields: &Fields<'_>, dimensions: usize) -> Result<Geometry> {
-    let (mut geometry, spacing) = (Geometry::default(), fields.list::<f64>(&["elementspacing", "elementsize"])?);
+    let (mut geometry, spacing) =
+        (Geometry::default(), fields.list::<f64>(&["elementspacing", "elementsize"])?);
     let matrix: Vec<f64> = fields.list(&["transformmatrix", "rotation", "orientation"])?;
     let origin: Vec<f64> = fields.list(&["offset", "position", "origin"])?;
     geometry.set_steps(spacing.iter().copied().take(dimensions));
@@ -96,24 +103,34 @@ fn geometry(fields: &Fields<'_>, dimensions: usize) -> Result<Geometry> {
     if !matrix.is_empty() || !origin.is_empty() {
         let step = |axis: usize| {
             let unturned = [0, 1, 2].map(|other| f64::from(u8::from(other == axis)));
-            let direction = matrix.get(axis * dimensions..(axis + 1) * dimensions).map_or(unturned, padded);
+            let direction =
+                matrix.get(axis * dimensions..(axis + 1) * dimensions).map_or(unturned, padded);
             scaled(direction, spacing.get(axis).copied().unwrap_or(1.0))
         };
         geometry.set_affine([step(0), step(1), step(2), padded(&origin)].map(flip_patient_axes));
     }
     geometry.set_unit(if spacing.is_empty() && geometry.affine.is_none() { "" } else { "mm" });
     let slope = fields.first(&["elementtointensityfunctionslope"])?.unwrap_or(1.0);
-    geometry.set_scales(vec![[slope, fields.first(&["elementtointensityfunctionoffset"])?.unwrap_or(0.0)]]);
+    geometry.set_scales(vec![[
+        slope,
+        fields.first(&["elementtointensityfunctionoffset"])?.unwrap_or(0.0),
+    ]]);
     Ok(geometry)
 }
 
 pub(super) fn place_line(data_name: Option<&Path>) -> Result<Vec<u8>> {
-    Ok([b"ElementDataFile = ", &*data_name.map_or(Ok(b"LOCAL".into()), data_files::spelled)?, b"\n"].concat())
+    Ok([
+        b"ElementDataFile = ",
+        &*data_name.map_or(Ok(b"LOCAL".into()), data_files::spelled)?,
+        b"\n",
+    ]
+    .concat())
 }
 
 pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
     let (layout, geometry) = (image.layout()?, image.geometry.in_millimetres());
-    let mut sides: Vec<usize> = layout.shape().iter().rev().skip(layout.has_channels().into()).copied().collect();
+    let mut sides: Vec<usize> =
+        layout.shape().iter().rev().skip(layout.has_channels().into()).copied().collect();
     // A slice needs a third axis to say where it lies in space.
     sides.resize(sides.len().max(if geometry.affine.is_some() { 3 } else { 0 }), 1);
     let axes = || 0..sides.len();
@@ -130,7 +147,10 @@ pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
         };
         let matrix = axes().flat_map(|axis| axes().map(move |along| cosine(axis, along)));
         text.push(format!("TransformMatrix = {}", joined(matrix, " ")));
-        text.push(format!("Offset = {}", joined(axes().map(|axis| *affine[3].get(axis).unwrap_or(&0.0)), " ")));
+        text.push(format!(
+            "Offset = {}",
+            joined(axes().map(|axis| *affine[3].get(axis).unwrap_or(&0.0)), " ")
+        ));
     }
     let spacing = |axis: usize| match (axis, affine) {
         (..3, Some(affine)) => length(affine[axis]),
@@ -143,9 +163,12 @@ pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
     text.push(format!("DimSize = {}", joined(&sides, " ")));
     text.push(format!("ElementNumberOfChannels = {}", layout.extent()[4]));
     if let Some([slope, offset]) = geometry.scales.first() {
-        text.push(format!("ElementToIntensityFunctionSlope = {slope}\nElementToIntensityFunctionOffset = {offset}"));
+        text.push(format!(
+            "ElementToIntensityFunctionSlope = {slope}\nElementToIntensityFunctionOffset = {offset}"
+        ));
     }
-    let kind = TYPES.iter().find(|entry| entry.0 == layout.sample_type()).map_or("", |entry| entry.1);
+    let kind =
+        TYPES.iter().find(|entry| entry.0 == layout.sample_type()).map_or("", |entry| entry.1);
     text.push(format!("ElementType = MET_{kind}\n"));
     Ok([text.join("\n").into_bytes(), place_line(data_name)?].concat())
 }

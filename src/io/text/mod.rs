@@ -44,7 +44,9 @@ fn parse(format: Format, bytes: &[u8]) -> Result<Header> {
     let text = lines::without_utf16(bytes);
     let header = if format == Format::Nrrd { nrrd::parse(&text) } else { metaimage::parse(&text) }?;
     if header.data_names.is_empty() && *text != *bytes {
-        return Err(Error::Unsupported("samples attached to a UTF-16 header; save it as UTF-8".into()));
+        return Err(Error::Unsupported(
+            "samples attached to a UTF-16 header; save it as UTF-8".into(),
+        ));
     }
     Ok(header)
 }
@@ -66,7 +68,10 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
     }
     let (first, start) = if is_detached { (1, 0) } else { (0, header.end) };
     let is_inside = files[1..].iter().all(|file| name::to_inner_path(&file.name).is_ok());
-    if header.encoding == Encoding::Packed(Stream::Gzip) && is_detached && header.skipped_lines == 0 && is_inside
+    if header.encoding == Encoding::Packed(Stream::Gzip)
+        && is_detached
+        && header.skipped_lines == 0
+        && is_inside
         && files[1..].iter().all(|file| file.bytes.starts_with(GZIP_MAGIC))
     {
         let data = files.split_off(1).into_iter().map(SourceFile::gunzipped);
@@ -75,12 +80,15 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
     }
     let (count, total) = (files.len() - first, header.layout.shape().iter().product::<usize>());
     if total % count != 0 {
-        return Err(Error::damaged(format!("{total} samples do not divide among {count} data files")));
+        return Err(Error::damaged(format!(
+            "{total} samples do not divide among {count} data files"
+        )));
     }
     let (share, sample_type) = (total / count, header.layout.sample_type());
     let (mut notes, mut plain) = (Vec::new(), Vec::new());
     for (number, file) in files[first..].iter_mut().enumerate() {
-        let skipped = file.bytes[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
+        let skipped =
+            file.bytes[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
         let start = start + skipped.map(<[u8]>::len).sum::<usize>();
         if header.encoding == Encoding::Raw && is_inside {
             let offset = start + header.skip(file.bytes.len() - start, share * sample_type.size());
@@ -100,18 +108,21 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
             Encoding::Packed(stream) => uncompressed_note(stream.name()),
             _ => "its data lies outside the header's folder; it comes back beside the header, which will say so".into(),
         });
-        let data_name = name::without_gz(Path::new(path.file_name().unwrap_or_default())).with_extension("raw");
+        let data_name =
+            name::without_gz(Path::new(path.file_name().unwrap_or_default())).with_extension("raw");
         let place = place_line(format, is_detached.then_some(&data_name))?;
         files[0].bytes = [&*header.plain, &place].concat();
         for file in &mut files[1..] {
-            (file.bytes, file.name, file.was_gzipped) = (Vec::new(), name::of_path(&data_name), false);
+            (file.bytes, file.name, file.was_gzipped) =
+                (Vec::new(), name::of_path(&data_name), false);
         }
         let holder = &mut files[first];
         holder.runs.push((holder.bytes.len(), raw::whole_run(&header.layout, header.order)));
         holder.bytes.append(&mut plain);
     }
     let has_runs = !files[first].runs.is_empty();
-    let samples = (!has_runs).then(|| raw::parse(&plain, &header.layout, header.order)).transpose()?;
+    let samples =
+        (!has_runs).then(|| raw::parse(&plain, &header.layout, header.order)).transpose()?;
     let Header { layout, geometry, .. } = header;
     let contents = Contents { format: stored_format, layout, geometry, files, notes };
     // Numbers can be spelled in many ways, so their text is kept whole.
@@ -127,7 +138,11 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
 
 fn place_line(format: Format, data_name: Option<&PathBuf>) -> Result<Vec<u8>> {
     let data_name = data_name.map(PathBuf::as_path);
-    if format == Format::Nrrd { nrrd::place_line(data_name) } else { metaimage::place_line(data_name) }
+    if format == Format::Nrrd {
+        nrrd::place_line(data_name)
+    } else {
+        metaimage::place_line(data_name)
+    }
 }
 
 fn share_run(header: &Header, first: usize, count: usize) -> Run {
@@ -153,10 +168,14 @@ impl Header {
             Encoding::Raw => stored[self.skip(stored.len(), needed)..].to_vec(),
             Encoding::Packed(stream) => {
                 let limit = needed + SLACK + self.skip(SLACK, SLACK);
-                codec::check_expansion(if stream == Stream::Bzip2 { needed as u64 / 64 } else { 0 }, stored.len())?;
+                codec::check_expansion(
+                    if stream == Stream::Bzip2 { needed as u64 / 64 } else { 0 },
+                    stored.len(),
+                )?;
                 // Writers disagree on whether gzip means its own wrapper or zlib's.
                 let is_zlib = stream == Stream::Gzip && !stored.starts_with(GZIP_MAGIC);
-                let mut plain = if is_zlib { Stream::Zlib } else { stream }.decode(stored, limit)?;
+                let mut plain =
+                    if is_zlib { Stream::Zlib } else { stream }.decode(stored, limit)?;
                 if plain.len() == limit {
                     return Err(Error::damaged("it holds far more samples than its header says"));
                 }
@@ -164,8 +183,14 @@ impl Header {
             }
             Encoding::Hex => {
                 let digit = |&byte: &u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
-                let digits: Option<Vec<u8>> = text.iter().filter(|byte| !byte.is_ascii_whitespace()).take(2 * needed).map(digit).collect();
-                let digits = digits.ok_or_else(|| Error::damaged("its samples are not hexadecimal"))?;
+                let digits: Option<Vec<u8>> = text
+                    .iter()
+                    .filter(|byte| !byte.is_ascii_whitespace())
+                    .take(2 * needed)
+                    .map(digit)
+                    .collect();
+                let digits =
+                    digits.ok_or_else(|| Error::damaged("its samples are not hexadecimal"))?;
                 digits.chunks_exact(2).map(|pair| pair[0] << 4 | pair[1]).collect()
             }
             Encoding::Numbers => numbers(text, count, sample_type, self.order)?,
@@ -178,12 +203,23 @@ impl Header {
     }
 }
 
-fn numbers(text: &[u8], count: usize, sample_type: SampleType, order: ByteOrder) -> Result<Vec<u8>> {
+fn numbers(
+    text: &[u8],
+    count: usize,
+    sample_type: SampleType,
+    order: ByteOrder,
+) -> Result<Vec<u8>> {
     let text = String::from_utf8_lossy(text);
-    let words = text.split(|letter: char| letter.is_whitespace() || ",\u{feff}\u{1a}".contains(letter));
+    let words =
+        text.split(|letter: char| letter.is_whitespace() || ",\u{feff}\u{1a}".contains(letter));
     let (mut plain, mut found) = (Vec::new(), 0);
     for word in words.filter(|word| !word.is_empty()) {
-        let invalid = || Error::damaged(format!("sample {found} is {:?}, which is no {sample_type}", word.chars().take(40).collect::<String>()));
+        let invalid = || {
+            Error::damaged(format!(
+                "sample {found} is {:?}, which is no {sample_type}",
+                word.chars().take(40).collect::<String>()
+            ))
+        };
         let bits = with_sample_type!(sample_type, T => {
             ByteOrder::Little.number(bytemuck::bytes_of(&word.parse::<T>().map_err(|_| invalid())?))
         });

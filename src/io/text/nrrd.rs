@@ -5,11 +5,11 @@ use std::path::Path;
 use super::lines::{Fields, invalid, joined, lines, without_utf16};
 use super::{Encoding, Header, data_files};
 use crate::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+use crate::io::Image;
 use crate::io::codec::Stream;
 use crate::io::geometry::{Geometry, Meaning};
 use crate::io::packing::ByteOrder;
 use crate::io::vector::{Vector, cross, flip_patient_axes, length, normalised, padded};
-use crate::io::Image;
 use crate::volume::Layout;
 use crate::{Error, Result};
 
@@ -29,7 +29,9 @@ const TYPES: [(SampleType, &str); 10] = [
 
 pub fn is_header(bytes: &[u8]) -> bool {
     let text = without_utf16(&bytes[..bytes.len().min(64)]);
-    lines(&text).find(|line| !line.text.is_empty()).is_some_and(|line| line.text.starts_with(b"NRRD00"))
+    lines(&text)
+        .find(|line| !line.text.is_empty())
+        .is_some_and(|line| line.text.starts_with(b"NRRD00"))
 }
 
 pub(super) fn parse(text: &[u8]) -> Result<Header> {
@@ -66,7 +68,10 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
     };
     let mut shape: Vec<usize> = fields.list(&["sizes"])?;
     if fields.first(&["dimension"])? != Some(shape.len()) {
-        return Err(invalid(&format!("dimension, but {} sizes", shape.len()), &fields.text(&["dimension"])));
+        return Err(invalid(
+            &format!("dimension, but {} sizes", shape.len()),
+            &fields.text(&["dimension"]),
+        ));
     }
     let (geometry, has_channels) = geometry(&fields, &shape)?;
     shape.reverse();
@@ -91,25 +96,35 @@ fn vectors(fields: &Fields<'_>, name: &str) -> Result<Vec<Option<Vector>>> {
     let text = fields.text(&[name]);
     let vector = |part: &str| {
         let numbers = part.trim_start_matches('(').split(',').map(|number| number.trim().parse());
-        let numbers: Vec<f64> = numbers.collect::<Result<_, _>>().map_err(|_| invalid(name, &text))?;
+        let numbers: Vec<f64> =
+            numbers.collect::<Result<_, _>>().map_err(|_| invalid(name, &text))?;
         Ok(Some(padded(&numbers)).filter(|vector| length(*vector).is_finite()))
     };
-    text.replace("none", "(nan)").split(')').map(str::trim).filter(|part| !part.is_empty()).map(vector).collect()
+    text.replace("none", "(nan)")
+        .split(')')
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .map(vector)
+        .collect()
 }
 
 /// Also says whether the fastest axis holds channels.
 fn geometry(fields: &Fields<'_>, sizes: &[usize]) -> Result<(Geometry, bool)> {
-    let (directions, spacings) = (vectors(fields, "spacedirections")?, fields.list::<f64>(&["spacings"])?);
+    let (directions, spacings) =
+        (vectors(fields, "spacedirections")?, fields.list::<f64>(&["spacings"])?);
     let kinds: Vec<String> = fields.list(&["kinds"])?;
     let has_channels = sizes.len() > 1
         && match (directions.first(), kinds.first().map(String::as_str), spacings.first()) {
             (Some(direction), ..) => direction.is_none(),
-            (_, Some(kind), _) if kind != "???" && kind != "none" => !matches!(kind, "domain" | "space" | "time"),
+            (_, Some(kind), _) if kind != "???" && kind != "none" => {
+                !matches!(kind, "domain" | "space" | "time")
+            }
             (.., Some(spacing)) => spacing.is_nan(),
             _ => sizes.len() > 2 && sizes[0] <= 4,
         };
     let (mut geometry, first) = (Geometry::default(), usize::from(has_channels));
-    let steps: Vec<Vector> = directions.iter().skip(first).map_while(|direction| *direction).take(3).collect();
+    let steps: Vec<Vector> =
+        directions.iter().skip(first).map_while(|direction| *direction).take(3).collect();
     if steps.is_empty() {
         geometry.set_steps(spacings.iter().skip(first).copied());
     } else {
@@ -131,7 +146,9 @@ fn geometry(fields: &Fields<'_>, sizes: &[usize]) -> Result<(Geometry, bool)> {
     let unit = units.split('"').skip(1).step_by(2).find(|unit| !unit.is_empty());
     geometry.set_unit(unit.unwrap_or(if space.is_empty() { "" } else { "mm" }));
     geometry.time_step = spacings.get(first + 3).copied().filter(|step| step.is_normal());
-    if let (Ok(Some(slope)), Ok(Some(intercept))) = (fields.first(&["scl_slope"]), fields.first(&["scl_inter"])) {
+    if let (Ok(Some(slope)), Ok(Some(intercept))) =
+        (fields.first(&["scl_slope"]), fields.first(&["scl_inter"]))
+    {
         geometry.set_scales(vec![[slope, intercept]]);
     }
     if kinds.first().is_some_and(|kind| kind == "complex") && sizes[0] == 2 {
@@ -141,12 +158,15 @@ fn geometry(fields: &Fields<'_>, sizes: &[usize]) -> Result<(Geometry, bool)> {
 }
 
 pub(super) fn place_line(data_name: Option<&Path>) -> Result<Vec<u8>> {
-    data_name.map_or(Ok(b"\n".into()), |own| Ok([b"data file: ", &*data_files::spelled(own)?, b"\n"].concat()))
+    data_name.map_or(Ok(b"\n".into()), |own| {
+        Ok([b"data file: ", &*data_files::spelled(own)?, b"\n"].concat())
+    })
 }
 
 pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
     let (layout, geometry) = (image.layout()?, &image.geometry);
-    let names = TYPES.iter().find(|entry| entry.0 == layout.sample_type()).map_or("", |entry| entry.1);
+    let names =
+        TYPES.iter().find(|entry| entry.0 == layout.sample_type()).map_or("", |entry| entry.1);
     let (count, first) = (layout.shape().len(), usize::from(layout.has_channels()));
     // The number of each axis among x, y, z and what follows; `None` for the channels.
     let axes = || (0..count).map(|axis| axis.checked_sub(first));
@@ -171,19 +191,32 @@ pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
         axis => geometry.steps.get(axis).copied().filter(|_| geometry.affine.is_none()),
     };
     if axes().any(|axis| spacing(axis).is_some()) {
-        text.push(format!("spacings: {}", joined(axes().map(|axis| spacing(axis).unwrap_or(f64::NAN)), " ")));
+        text.push(format!(
+            "spacings: {}",
+            joined(axes().map(|axis| spacing(axis).unwrap_or(f64::NAN)), " ")
+        ));
     }
     let unit = geometry.unit().map(|unit| format!("\"{unit}\""));
     if let Some(affine) = geometry.affine {
         let spell = |vector: Vector| format!("({})", joined(flip_patient_axes(vector), ","));
-        let direction = |axis: Option<usize>| axis.filter(|&axis| axis < 3).map_or("none".into(), |axis| spell(affine[axis]));
+        let direction = |axis: Option<usize>| {
+            axis.filter(|&axis| axis < 3).map_or("none".into(), |axis| spell(affine[axis]))
+        };
         text.push("space: left-posterior-superior".into());
         text.push(format!("space directions: {}", joined(axes().map(direction), " ")));
         text.push(format!("space origin: {}", spell(affine[3])));
         text.extend(unit.map(|unit| format!("space units: {unit} {unit} {unit}")));
     } else if let Some(unit) = unit {
-        text.push(format!("units: {}", joined(axes().map(|axis| if matches!(axis, Some(..3)) { &*unit } else { "\"\"" }), " ")));
+        text.push(format!(
+            "units: {}",
+            joined(axes().map(|axis| if matches!(axis, Some(..3)) { &*unit } else { "\"\"" }), " ")
+        ));
     }
-    text.extend(geometry.scales.first().map(|[slope, intercept]| format!("scl_slope:={slope}\nscl_inter:={intercept}")));
+    text.extend(
+        geometry
+            .scales
+            .first()
+            .map(|[slope, intercept]| format!("scl_slope:={slope}\nscl_inter:={intercept}")),
+    );
     Ok([(text.join("\n") + "\n").into_bytes(), place_line(data_name)?].concat())
 }

@@ -21,12 +21,18 @@ pub enum Codec {
 
 impl Codec {
     pub fn of(page: &Page, directory: &Directory<'_>) -> Result<Self> {
-        let unsupported = |name: &str| Err(Error::Unsupported(format!("TIFF compression {} ({name})", page.compression)));
+        let unsupported = |name: &str| {
+            Err(Error::Unsupported(format!("TIFF compression {} ({name})", page.compression)))
+        };
         Ok(match page.compression {
             UNCOMPRESSED => Self::None,
-            2..=4 if page.packing.bits * page.chunk.channels != 1 => return unsupported("CCITT on more than one bit"),
+            2..=4 if page.packing.bits * page.chunk.channels != 1 => {
+                return unsupported("CCITT on more than one bit");
+            }
             2 => Self::Fax(Fax::ModifiedHuffman),
-            3 => Self::Fax(Fax::Group3 { is_two_dimensional: directory.number(tag::GROUP_3_OPTIONS, 0)? & 1 == 1 }),
+            3 => Self::Fax(Fax::Group3 {
+                is_two_dimensional: directory.number(tag::GROUP_3_OPTIONS, 0)? & 1 == 1,
+            }),
             4 => Self::Fax(Fax::Group4),
             5 => Self::Stream(Stream::Lzw),
             JPEG => Self::Jpeg,
@@ -60,14 +66,21 @@ impl Codec {
 }
 
 /// The rows of a strip or tile, with no predictor and in the usual fill order.
-pub fn decode(page: &Page, directory: &Directory<'_>, codec: Codec, number: usize) -> Result<Vec<u8>> {
+pub fn decode(
+    page: &Page,
+    directory: &Directory<'_>,
+    codec: Codec,
+    number: usize,
+) -> Result<Vec<u8>> {
     let ((offset, size), rows) = (page.chunks[number], page.place(number).height);
-    let (row_bytes, row_samples) = (page.row_bytes(page.chunk.width), page.chunk.width * page.chunk.channels);
+    let (row_bytes, row_samples) =
+        (page.row_bytes(page.chunk.width), page.chunk.width * page.chunk.channels);
     let whole = row_bytes * if page.is_tiled { page.chunk.height } else { rows };
     if size == 0 {
         return Ok(vec![0; whole]);
     }
-    let mut coded = Cow::from(directory.bytes.get(offset..offset.saturating_add(size)).ok_or_else(ends_early)?);
+    let mut coded =
+        Cow::from(directory.bytes.get(offset..offset.saturating_add(size)).ok_or_else(ends_early)?);
     if page.packing.is_reversed && !matches!(codec, Codec::Jpeg | Codec::Jpeg2000) {
         coded.to_mut().iter_mut().for_each(|byte| *byte = byte.reverse_bits());
     }
@@ -79,11 +92,19 @@ pub fn decode(page: &Page, directory: &Directory<'_>, codec: Codec, number: usiz
         Codec::Fax(kind) => fax::decode(kind, &coded, page.chunk.width, rows)?,
         Codec::Jpeg | Codec::Jpeg2000 => {
             let picture = match codec {
-                Codec::Jpeg => jpeg::decode(&coded, directory.values(tag::JPEG_TABLES)?.0, page.chunk, page.photometric == YCBCR),
+                Codec::Jpeg => jpeg::decode(
+                    &coded,
+                    directory.values(tag::JPEG_TABLES)?.0,
+                    page.chunk,
+                    page.photometric == YCBCR,
+                ),
                 _ => jpeg2000::decode(&coded, page.chunk),
             }?;
-            let samples = picture.to_bytes(page.sample_type.size(), page.sample_type.is_signed())?;
-            respell(&samples, row_samples * page.sample_type.size(), |row| plain_packing.encode(row, page.sample_type))
+            let samples =
+                picture.to_bytes(page.sample_type.size(), page.sample_type.is_signed())?;
+            respell(&samples, row_samples * page.sample_type.size(), |row| {
+                plain_packing.encode(row, page.sample_type)
+            })
         }
     };
     if plain.len() < rows * row_bytes {
@@ -94,7 +115,8 @@ pub fn decode(page: &Page, directory: &Directory<'_>, codec: Codec, number: usiz
         0 | 1 => Ok(plain),
         2 => Ok(respell(&plain, row_bytes, |row| {
             // Floats are differenced as integers, and must not pass through a conversion.
-            let unsigned = crate::io::raw::sample_type('u', page.packing.bits.div_ceil(8).next_power_of_two());
+            let unsigned =
+                crate::io::raw::sample_type('u', page.packing.bits.div_ceil(8).next_power_of_two());
             let unsigned = unsigned.unwrap_or(page.sample_type);
             Packing { is_reversed: false, ..page.packing }.decode(row, unsigned, row_samples);
             plain_packing.encode(row, unsigned);
@@ -102,7 +124,10 @@ pub fn decode(page: &Page, directory: &Directory<'_>, codec: Codec, number: usiz
         3 if page.sample_type.is_float() => {
             Ok(respell(&plain, row_bytes, |row| undo_float_predictor(row, page, directory.order)))
         }
-        other => Err(Error::Unsupported(format!("TIFF predictor {other} on {} samples", page.sample_type))),
+        other => Err(Error::Unsupported(format!(
+            "TIFF predictor {other} on {} samples",
+            page.sample_type
+        ))),
     }
 }
 

@@ -17,17 +17,28 @@ pub struct Description {
 impl Description {
     /// `channels` is the number that one page holds.
     pub fn of(directory: &Directory<'_>, channels: usize) -> Self {
-        let text = String::from_utf8_lossy(directory.values(tag::DESCRIPTION).map_or(&[], |found| found.0));
-        let text = text.split('\0').next().unwrap_or_default().trim_start_matches('\u{feff}').trim();
+        let text = String::from_utf8_lossy(
+            directory.values(tag::DESCRIPTION).map_or(&[], |found| found.0),
+        );
+        let text =
+            text.split('\0').next().unwrap_or_default().trim_start_matches('\u{feff}').trim();
         let (mut description, mut keys) = (Self::default(), HashMap::new());
         if text.starts_with("ImageJ=") {
-            keys.extend(text.lines().filter_map(|line| line.split_once('=')).map(|(key, value)| (key.into(), value.into())));
-            let length = |key: &str| keys.get(key).and_then(|value: &String| value.trim().parse().ok());
-            let plain_stack = length("images").filter(|_| length("frames").or(length("channels")).is_none());
+            keys.extend(
+                text.lines()
+                    .filter_map(|line| line.split_once('='))
+                    .map(|(key, value)| (key.into(), value.into())),
+            );
+            let length =
+                |key: &str| keys.get(key).and_then(|value: &String| value.trim().parse().ok());
+            let plain_stack =
+                length("images").filter(|_| length("frames").or(length("channels")).is_none());
             let lengths = [length("frames"), length("slices").or(plain_stack), length("channels")];
-            description.axes = "TZC".chars().zip(lengths.map(|length| length.unwrap_or(1))).collect();
+            description.axes =
+                "TZC".chars().zip(lengths.map(|length| length.unwrap_or(1))).collect();
         } else if let Ok(serde_json::Value::Object(object)) = serde_json::from_str(text) {
-            let plain = |value: &serde_json::Value| value.as_str().map_or(value.to_string(), String::from);
+            let plain =
+                |value: &serde_json::Value| value.as_str().map_or(value.to_string(), String::from);
             keys.extend(object.iter().map(|(key, value)| (key.clone(), plain(value))));
             let shape = numbers(keys.get("shape"));
             let outer = &shape[..shape.len().saturating_sub(2 + usize::from(channels > 1))];
@@ -50,7 +61,8 @@ impl Description {
         let steps: Vec<_> = "XYZ".chars().map_while(physical).collect();
         if let Some(&(_, _, unit)) = steps.first() {
             let is_shared = steps.iter().all(|step| step.2 == unit);
-            self.geometry.set_steps(steps.iter().map(|step| if is_shared { step.1 } else { step.0 }));
+            self.geometry
+                .set_steps(steps.iter().map(|step| if is_shared { step.1 } else { step.0 }));
             self.geometry.set_unit(if is_shared { unit.unwrap_or_default() } else { "um" });
         }
         let seconds = match pixels.attribute("TimeIncrementUnit").unwrap_or("s") {
@@ -63,14 +75,31 @@ impl Description {
         let step = pixels.attribute("TimeIncrement").and_then(|step| step.parse::<f64>().ok());
         self.geometry.time_step = step.map(|step| step * seconds).filter(|step| step.is_normal());
 
-        let whole = |node: roxmltree::Node<'_, '_>, name: &str| node.attribute(name)?.parse::<usize>().ok();
-        let axis = |name: char| Some((name, whole(pixels, &format!("Size{name}"))? / if name == 'C' { channels } else { 1 }));
-        self.axes = pixels.attribute("DimensionOrder")?.strip_prefix("XY")?.chars().rev().map(axis).collect::<Option<_>>()?;
+        let whole =
+            |node: roxmltree::Node<'_, '_>, name: &str| node.attribute(name)?.parse::<usize>().ok();
+        let axis = |name: char| {
+            Some((
+                name,
+                whole(pixels, &format!("Size{name}"))? / if name == 'C' { channels } else { 1 },
+            ))
+        };
+        self.axes = pixels
+            .attribute("DimensionOrder")?
+            .strip_prefix("XY")?
+            .chars()
+            .rev()
+            .map(axis)
+            .collect::<Option<_>>()?;
         let placed = |node| {
-            let first = self.axes.iter().map(|axis| whole(node, &format!("First{}", axis.0)).unwrap_or(0));
+            let first =
+                self.axes.iter().map(|axis| whole(node, &format!("First{}", axis.0)).unwrap_or(0));
             Some((whole(node, "IFD")?, first.collect()))
         };
-        self.placed_pages = pixels.children().filter(|node| node.tag_name().name() == "TiffData").filter_map(placed).collect();
+        self.placed_pages = pixels
+            .children()
+            .filter(|node| node.tag_name().name() == "TiffData")
+            .filter_map(placed)
+            .collect();
         Some(())
     }
 }
@@ -89,7 +118,8 @@ fn keyed_geometry(directory: &Directory<'_>, keys: &HashMap<String, String>) -> 
         _ => None,
     };
     let unit = keys.get("unit").map(String::as_str).or(tagged_unit);
-    let steps = [tag::X_RESOLUTION, tag::Y_RESOLUTION].map(|tag| directory.fraction(tag).map_or(0.0, f64::recip));
+    let steps = [tag::X_RESOLUTION, tag::Y_RESOLUTION]
+        .map(|tag| directory.fraction(tag).map_or(0.0, f64::recip));
     if unit.is_some() || steps != [1.0; 2] || keys.contains_key("spacing") {
         geometry.set_steps(steps.into_iter().chain(number("spacing")));
     }
@@ -99,6 +129,8 @@ fn keyed_geometry(directory: &Directory<'_>, keys: &HashMap<String, String>) -> 
     geometry.set_unit(unit.filter(|_| !geometry.steps.is_empty()).unwrap_or_default());
     geometry.time_step = number("finterval").filter(|step| step.is_normal());
     let calibration = number("c1").zip(number("c0")).filter(|_| number("cf") == Some(0.0));
-    geometry.set_scales(Vec::from_iter(number("slope").zip(number("intercept")).or(calibration).map(Into::into)));
+    geometry.set_scales(Vec::from_iter(
+        number("slope").zip(number("intercept")).or(calibration).map(Into::into),
+    ));
     geometry
 }

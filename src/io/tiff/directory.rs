@@ -94,7 +94,9 @@ impl<'a> Directory<'a> {
     /// Each tag with its whole entry.
     pub fn entries(&self) -> impl Iterator<Item = (u16, &'a [u8])> {
         let entries = &self.bytes[self.span.start + self.count_size()..self.span.end - self.word];
-        entries.chunks_exact(self.entry_size()).map(|entry| (self.order.number(&entry[..2]) as u16, entry))
+        entries
+            .chunks_exact(self.entry_size())
+            .map(|entry| (self.order.number(&entry[..2]) as u16, entry))
     }
 
     pub fn count(&self, tag: u16) -> usize {
@@ -104,11 +106,19 @@ impl<'a> Directory<'a> {
 
     /// The bytes of a tag's values, and the size of one. A missing tag has none.
     pub fn values(&self, tag: u16) -> Result<(&'a [u8], usize)> {
-        let Some((_, entry)) = self.entries().find(|entry| entry.0 == tag) else { return Ok((&[], 1)) };
-        let size = TYPE_SIZES.get(self.order.number(&entry[2..4]) as usize).filter(|&&size| size > 0);
-        let size = *size.ok_or_else(|| Error::damaged(format!("TIFF tag {tag} has an unknown type")))?;
+        let Some((_, entry)) = self.entries().find(|entry| entry.0 == tag) else {
+            return Ok((&[], 1));
+        };
+        let size =
+            TYPE_SIZES.get(self.order.number(&entry[2..4]) as usize).filter(|&&size| size > 0);
+        let size =
+            *size.ok_or_else(|| Error::damaged(format!("TIFF tag {tag} has an unknown type")))?;
         let (length, inline) = (self.count(tag).saturating_mul(size), &entry[4 + self.word..]);
-        let home = if length <= self.word { Some(inline) } else { self.bytes.get(self.order.number(inline) as usize..) };
+        let home = if length <= self.word {
+            Some(inline)
+        } else {
+            self.bytes.get(self.order.number(inline) as usize..)
+        };
         Ok((home.and_then(|home| home.get(..length)).ok_or_else(ends_early)?, size))
     }
 

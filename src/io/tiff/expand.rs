@@ -17,17 +17,26 @@ pub fn expand(pages: &[(Directory<'_>, Page)]) -> Result<Option<(Vec<u8>, &'stat
     let packed: Vec<_> = pages.iter().filter(|(_, page)| !page.is_plain()).collect();
     let Some((first, first_page)) = packed.first() else { return Ok(None) };
     let name = Codec::of(first_page, first)?.name();
-    let plain_bytes = |page: &Page| (page.row_bytes(page.chunk.width) * page.chunk.height).saturating_mul(page.chunks.len());
-    let total = packed.iter().fold(0usize, |total, (_, page)| total.saturating_add(plain_bytes(page)));
+    let plain_bytes = |page: &Page| {
+        (page.row_bytes(page.chunk.width) * page.chunk.height).saturating_mul(page.chunks.len())
+    };
+    let total =
+        packed.iter().fold(0usize, |total, (_, page)| total.saturating_add(plain_bytes(page)));
     codec::check_expansion(total as u64, first.bytes.len())?;
 
     let mut file = first.bytes.to_vec();
-    for (directory, page) in packed.iter().filter(|(directory, _)| directory.count(chunk_tags(directory)[1]) > 0) {
+    for (directory, page) in
+        packed.iter().filter(|(directory, _)| directory.count(chunk_tags(directory)[1]) > 0)
+    {
         for &(offset, size) in &page.chunks {
             // A chunk that leaves the file is reported when it is decoded.
             file.get_mut(offset..offset.saturating_add(size)).unwrap_or_default().fill(0);
         }
-        if page.chunks.iter().any(|&(offset, size)| size > 0 && offset < directory.span.end && directory.span.start < offset.saturating_add(size)) {
+        if page.chunks.iter().any(|&(offset, size)| {
+            size > 0
+                && offset < directory.span.end
+                && directory.span.start < offset.saturating_add(size)
+        }) {
             return Err(Error::damaged("a TIFF strip or tile overlaps its directory"));
         }
     }
@@ -40,7 +49,9 @@ pub fn expand(pages: &[(Directory<'_>, Page)]) -> Result<Option<(Vec<u8>, &'stat
         }
         rewrite(directory, page, codec, [offsets, sizes], &mut file);
         if directory.word == 4 && file.len() > u32::MAX as usize {
-            return Err(Error::Unsupported("a TIFF that passes 4 GiB uncompressed, but is not a BigTIFF".into()));
+            return Err(Error::Unsupported(
+                "a TIFF that passes 4 GiB uncompressed, but is not a BigTIFF".into(),
+            ));
         }
     }
     Ok(Some((file, name)))
@@ -53,22 +64,41 @@ fn append(file: &mut Vec<u8>, bytes: &[u8]) -> usize {
     offset
 }
 
-fn rewrite(directory: &Directory<'_>, page: &Page, codec: Codec, chunks: [Vec<usize>; 2], file: &mut Vec<u8>) {
+fn rewrite(
+    directory: &Directory<'_>,
+    page: &Page,
+    codec: Codec,
+    chunks: [Vec<usize>; 2],
+    file: &mut Vec<u8>,
+) {
     let &Directory { order, word, .. } = directory;
     let mut entry = |tag: u16, is_short: bool, values: &[usize]| {
-        let (kind, size) = if is_short { (SHORT, 2) } else { (if word == 8 { 16 } else { 4 }, word) };
-        let mut value: Vec<u8> = values.iter().flat_map(|&value| order.bytes(value as u64, size)).collect();
+        let (kind, size) =
+            if is_short { (SHORT, 2) } else { (if word == 8 { 16 } else { 4 }, word) };
+        let mut value: Vec<u8> =
+            values.iter().flat_map(|&value| order.bytes(value as u64, size)).collect();
         if value.len() > word {
             value = order.bytes(append(file, &value) as u64, word);
         }
         value.resize(word, 0);
-        [order.bytes(tag.into(), 2), order.bytes(kind, 2), order.bytes(values.len() as u64, word), value].concat()
+        [
+            order.bytes(tag.into(), 2),
+            order.bytes(kind, 2),
+            order.bytes(values.len() as u64, word),
+            value,
+        ]
+        .concat()
     };
-    let becomes_rgb = matches!(codec, Codec::Jpeg) && page.photometric == YCBCR && page.chunk.channels == 3;
+    let becomes_rgb =
+        matches!(codec, Codec::Jpeg) && page.photometric == YCBCR && page.chunk.channels == 3;
     let [offsets_tag, sizes_tag] = chunk_tags(directory);
     let entries: Vec<Vec<u8>> = (directory.entries())
         .filter_map(|(tag, old)| match tag {
-            tag::PREDICTOR | tag::FILL_ORDER | tag::JPEG_TABLES | tag::GROUP_3_OPTIONS | tag::GROUP_4_OPTIONS => None,
+            tag::PREDICTOR
+            | tag::FILL_ORDER
+            | tag::JPEG_TABLES
+            | tag::GROUP_3_OPTIONS
+            | tag::GROUP_4_OPTIONS => None,
             tag::SUBSAMPLING | tag::REFERENCE_BLACK_WHITE if becomes_rgb => None,
             tag::PHOTOMETRIC if becomes_rgb => Some(entry(tag, true, &[RGB])),
             tag::COMPRESSION => Some(entry(tag, true, &[UNCOMPRESSED])),
@@ -78,7 +108,9 @@ fn rewrite(directory: &Directory<'_>, page: &Page, codec: Codec, chunks: [Vec<us
         })
         .collect();
     let link = directory.bytes[directory.span.end - word..directory.span.end].to_vec();
-    let mut table = [order.bytes(entries.len() as u64, directory.count_size()), entries.concat(), link].concat();
+    let mut table =
+        [order.bytes(entries.len() as u64, directory.count_size()), entries.concat(), link]
+            .concat();
     table.resize(directory.span.len(), 0);
     file[directory.span.clone()].copy_from_slice(&table);
 }

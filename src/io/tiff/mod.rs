@@ -31,7 +31,8 @@ pub fn slice_key(bytes: &[u8]) -> Result<Option<SliceKey>> {
 /// The pages that are like the first that is no thumbnail, and the number of other pages.
 fn main_pages(bytes: &[u8]) -> Result<(Vec<(Directory<'_>, Page)>, usize)> {
     let all = directories(bytes)?;
-    let is_full_size = |own: &&Directory<'_>| own.number(tag::SUBFILE_TYPE, 0).is_ok_and(|kind| kind & 1 == 0);
+    let is_full_size =
+        |own: &&Directory<'_>| own.number(tag::SUBFILE_TYPE, 0).is_ok_and(|kind| kind & 1 == 0);
     let wanted = signature(all.iter().find(is_full_size).unwrap_or(&all[0]));
     let (total, mut pages, mut chunks) = (all.len(), Vec::new(), 0);
     for directory in all.into_iter().filter(|own| signature(own) == wanted) {
@@ -53,13 +54,18 @@ fn hidden_pages(directory: &Directory<'_>, first: &Page) -> Result<Vec<Page>> {
     let count = described.max(directory.count(tag::STACK_PLANES));
     let size = first.row_bytes(first.frame.width) * first.frame.height;
     let start = first.chunks[0].0;
-    let is_whole = first.is_plain() && !first.is_tiled && first.chunk.channels == first.frame.channels;
+    let is_whole =
+        first.is_plain() && !first.is_tiled && first.chunk.channels == first.frame.channels;
     let end = count.checked_mul(size).and_then(|length| length.checked_add(start));
     // A slice that was saved alone may still carry the description of its stack.
     if !is_whole || end.is_none_or(|end| end > directory.bytes.len()) {
         return Ok(Vec::new());
     }
-    let page = |number: usize| Page { chunk: first.frame, chunks: vec![(start + number * size, size)], ..first.clone() };
+    let page = |number: usize| Page {
+        chunk: first.frame,
+        chunks: vec![(start + number * size, size)],
+        ..first.clone()
+    };
     Ok((1..count).map(page).collect())
 }
 
@@ -81,21 +87,27 @@ fn open(file: &mut SourceFile, notes: &mut Vec<String>) -> Result<(Vec<Page>, De
 
 /// Reads one file, or several that share a [`SliceKey`] in the order given.
 pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
-    let (mut pages, mut descriptions, mut notes, is_stack) = (Vec::new(), Vec::new(), Vec::new(), files.len() > 1);
+    let (mut pages, mut descriptions, mut notes, is_stack) =
+        (Vec::new(), Vec::new(), Vec::new(), files.len() > 1);
     for (number, file) in files.iter_mut().enumerate() {
         let opened = open(file, &mut notes);
-        let (own, description) = opened.map_err(|error| if is_stack { in_file(error, &file.path) } else { error })?;
+        let (own, description) =
+            opened.map_err(|error| if is_stack { in_file(error, &file.path) } else { error })?;
         pages.extend(own.into_iter().map(|page| (number, page)));
         descriptions.push(description);
     }
     notes.sort();
     notes.dedup();
     let (mut description, first) = (descriptions.swap_remove(0), &pages[0].1);
-    if pages.iter().any(|(_, page)| (page.frame, page.sample_type) != (first.frame, first.sample_type) || !page.is_plain()) {
+    if pages.iter().any(|(_, page)| {
+        (page.frame, page.sample_type) != (first.frame, first.sample_type) || !page.is_plain()
+    }) {
         return Err(Error::damaged("its TIFF pages differ in size or type, or overlap"));
     }
-    let described = description.axes.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.1));
-    if is_stack || described != Some(pages.len()) || description.axes.len() > Layout::MOST_AXES - 3 {
+    let described =
+        description.axes.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.1));
+    if is_stack || described != Some(pages.len()) || description.axes.len() > Layout::MOST_AXES - 3
+    {
         (description.axes, description.placed_pages) = (vec![('Z', pages.len())], Vec::new());
     }
 
@@ -104,14 +116,23 @@ pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
     let mut order: Vec<usize> = (0..axes.len()).collect();
     order.sort_by_key(|&axis| "TZC".find(axes[axis].0));
     let Frame { width, height, channels: page_channels } = first.frame;
-    let channel_pages: usize = axes.iter().filter(|axis| axis.0 == 'C').map(|axis| axis.1).product();
+    let channel_pages: usize =
+        axes.iter().filter(|axis| axis.0 == 'C').map(|axis| axis.1).product();
     let channels = channel_pages * page_channels;
-    let outer = order.iter().map(|&axis| axes[axis]).filter(|&(name, length)| name == 'Q' || (name != 'C' && length > 1));
-    let shape: Vec<_> = outer.map(|axis| axis.1).chain([height, width]).chain((channels > 1).then_some(channels)).collect();
+    let outer = order
+        .iter()
+        .map(|&axis| axes[axis])
+        .filter(|&(name, length)| name == 'Q' || (name != 'C' && length > 1));
+    let shape: Vec<_> = outer
+        .map(|axis| axis.1)
+        .chain([height, width])
+        .chain((channels > 1).then_some(channels))
+        .collect();
     let layout = Layout::new(&shape, channels > 1, first.sample_type)?;
     for ((file, page), position) in pages.iter().zip(positions(&description, pages.len())) {
         let plane = order.iter().fold(0, |plane, &axis| plane * axes[axis].1 + position[axis]);
-        let start = plane / channel_pages * height * width * channels + plane % channel_pages * page_channels;
+        let start = plane / channel_pages * height * width * channels
+            + plane % channel_pages * page_channels;
         for run in page.runs(start, channels) {
             files[*file].runs.push(run?);
         }
@@ -130,7 +151,8 @@ fn positions(description: &Description, pages: usize) -> Vec<Vec<usize>> {
         }
         position
     };
-    let (regular, mut placed) = (Vec::from_iter((0..pages).map(in_order)), description.placed_pages.clone());
+    let (regular, mut placed) =
+        (Vec::from_iter((0..pages).map(in_order)), description.placed_pages.clone());
     placed.sort_by(|left, right| left.1.cmp(&right.1));
     let fills_every_place = placed.iter().map(|page| &page.1).eq(&regular);
     placed.sort();

@@ -40,7 +40,8 @@ pub struct Place {
 
 /// What pages must share to be slices of one volume.
 pub fn signature(directory: &Directory<'_>) -> [Option<usize>; 5] {
-    [tag::WIDTH, tag::HEIGHT, tag::BITS, tag::CHANNELS, tag::SAMPLE_FORMAT].map(|tag| directory.number(tag, 1).ok())
+    [tag::WIDTH, tag::HEIGHT, tag::BITS, tag::CHANNELS, tag::SAMPLE_FORMAT]
+        .map(|tag| directory.number(tag, 1).ok())
 }
 
 impl Page {
@@ -51,8 +52,15 @@ impl Page {
             side => Err(Error::damaged(format!("TIFF tag {tag} is {side}"))),
         };
         let (mut bits, format) = (side(tag::BITS, 1)?, directory.number(tag::SAMPLE_FORMAT, 1)?);
-        let mut frame = Frame { width: side(tag::WIDTH, 0)?, height: side(tag::HEIGHT, 0)?, channels: side(tag::CHANNELS, 1)? };
-        let (compression, photometric) = (directory.number(tag::COMPRESSION, UNCOMPRESSED)?, directory.number(tag::PHOTOMETRIC, 1)?);
+        let mut frame = Frame {
+            width: side(tag::WIDTH, 0)?,
+            height: side(tag::HEIGHT, 0)?,
+            channels: side(tag::CHANNELS, 1)?,
+        };
+        let (compression, photometric) = (
+            directory.number(tag::COMPRESSION, UNCOMPRESSED)?,
+            directory.number(tag::PHOTOMETRIC, 1)?,
+        );
         let is_planar = directory.number(tag::PLANAR, 1)? == 2 && frame.channels > 1;
         if directory.numbers(tag::BITS)?.take(frame.channels).any(|own| own != bits) {
             return Err(unsupported("channels of different depths".into()));
@@ -60,7 +68,10 @@ impl Page {
         if directory.number(tag::DEPTH, 1)? > 1 {
             return Err(unsupported("volumetric pages (ImageDepth)".into()));
         }
-        if photometric == YCBCR && (compression != JPEG || is_planar) && directory.numbers(tag::SUBSAMPLING)?.take(2).ne([1, 1]) {
+        if photometric == YCBCR
+            && (compression != JPEG || is_planar)
+            && directory.numbers(tag::SUBSAMPLING)?.take(2).ne([1, 1])
+        {
             return Err(unsupported("subsampled YCbCr outside interleaved JPEG".into()));
         }
         let is_complex = format == COMPLEX_FLOAT && frame.channels == 1;
@@ -71,11 +82,15 @@ impl Page {
         let sample_type = match format {
             1 | 4 => raw::sample_type('u', size),
             2 => raw::sample_type('i', size),
-            _ if (format == 3 || is_complex) && matches!(bits, 16 | 32 | 64) => raw::sample_type('f', size.max(4)),
+            _ if (format == 3 || is_complex) && matches!(bits, 16 | 32 | 64) => {
+                raw::sample_type('f', size.max(4))
+            }
             _ => None,
         };
         let sample_type = sample_type.filter(|_| frame.channels <= u16::MAX.into());
-        let sample_type = sample_type.ok_or_else(|| unsupported(format!("{} x {bits}-bit samples of format {format}", frame.channels)))?;
+        let sample_type = sample_type.ok_or_else(|| {
+            unsupported(format!("{} x {bits}-bit samples of format {format}", frame.channels))
+        })?;
 
         let is_tiled = directory.count(tag::TILE_WIDTH) > 0;
         let mut chunk = Frame { channels: if is_planar { 1 } else { frame.channels }, ..frame };
@@ -105,7 +120,18 @@ impl Page {
             3 => Meaning::Palette,
             _ => Meaning::OtherColours,
         };
-        let mut page = Self { frame, sample_type, packing, compression, predictor, photometric, meaning, chunk, is_tiled, chunks: Vec::new() };
+        let mut page = Self {
+            frame,
+            sample_type,
+            packing,
+            compression,
+            predictor,
+            photometric,
+            meaning,
+            chunk,
+            is_tiled,
+            chunks: Vec::new(),
+        };
         page.find_chunks(directory)?;
         Ok(page)
     }
@@ -115,10 +141,14 @@ impl Page {
         let count = across * down * (self.frame.channels / self.chunk.channels);
         // Old writers leave the sizes out, and the decoders know when to stop.
         let mut sizes = directory.numbers(sizes)?;
-        let with_size = |offset| (offset, sizes.next().unwrap_or(directory.bytes.len().saturating_sub(offset)));
+        let with_size =
+            |offset| (offset, sizes.next().unwrap_or(directory.bytes.len().saturating_sub(offset)));
         self.chunks = directory.numbers(offsets)?.take(count).map(with_size).collect();
         if self.chunks.len() < count {
-            return Err(Error::damaged(format!("a TIFF page has {} of its {count} strips or tiles", self.chunks.len())));
+            return Err(Error::damaged(format!(
+                "a TIFF page has {} of its {count} strips or tiles",
+                self.chunks.len()
+            )));
         }
         Ok(())
     }
@@ -129,8 +159,12 @@ impl Page {
 
     pub fn place(&self, number: usize) -> Place {
         let [across, down] = self.grid();
-        let (x, y) = (number % across * self.chunk.width, number / across % down * self.chunk.height);
-        let (width, height) = (self.chunk.width.min(self.frame.width - x), self.chunk.height.min(self.frame.height - y));
+        let (x, y) =
+            (number % across * self.chunk.width, number / across % down * self.chunk.height);
+        let (width, height) = (
+            self.chunk.width.min(self.frame.width - x),
+            self.chunk.height.min(self.frame.height - y),
+        );
         Place { channel: number / (across * down), corner: [x, y], width, height }
     }
 
@@ -140,11 +174,17 @@ impl Page {
 
     /// Whether the file holds every sample as a [`Run`] can describe it.
     pub fn is_plain(&self) -> bool {
-        self.compression == UNCOMPRESSED && self.predictor <= 2 && self.chunks.iter().all(|chunk| chunk.1 > 0)
+        self.compression == UNCOMPRESSED
+            && self.predictor <= 2
+            && self.chunks.iter().all(|chunk| chunk.1 > 0)
     }
 
     /// The runs of a plain page that starts at index `first` of an array with `channels` channels.
-    pub fn runs(&self, first: usize, channels: usize) -> impl Iterator<Item = Result<(usize, Run)>> {
+    pub fn runs(
+        &self,
+        first: usize,
+        channels: usize,
+    ) -> impl Iterator<Item = Result<(usize, Run)>> {
         self.chunks.iter().enumerate().map(move |(number, &(offset, size))| {
             let Place { channel, corner: [x, y], width, height } = self.place(number);
             let (pitch, used) = (self.row_bytes(self.chunk.width), self.row_bytes(width));
@@ -152,13 +192,16 @@ impl Page {
             if size < needed {
                 return Err(raw::too_short(needed as u64, size));
             }
-            Ok((offset, Run {
-                first: first + (y * self.frame.width + x) * channels + channel,
-                rows: vec![(height, self.frame.width * channels)],
-                row: vec![(width, channels), (self.chunk.channels, 1)],
-                gap: pitch - used,
-                packing: self.packing,
-            }))
+            Ok((
+                offset,
+                Run {
+                    first: first + (y * self.frame.width + x) * channels + channel,
+                    rows: vec![(height, self.frame.width * channels)],
+                    row: vec![(width, channels), (self.chunk.channels, 1)],
+                    gap: pitch - used,
+                    packing: self.packing,
+                },
+            ))
         })
     }
 }

@@ -68,10 +68,7 @@ fn write_pages<K: TiffKind>(
         directory.write_tag(Tag::ImageWidth, width as u32)?;
         directory.write_tag(Tag::ImageLength, height as u32)?;
         directory.write_tag(Tag::BitsPerSample, &*vec![8 * sample_type.size() as u16; channels])?;
-        directory.write_tag(
-            Tag::SampleFormat,
-            &*vec![format; channels],
-        )?;
+        directory.write_tag(Tag::SampleFormat, &*vec![format; channels])?;
         directory.write_tag(Tag::Compression, 1u16)?;
         directory.write_tag(Tag::PhotometricInterpretation, photometric)?;
         directory.write_tag(Tag::SamplesPerPixel, channels as u16)?;
@@ -109,12 +106,16 @@ fn description(layout: &Layout, geometry: &Geometry) -> String {
     let mut keys: Map<String, Value> = known.map(|(key, value)| (key.into(), value)).collect();
     let ([frames, depth, _, _, channels], sample_type) = (layout.extent(), layout.sample_type());
     let axes = layout.shape().len() - usize::from(layout.has_channels());
-    let suits_imagej = matches!((sample_type, channels), (U8 | U16 | I16 | F32, 1) | (U8, 3)) && axes <= 4;
+    let suits_imagej =
+        matches!((sample_type, channels), (U8 | U16 | I16 | F32, 1) | (U8, 3)) && axes <= 4;
     if geometry.steps.is_empty() || !suits_imagej {
         keys.insert("shape".into(), json!(layout.shape()));
         return Value::Object(keys).to_string();
     }
-    let mut text = format!("ImageJ=1.11a\nimages={}\nslices={depth}\nframes={frames}\nhyperstack=true\n", frames * depth);
+    let mut text = format!(
+        "ImageJ=1.11a\nimages={}\nslices={depth}\nframes={frames}\nhyperstack=true\n",
+        frames * depth
+    );
     // ImageJ shifts signed samples before it applies a calibration.
     if let (Some([slope, intercept]), U8 | U16) = (geometry.scales.first(), sample_type) {
         text += &format!("cf=0\nc0={intercept}\nc1={slope}\n");

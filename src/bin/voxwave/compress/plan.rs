@@ -26,26 +26,42 @@ impl Plan {
     pub fn new(paths: &[PathBuf], output: Option<&Path>, is_raw: bool) -> Outcome<Self> {
         let is_one_file = matches!(paths, [path] if !path.is_dir());
         let names_file = |output: &&Path| {
-            let is_folder = output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
-            !is_folder && (is_one_file || output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw")))
+            let is_folder =
+                output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
+            !is_folder
+                && (is_one_file
+                    || output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw")))
         };
         let (file, mut plan) = (output.filter(names_file), Self::default());
-        let job = |path: &Path, input| Job { path: path.to_owned(), input, output: file.unwrap_or(path).to_owned() };
+        let job = |path: &Path, input| Job {
+            path: path.to_owned(),
+            input,
+            output: file.unwrap_or(path).to_owned(),
+        };
         if is_raw || is_one_file || (paths.len() == 1 && file.is_some()) {
             plan.jobs = paths.iter().map(|path| job(path, None)).collect();
         } else {
             let survey = Survey::of(paths);
-            plan.jobs = survey.inputs.into_iter().map(|input| job(&input.path().to_owned(), Some(input))).collect();
+            plan.jobs = survey
+                .inputs
+                .into_iter()
+                .map(|input| job(&input.path().to_owned(), Some(input)))
+                .collect();
             plan.skipped = survey.skipped;
         }
         match (file, plan.jobs.len()) {
             (_, 0) => return Err("there is no image among the inputs".into()),
             (Some(_), 1) => {}
             (Some(file), count) => {
-                return Err(format!("{count} inputs do not fit into {}; give -o a folder", file.display()).into());
+                return Err(format!(
+                    "{count} inputs do not fit into {}; give -o a folder",
+                    file.display()
+                )
+                .into());
             }
             (None, count) => {
-                plan.is_batch = count > 1 || output.is_some() || !paths.contains(&plan.jobs[0].path);
+                plan.is_batch =
+                    count > 1 || output.is_some() || !paths.contains(&plan.jobs[0].path);
                 plan.name_outputs(paths, output)?;
             }
         }
@@ -55,7 +71,8 @@ impl Plan {
     /// Inputs that differ only in their extension keep it, and any that still clash are numbered.
     fn name_outputs(&mut self, roots: &[PathBuf], folder: Option<&Path>) -> Outcome {
         let folded = |path: &Path| path.to_string_lossy().to_lowercase();
-        let (mut names, mut uses, mut taken) = (Vec::new(), HashMap::<_, usize>::new(), HashSet::new());
+        let (mut names, mut uses, mut taken) =
+            (Vec::new(), HashMap::<_, usize>::new(), HashSet::new());
         for job in &self.jobs {
             let long = mirrored(&job.path, roots, folder)?;
             let is_series = job.input.as_ref().is_some_and(Input::is_series);
@@ -65,8 +82,11 @@ impl Plan {
         }
         for (job, (short, long)) in self.jobs.iter_mut().zip(names) {
             let stem = if uses[&folded(&short)] == 1 { short } else { long };
-            let numbered = (1..).map(|number| appended(&stem, &if number == 1 { ".vxw".into() } else { format!("-{number}.vxw") }));
-            job.output = numbered.into_iter().find(|path| taken.insert(folded(path))).unwrap_or_default();
+            let numbered = (1..).map(|number| {
+                appended(&stem, &if number == 1 { ".vxw".into() } else { format!("-{number}.vxw") })
+            });
+            job.output =
+                numbered.into_iter().find(|path| taken.insert(folded(path))).unwrap_or_default();
         }
         Ok(())
     }
@@ -74,10 +94,17 @@ impl Plan {
 
 /// Where `path` goes: a tree is mirrored in `folder`, or else beside itself with `-vxw` added.
 fn mirrored(path: &Path, roots: &[PathBuf], folder: Option<&Path>) -> Outcome<PathBuf> {
-    let root = roots.iter().find(|root| root.is_dir() && path.starts_with(root)).map_or(path, PathBuf::as_path);
+    let root = roots
+        .iter()
+        .find(|root| root.is_dir() && path.starts_with(root))
+        .map_or(path, PathBuf::as_path);
     let inner = path.strip_prefix(root).unwrap_or(path);
     // `.` and `..` have no name to pass on.
-    let root = if root.file_name().is_some() { root.components().collect() } else { root.canonicalize().reading(root)? };
+    let root = if root.file_name().is_some() {
+        root.components().collect()
+    } else {
+        root.canonicalize().reading(root)?
+    };
     let own_name = root.file_name().unwrap_or_default();
     Ok(match (folder, inner.as_os_str().is_empty()) {
         (None, true) => root,

@@ -24,7 +24,12 @@ const ZIGZAG: [usize; 64] = {
 };
 
 /// The dequantised coefficients. `dc` carries the prediction from block to block.
-pub fn coefficients(bits: &mut Bits<'_>, [dc_codes, ac_codes]: [&Huffman; 2], steps: &[i64; 64], dc: &mut i16) -> Result<[i64; 64]> {
+pub fn coefficients(
+    bits: &mut Bits<'_>,
+    [dc_codes, ac_codes]: [&Huffman; 2],
+    steps: &[i64; 64],
+    dc: &mut i16,
+) -> Result<[i64; 64]> {
     let (mut block, mut next) = ([0; 64], 1);
     *dc = dc.wrapping_add(dc_codes.difference(bits)? as i16);
     block[0] = i64::from(*dc) * steps[0];
@@ -48,7 +53,9 @@ pub fn coefficients(bits: &mut Bits<'_>, [dc_codes, ac_codes]: [&Huffman; 2], st
 /// the decoder; this rounds as libjpeg does, so that the samples are the ones other tools see.
 pub fn inverse_transform(block: &[i64; 64], precision: usize) -> [[u16; 8]; 8] {
     let guard_bits = if precision == 8 { 2 } else { 1 };
-    let columns: [_; 8] = std::array::from_fn(|x| transform(std::array::from_fn(|y| block[8 * y + x]), 13 - guard_bits));
+    let columns: [_; 8] = std::array::from_fn(|x| {
+        transform(std::array::from_fn(|y| block[8 * y + x]), 13 - guard_bits)
+    });
     std::array::from_fn(|y| {
         let row = transform(std::array::from_fn(|x| columns[x][y]), 16 + guard_bits);
         row.map(|value| (value + (1 << (precision - 1))).clamp(0, (1 << precision) - 1) as u16)

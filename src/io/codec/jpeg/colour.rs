@@ -18,15 +18,23 @@ impl Plane {
     pub fn at(&self, x: usize, y: usize) -> i32 {
         let stored = |x: usize, y: usize| i32::from(self.samples[y * self.stride + x]);
         let neighbour = |at: usize, axis: usize| {
-            if at % 2 == 1 { (at / 2 + 1).min(self.size[axis] - 1) } else { (at / 2).saturating_sub(1) }
+            if at % 2 == 1 {
+                (at / 2 + 1).min(self.size[axis] - 1)
+            } else {
+                (at / 2).saturating_sub(1)
+            }
         };
         let column = |x: usize| 3 * stored(x, y / 2) + stored(x, neighbour(y, 1));
         let [odd_x, odd_y] = [x, y].map(|at| at as i32 % 2);
         match self.covers {
             [1, 1] => stored(x, y),
             [1, 2] => (column(x) + 1 + odd_y) >> 2,
-            [2, 1] if self.size[0] > 2 => (3 * stored(x / 2, y) + stored(neighbour(x, 0), y) + 1 + odd_x) >> 2,
-            [2, 2] if self.size[0] > 2 => (3 * column(x / 2) + column(neighbour(x, 0)) + 8 - odd_x) >> 4,
+            [2, 1] if self.size[0] > 2 => {
+                (3 * stored(x / 2, y) + stored(neighbour(x, 0), y) + 1 + odd_x) >> 2
+            }
+            [2, 2] if self.size[0] > 2 => {
+                (3 * column(x / 2) + column(neighbour(x, 0)) + 8 - odd_x) >> 4
+            }
             [across, down] => stored(x / across, y / down),
         }
     }

@@ -6,7 +6,12 @@ use crate::Result;
 use crate::io::codec::bits::{Bits, Stuffing};
 use crate::io::codec::markers::{Markers, ScanHeader, invalid};
 
-pub fn decode(canvas: &mut Canvas, tables: &Tables, header: &ScanHeader, markers: &mut Markers<'_>) -> Result<()> {
+pub fn decode(
+    canvas: &mut Canvas,
+    tables: &Tables,
+    header: &ScanHeader,
+    markers: &mut Markers<'_>,
+) -> Result<()> {
     let (components, [predictor, _, point_transform]) = header;
     let (shift, precision) = (usize::from(point_transform & 15), canvas.precision);
     if canvas.is_lossless && (!(1..=7).contains(predictor) || shift >= precision) {
@@ -25,11 +30,16 @@ pub fn decode(canvas: &mut Canvas, tables: &Tables, header: &ScanHeader, markers
         for unit in first..total.min(first + interval) {
             for (&(index, selectors), dc) in components.iter().zip(&mut dc) {
                 let plane = &mut canvas.planes[index];
-                let codes = [&tables.codes[0][usize::from(selectors >> 4 & 3)], &tables.codes[1][usize::from(selectors & 3)]];
+                let codes = [
+                    &tables.codes[0][usize::from(selectors >> 4 & 3)],
+                    &tables.codes[1][usize::from(selectors & 3)],
+                ];
                 if canvas.is_lossless {
                     let guess = match unit - first {
                         0 => 1 << (precision - shift - 1),
-                        done => predict(plane, unit, if done < across { 1 } else { *predictor }, done),
+                        done => {
+                            predict(plane, unit, if done < across { 1 } else { *predictor }, done)
+                        }
                     };
                     plane.samples[unit] = (guess + codes[0].difference(&mut bits)?) as u16;
                     continue;
@@ -38,8 +48,12 @@ pub fn decode(canvas: &mut Canvas, tables: &Tables, header: &ScanHeader, markers
                 let steps = steps.ok_or_else(|| invalid("quantisation table"))?;
                 let [wide, high] = if is_alone { [1, 1] } else { plane.blocks };
                 for inner in 0..wide * high {
-                    let (x, y) = (unit % across * wide + inner % wide, unit / across * high + inner / wide);
-                    let rows = block::inverse_transform(&block::coefficients(&mut bits, codes, steps, dc)?, precision);
+                    let (x, y) =
+                        (unit % across * wide + inner % wide, unit / across * high + inner / wide);
+                    let rows = block::inverse_transform(
+                        &block::coefficients(&mut bits, codes, steps, dc)?,
+                        precision,
+                    );
                     for (line, row) in (8 * y..).zip(rows) {
                         plane.samples[line * plane.stride + 8 * x..][..8].copy_from_slice(&row);
                     }

@@ -34,7 +34,9 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
                 presets = std::array::from_fn(|at| word(fields[2 * at], fields[2 * at + 1]) as i32);
             }
             (PRESETS, _) => return unsupported("a mapping table or an oversize frame"),
-            (0xe8, [b'm', b'r', b'f', b'x', 1..=255]) => return unsupported("an HP colour transform"),
+            (0xe8, [b'm', b'r', b'f', b'x', 1..=255]) => {
+                return unsupported("an HP colour transform");
+            }
             (RESTART_INTERVAL, [.., high, low]) => restart_rows = word(*high, *low),
             (START_OF_SCAN, _) => {
                 let (listed, [near, interleave, shift]) = markers::scan_header(body, &mut pending)?;
@@ -47,7 +49,13 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
                 let rows = if restart_rows == 0 { frame.height } else { restart_rows };
                 for band in picture.samples.chunks_mut(rows * frame.width * frame.channels) {
                     let bits = Bits::new(markers.interval(0x80), Stuffing::ZeroBit);
-                    decode_band(model.clone(), bits, frame, components.chunks(together).collect(), band)?;
+                    decode_band(
+                        model.clone(),
+                        bits,
+                        frame,
+                        components.chunks(together).collect(),
+                        band,
+                    )?;
                 }
             }
             _ => {}
@@ -67,7 +75,13 @@ struct Lines {
     run_index: usize,
 }
 
-fn decode_band(mut model: Model, mut bits: Bits<'_>, frame: Frame, groups: Vec<&[usize]>, band: &mut [i32]) -> Result<()> {
+fn decode_band(
+    mut model: Model,
+    mut bits: Bits<'_>,
+    frame: Frame,
+    groups: Vec<&[usize]>,
+    band: &mut [i32],
+) -> Result<()> {
     let blank = |group: &&[usize]| {
         let line = vec![0; (frame.width + 2) * group.len()];
         Lines { above: line.clone(), current: line, components: group.len(), run_index: 0 }
@@ -76,7 +90,9 @@ fn decode_band(mut model: Model, mut bits: Bits<'_>, frame: Frame, groups: Vec<&
     for row in band.chunks_mut(frame.width * frame.channels) {
         for (group, lines) in groups.iter().zip(&mut states) {
             lines.decode_row(&mut model, &mut bits)?;
-            for (pixel, decoded) in row.chunks_mut(frame.channels).zip(lines.current.chunks(group.len()).skip(1)) {
+            for (pixel, decoded) in
+                row.chunks_mut(frame.channels).zip(lines.current.chunks(group.len()).skip(1))
+            {
                 group.iter().zip(decoded).for_each(|(&channel, &sample)| pixel[channel] = sample);
             }
         }
@@ -114,7 +130,12 @@ impl Lines {
     }
 
     /// Repeats the pixel before `start`, and returns the position after the run and what ends it.
-    fn decode_run(&mut self, start: usize, model: &mut Model, bits: &mut Bits<'_>) -> Result<usize> {
+    fn decode_run(
+        &mut self,
+        start: usize,
+        model: &mut Model,
+        bits: &mut Bits<'_>,
+    ) -> Result<usize> {
         let order = |index: usize| match index {
             ..16 => index / 4,
             16..24 => index / 2 - 4,
@@ -136,7 +157,8 @@ impl Lines {
         if is_interrupted {
             for own in at..at + step {
                 let [left, above, _] = self.neighbours(own);
-                self.current[own] = model.interruption(left, above, step == 1, order(self.run_index), bits)?;
+                self.current[own] =
+                    model.interruption(left, above, step == 1, order(self.run_index), bits)?;
             }
             self.run_index = self.run_index.saturating_sub(1);
         }

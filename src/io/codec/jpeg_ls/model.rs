@@ -35,27 +35,37 @@ fn bits_for(highest: i32) -> usize {
 
 impl Model {
     /// A preset of 0 asks for the default.
-    pub fn new(precision: usize, near: i32, [highest, first, second, third, reset]: [i32; 5]) -> Result<Self> {
+    pub fn new(
+        precision: usize,
+        near: i32,
+        [highest, first, second, third, reset]: [i32; 5],
+    ) -> Result<Self> {
         let highest = if highest == 0 { (1 << precision) - 1 } else { highest };
         if near > highest / 2 || highest >> precision != 0 || (1..3).contains(&reset) {
             return Err(invalid("JPEG-LS parameters"));
         }
         let mut floor = near + 1;
-        let thresholds = [(first, 3, 2), (second, 7, 3), (third, 21, 4)].map(|(preset, basic, least)| {
-            let slack = (2 * least - 1) * near;
-            let default = match highest {
-                128.. => (highest.min(4095) + 128) / 256 * (basic - least) + least + slack,
-                _ => (basic / (256 / (highest + 1)) + slack).max(least),
-            };
-            if preset != 0 {
-                floor = preset;
-            } else if (floor..=highest).contains(&default) {
-                floor = default;
-            }
-            floor
-        });
+        let thresholds =
+            [(first, 3, 2), (second, 7, 3), (third, 21, 4)].map(|(preset, basic, least)| {
+                let slack = (2 * least - 1) * near;
+                let default = match highest {
+                    128.. => (highest.min(4095) + 128) / 256 * (basic - least) + least + slack,
+                    _ => (basic / (256 / (highest + 1)) + slack).max(least),
+                };
+                if preset != 0 {
+                    floor = preset;
+                } else if (floor..=highest).contains(&default) {
+                    floor = default;
+                }
+                floor
+            });
         let (range, depth) = ((highest + 2 * near) / (2 * near + 1) + 1, bits_for(highest).max(2));
-        let fresh = Context { magnitude: ((range + 32) / 64).max(2).into(), bias: 0, correction: 0, count: 1 };
+        let fresh = Context {
+            magnitude: ((range + 32) / 64).max(2).into(),
+            bias: 0,
+            correction: 0,
+            count: 1,
+        };
         Ok(Self {
             highest,
             near,
@@ -77,7 +87,12 @@ impl Model {
         81 * class(above_right - above) + 9 * class(above - corner) + class(corner - left)
     }
 
-    pub fn regular(&mut self, number: i32, [left, above, corner]: [i32; 3], bits: &mut Bits<'_>) -> Result<i32> {
+    pub fn regular(
+        &mut self,
+        number: i32,
+        [left, above, corner]: [i32; 3],
+        bits: &mut Bits<'_>,
+    ) -> Result<i32> {
         let (sign, index) = (if number < 0 { -1 } else { 1 }, number.unsigned_abs() as usize);
         let mut own = self.contexts[index];
         let median = (left + above - corner).clamp(left.min(above), left.max(above));
@@ -103,7 +118,14 @@ impl Model {
     }
 
     /// The sample that ends a run. `is_alone` is false where whole pixels are coded together.
-    pub fn interruption(&mut self, left: i32, above: i32, is_alone: bool, run_order: usize, bits: &mut Bits<'_>) -> Result<i32> {
+    pub fn interruption(
+        &mut self,
+        left: i32,
+        above: i32,
+        is_alone: bool,
+        run_order: usize,
+        bits: &mut Bits<'_>,
+    ) -> Result<i32> {
         let is_flat = is_alone && (left - above).abs() <= self.near;
         let (kind, index) = (i32::from(is_flat), REGULAR_CONTEXTS + usize::from(is_flat));
         let mut own = self.contexts[index];
@@ -129,7 +151,11 @@ impl Model {
         } else {
             bits.take(self.escape_bits)? as usize + 1
         };
-        if value > 2 * self.range as usize { Err(invalid("JPEG-LS code")) } else { Ok(value as i32) }
+        if value > 2 * self.range as usize {
+            Err(invalid("JPEG-LS code"))
+        } else {
+            Ok(value as i32)
+        }
     }
 
     fn reconstruct(&self, guess: i32, error: i32) -> i32 {
@@ -144,7 +170,8 @@ impl Context {
     fn record(&mut self, magnitude: i32, reset: i64) {
         self.magnitude += i64::from(magnitude);
         if self.count == reset {
-            (self.magnitude, self.bias, self.count) = (self.magnitude >> 1, self.bias >> 1, self.count >> 1);
+            (self.magnitude, self.bias, self.count) =
+                (self.magnitude >> 1, self.bias >> 1, self.count >> 1);
         }
         self.count += 1;
     }
