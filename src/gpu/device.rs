@@ -87,6 +87,7 @@ impl Gpu {
     pub(crate) fn upload<T: Pod>(&self, parts: &[&[u8]]) -> Buffer<T> {
         let padded = |part: &&[u8]| part.len().next_multiple_of(4);
         let buffer = self.buffer(parts.iter().map(padded).sum::<usize>().div_ceil(size_of::<T>()));
+        super::traffic::count(buffer.bytes(), 0);
         let mut offset = 0;
         for part in parts {
             let (whole, tail) = part.split_at(part.len() & !3);
@@ -133,6 +134,7 @@ impl Gpu {
             encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());
             offset += buffer.bytes();
         }
+        super::traffic::count(0, offset);
         let submission = self.0.queue.submit([encoder.finish()]);
 
         let failed =

@@ -175,6 +175,7 @@ impl<'a> Recorder<'a> {
     pub fn constants<T: Pod>(&self, items: &[T]) -> wgpu::Buffer {
         let contents = if items.is_empty() { &[0; 4] } else { bytemuck::cast_slice(items) };
         let usage = wgpu::BufferUsages::STORAGE;
+        super::traffic::count(contents.len() as u64, 0);
         self.shaders.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: None,
             contents,

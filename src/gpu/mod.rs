@@ -5,6 +5,7 @@ mod buffer;
 mod device;
 mod kernel;
 mod pool;
+pub(crate) mod traffic;
 
 pub use adapter::{Adapter, adapters};
 pub use buffer::Buffer;

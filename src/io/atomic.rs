@@ -7,6 +7,7 @@ use tempfile::NamedTempFile;
 
 use super::name::folder_of;
 use crate::Result;
+use crate::stream::FileSource;
 
 /// A file that is written under a hidden name beside its path, and takes that path only on
 /// [`commit`](Self::commit). Dropping it leaves nothing behind.
@@ -57,6 +58,12 @@ impl OutputFile {
     pub fn read_back(&mut self) -> Result<Vec<u8>> {
         self.file.flush()?;
         Ok(std::fs::read(&self.temporary)?)
+    }
+
+    /// What has been written so far, for a file that is too large to [`read_back`](Self::read_back).
+    pub fn source(&mut self) -> Result<FileSource> {
+        self.file.flush()?;
+        FileSource::open(&self.temporary)
     }
 
     /// Flushes the file to the disk and gives it its name.

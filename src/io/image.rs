@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::geometry::{self, Geometry};
 use super::kept::Original;
 use super::{Format, nifti, raw};
+use crate::stream::{Reader, Region};
 use crate::volume::Layout;
 use crate::{AnyArray, Decoder, Encoder, Error, Info, Result, SampleType};
 
@@ -19,6 +20,8 @@ pub struct Image {
     /// Always in standard layout.
     samples: AnyArray,
     channels_last: bool,
+    /// The shape of samples that are not in memory. `samples` then only has their type.
+    outline: Option<Layout>,
     pub(super) format: Option<Format>,
     pub(super) geometry: Geometry,
     pub(super) original: Option<Original>,
@@ -40,6 +43,7 @@ impl Image {
         Self {
             samples,
             channels_last,
+            outline: None,
             format: None,
             geometry: Geometry::default(),
             original: None,
@@ -54,6 +58,12 @@ impl Image {
         Self { format: Some(format), ..Self::new(samples, channels_last) }
     }
 
+    /// An image without its samples, for the headers of a file that streams.
+    pub(super) fn outline(layout: Layout) -> Result<Self> {
+        let one = raw::zeroed(&Layout::new(&[1], false, layout.sample_type())?)?;
+        Ok(Self { outline: Some(layout.clone()), ..Self::new(one, layout.has_channels()) })
+    }
+
     pub(super) fn read_from(mut self, path: &Path, size: u64) -> Self {
         self.source_paths.push(path.to_owned());
         self.source_bytes += size;
@@ -63,15 +73,37 @@ impl Image {
     /// Decodes a stream, with all that it keeps of the files that it was made from.
     pub fn decompress(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
         let info = Info::read(bytes)?;
-        let mut image = Self::new(decoder.decompress_any(bytes)?, info.channels_last());
-        image.original = match info.attachment(FILES_ATTACHMENT) {
-            Some(packed) => Some(Original::unpack(packed, &image.samples, Self::is_folder(&info))?),
-            None => nifti::envelope_original(&info, &image.samples)?,
-        };
-        (image.format, image.geometry) = (Format::of_source(&info), Geometry::of(&info)?);
-        let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
-        image.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
+        Self::new(decoder.decompress_any(bytes)?, info.channels_last()).with_headers(&info, true)
+    }
+
+    /// Decodes a region, with its own spacing and origin. Only all of level 0, with no brick
+    /// missing, keeps the files that the stream was made from.
+    pub fn read_region(reader: &Reader, region: &Region) -> Result<Self> {
+        Self::new(reader.read_any(region)?, reader.info().channels_last()).describing(reader, region)
+    }
+
+    pub(super) fn describing(self, reader: &Reader, region: &Region) -> Result<Self> {
+        let whole = &reader.info().header().layout;
+        let is_whole = region.level() == 0 && self.layout()? == *whole;
+        let is_intact = reader.missing_bricks().next().is_none();
+        let mut image = self.with_headers(reader.info(), is_whole && is_intact)?;
+        if !is_whole {
+            image.geometry.crop(whole, &region.window(whole)?);
+        }
         Ok(image)
+    }
+
+    fn with_headers(mut self, info: &Info, keeps_files: bool) -> Result<Self> {
+        self.original = match info.attachment(FILES_ATTACHMENT) {
+            _ if !keeps_files => None,
+            Some(packed) => Some(Original::unpack(packed, &self.layout()?, Self::is_folder(info))?),
+            None if self.outline.is_some() => None,
+            None => nifti::envelope_original(info, &self.samples)?,
+        };
+        (self.format, self.geometry) = (Format::of_source(info), Geometry::of(info)?);
+        let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
+        self.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
+        Ok(self)
     }
 
     /// Whether a stream was made from a folder, which [`save`](super::save) can restore.
@@ -104,7 +136,7 @@ impl Image {
         let Some(original) = self.kept_files() else { return Ok(()) };
         let info = Info::read(bytes)?;
         let packed = info.attachment(FILES_ATTACHMENT).unwrap_or_default();
-        let stored = Original::unpack(packed, &self.samples, Self::is_folder(&info))?;
+        let stored = Original::unpack(packed, &self.layout()?, Self::is_folder(&info))?;
         let identities = |original: &Original| {
             Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)))
         };
@@ -159,8 +191,12 @@ impl Image {
         self.original.as_ref().filter(|_| self.lossy_ratio.is_none())
     }
 
+    pub(super) fn shape(&self) -> &[usize] {
+        self.outline.as_ref().map_or(self.samples.shape(), Layout::shape)
+    }
+
     pub(super) fn layout(&self) -> Result<Layout> {
-        Layout::new(self.samples.shape(), self.channels_last, self.samples.sample_type())
+        Layout::new(self.shape(), self.channels_last, self.samples.sample_type())
     }
 
     /// The scaled values as floats, for formats that hold one scale where the slices have several.

@@ -6,6 +6,7 @@ use super::raw;
 use super::run::Run;
 use super::source::SourceFile;
 use crate::primitive::{ByteReader, ByteWriter};
+use crate::volume::Layout;
 use crate::{AnyArray, Error, Result};
 
 /// A hostile stream must not unpack into unbounded memory.
@@ -125,7 +126,7 @@ impl Original {
         Ok(zstd::bulk::compress(&plain, 9)?)
     }
 
-    pub fn unpack(packed: &[u8], samples: &AnyArray, is_folder: bool) -> Result<Self> {
+    pub fn unpack(packed: &[u8], layout: &Layout, is_folder: bool) -> Result<Self> {
         let plain = unzstd(packed)?;
         let mut bytes = ByteReader::new(&plain);
         let mut original = Self { is_folder, files: Vec::new() };
@@ -145,15 +146,15 @@ impl Original {
                 tail: bytes.sized()?.to_vec(),
             });
         }
-        original.checked(samples)
+        original.checked(layout)
     }
 
-    /// Makes sure that writing stays inside `samples`, and writes each of them at most once.
-    fn checked(self, samples: &AnyArray) -> Result<Self> {
-        let total = samples.shape().iter().product();
+    /// Makes sure that writing stays inside the samples, and writes each of them at most once.
+    fn checked(self, layout: &Layout) -> Result<Self> {
+        let total = layout.shape().iter().product();
         let (mut is_valid, mut covered) = (!self.files.is_empty(), 0usize);
         for Piece { run, residue, .. } in self.pieces() {
-            let length = run.checked_bytes(samples.sample_type(), total)?;
+            let length = run.checked_bytes(layout.sample_type(), total)?;
             is_valid &= residue.len() == length || (residue.is_empty() && run.gap == 0);
             covered = covered.saturating_add(run.sample_count());
         }

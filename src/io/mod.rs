@@ -5,6 +5,7 @@
 
 mod atomic;
 mod codec;
+mod crop;
 mod dicom;
 mod folder;
 mod format;
@@ -12,6 +13,7 @@ mod geometry;
 mod group;
 mod image;
 mod kept;
+mod large;
 mod name;
 mod nifti;
 mod npy;
@@ -33,6 +35,7 @@ pub use atomic::OutputFile;
 pub use format::Format;
 pub use geometry::Geometry;
 pub use image::Image;
+pub use large::{LargeImage, save_region};
 pub use save::{save, write};
 use source::SourceFile;
 pub use survey::{Input, Survey};

@@ -75,7 +75,7 @@ fn check_header(bytes: &[u8]) -> Result<()> {
 pub fn header_for(image: &Image) -> Vec<u8> {
     const PREFIX: &[u8] = b"\x93NUMPY\x01\x00";
     let sample_type = image.samples().sample_type();
-    let (kind, size, shape) = match image.samples().shape() {
+    let (kind, size, shape) = match image.shape() {
         [shape @ .., 2] if image.geometry.meaning == Meaning::Complex && sample_type.is_float() => {
             ('c', 2 * sample_type.size(), shape)
         }

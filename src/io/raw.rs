@@ -1,6 +1,6 @@
 //! Samples as plain bytes.
 
-use super::packing::ByteOrder;
+use super::packing::{ByteOrder, Packing};
 use super::run::{Run, axes_of};
 use super::{Format, Image};
 use crate::volume::{self, Layout};
@@ -8,14 +8,34 @@ use crate::{AnyArray, Error, Result, SampleType};
 
 pub fn read(bytes: &[u8], shape: &[usize], sample_type: SampleType) -> Result<Image> {
     let layout = Layout::new(shape, Layout::suggests_channels(shape), sample_type)?;
-    let (needed, found) = (layout.raw_bytes(), bytes.len());
-    if needed != found as u64 {
+    check_size(&layout, bytes.len() as u64)?;
+    let samples = parse(bytes, &layout, ByteOrder::Little)?;
+    Ok(Image::from_file(samples, layout.has_channels(), Format::Raw))
+}
+
+pub fn check_size(layout: &Layout, found: u64) -> Result<()> {
+    let (shape, sample_type, needed) = (layout.shape(), layout.sample_type(), layout.raw_bytes());
+    if needed != found {
         return Err(Error::InvalidShape(format!(
             "{shape:?} of {sample_type} takes {needed} bytes, but the file has {found}"
         )));
     }
-    let samples = parse(bytes, &layout, ByteOrder::Little)?;
-    Ok(Image::from_file(samples, layout.has_channels(), Format::Raw))
+    Ok(())
+}
+
+/// If `runs` are all the samples, plain and in raster order: in groups of how many their bytes
+/// are reversed.
+pub fn raster_swap<'a>(runs: impl Iterator<Item = &'a Run>, layout: &Layout) -> Option<usize> {
+    let mut runs = runs.peekable();
+    let (packing, mut next) = (runs.peek()?.packing, 0usize);
+    for run in runs {
+        if run.first != next || run.packing != packing || !run.is_contiguous() {
+            return None;
+        }
+        next = next.checked_add(run.sample_count())?;
+    }
+    let plain = [ByteOrder::Little, ByteOrder::Big].map(|order| Packing::plain(layout.sample_type(), order));
+    (plain.contains(&packing) && next == layout.shape().iter().product()).then_some(packing.swap)
 }
 
 /// The array at the front of `bytes`.

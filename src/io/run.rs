@@ -45,6 +45,15 @@ impl Run {
         count(&self.rows).saturating_mul(count(&self.row))
     }
 
+    /// Whether its samples follow one another in the file as they do in the array.
+    pub fn is_contiguous(&self) -> bool {
+        let mut axes = self.rows.iter().chain(&self.row).rev();
+        let follows = |inner: usize, &(length, stride): &Axis| {
+            inner.checked_mul(length).filter(|_| length == 1 || stride == inner)
+        };
+        self.gap == 0 && axes.try_fold(1, follows).is_some()
+    }
+
     /// The size in the file, after checking that the run lies in an array of `total` samples.
     pub fn checked_bytes(&self, sample_type: SampleType, total: usize) -> Result<usize> {
         let reach = |last: usize, &(length, stride): &Axis| {

@@ -62,7 +62,7 @@ fn holds_samples(image: &Image, original: &Original) -> bool {
         || original.pieces().next().is_some_and(|piece| !piece.run.packing.is_half(sample_type))
 }
 
-fn restorable(image: &Image, format: Format) -> Option<&Original> {
+pub fn restorable(image: &Image, format: Format) -> Option<&Original> {
     let plain = |format| if format == Format::NiftiGz { Format::Nifti } else { format };
     let original = image.original.as_ref()?;
     (image.format.map(plain) == Some(plain(format)) && holds_samples(image, original))
@@ -179,7 +179,7 @@ fn write_detached(
 }
 
 /// Notes what `format` loses, and returns the image to write in place of this one, if any.
-fn prepare_conversion(
+pub fn prepare_conversion(
     image: &Image,
     format: Format,
     notes: &mut Vec<String>,
@@ -224,7 +224,7 @@ fn prepare_conversion(
     Ok(None)
 }
 
-fn new_header(image: &Image, format: Format, data_name: Option<&Path>) -> Result<Vec<u8>> {
+pub fn new_header(image: &Image, format: Format, data_name: Option<&Path>) -> Result<Vec<u8>> {
     match format {
         Format::Nifti | Format::NiftiGz | Format::NiftiPair => {
             nifti::header_for(image, data_name.is_some())
@@ -243,7 +243,7 @@ fn write_samples(image: &Image, format: Format, out: &mut dyn Write) -> Result<(
     }
 }
 
-fn gzip_if(
+pub fn gzip_if(
     is_gzipped: bool,
     out: &mut dyn Write,
     write: impl FnOnce(&mut dyn Write) -> Result<()>,

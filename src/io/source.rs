@@ -45,7 +45,7 @@ impl SourceFile {
         Self::load_as_is(path)?.gunzipped()
     }
 
-    fn new(path: &Path, bytes: Vec<u8>) -> Self {
+    pub fn new(path: &Path, bytes: Vec<u8>) -> Self {
         let (path, size_on_disk) = (path.to_owned(), bytes.len() as u64);
         Self { path, name: Vec::new(), bytes, was_gzipped: false, size_on_disk, runs: Vec::new() }
     }

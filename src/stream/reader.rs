@@ -119,7 +119,7 @@ impl Reader {
         Layout::new(&shape, whole.has_channels(), whole.sample_type())
     }
 
-    pub(super) fn memory(&self) -> u64 {
+    pub(crate) fn memory(&self) -> u64 {
         self.decoder.settings.memory.unwrap_or(DEFAULT_MEMORY)
     }
 

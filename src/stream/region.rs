@@ -55,7 +55,7 @@ impl Region {
         Ok(ranges.clone())
     }
 
-    pub(super) fn window(&self, layout: &Layout) -> Result<Window> {
+    pub(crate) fn window(&self, layout: &Layout) -> Result<Window> {
         let mut ranges = self.ranges(layout)?;
         let channels = if layout.has_channels() { ranges.pop() } else { None };
         let [x, y, z] = [(); 3].map(|()| ranges.pop());

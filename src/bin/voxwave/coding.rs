@@ -41,6 +41,11 @@ fn mode(make: fn(f64) -> Mode) -> impl Fn(&str) -> Result<Mode, String> + Clone 
 }
 
 impl Coding {
+    /// Whether the volume is coded several times, and so has to be in memory.
+    pub fn needs_search(&self) -> bool {
+        self.loss.psnr.or(self.loss.bits_per_sample).is_some()
+    }
+
     pub fn apply(&self, encoder: Encoder) -> Encoder {
         let Loss { max_error, max_relative_error, psnr, bits_per_sample } = self.loss;
         let mode =

@@ -1,3 +1,4 @@
+mod large;
 mod plan;
 
 use std::path::{Path, PathBuf};
@@ -10,8 +11,10 @@ use voxwave::{CancelToken, Info};
 
 use crate::coding::Coding;
 use crate::failure::{Context, Outcome};
-use crate::options::{Compute, Machine, Source, cancel_on_interrupt, create_output, protect};
+use crate::options::{Compute, Machine, Memory, Source, cancel_on_interrupt, create_output, protect};
 use crate::report::{self, Sizes};
+
+const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
 
 /// Compress images, volumes and series to .vxw files
 #[derive(Args)]
@@ -38,6 +41,8 @@ pub struct Compress {
     coding: Coding,
     #[command(flatten)]
     compute: Compute,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Compress {
@@ -79,6 +84,9 @@ impl Compress {
 
     /// Returns the sizes of the source and of the result.
     fn compress(&self, job: &Job, makes_folder: bool, cancel: &CancelToken) -> Outcome<(u64, u64)> {
+        if let Some(image) = self.open_large(job)? {
+            return self.compress_large(image, job, makes_folder, cancel);
+        }
         let Job { path, input, output } = job;
         let mut image = match input {
             Some(input) => input.read().reading(path)?,
@@ -88,17 +96,16 @@ impl Compress {
             image.strip_metadata();
         }
         let samples = image.samples();
+        if samples.raw_bytes() > self.memory.bytes / 2 {
+            report::warn(path, "it was loaded whole, beyond --memory, as this input or mode cannot stream");
+        }
         let machine = self.compute.open(samples.raw_bytes())?;
         let encoder = image
             .configure(self.coding.apply(machine.encoder()))
             .reading(path)?
             .cancel_token(cancel.clone());
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
-        if let Some(folder) = output.parent().filter(|_| makes_folder) {
-            std::fs::create_dir_all(folder)
-                .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
-        }
-        let mut file = create_output(path, output, self.force)?;
+        let mut file = self.create(job, makes_folder)?;
 
         let start = Instant::now();
         let written = encoder
@@ -108,8 +115,31 @@ impl Compress {
         self.check(&image, &mut file, output, &machine, cancel)?;
         file.commit().writing(output)?;
 
-        image.notes().iter().for_each(|note| report::warn(path, note));
-        let source_bytes = image.source_bytes();
+        let sizes = Sizes {
+            raw_bytes: samples.raw_bytes(),
+            compressed_bytes,
+            sample_size: samples.sample_type().size(),
+        };
+        self.report(job, image.notes(), image.source_bytes(), sizes, &sizes.summary(time, &machine))
+    }
+
+    fn create(&self, Job { path, output, .. }: &Job, makes_folder: bool) -> Outcome<OutputFile> {
+        if let Some(folder) = output.parent().filter(|_| makes_folder) {
+            std::fs::create_dir_all(folder)
+                .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
+        }
+        create_output(path, output, self.force)
+    }
+
+    fn report(
+        &self,
+        Job { path, output, .. }: &Job,
+        notes: &[String],
+        source_bytes: u64,
+        Sizes { compressed_bytes, .. }: Sizes,
+        summary: &str,
+    ) -> Outcome<(u64, u64)> {
+        notes.iter().for_each(|note| report::warn(path, note));
         if compressed_bytes > source_bytes {
             report::warn(
                 path,
@@ -118,17 +148,8 @@ impl Compress {
                 ),
             );
         }
-        let sizes = Sizes {
-            raw_bytes: samples.raw_bytes(),
-            compressed_bytes,
-            sample_size: samples.sample_type().size(),
-        };
         let verified = if self.verify { ", verified" } else { "" };
-        report::print(&format!(
-            "{}: {}{verified}",
-            output.display(),
-            sizes.summary(time, &machine)
-        ))?;
+        report::print(&format!("{}: {summary}{verified}", output.display()))?;
         Ok((source_bytes, compressed_bytes))
     }
 
@@ -146,7 +167,7 @@ impl Compress {
         }
         let bytes = file.read_back().reading(output)?;
         if has_palette && !Info::read(&bytes)?.mode().is_lossless() {
-            return Err("the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly".into());
+            return Err(LOSSY_PALETTE.into());
         }
         if self.verify {
             let decoder = machine.decoder().cancel_token(cancel.clone());

@@ -5,16 +5,19 @@ use std::time::Instant;
 use clap::Args;
 use voxwave::Info;
 use voxwave::io::{self, Format, Image};
+use voxwave::stream::{MissingBrick, Reader, Region};
 
 use crate::coding::mode_text;
-use crate::failure::{Context, Outcome};
-use crate::options::{Compute, cancel_on_interrupt, protect};
+use crate::failure::{Context, Failure, Outcome};
+use crate::options::{Compute, Memory, cancel_on_interrupt, protect};
+use crate::input;
+use crate::slices::Slices;
 use crate::report::{self, Sizes};
 
 /// Restore an image, a volume or a folder from a .vxw file
 #[derive(Args)]
 pub struct Decompress {
-    /// A .vxw file
+    /// A .vxw file, or its http or https URL
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The file to write (.dcm, .nii, .nii.gz, .hdr, .tif, .nrrd, .nhdr, .mha, .mhd, .png, .npy or
@@ -24,28 +27,55 @@ pub struct Decompress {
     /// Replace files that exist
     #[arg(short, long)]
     force: bool,
+    /// Only these half-open NumPy slices, one for each axis, in the coordinates of the level
+    #[arg(long, value_name = "Z0:Z1,Y0:Y1,X0:X1", allow_hyphen_values = true, value_parser = Slices::parse)]
+    region: Option<Slices>,
+    /// The resolution level, which has ceil(n / 2^K) samples along z, y and x
+    #[arg(long, value_name = "K", default_value_t = 0)]
+    level: u32,
+    /// Recover every intact brick of a damaged or truncated file, and list the others
+    #[arg(long)]
+    salvage: bool,
     #[command(flatten)]
     compute: Compute,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Decompress {
     pub fn run(self) -> Outcome {
-        let bytes = std::fs::read(&self.input).reading(&self.input)?;
-        let info = Info::read(&bytes).reading(&self.input)?;
-        let output = self.output.unwrap_or_else(|| default_output(&self.input, &info));
+        let source = input::open(&self.input)?;
+        let reader = if self.salvage { Reader::salvage(source) } else { Reader::new(source) };
+        let reader = reader.reading(&self.input).map_err(|failure| self.with_hint(failure))?;
+        let (info, (region, shape)) = (reader.info().clone(), self.region(&reader)?);
+        let missing: Vec<_> = reader.missing_bricks().collect();
+        if missing.len() == info.brick_count() {
+            return Err(format!("cannot salvage {}: no brick is intact", self.input.display()).into());
+        }
+        let is_whole = shape == info.shape() && missing.is_empty();
+        let output = (self.output.clone())
+            .unwrap_or_else(|| default_output(&input::local_name(&self.input), &info, is_whole));
         protect(&self.input, &output)?;
         // Saving would find this too, but only after the work of decoding.
         if output.is_file() && !self.force {
             return Err(Error::new(ErrorKind::AlreadyExists, "it already exists")).writing(&output);
         }
-        let machine = self.compute.open(info.raw_bytes())?;
+        let raw_bytes = (shape.iter().product::<usize>() * info.sample_type().size()) as u64;
+        let machine = self.compute.open(raw_bytes)?.within(self.memory.bytes);
         let decoder = machine.decoder().cancel_token(cancel_on_interrupt());
 
         let start = Instant::now();
-        let image =
-            Image::decompress(&decoder.on_progress(report::progress_bar("decompressing")), &bytes);
-        let (image, time) = (image.reading(&self.input)?, start.elapsed());
-        let notes = io::save(&image, &output, self.force).writing(&output)?;
+        let reader = reader.decoder(decoder.on_progress(report::progress_bar("decompressing")));
+        let saved = io::save_region(&reader, &region, &output, self.force);
+        let time = start.elapsed();
+        drop(reader);
+        let notes = match saved {
+            Err(voxwave::Error::Damaged(_)) => saved.reading(&self.input).map_err(|failure| self.with_hint(failure)),
+            Err(voxwave::Error::Io(_)) if input::url(&self.input).is_some() => {
+                saved.map_err(|error| format!("cannot copy {} to {}: {error}", self.input.display(), output.display()).into())
+            }
+            _ => saved.writing(&output),
+        }?;
         if !info.mode().is_lossless() {
             report::warn(
                 &output,
@@ -53,16 +83,64 @@ impl Decompress {
             );
         }
         notes.iter().for_each(|note| report::warn(&output, note));
-        report::print(&format!(
-            "{}: {}",
-            output.display(),
+        if self.salvage {
+            list_missing(&missing, &info, &output)?;
+        }
+        let summary = if shape == info.shape() {
             Sizes::of(&info).summary(time, &machine)
-        ))
+        } else {
+            format!("{shape:?} of level {}, in {time:.2?} on {}", self.level, machine.describe())
+        };
+        report::print(&format!("{}: {summary}", output.display()))
+    }
+
+    /// The region, and its shape.
+    fn region(&self, reader: &Reader) -> Outcome<(Region, Vec<usize>)> {
+        let shape = reader.level_shape(self.level)?;
+        let Some(slices) = &self.region else { return Ok((Region::whole(self.level), shape)) };
+        let ranges = slices.resolve(&shape, reader.info().channels_last())?;
+        if slices.reach_beyond(&shape) {
+            let level = self.level;
+            report::warn(&self.input, &format!("--region is cut to {ranges:?}, as level {level} is {shape:?}"));
+        }
+        let shape = ranges.iter().map(|range| range.len()).collect();
+        Ok((Region::new(self.level, ranges), shape))
+    }
+
+    fn with_hint(&self, failure: Failure) -> Failure {
+        let text = failure.to_string();
+        let is_damage = text.contains("the file is damaged") || text.contains("the file is truncated");
+        if is_damage && !self.salvage { format!("{text}; --salvage recovers what is intact").into() } else { failure }
     }
 }
 
-fn default_output(input: &Path, info: &Info) -> PathBuf {
+/// Each missing brick as slices of level 0, in the form that `--region` takes.
+fn list_missing(missing: &[MissingBrick], info: &Info, output: &Path) -> Outcome {
+    let axes = (info.shape().len() - usize::from(info.channels_last())).min(4);
+    for MissingBrick { number, ranges, .. } in missing {
+        let shown = &ranges[4 - axes..4 + usize::from(info.channels_last())];
+        let slices = Vec::from_iter(shown.iter().map(|range| format!("{}:{}", range.start, range.end)));
+        report::print(&format!("missing brick {number}: {}", slices.join(",")))?;
+    }
+    if !missing.is_empty() {
+        report::warn(output, "the samples of the missing bricks are zero");
+    }
+    let count = info.brick_count();
+    report::print(&format!("recovered {} of {count} bricks", count - missing.len()))
+}
+
+fn default_output(input: &Path, info: &Info, is_whole: bool) -> PathBuf {
     let (stem, format) = (input.with_extension(""), Format::of_source(info).unwrap_or(Format::Npy));
+    if !is_whole {
+        // A part must not pass for the source, and NIfTI keeps its place in space.
+        let format = match format {
+            Format::Dicom | Format::NiftiPair | Format::NrrdDetached | Format::MetaImageDetached => Format::Nifti,
+            _ => format,
+        };
+        let mut name = stem.into_os_string();
+        name.push(format!("-part.{}", format.extension()));
+        return name.into();
+    }
     if Image::is_folder(info) {
         // The slash keeps a folder such as `scan.dcm` from being taken for a file.
         return stem.join("");

@@ -8,9 +8,13 @@ mod decompress;
 mod devices;
 mod failure;
 mod info;
+mod input;
 mod options;
 mod report;
+mod slices;
 mod verify;
+#[cfg(feature = "view")]
+mod view;
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -36,6 +40,8 @@ enum Command {
     Info(info::Info),
     Verify(verify::Verify),
     Compare(compare::Compare),
+    #[cfg(feature = "view")]
+    View(view::View),
     Devices(devices::Devices),
     Bench(bench::Bench),
 }
@@ -47,6 +53,8 @@ fn main() -> ExitCode {
         Command::Info(command) => command.run(),
         Command::Verify(command) => command.run(),
         Command::Compare(command) => command.run(),
+        #[cfg(feature = "view")]
+        Command::View(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Bench(command) => command.run(),
     };

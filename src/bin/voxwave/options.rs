@@ -4,7 +4,7 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use voxwave::io::{self, Image, OutputFile};
+use voxwave::io::{self, Image, LargeImage, OutputFile};
 use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, SampleType};
 
 use crate::failure::{Context, Outcome};
@@ -16,6 +16,15 @@ enum DeviceChoice {
     Cpu,
     /// The first adapter of `voxwave devices`, or an error
     Gpu,
+    /// Every GPU and the CPU together; the CPU takes over from a GPU that fails
+    All,
+}
+
+#[derive(Args)]
+pub struct Memory {
+    /// Stream larger volumes slab by slab, within about this much memory, such as 256M or 2GiB
+    #[arg(long = "memory", value_name = "SIZE", default_value = "512MiB", value_parser = parse_bytes)]
+    pub bytes: u64,
 }
 
 #[derive(Args)]
@@ -36,6 +45,7 @@ pub struct Machine {
     pub device: Device,
     pub threads: usize,
     pub instruction_set: InstructionSet,
+    memory: u64,
 }
 
 impl Compute {
@@ -45,28 +55,34 @@ impl Compute {
             DeviceChoice::Cpu => Device::Cpu,
             #[cfg(feature = "gpu")]
             DeviceChoice::Gpu => voxwave::gpu::Gpu::open()?.into(),
+            #[cfg(feature = "gpu")]
+            DeviceChoice::All => Device::All(voxwave::Team::open()?),
             #[cfg(not(feature = "gpu"))]
-            DeviceChoice::Gpu => {
+            DeviceChoice::Gpu | DeviceChoice::All => {
                 return Err("this voxwave was built without the gpu feature".into());
             }
         };
         let threads =
             self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let fastest = InstructionSet::available().pop().unwrap_or_default();
-        Ok(Machine { device, threads, instruction_set: self.instruction_set.unwrap_or(fastest) })
+        Ok(Machine { device, threads, instruction_set: self.instruction_set.unwrap_or(fastest), memory: u64::MAX })
     }
 }
 
 impl Machine {
+    pub fn within(self, memory: u64) -> Self {
+        Self { memory, ..self }
+    }
+
     pub fn encoder(&self) -> Encoder {
-        Encoder::new()
+        Encoder::new().memory(self.memory)
             .device(self.device.clone())
             .threads(self.threads)
             .instruction_set(self.instruction_set)
     }
 
     pub fn decoder(&self) -> Decoder {
-        Decoder::new()
+        Decoder::new().memory(self.memory)
             .device(self.device.clone())
             .threads(self.threads)
             .instruction_set(self.instruction_set)
@@ -82,6 +98,16 @@ impl Machine {
     }
 
     pub fn describe(&self) -> String {
+        #[cfg(feature = "gpu")]
+        if let Device::All(team) = &self.device {
+            let member = |member: &voxwave::Member| {
+                let (name, bricks) = (&member.gpu().info().name, member.bricks());
+                let kind = if member.gpu().is_software() { "software adapter" } else { "gpu" };
+                let failure = member.failure().map(|why| format!(", then failed: {why}"));
+                format!(" and {kind} {name} ({bricks} bricks{})", failure.unwrap_or_default())
+            };
+            return "cpu".to_owned() + &String::from_iter(team.members().iter().map(member));
+        }
         match self.adapter() {
             Some((name, true)) => format!("software adapter {name}, not GPU speed"),
             Some((name, false)) => format!("gpu {name}"),
@@ -118,6 +144,15 @@ impl Source {
         match self.shape.as_ref().zip(self.dtype) {
             Some((Shape(shape), dtype)) => io::read_raw(path, shape, dtype),
             None => io::read(path),
+        }
+        .reading(path)
+    }
+
+    /// `None` unless the file is too large for `memory` and can be streamed.
+    pub fn open_large(&self, path: &Path, memory: u64, scratch: &Path) -> Outcome<Option<LargeImage>> {
+        match self.shape.as_ref().zip(self.dtype) {
+            Some((Shape(shape), dtype)) => LargeImage::open_raw(path, shape, dtype, memory),
+            None => LargeImage::open(path, memory, scratch),
         }
         .reading(path)
     }
@@ -169,6 +204,19 @@ fn parse_shape(text: &str) -> Result<Shape, String> {
     let parse =
         |side: &str| side.trim().parse().map_err(|_| format!("{side:?} is not a whole number"));
     sides.map(parse).collect::<Result<_, _>>().map(Shape)
+}
+
+/// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number is MiB.
+pub fn parse_bytes(text: &str) -> Result<u64, String> {
+    let text = text.trim().to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let power = match unit.trim_end_matches("IB").trim_end_matches('B') {
+        "" => Some(if unit.is_empty() { 2 } else { 0 }),
+        letter => ["K", "M", "G", "T"].iter().position(|own| *own == letter).map(|index| index as i32 + 1),
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power));
+    let bytes = bytes.filter(|&bytes| bytes >= f64::from(1 << 20));
+    bytes.map(|bytes| bytes as u64).ok_or_else(|| "not a size of at least 1MiB, such as 256M or 2GiB".into())
 }
 
 fn parse_instruction_set(text: &str) -> Result<InstructionSet, String> {

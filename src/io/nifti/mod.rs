@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 pub use envelope::{envelope_geometry, envelope_original};
 use header::Header;
 pub use header::is_header;
-pub use write::{header_for, write_samples};
+pub use write::{header_for, is_raster, write_samples};
 
 use super::source::{self, Contents, SourceFile};
 use super::{Format, name, raw};
@@ -36,6 +36,11 @@ pub fn read(file: SourceFile) -> Result<Contents> {
     let holder = files.len() - 1;
     files[holder].runs.push((header.sample_offset(), raw::whole_run(&layout, header.order)));
     Ok(Contents { format, layout, geometry: space::geometry(&header), files, notes: Vec::new() })
+}
+
+/// Whether this is a header whose samples are in another file.
+pub fn is_pair(bytes: &[u8]) -> bool {
+    Header::parse(bytes).is_ok_and(|header| header.is_pair())
 }
 
 /// The names of the header and the data file, given either.

@@ -35,6 +35,11 @@ pub fn write_samples(image: &Image, out: &mut dyn Write) -> Result<()> {
         .render(raw::bytes(image.samples()), sample_type, |row| Ok(out.write_all(row)?))
 }
 
+/// Whether [`write_samples`] leaves the samples as they are.
+pub fn is_raster(image: &Image) -> Result<bool> {
+    Ok(!is_vector(image)? && kept_header(image).is_none_or(|kept| kept.0.order == ByteOrder::Little))
+}
+
 /// The source's header and extensions, which serve both the single file and the pair.
 fn kept_header(image: &Image) -> Option<(Header, &[u8])> {
     let is_nifti = matches!(image.format?, Format::Nifti | Format::NiftiGz | Format::NiftiPair);

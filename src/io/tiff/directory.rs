@@ -40,7 +40,7 @@ pub mod tag {
 }
 
 /// The size of a value of each field type.
-const TYPE_SIZES: [usize; 19] = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
+pub const TYPE_SIZES: [usize; 19] = [0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8];
 
 #[derive(Clone)]
 pub struct Directory<'a> {

@@ -5,12 +5,14 @@ mod description;
 mod directory;
 mod expand;
 mod page;
+mod skeleton;
 mod write;
 
 use description::Description;
 use directory::{Directory, directories, tag};
 use page::{Page, signature};
-pub use write::write;
+pub use skeleton::skeleton;
+pub use write::{write, write_streaming};
 
 use super::Format;
 use super::codec::Frame;

@@ -1,6 +1,6 @@
 //! New TIFF files: uncompressed, with a page for each slice.
 
-use std::io::{Cursor, Write};
+use std::io::{self, Cursor, Seek, Write};
 
 use serde_json::{Map, Value, json};
 use tiff::TiffResult;
@@ -18,7 +18,17 @@ const BLACK_IS_ZERO: u16 = 1;
 const RGB: u16 = 2;
 const NO_UNIT: u16 = 1;
 
+/// Writes the samples, in raster order, to what it is given.
+type Samples<'a> = &'a dyn Fn(&mut dyn Write) -> Result<()>;
+
 pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
+    let mut file = Cursor::new(Vec::new());
+    write_streaming(image, &mut file, &|out| Ok(out.write_all(raw::bytes(image.samples()))?))?;
+    Ok(out.write_all(file.get_ref())?)
+}
+
+/// Holds one page at a time.
+pub fn write_streaming(image: &Image, out: impl Write + Seek, samples: Samples<'_>) -> Result<()> {
     /// More than the tags of a page take.
     const TAG_BYTES: u64 = 512;
     let layout = image.layout()?;
@@ -29,35 +39,56 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
             layout.shape()
         )));
     }
-    let mut file = Cursor::new(Vec::new());
-    let written = if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
-        write_pages::<TiffKindBig>(&layout, image, &mut file)
+    if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
+        write_pages::<TiffKindBig>(&layout, &image.geometry, out, samples)
     } else {
-        write_pages::<TiffKindStandard>(&layout, image, &mut file)
-    };
-    written.map_err(|error| Error::Unsupported(format!("TIFF: {error}")))?;
-    Ok(out.write_all(file.get_ref())?)
+        write_pages::<TiffKindStandard>(&layout, &image.geometry, out, samples)
+    }
+}
+
+/// Cuts the bytes that it is given into pages.
+struct Pages<'a> {
+    page: Vec<u8>,
+    size: usize,
+    finish: &'a mut dyn FnMut(&[u8]) -> TiffResult<()>,
+}
+
+impl Write for Pages<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let length = bytes.len().min(self.size - self.page.len());
+        self.page.extend_from_slice(&bytes[..length]);
+        if self.page.len() == self.size {
+            (self.finish)(&self.page).map_err(io::Error::other)?;
+            self.page.clear();
+        }
+        Ok(length)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 fn write_pages<K: TiffKind>(
     layout: &Layout,
-    image: &Image,
-    out: &mut Cursor<Vec<u8>>,
-) -> TiffResult<()> {
-    let ([frames, depth, height, width, channels], sample_type) =
+    geometry: &Geometry,
+    out: impl Write + Seek,
+    samples: Samples<'_>,
+) -> Result<()> {
+    let ([_, _, height, width, channels], sample_type) =
         (layout.extent(), layout.sample_type());
-    let (bytes, geometry) = (raw::bytes(image.samples()), &image.geometry);
     let (photometric, colours) = match geometry.meaning {
         _ if channels >= 3 => (RGB, 3),
         Meaning::Inverted => (WHITE_IS_ZERO, 1),
         _ => (BLACK_IS_ZERO, 1),
     };
     let format = if sample_type.is_float() { 3 } else { 1 + u16::from(sample_type.is_signed()) };
-    let mut encoder = TiffEncoder::<_, K>::new_generic(out)?;
-    for (number, page) in bytes.chunks(bytes.len() / (frames * depth)).enumerate() {
+    let mut encoder = TiffEncoder::<_, K>::new_generic(out).map_err(io::Error::other)?;
+    let mut is_first = true;
+    let mut finish = |page: &[u8]| {
         let mut directory = encoder.image_directory()?;
         let offset = directory.write_data(page)?;
-        if number == 0 {
+        if std::mem::take(&mut is_first) {
             directory.write_tag(Tag::ImageDescription, &*description(layout, geometry))?;
         }
         if !geometry.steps.is_empty() {
@@ -80,9 +111,10 @@ fn write_pages<K: TiffKind>(
         directory.write_tag(Tag::RowsPerStrip, height as u32)?;
         directory.write_tag(Tag::StripOffsets, K::convert_offset(offset)?)?;
         directory.write_tag(Tag::StripByteCounts, K::convert_offset(page.len() as u64)?)?;
-        directory.finish()?;
-    }
-    Ok(())
+        directory.finish()
+    };
+    let size = height * width * channels * sample_type.size();
+    samples(&mut Pages { page: Vec::new(), size, finish: &mut finish })
 }
 
 /// Samples per unit, with as many digits as fit.
