@@ -39,6 +39,8 @@ mod error;
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
+#[cfg(feature = "io")]
+mod jpeg2000;
 mod mode;
 #[cfg(feature = "gpu")]
 pub mod passes;
@@ -61,6 +63,7 @@ mod whiten;
 struct Readme;
 
 pub use coder::Coder;
+pub use coder::ebcot::CodeBlock;
 pub use compare::{Difference, compare};
 pub use cpu::InstructionSet;
 pub use error::{Error, Result};

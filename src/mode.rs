@@ -78,3 +78,14 @@ impl Mode {
         modes.into_iter().find(|mode| mode(0.0).id() == id)
     }
 }
+
+/// `10^(-decibels / 20)` from square roots and products, which unlike `powf` are the same everywhere.
+pub fn attenuation(decibels: f64) -> f64 {
+    let (mut power, mut root) = ((decibels / 20.0).min(400.0), 0.1f64);
+    let mut result = (0..power as u32).fold(1.0, |result, _| result / 10.0);
+    for _ in 0..52 {
+        (power, root) = (power.fract() * 2.0, root.sqrt());
+        result *= if power >= 1.0 { root } else { 1.0 };
+    }
+    result
+}

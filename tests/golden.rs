@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use common::{Pattern, volume};
 use voxwave::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
-use voxwave::{AnyArray, Decoder, Encoder, Info, Mode};
+use voxwave::{AnyArray, Coder, Decoder, Encoder, Info, Mode};
 
 const FILES: &[(&str, SampleType, &[usize], Pattern)] = &[
     ("v1-u16-smooth", U16, &[12, 45, 70], Pattern::Smooth),
@@ -83,16 +83,18 @@ fn wide(sample_type: SampleType) -> AnyArray {
 
 /// With the CRC-32 of the decoded samples, which no release may change.
 const WIDE_FILES: &[(&str, SampleType, Mode, u32)] = &[
-    ("v1-f32", F32, Mode::Lossless, 0),
-    ("v1-f64", F64, Mode::Lossless, 0),
-    ("v1-i64", I64, Mode::Lossless, 0),
-    ("v1-u64", U64, Mode::Lossless, 0),
-    ("v1-f32-max-error", F32, Mode::MaxError(0.1), 0),
-    ("v1-f32-max-relative-error", F32, Mode::MaxRelativeError(1e-4), 0),
-    ("v1-f64-max-error", F64, Mode::MaxError(1e-12), 0),
-    ("v1-f64-psnr", F64, Mode::Psnr(55.0), 0),
-    ("v1-i16-max-error", I16, Mode::MaxError(2.0), 0),
-    ("v1-i16-bits-per-sample", I16, Mode::BitsPerSample(1.5), 0),
+    ("v1-f32", F32, Mode::Lossless, 0xf74c_aa30),
+    ("v1-f64", F64, Mode::Lossless, 0x3604_3b7d),
+    ("v1-i64", I64, Mode::Lossless, 0x8658_b603),
+    ("v1-u64", U64, Mode::Lossless, 0x3125_6340),
+    ("v1-f32-max-error", F32, Mode::MaxError(0.1), 0xee90_e7be),
+    ("v1-f32-max-relative-error", F32, Mode::MaxRelativeError(1e-4), 0x9f3d_dab0),
+    ("v1-f64-max-error", F64, Mode::MaxError(1e-12), 0xb1ae_f3aa),
+    ("v1-f64-psnr", F64, Mode::Psnr(55.0), 0xe171_95ed),
+    ("v1-i16-max-error", I16, Mode::MaxError(2.0), 0x966f_911d),
+    ("v1-i16-bits-per-sample", I16, Mode::BitsPerSample(1.5), 0xc334_3156),
+    ("v1-ebcot-i16", I16, Mode::Lossless, 0xd4eb_2342),
+    ("v1-ebcot-f32-psnr", F32, Mode::Psnr(50.0), 0x7726_ba6e),
 ];
 
 fn checksum(array: &AnyArray) -> u32 {
@@ -123,7 +125,9 @@ fn wide_and_lossy_files_decode_to_the_same_samples_everywhere() {
 #[ignore = "writes to the source tree"]
 fn write_missing_golden_files() {
     for &(name, sample_type, mode, _) in WIDE_FILES.iter().filter(|file| !path(file.0).exists()) {
-        let bytes = Encoder::new().mode(mode).compress_any(&wide(sample_type)).unwrap();
+        let coder = if name.contains("ebcot") { Coder::Ebcot } else { Coder::Ans };
+        let bytes =
+            Encoder::new().coder(coder).mode(mode).compress_any(&wide(sample_type)).unwrap();
         println!("{name}: {:#010x}", checksum(&Decoder::new().decompress_any(&bytes).unwrap()));
         std::fs::write(path(name), bytes).unwrap();
     }

@@ -1,6 +1,6 @@
 //! The coders on the GPU, behind one interface.
 
-use super::{Coder, ans, bcwt, rlh};
+use super::{Coder, Tuning, ans, bcwt, ebcot, rlh};
 use crate::gpu::{Buffer, Gpu, Recorder};
 use crate::volume::Block;
 use crate::wavelet::Subband;
@@ -10,6 +10,7 @@ use crate::{Error, Result};
 pub struct Plane {
     pub block: Block,
     pub places: Vec<Subband>,
+    pub tuning: Tuning,
 }
 
 impl Plane {
@@ -70,6 +71,7 @@ pub fn encode(
             encoding.finish(&cursors, &packed)
         }
         Coder::Bcwt => bcwt::gpu::encode(gpu, recorder, planes, words, &[]),
+        Coder::Ebcot => ebcot::gpu::encode(gpu, recorder, planes, words),
         Coder::Rlh => rlh::gpu::encode(gpu, recorder, planes, words),
     }
 }
@@ -86,6 +88,7 @@ pub fn decode(
     Ok(match coder {
         Coder::Ans => Box::new(ans::gpu::decode(gpu, recorder, planes, chunks, words)?),
         Coder::Bcwt => Box::new(bcwt::gpu::decode(gpu, recorder, planes, chunks, words)?),
+        Coder::Ebcot => Box::new(ebcot::gpu::decode(gpu, recorder, planes, chunks, words)?),
         Coder::Rlh => Box::new(rlh::gpu::decode(gpu, recorder, planes, chunks, words)?),
     })
 }

@@ -2,6 +2,7 @@
 
 pub mod ans;
 pub mod bcwt;
+pub mod ebcot;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 pub mod rlh;
@@ -30,6 +31,16 @@ pub enum Coder {
     Bcwt,
     /// Zero run-length coding, then Huffman coding.
     Rlh,
+    /// JPEG 2000's bit-plane coder, over code-blocks of up to three dimensions.
+    Ebcot,
+}
+
+/// What an encoder may choose for one plane. Only `ebcot` has such choices.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    pub code_block: Option<ebcot::CodeBlock>,
+    /// Drops whatever gains less squared error than this for each byte.
+    pub slope: Option<f64>,
 }
 
 /// Memory that one thread's coders reuse from plane to plane.
@@ -38,11 +49,12 @@ pub struct Scratch<W> {
     ans: ans::Scratch<W>,
     bcwt: bcwt::Scratch,
     rlh: rlh::Scratch,
+    ebcot: ebcot::Scratch,
 }
 
 impl Coder {
     /// Every coder of this release.
-    pub const ALL: &[Self] = &[Self::Ans, Self::Bcwt, Self::Rlh];
+    pub const ALL: &[Self] = &[Self::Ans, Self::Bcwt, Self::Rlh, Self::Ebcot];
 
     /// The name that the command line uses.
     pub fn name(self) -> &'static str {
@@ -50,6 +62,7 @@ impl Coder {
             Self::Ans => "ans",
             Self::Bcwt => "bcwt",
             Self::Rlh => "rlh",
+            Self::Ebcot => "ebcot",
         }
     }
 
@@ -58,6 +71,7 @@ impl Coder {
             Self::Ans => 0,
             Self::Bcwt => 1,
             Self::Rlh => 2,
+            Self::Ebcot => 3,
         }
     }
 
@@ -67,11 +81,13 @@ impl Coder {
         isa: Isa,
         places: &[Subband],
         bands: &[Grid<W>],
+        tuning: Tuning,
         scratch: &mut Scratch<W>,
     ) -> Vec<Vec<u8>> {
         match self {
             Self::Ans => ans::encode(isa, places, bands, &mut scratch.ans),
             Self::Bcwt => bcwt::encode(isa, places, bands, &[], &mut scratch.bcwt),
+            Self::Ebcot => ebcot::encode(isa, places, bands, tuning, &mut scratch.ebcot),
             Self::Rlh => rlh::encode(isa, places, bands, &mut scratch.rlh),
         }
     }
@@ -87,6 +103,7 @@ impl Coder {
         match self {
             Self::Ans => ans::decode(isa, places, chunks, bands, &mut scratch.ans),
             Self::Bcwt => bcwt::decode(isa, places, chunks, bands, &mut scratch.bcwt),
+            Self::Ebcot => ebcot::decode(isa, places, chunks, bands, &mut scratch.ebcot),
             Self::Rlh => rlh::decode(isa, places, chunks, bands, &mut scratch.rlh),
         }
     }

@@ -2,7 +2,7 @@
 
 use proptest::sample::Index;
 
-use super::{Coder, Scratch};
+use super::{Coder, Scratch, Tuning};
 use crate::cpu::Isa;
 use crate::testing::{self, Texture};
 use crate::volume::{Dims, Grid, GridPool, Word};
@@ -11,6 +11,7 @@ use crate::wavelet::{Filter, Level, Subband, subbands, take_bands};
 /// A plane taken as if it had been transformed in place.
 pub struct Case<W> {
     coder: Coder,
+    pub tuning: Tuning,
     #[cfg(feature = "gpu")]
     plane: Grid<W>,
     pub places: Vec<Subband>,
@@ -38,6 +39,7 @@ impl<W: Word + Default> Case<W> {
         };
         Self {
             coder,
+            tuning: Tuning::default(),
             bands: places.iter().map(cut).collect(),
             places,
             #[cfg(feature = "gpu")]
@@ -46,14 +48,14 @@ impl<W: Word + Default> Case<W> {
     }
 
     fn encode_with(&self, isa: Isa) -> Vec<Vec<u8>> {
-        self.coder.encode(isa, &self.places, &self.bands, &mut Scratch::default())
+        self.coder.encode(isa, &self.places, &self.bands, self.tuning, &mut Scratch::default())
     }
 
     /// The plane on the GPU, and what a coder is told of it.
     #[cfg(feature = "gpu")]
     pub fn upload(&self) -> (crate::gpu::Buffer<i32>, [super::gpu::Plane; 1]) {
         let (words, block) = testing::gpu::upload(&self.plane);
-        (words, [super::gpu::Plane { block, places: self.places.clone() }])
+        (words, [super::gpu::Plane { block, places: self.places.clone(), tuning: self.tuning }])
     }
 
     /// Encodes everywhere, and returns the one result.

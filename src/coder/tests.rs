@@ -39,7 +39,7 @@ proptest! {
     fn a_resolution_needs_no_finer_chunk(dims in testing::dims(), texture in testing::textures(), last in 0..5usize) {
         for coder in CODERS {
             let (case, scratch) = (Case::<i16>::new(coder, dims, texture, 5), &mut Scratch::default());
-            let chunks = coder.encode(Isa::best(), &case.places, &case.bands, scratch);
+            let chunks = coder.encode(Isa::best(), &case.places, &case.bands, case.tuning, scratch);
             let coarse: Vec<_> = chunks[..=last].iter().map(Vec::as_slice).collect();
             let count = case.places.iter().filter(|place| place.resolution <= last).count();
             let mut bands = take_bands(&case.places[..count], &mut GridPool::default());

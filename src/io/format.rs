@@ -34,10 +34,14 @@ pub enum Format {
     MetaImage,
     /// `.mhd`, with its samples in another file
     MetaImageDetached,
+    /// `.j2k`: a JPEG 2000 codestream
+    Jpeg2000,
+    /// `.jp2`
+    Jp2,
 }
 
 /// A format's first entry is its usual extension.
-const EXTENSIONS: [(&str, Format); 17] = [
+const EXTENSIONS: [(&str, Format); 20] = [
     ("nii.gz", Format::NiftiGz),
     ("nii", Format::Nifti),
     ("hdr", Format::NiftiPair),
@@ -52,6 +56,9 @@ const EXTENSIONS: [(&str, Format); 17] = [
     ("tif", Format::Tiff),
     ("tiff", Format::Tiff),
     ("png", Format::Png),
+    ("j2k", Format::Jpeg2000),
+    ("j2c", Format::Jpeg2000),
+    ("jp2", Format::Jp2),
     ("npy", Format::Npy),
     ("raw", Format::Raw),
     ("bin", Format::Raw),
@@ -83,6 +90,11 @@ impl Format {
         EXTENSIONS.iter().find(|entry| entry.0.as_bytes() == extension).map(|entry| entry.1)
     }
 
+    /// Whether it is `.j2k` or `.jp2`.
+    pub fn is_jpeg2000(self) -> bool {
+        matches!(self, Self::Jpeg2000 | Self::Jp2)
+    }
+
     /// The usual extension, without the first dot.
     pub fn extension(self) -> &'static str {
         EXTENSIONS.iter().find(|entry| entry.1 == self).map_or("raw", |entry| entry.0)
@@ -101,7 +113,7 @@ impl Format {
             _ if dicom::is_bare_data_set(bytes) => Self::Dicom,
             _ if nrrd::is_header(bytes) => Self::Nrrd,
             _ if metaimage::is_header(bytes) => Self::MetaImage,
-            _ => return None,
+            _ => return super::jpeg2000::format_of(bytes),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Reads and writes DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG, NumPy and raw files.
+//! Reads and writes DICOM, NIfTI, TIFF, NRRD, MetaImage, JPEG 2000, PNG, NumPy and raw files.
 //!
 //! An [`Image`] keeps all that its files held besides the samples, so that [`save`] can give them
 //! back byte for byte.
@@ -11,6 +11,7 @@ mod format;
 mod geometry;
 mod group;
 mod image;
+mod jpeg2000;
 mod kept;
 mod name;
 mod nifti;
@@ -33,6 +34,7 @@ pub use atomic::OutputFile;
 pub use format::Format;
 pub use geometry::Geometry;
 pub use image::Image;
+pub use jpeg2000::save_jpeg2000;
 pub use save::{save, write};
 use source::SourceFile;
 pub use survey::{Input, Survey};
@@ -53,11 +55,12 @@ pub fn read(path: impl AsRef<Path>) -> Result<Image> {
         (Some(Format::Nifti), _) => nifti::read(file)?.into_image(),
         (Some(Format::Npy), _) => npy::read(file)?.into_image(),
         (Some(Format::Png), bytes) => Ok(png::read(bytes)?.read_from(path, file.size_on_disk)),
-        (Some(format), _) => text::read(format, file),
+        (Some(format), bytes) if format.is_jpeg2000() => Ok(jpeg2000::read(bytes, format)?.read_from(path, file.size_on_disk)),
+(Some(format), _) => text::read(format, file),
         (None, []) => Err(Error::Truncated("it is empty".into())),
         (None, [0x89, b'V', b'X', b'W', ..]) => Err(Error::Unsupported("it is already a .vxw file".into())),
         (None, _) => Err(Error::Unsupported(
-            "not a DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file; raw samples need a shape and a type".into(),
+            "not a DICOM, NIfTI, TIFF, NRRD, MetaImage, JPEG 2000, PNG or .npy file; raw samples need a shape and a type".into(),
         )),
     }
 }

@@ -7,7 +7,7 @@ use super::geometry::Meaning;
 use super::kept::{KeptFile, Original};
 use super::staging::Staging;
 use super::text::{metaimage, nrrd};
-use super::{Format, Image, OutputFile, dicom, name, nifti, npy, png, raw, tiff};
+use super::{Format, Image, OutputFile, dicom, jpeg2000, name, nifti, npy, png, raw, tiff};
 use crate::{Error, Result};
 
 /// Writes `image` as one file in `format`, and commits it. [`save`] also writes folders and
@@ -45,6 +45,12 @@ pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<
     };
     if is_detached(format) {
         return write_detached(image, format, path, Staging::new(name::folder_of(path), replace)?);
+    }
+    if format.is_jpeg2000() {
+        let count = jpeg2000::save_jpeg2000(image, path, crate::Mode::Lossless, replace)?.len();
+        return Ok(Vec::from_iter(
+            (count > 1).then(|| format!("written as {count} numbered files")),
+        ));
     }
     let is_gzipped = format == Format::NiftiGz || name::has_extension(path, "gz");
     write_single(image, format, is_gzipped, OutputFile::create(path, replace)?)
@@ -129,6 +135,7 @@ fn write_single(
         gzip_if(is_gzipped, &mut out, |out| match format {
             Format::Tiff => tiff::write(image, out),
             Format::Png => png::write(image, out),
+            Format::Jpeg2000 | Format::Jp2 => jpeg2000::write(image, format, out),
             Format::Dicom => dicom::write(image, out),
             _ => {
                 out.write_all(&new_header(image, format, None)?)?;
@@ -203,7 +210,7 @@ fn prepare_conversion(
         }
         _ => None,
     });
-    if matches!(format, Format::Png | Format::Dicom) {
+    if matches!(format, Format::Png | Format::Dicom) || format.is_jpeg2000() {
         return Ok(None);
     }
     if !geometry.is_even() {

@@ -67,6 +67,7 @@ impl Passes {
         let most = (self.max_len() / 4).min(MOST_CODED_ITEMS / 2);
         at_most(decomposition.plane_words(), most, "a tree-coded plane on this device")?;
         Ok(Plane {
+            tuning: Default::default(),
             block: Block::dense(0, decomposition.shape, 32),
             places: decomposition.places(),
         })

@@ -27,7 +27,7 @@ pub struct Workspace {
 #[derive(Default)]
 pub struct Buffers<W> {
     pub pool: GridPool<W>,
-    coder: coder::Scratch<W>,
+    pub coder: coder::Scratch<W>,
 }
 
 #[derive(Clone, Copy)]
@@ -94,7 +94,13 @@ impl Stages {
             let transform = &plan.transforms[coded.len()];
             let (bands, corrections) = planes::forward(isa, plane, transform, pool);
             waiting.extend(corrections);
-            coded.push(coder.encode(isa, &transform.bands(dims), &bands, scratch));
+            coded.push(coder.encode(
+                isa,
+                &transform.bands(dims),
+                &bands,
+                plan.tuning(coded.len()),
+                scratch,
+            ));
             pool.give(bands);
         }
         coded

@@ -154,6 +154,10 @@ impl Decoder {
         match &self.settings.device {
             Device::Cpu => schedule::run(workers, targets, decode, deliver),
             #[cfg(feature = "gpu")]
+            Device::Hybrid(gpu) => {
+                super::gpu::hybrid::decode(gpu, workers, container, targets, deliver)
+            }
+            #[cfg(feature = "gpu")]
             Device::Gpu(gpu) => super::gpu::decode(gpu, workers, container, targets, deliver),
         }
     }

@@ -13,6 +13,9 @@ pub enum Device {
     /// This GPU. If it fails, so does the job: nothing falls back to the CPU.
     #[cfg(feature = "gpu")]
     Gpu(Gpu),
+    /// The transforms on this GPU and the entropy coder on CPU threads, overlapped.
+    #[cfg(feature = "gpu")]
+    Hybrid(Gpu),
 }
 
 impl Device {

@@ -12,7 +12,7 @@ use super::{Device, preview, rate};
 use crate::container::{Attachment, Header, Writer};
 use crate::convert::{Survey, survey};
 use crate::volume::{AnyView, Brick, BrickGrid, Erase, Layout, fold};
-use crate::{AnyArray, Coder, Error, Mode, Result, Sample};
+use crate::{AnyArray, CodeBlock, Coder, Error, Mode, Result, Sample};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
@@ -31,6 +31,7 @@ use crate::{AnyArray, Coder, Error, Mode, Result, Sample};
 pub struct Encoder {
     settings: Settings,
     coder: Coder,
+    code_block: Option<CodeBlock>,
     mode: Mode,
     fill_value: Option<f64>,
     has_channels: Option<bool>,
@@ -49,6 +50,14 @@ impl Encoder {
     #[must_use]
     pub fn coder(mut self, coder: Coder) -> Self {
         self.coder = coder;
+        self
+    }
+
+    /// The size of the code-blocks of [`Coder::Ebcot`], which must be the coder. The default is
+    /// 16 x 16 x 16 for volumes and 64 x 64 for images.
+    #[must_use]
+    pub fn code_block(mut self, size: CodeBlock) -> Self {
+        self.code_block = Some(size);
         self
     }
 
@@ -129,6 +138,12 @@ impl Encoder {
         samples: ArrayViewD<'_, T>,
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
+        if self.code_block.is_some() && self.coder != Coder::Ebcot {
+            return Err(Error::InvalidSetting(format!(
+                "code-blocks belong to ebcot, not to {}",
+                self.coder
+            )));
+        }
         let has_channels =
             self.has_channels.unwrap_or_else(|| Layout::suggests_channels(samples.shape()));
         let layout = Layout::new(samples.shape(), has_channels, T::TYPE)?;
@@ -166,18 +181,18 @@ impl Encoder {
             survey(workers.isa, &volume.view().into_dyn(), self.fill_value)?
         };
         let preview = preview::build(volume, header.grid.count());
+        let mut goal =
+            Goal { data, precision: None, coder: self.coder, code_block: self.code_block };
         let search = rate::Search {
             stages,
             workers,
             volume,
             header: &header,
-            data,
+            goal,
             attachments: &self.attachments,
             preview: preview.as_deref(),
         };
-        let (precision, limit) = search.precision()?;
-        let goal = Goal { data, precision };
-        header.limit = limit;
+        (goal.precision, header.limit) = search.precision()?;
 
         let mut writer = Writer::begin(out, &header, &self.attachments)?;
         let mut report = self.settings.reporter(&header.layout);
@@ -195,6 +210,10 @@ impl Encoder {
                 |brick, _, segments, _| Ok((brick, segments)),
                 deliver,
             )?,
+            #[cfg(feature = "gpu")]
+            Device::Hybrid(gpu) => {
+                super::gpu::hybrid::encode(gpu, workers, volume, &header, &goal, deliver)?
+            }
             #[cfg(feature = "gpu")]
             Device::Gpu(gpu) => super::gpu::encode(gpu, workers, volume, &header, &goal, deliver)?,
         }

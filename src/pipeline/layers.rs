@@ -7,7 +7,7 @@ use super::record::{self, Segments};
 use crate::convert::{self, Conversion, Converted, Fixed, Precision, Survey};
 use crate::cpu::Isa;
 use crate::volume::Brick;
-use crate::{Sample, SampleType};
+use crate::{CodeBlock, Coder, Sample, SampleType};
 
 /// What every brick of a volume must keep.
 #[derive(Clone, Copy)]
@@ -15,6 +15,8 @@ pub struct Goal {
     pub data: Survey,
     /// `None` for every bit.
     pub precision: Option<Precision>,
+    pub coder: Coder,
+    pub code_block: Option<CodeBlock>,
 }
 
 pub struct Layers {
@@ -27,6 +29,18 @@ pub struct Layers {
 impl Layers {
     /// `samples` holds the brick, channel after channel.
     pub fn new<T: Sample>(
+        isa: Isa,
+        samples: &[T],
+        brick: &Brick,
+        goal: &Goal,
+        workspace: &mut Workspace,
+    ) -> Self {
+        let mut layers = Self::choose(isa, samples, brick, goal, workspace);
+        layers.plans.iter_mut().for_each(|plan| plan.code_block = goal.code_block);
+        layers
+    }
+
+    fn choose<T: Sample>(
         isa: Isa,
         samples: &[T],
         brick: &Brick,
@@ -55,7 +69,7 @@ impl Layers {
                 workspace,
             );
         };
-        let plan = choose::lossy_plan(isa, &fixed, precision, brick, workspace);
+        let plan = choose::lossy_plan(isa, &fixed, precision, goal.coder, brick, workspace);
         let converted =
             if plan.is_some() { fixed.into_converted() } else { fixed.into_quantized(isa) };
         Self::planned(isa, converted, plan, brick, workspace)

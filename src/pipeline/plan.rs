@@ -1,5 +1,6 @@
 //! The choices that one brick, or one of its layers, was coded with.
 
+use crate::coder::Tuning;
 use crate::predict::{Predictor, Rule};
 use crate::prepare::ValueMap;
 use crate::primitive::{BitReader, BitWriter};
@@ -7,7 +8,7 @@ use crate::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
 use crate::volume::{Brick, Dims};
 use crate::wavelet::{Filter, Level, Subband, subbands};
 use crate::whiten::Whitening;
-use crate::{Error, Result};
+use crate::{CodeBlock, Error, Result};
 
 /// Bricks are aligned for this many levels in the slice, and for `MOST_Z_LEVELS` across slices.
 pub const LEVELS: usize = 5;
@@ -23,6 +24,8 @@ pub struct Plan {
     pub map: ValueMap,
     /// One for each channel, then one for each mask, then one for each plane of corrections.
     pub transforms: Vec<Transform>,
+    /// Decoders do not need it.
+    pub code_block: Option<CodeBlock>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +48,8 @@ pub struct Quantized {
     pub step: u32,
     /// In 256ths of a step. Decoders do not need it.
     pub rounding: u32,
+    /// For a coder that truncates. Decoders do not need it.
+    pub slope: Option<u32>,
     /// With one, the plane has corrections that keep every word within it.
     pub tolerance: Option<u32>,
 }
@@ -73,6 +78,7 @@ impl Quantized {
             levels: Self::levels(bits.count(MOST_Z_LEVELS, "the number of levels along z")?),
             step: bits.count(LARGEST_STEP as usize, "a quantizer's step")? as u32,
             rounding: 0,
+            slope: None,
             tolerance: (bits.count(LARGEST_TOLERANCE, "a tolerance")? as u32).checked_sub(1),
         })
     }
@@ -164,7 +170,16 @@ impl Plan {
     pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
         let corrected = transforms.iter().filter_map(Transform::tolerance).count();
         transforms.resize(transforms.len() + corrected, Transform::Corrections);
-        Self { map, transforms }
+        Self { map, transforms, code_block: None }
+    }
+
+    pub fn tuning(&self, plane: usize) -> Tuning {
+        let slope = if let Transform::Quantized(quantized) = &self.transforms[plane] {
+            quantized.slope
+        } else {
+            None
+        };
+        Tuning { code_block: self.code_block, slope: slope.map(f64::from) }
     }
 
     /// Each plane that has corrections, the plane that holds them, and their quantizer.

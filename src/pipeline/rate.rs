@@ -8,7 +8,8 @@ use super::record::{self, Segments};
 use super::settings::Workers;
 use crate::compare::Errors;
 use crate::container::{Attachment, Header, Writer};
-use crate::convert::{Precision, Survey};
+use crate::convert::Precision;
+use crate::mode::attenuation;
 use crate::volume::{Brick, as_brick};
 use crate::{Error, Mode, Result, Sample};
 
@@ -24,7 +25,8 @@ pub struct Search<'a, T> {
     pub workers: Workers<'a>,
     pub volume: &'a ArrayView5<'a, T>,
     pub header: &'a Header,
-    pub data: Survey,
+    /// With no precision yet.
+    pub goal: Goal,
     pub attachments: &'a [Attachment],
     pub preview: Option<&'a [u8]>,
 }
@@ -32,7 +34,7 @@ pub struct Search<'a, T> {
 impl<T: Sample> Search<'_, T> {
     /// The precision, and the header's limit.
     pub fn precision(&self) -> Result<(Option<Precision>, f64)> {
-        let range = self.data.range::<T>().min(f64::MAX);
+        let range = self.goal.data.range::<T>().min(f64::MAX);
         let bounded = |bound: f64| (Some(Precision::Bound(bound)), bound);
         Ok(match self.header.mode {
             Mode::Lossless => (None, 0.0),
@@ -90,7 +92,7 @@ impl<T: Sample> Search<'_, T> {
     fn size(&self, precision: Option<Precision>) -> Result<u64> {
         let mut sink = std::io::sink();
         let mut writer = Writer::begin(&mut sink, self.header, self.attachments)?;
-        let (grid, goal) = (&self.header.grid, Goal { data: self.data, precision });
+        let (grid, goal) = (&self.header.grid, Goal { precision, ..self.goal });
         self.stages.encode_all(
             self.workers,
             self.volume,
@@ -104,8 +106,8 @@ impl<T: Sample> Search<'_, T> {
 
     fn rmse(&self, step: f64) -> Result<f64> {
         let (goal, none) = (
-            Goal { data: self.data, precision: Some(Precision::Step(step)) },
-            Errors::new::<T>(&self.data),
+            Goal { precision: Some(Precision::Step(step)), ..self.goal },
+            Errors::new::<T>(&self.goal.data),
         );
         let measure = |brick: Brick,
                        samples: &[T],
@@ -180,15 +182,4 @@ fn search(
         step = next;
     }
     Ok(best.map(|(step, _)| step))
-}
-
-/// `10^(-decibels / 20)` from square roots and products, which unlike `powf` are the same everywhere.
-fn attenuation(decibels: f64) -> f64 {
-    let (mut power, mut root) = ((decibels / 20.0).min(400.0), 0.1f64);
-    let mut result = (0..power as u32).fold(1.0, |result, _| result / 10.0);
-    for _ in 0..52 {
-        (power, root) = (power.fract() * 2.0, root.sqrt());
-        result *= if power >= 1.0 { root } else { 1.0 };
-    }
-    result
 }

@@ -36,7 +36,6 @@ impl Block {
         Self { offset: self.offset + distance as u32, ..self }
     }
 
-    #[cfg(test)]
     pub fn offset(&self) -> usize {
         self.offset as usize
     }

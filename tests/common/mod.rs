@@ -36,7 +36,13 @@ pub fn gpu() -> voxwave::Device {
     GPU.clone().into()
 }
 
-/// A name, an encoder and a decoder for each instruction set and for the GPU.
+#[cfg(feature = "gpu")]
+fn hybrid() -> voxwave::Device {
+    let voxwave::Device::Gpu(gpu) = gpu() else { unreachable!() };
+    voxwave::Device::Hybrid(gpu)
+}
+
+/// A name, an encoder and a decoder for each instruction set, for the GPU and for both together.
 pub fn implementations() -> Vec<(&'static str, Encoder, Decoder)> {
     let on_cpu = |set: InstructionSet| {
         (set.name(), Encoder::new().instruction_set(set), Decoder::new().instruction_set(set))
@@ -44,6 +50,9 @@ pub fn implementations() -> Vec<(&'static str, Encoder, Decoder)> {
     let all = InstructionSet::available().into_iter().map(on_cpu);
     #[cfg(feature = "gpu")]
     let all = all.chain([("gpu", Encoder::new().device(gpu()), Decoder::new().device(gpu()))]);
+    #[cfg(feature = "gpu")]
+    let all =
+        all.chain([("hybrid", Encoder::new().device(hybrid()), Decoder::new().device(hybrid()))]);
     all.collect()
 }
 

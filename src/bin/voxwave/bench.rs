@@ -57,7 +57,7 @@ impl Bench {
             "ratio": sizes.ratio(),
             "bits_per_sample": sizes.bits_per_sample(),
             "coder": info.coder().name(),
-            "device": if adapter.is_some() { "gpu" } else { "cpu" },
+            "device": machine.kind(),
             "adapter": adapter.map(|(name, _)| name),
             "software_adapter": adapter.is_some_and(|(_, is_software)| is_software),
             "threads": machine.threads,

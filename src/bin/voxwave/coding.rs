@@ -2,13 +2,16 @@
 
 use clap::Args;
 use serde_json::Value;
-use voxwave::{Coder, Encoder, Info, Mode};
+use voxwave::{CodeBlock, Coder, Encoder, Info, Mode};
 
 #[derive(Args)]
 pub struct Coding {
-    /// The entropy coder
+    /// The entropy coder: ans, bcwt, rlh or ebcot
     #[arg(long, value_name = "NAME", default_value_t)]
     coder: Coder,
+    /// The size of ebcot's code-blocks [default: 16x16x16 for volumes, 64x64 for images]
+    #[arg(long, value_name = "SIZE")]
+    code_block: Option<CodeBlock>,
     #[command(flatten)]
     loss: Loss,
     /// A value that marks missing data: it comes back exactly, and is outside the value range
@@ -41,11 +44,22 @@ fn mode(make: fn(f64) -> Mode) -> impl Fn(&str) -> Result<Mode, String> + Clone 
 }
 
 impl Coding {
-    pub fn apply(&self, encoder: Encoder) -> Encoder {
+    pub fn mode(&self) -> Mode {
         let Loss { max_error, max_relative_error, psnr, bits_per_sample } = self.loss;
-        let mode =
-            max_error.or(max_relative_error).or(psnr).or(bits_per_sample).unwrap_or_default();
-        self.fill_value.into_iter().fold(encoder.coder(self.coder).mode(mode), Encoder::fill_value)
+        max_error.or(max_relative_error).or(psnr).or(bits_per_sample).unwrap_or_default()
+    }
+
+    /// Whether any flag is set that only a .vxw file can follow.
+    pub fn has_stream_flags(&self) -> bool {
+        self.coder != Coder::default() || self.code_block.is_some() || self.fill_value.is_some()
+    }
+
+    pub fn apply(&self, encoder: Encoder) -> Encoder {
+        let encoder = self
+            .code_block
+            .into_iter()
+            .fold(encoder.coder(self.coder).mode(self.mode()), Encoder::code_block);
+        self.fill_value.into_iter().fold(encoder, Encoder::fill_value)
     }
 }
 

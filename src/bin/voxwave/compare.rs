@@ -37,7 +37,7 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(self) -> Outcome {
-        let [original, other] = [read(&self.original)?, read(&self.other)?];
+        let [original, other] = [read_any(&self.original)?, read_any(&self.other)?];
         let difference = voxwave::compare(original.samples(), other.samples(), self.fill_value)
             .map_err(|error| format!("cannot compare: {error}"))?;
         if let Some(path) = &self.image {
@@ -77,7 +77,8 @@ impl Compare {
     }
 }
 
-fn read(path: &Path) -> Outcome<Image> {
+/// Also decodes a .vxw file.
+pub fn read_any(path: &Path) -> Outcome<Image> {
     let mut start = [0; 4];
     let is_stream =
         std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()

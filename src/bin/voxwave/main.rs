@@ -4,6 +4,7 @@ mod bench;
 mod coding;
 mod compare;
 mod compress;
+mod convert;
 mod decompress;
 mod devices;
 mod failure;
@@ -35,6 +36,7 @@ enum Command {
     Decompress(decompress::Decompress),
     Info(info::Info),
     Verify(verify::Verify),
+    Convert(convert::Convert),
     Compare(compare::Compare),
     Devices(devices::Devices),
     Bench(bench::Bench),
@@ -46,6 +48,7 @@ fn main() -> ExitCode {
         Command::Decompress(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Bench(command) => command.run(),

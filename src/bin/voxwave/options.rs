@@ -16,6 +16,8 @@ enum DeviceChoice {
     Cpu,
     /// The first adapter of `voxwave devices`, or an error
     Gpu,
+    /// The transforms on that adapter, and the entropy coder on all cores
+    Hybrid,
 }
 
 #[derive(Args)]
@@ -45,8 +47,10 @@ impl Compute {
             DeviceChoice::Cpu => Device::Cpu,
             #[cfg(feature = "gpu")]
             DeviceChoice::Gpu => voxwave::gpu::Gpu::open()?.into(),
+            #[cfg(feature = "gpu")]
+            DeviceChoice::Hybrid => Device::Hybrid(voxwave::gpu::Gpu::open()?),
             #[cfg(not(feature = "gpu"))]
-            DeviceChoice::Gpu => {
+            DeviceChoice::Gpu | DeviceChoice::Hybrid => {
                 return Err("this voxwave was built without the gpu feature".into());
             }
         };
@@ -76,15 +80,25 @@ impl Machine {
     pub fn adapter(&self) -> Option<(&str, bool)> {
         match &self.device {
             #[cfg(feature = "gpu")]
-            Device::Gpu(gpu) => Some((&gpu.info().name, gpu.is_software())),
+            Device::Gpu(gpu) | Device::Hybrid(gpu) => Some((&gpu.info().name, gpu.is_software())),
             _ => None,
+        }
+    }
+
+    /// As `--device` names it.
+    pub fn kind(&self) -> &'static str {
+        match self.device {
+            Device::Cpu => "cpu",
+            #[cfg(feature = "gpu")]
+            Device::Hybrid(_) => "hybrid",
+            _ => "gpu",
         }
     }
 
     pub fn describe(&self) -> String {
         match self.adapter() {
             Some((name, true)) => format!("software adapter {name}, not GPU speed"),
-            Some((name, false)) => format!("gpu {name}"),
+            Some((name, false)) => format!("{} {name}", self.kind()),
             None => {
                 let plural = if self.threads == 1 { "" } else { "s" };
                 format!("cpu ({}, {} thread{plural})", self.instruction_set.name(), self.threads)

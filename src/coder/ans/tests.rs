@@ -58,7 +58,10 @@ fn large_bands_get_streams_of_their_own() {
 
 #[test]
 fn zeros_cost_nothing_and_noise_costs_its_entropy() {
-    assert_eq!(Case::<i16>::new(Ans, [4, 64, 64], (Texture::Noise(0), 0), 2).encode().concat(), []);
+    assert_eq!(
+        Case::<i16>::new(Ans, [4, 64, 64], (Texture::Noise(0), 0), 2).encode().concat().len(),
+        0
+    );
     let bytes =
         Case::<i16>::new(Ans, [4, 128, 128], (Texture::Noise(8), 0), 0).encode().concat().len();
     assert!((1 << 16..(1 << 16) + 700).contains(&bytes), "{bytes}");

@@ -9,9 +9,9 @@ pub const SIGNATURE: &[u8] = &[0xff, 0x4f, 0xff, 0x51];
 
 pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     // Some writers wrap the codestream in JP2 boxes, which say nothing that the container does not.
-    let start = bytes.windows(4).position(|window| window == SIGNATURE);
-    let stream = &bytes[start.ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?..];
-    let frame = checked_size(stream, wanted)?;
+    let stream = codestream(bytes)?;
+    let frame = checked_size(stream)?;
+    wanted.admit(frame, "JPEG 2000")?;
     let image =
         jpeg2k::Image::from_bytes_with(stream, jpeg2k::DecodeParameters::new().strict(true))
             .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
@@ -30,9 +30,23 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     Ok(Picture { samples, precision, is_rgb: has_colour_transform(stream) && frame.channels == 3 })
 }
 
+/// For a file that no container promises a size for.
+pub fn check_stream(bytes: &[u8]) -> Result<()> {
+    let Frame { width, height, channels } = checked_size(codestream(bytes)?)?;
+    super::check_expansion(
+        (width as u64 * height as u64).saturating_mul(channels as u64),
+        bytes.len(),
+    )
+}
+
+fn codestream(bytes: &[u8]) -> Result<&[u8]> {
+    let start = bytes.windows(4).position(|window| window == SIGNATURE);
+    Ok(&bytes[start.ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?..])
+}
+
 /// OpenJPEG allocates for every pixel and tile that the size segment claims, and leaves tiles that
 /// the stream lacks blank.
-fn checked_size(stream: &[u8], wanted: Frame) -> Result<Frame> {
+fn checked_size(stream: &[u8]) -> Result<Frame> {
     /// The marker segment of a tile, and the marker before its data.
     const SMALLEST_TILE: usize = 14;
     let incomplete = || Error::Truncated("its JPEG 2000 picture is incomplete".into());
@@ -40,7 +54,6 @@ fn checked_size(stream: &[u8], wanted: Frame) -> Result<Frame> {
     let field = |index: usize| ByteOrder::Big.number(&segment[4 * index..][..4]) as usize;
     let [width, height] = [0, 1].map(|axis| field(axis).saturating_sub(field(axis + 2)));
     let frame = Frame { width, height, channels: ByteOrder::Big.number(&segment[32..]) as usize };
-    wanted.admit(frame, "JPEG 2000")?;
     let tiles = [0, 1]
         .map(|axis| field(axis).saturating_sub(field(axis + 6)).div_ceil(field(axis + 4).max(1)));
     let has_end = stream

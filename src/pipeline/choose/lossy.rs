@@ -3,6 +3,7 @@
 use super::tiles::Tiles;
 use super::trial::Trial;
 use super::{Chooser, verdicts};
+use crate::Coder;
 use crate::convert::{Fixed, Precision, divide};
 use crate::cpu::Isa;
 use crate::pipeline::cpu::Workspace;
@@ -20,6 +21,10 @@ const BOUNDED_STEP: u32 = 33;
 /// In 256ths of a step. A wide dead zone saves more bits than it adds error, but adds outliers.
 const BOUNDED_ROUNDING: u32 = 108;
 const UNBOUNDED_ROUNDING: u32 = 94;
+/// A coder that truncates is given this many times finer steps, and a slope near the one that a
+/// uniform quantizer has at the whole step: 2 ln 2 / 12 of its square for each bit.
+const TRUNCATED_STEPS: f64 = 8.0;
+const TRUNCATED_SLOPE: u32 = 59;
 /// Errors in Y, Co and Cg weigh 3, 1/2 and 3/4 in RGB; the steps are the inverse roots of those.
 const COLOUR_STEPS: [f64; 3] = [0.577, 1.414, 1.155];
 
@@ -28,12 +33,15 @@ pub fn lossy_plan(
     isa: Isa,
     fixed: &Fixed,
     precision: Precision,
+    coder: Coder,
     brick: &Brick,
     workspace: &mut Workspace,
 ) -> Option<Plan> {
     let tiles = Tiles::cut(&fixed.numbers, brick, &Fill::default());
     let (trial, mut map) = (Trial::new(isa, &tiles, brick), ValueMap::identity(true));
+    let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
+        Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
         Precision::Step(step) => (step / fixed.unit, UNBOUNDED_ROUNDING, None),
         Precision::Bound(_) => {
             let repeats = tiles.samples.windows(2).filter(|pair| pair[0] == pair[1]).count();
@@ -75,6 +83,7 @@ pub fn lossy_plan(
             levels,
             step: (step * scale).round() as u32,
             rounding,
+            slope: truncates.then_some(TRUNCATED_SLOPE),
             tolerance,
         })
     };

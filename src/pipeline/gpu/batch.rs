@@ -90,7 +90,7 @@ impl<'a> Batch<'a> {
                 first_plane,
             });
             for (index, transform) in plan.transforms.iter().enumerate() {
-                batch.add_plane(block(index), transform);
+                batch.add_plane(block(index), transform, plan.tuning(index));
             }
             for (index, holder, quantizer) in plan.corrections() {
                 let (plane, transform) = (block(index), &plan.transforms[index]);
@@ -108,7 +108,7 @@ impl<'a> Batch<'a> {
         batch
     }
 
-    fn add_plane(&mut self, mut block: Block, transform: &'a Transform) {
+    fn add_plane(&mut self, mut block: Block, transform: &'a Transform, tuning: coder::Tuning) {
         let places = transform.bands(block.dims());
         let bands = places.iter().map(|place| block.part(place.origin, place.dims));
         match transform {
@@ -128,7 +128,7 @@ impl<'a> Batch<'a> {
             }
             Transform::Corrections => {}
         }
-        self.coded.push(coder::gpu::Plane { block, places });
+        self.coded.push(coder::gpu::Plane { block, places, tuning });
     }
 
     pub fn words(&self, gpu: &Gpu) -> Buffer<i32> {

@@ -5,6 +5,7 @@ use ndarray::{ArrayViewMut5, Axis};
 use super::batch::{Batch, Budget};
 
 use crate::container::Container;
+use crate::cpu::Isa;
 use crate::gpu::Gpu;
 use crate::pipeline::cpu::copy_samples;
 use crate::pipeline::decoder::{Target, in_brick, read_brick};
@@ -31,25 +32,8 @@ pub fn decode<'a, T: Sample>(
         let samples = gpu.guarded(|| decode_batch::<T>(gpu, container.header.coder, &coded))?;
         let mut samples = samples.as_slice();
         bricks.into_iter().try_for_each(|((brick, out), record)| {
-            match (record, out) {
-                (Record::Stored(bytes), Some(out)) => copy_samples(bytes, out),
-                (Record::Coded(Coded { conversion: None, .. }), Some(out)) => {
-                    copy_channels(&mut samples, &brick, out)
-                }
-                (Record::Coded(Coded { conversion: Some(conversion), layers }), Some(out)) => {
-                    let layer = |_| {
-                        bytemuck::cast_slice(
-                            samples.split_off(..brick.samples()).unwrap_or_default(),
-                        )
-                    };
-                    convert::restore(
-                        workers.isa,
-                        &conversion,
-                        &layers.iter().map(layer).collect::<Vec<_>>(),
-                        out,
-                    );
-                }
-                (_, None) => {}
+            if let Some(out) = out {
+                place_samples(workers.isa, record, &mut samples, &brick, out);
             }
             deliver(brick)
         })
@@ -65,6 +49,25 @@ pub fn decode<'a, T: Sample>(
         waiting.push((target, record));
     }
     flush(waiting)
+}
+
+/// Writes a brick, taking its packed layers off the front of `samples` unless it is stored.
+pub fn place_samples<T: Sample>(
+    isa: Isa,
+    record: Record<'_>,
+    samples: &mut &[u32],
+    brick: &Brick,
+    out: ArrayViewMut5<'_, T>,
+) {
+    match record {
+        Record::Stored(bytes) => copy_samples(bytes, out),
+        Record::Coded(Coded { conversion: None, .. }) => copy_channels(samples, brick, out),
+        Record::Coded(Coded { conversion: Some(conversion), layers }) => {
+            let layer =
+                |_| bytemuck::cast_slice(samples.split_off(..brick.samples()).unwrap_or_default());
+            convert::restore(isa, &conversion, &layers.iter().map(layer).collect::<Vec<_>>(), out);
+        }
+    }
 }
 
 fn copy_channels<T: Sample>(samples: &mut &[u32], brick: &Brick, mut out: ArrayViewMut5<'_, T>) {

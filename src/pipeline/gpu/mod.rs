@@ -3,6 +3,7 @@
 mod batch;
 mod decode;
 mod encode;
+pub mod hybrid;
 
 pub use decode::decode;
 pub use encode::encode;

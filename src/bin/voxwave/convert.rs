@@ -1,0 +1,72 @@
+use std::path::PathBuf;
+
+use clap::Args;
+use voxwave::Encoder;
+use voxwave::io::{self, Format};
+
+use crate::coding::Coding;
+use crate::compare::read_any;
+use crate::failure::{Context, Outcome};
+use crate::options::{Source, cancel_on_interrupt, create_output, protect};
+use crate::report;
+
+/// Convert between any two formats, or export to standard JPEG 2000
+#[derive(Args)]
+pub struct Convert {
+    #[command(flatten)]
+    source: Source,
+    /// The file to write, in the format of its extension. A volume in .j2k or .jp2 becomes a
+    /// numbered file for each slice
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Replace files that exist
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    coding: Coding,
+}
+
+impl Convert {
+    pub fn run(self) -> Outcome {
+        let (input, output) = (&self.source.path, &self.output);
+        let is_stream =
+            output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
+        let is_jpeg2000 = Format::of_path(output).is_ok_and(Format::is_jpeg2000);
+        if !is_stream && self.coding.has_stream_flags() {
+            return Err("--coder, --code-block and --fill-value apply only to .vxw output".into());
+        }
+        if !(is_stream || is_jpeg2000 || self.coding.mode().is_lossless()) {
+            return Err("lossy modes apply only to .j2k, .jp2 and .vxw output".into());
+        }
+        protect(input, output)?;
+        let image = if self.source.is_raw() { self.source.read()? } else { read_any(input)? };
+
+        if is_jpeg2000 {
+            let paths = io::save_jpeg2000(&image, output, self.coding.mode(), self.force)
+                .writing(output)?;
+            if let [first, .., last] = &paths[..] {
+                return report::print(&format!(
+                    "{} to {}: {} files",
+                    first.display(),
+                    last.display(),
+                    paths.len()
+                ));
+            }
+        } else if is_stream {
+            let encoder = image
+                .configure(self.coding.apply(Encoder::new()))?
+                .cancel_token(cancel_on_interrupt());
+            let mut file = create_output(input, output, self.force)?;
+            encoder
+                .compress_any_to(image.samples(), &mut file)
+                .and_then(|_| file.commit())
+                .writing(output)?;
+        } else {
+            io::save(&image, output, self.force)
+                .writing(output)?
+                .iter()
+                .for_each(|note| report::warn(output, note));
+        }
+        report::print(&format!("{}: written", output.display()))
+    }
+}
