@@ -68,6 +68,18 @@ fn floats_and_error_bounds() {
     behaves_as_ans(&volume(I16, &[9, 64, 64], Pattern::Padded), Mode::MaxError(2.0));
 }
 
+#[test]
+fn a_budget_of_bits_and_a_psnr_are_met() {
+    let array: AnyArray = field(&[12, 40, 50]).into();
+    for coder in CODERS {
+        let compress = |mode| Encoder::new().coder(coder).mode(mode).compress_any(&array).unwrap();
+        let bits = 8.0 * compress(Mode::BitsPerSample(2.0)).len() as f64 / 24_000.0;
+        assert!((1.5..=2.0).contains(&bits), "{coder}: {bits}");
+        let decoded = Decoder::new().decompress_any(&compress(Mode::Psnr(60.0))).unwrap();
+        assert!(voxwave::compare(&array, &decoded, None).unwrap().psnr >= 60.0, "{coder}");
+    }
+}
+
 /// Files that earlier releases wrote, once with each coder. They are only ever added.
 const GOLDEN: &[(&str, SampleType, &[usize], Pattern)] = &[
     ("u16-smooth", U16, &[12, 45, 70], Pattern::Smooth),

@@ -75,3 +75,9 @@ fn invalid_tables_ends_and_symbols_are_errors() {
     passes.huffman_encode(&mut encoder, &table, &symbols, &status).unwrap();
     assert!(matches!(passes.check(&mut encoder, &status), Err(Error::InvalidSetting(_))));
 }
+
+#[test]
+fn more_than_65535_blocks() {
+    let symbols: Vec<_> = (1..=VERY_LONG as u32).map(u32::trailing_zeros).collect();
+    assert!(round_trip(&symbols, 4).2.len() > 65_535);
+}

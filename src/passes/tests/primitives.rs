@@ -1,7 +1,6 @@
 use super::*;
 use crate::primitive::fields::PlainWriter;
-use crate::primitive::gpu::{self, Counted, Symbols};
-use crate::primitive::huffman::Alphabet;
+use crate::primitive::gpu;
 use crate::testing;
 
 fn prefix_sums(items: &[u32]) -> Vec<u32> {
@@ -61,33 +60,19 @@ fn edge_cases_and_every_bin() {
 }
 
 #[test]
-fn a_scan_of_more_than_65535_workgroups() {
-    let items: Vec<_> =
-        (0..VERY_LONG as u32).map(|index| index.wrapping_mul(0x9e37_79b9)).collect();
-    let (passes, mut encoder) = start();
-    let sums = passes.scan(&mut encoder, &passes.upload(&items).unwrap()).unwrap();
-    assert!(passes.read(&mut encoder, &sums).unwrap() == prefix_sums(&items));
+fn more_than_65535_workgroups() {
+    let item = |index: u32| index.wrapping_mul(0x9e37_79b9) >> 29;
+    matches_the_references(&(0..VERY_LONG as u32).map(item).collect::<Vec<_>>(), 6);
 }
 
-/// No buffer within the default limits needs that many workgroups of these passes, but a batch can.
+/// With eight items to a thread, only a batch of segments needs that many workgroups.
 #[test]
-fn reductions_of_more_than_65535_segments() {
-    let items: Vec<u32> =
-        (0..3 * 66_000).map(|index: u32| index.wrapping_mul(0x9e37_79b9) >> 30).collect();
+fn maxima_of_more_than_65535_segments() {
+    let items: Vec<_> = (0..3 * 66_000).map(|index: u32| index.wrapping_mul(0x9e37_79b9)).collect();
     let (buffer, mut recorder) = (start().0.upload(&items).unwrap(), GPU.recorder());
-    let [maxima, totals] = [66_000, 66_000].map(|len| recorder.zeros(len));
     let ranges = (0..66_000).map(|segment| (3 * segment..3 * segment + 3, segment));
+    let maxima = recorder.zeros(ranges.len());
     gpu::maximum(&mut recorder, &buffer, ranges, &maxima);
-    let alphabet = Alphabet { direct_bits: 2, symbol_bits: 32 };
-    let zeros_of = |segment| Counted {
-        symbols: Symbols::new(alphabet, 3 * segment, 3),
-        first_bin: segment,
-        bins: 1,
-    };
-    gpu::histogram(&mut recorder, &buffer, &(0..66_000).map(zeros_of).collect::<Vec<_>>(), &totals);
-    let [maxima, totals] = GPU.run(recorder, [&maxima, &totals]).unwrap();
-    for (segment, own) in items.chunks(3).enumerate() {
-        assert_eq!(Some(&maxima[segment]), own.iter().max());
-        assert_eq!(totals[segment] as usize, own.iter().filter(|&&item| item == 0).count());
-    }
+    let [maxima] = GPU.run(recorder, [&maxima]).unwrap();
+    assert!(maxima.iter().eq(items.chunks(3).filter_map(|own| own.iter().max())));
 }
