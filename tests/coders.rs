@@ -76,7 +76,7 @@ fn a_budget_of_bits_and_a_psnr_are_met() {
         let bits = 8.0 * compress(Mode::BitsPerSample(2.0)).len() as f64 / 24_000.0;
         assert!((1.5..=2.0).contains(&bits), "{coder}: {bits}");
         let decoded = Decoder::new().decompress_any(&compress(Mode::Psnr(60.0))).unwrap();
-        assert!(voxwave::compare(&array, &decoded, None).unwrap().psnr >= 60.0, "{coder}");
+        assert!(voxwave::compare(&array, &decoded, None).unwrap().psnr() >= 60.0, "{coder}");
     }
 }
 
