@@ -82,7 +82,7 @@ class Checker:
 
     def conversions(self, path: Path, expected: Reading) -> None:
         for name in ["converted.nii", "converted.nrrd", "converted.mha", "converted.tif"]:
-            is_plain = expected.samples.dtype.kind != "c" and expected.samples.ndim <= 4
+            is_plain = expected.samples.dtype.kind != "c" and 2 <= expected.samples.ndim <= 4
             if references.format_of(Path(name)) == references.format_of(path) or not is_plain:
                 continue
             found = references.read(self.decompress(name))

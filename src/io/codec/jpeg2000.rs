@@ -8,18 +8,16 @@ use crate::{Error, Result};
 pub const SIGNATURE: &[u8] = &[0xff, 0x4f, 0xff, 0x51];
 
 pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
-    // Some writers wrap the codestream in JP2 boxes, which say nothing that the container does not.
-    let start = bytes.windows(4).position(|window| window == SIGNATURE);
-    let stream = &bytes[start.ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?..];
+    let stream = codestream(bytes).ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?;
     let frame = checked_size(stream, wanted)?;
     let image =
-        jpeg2k::Image::from_bytes_with(stream, jpeg2k::DecodeParameters::new().strict(true))
+        jpeg2k::Image::from_bytes_with(bytes, jpeg2k::DecodeParameters::new().strict(true))
             .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
     let components = image.components();
     let pixels = frame.width * frame.height;
     if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels)
     {
-        return Err(Error::Unsupported("JPEG 2000 with subsampled components".into()));
+        return Err(Error::Unsupported("JPEG 2000 with subsampled components or a palette".into()));
     }
     let mut samples = vec![0; frame.samples()];
     for (channel, component) in components.iter().enumerate() {
@@ -28,6 +26,15 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     }
     let precision = components.iter().map(|own| own.precision() as usize).max().unwrap_or(0);
     Ok(Picture { samples, precision, is_rgb: has_colour_transform(stream) && frame.channels == 3 })
+}
+
+/// Some writers wrap the codestream in the boxes of a JP2 file.
+fn codestream(mut bytes: &[u8]) -> Option<&[u8]> {
+    while !bytes.starts_with(SIGNATURE) {
+        let (length, kind) = (ByteOrder::Big.number(bytes.get(..4)?) as usize, bytes.get(4..8)?);
+        bytes = bytes.get(if kind == b"jp2c" { 8 } else { length.max(8) }..)?;
+    }
+    Some(bytes)
 }
 
 /// OpenJPEG allocates for every pixel and tile that the size segment claims, and leaves tiles that

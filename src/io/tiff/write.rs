@@ -54,10 +54,12 @@ fn write_pages<K: TiffKind>(
     };
     let format = if sample_type.is_float() { 3 } else { 1 + u16::from(sample_type.is_signed()) };
     let mut encoder = TiffEncoder::<_, K>::new_generic(out)?;
-    for (number, page) in bytes.chunks(bytes.len() / (frames * depth)).enumerate() {
+    let (page_bytes, mut start) = ((bytes.len() / (frames * depth)) as u64, 0);
+    for number in 0..(frames * depth) as u64 {
         let mut directory = encoder.image_directory()?;
-        let offset = directory.write_data(page)?;
         if number == 0 {
+            // ImageJ and tifffile take the pages to follow the first without a gap.
+            start = directory.write_data(bytes)?;
             directory.write_tag(Tag::ImageDescription, &*description(layout, geometry))?;
         }
         if !geometry.steps.is_empty() {
@@ -78,8 +80,8 @@ fn write_pages<K: TiffKind>(
             directory.write_tag(Tag::ExtraSamples, &*vec![kind; channels - colours])?;
         }
         directory.write_tag(Tag::RowsPerStrip, height as u32)?;
-        directory.write_tag(Tag::StripOffsets, K::convert_offset(offset)?)?;
-        directory.write_tag(Tag::StripByteCounts, K::convert_offset(page.len() as u64)?)?;
+        directory.write_tag(Tag::StripOffsets, K::convert_offset(start + number * page_bytes)?)?;
+        directory.write_tag(Tag::StripByteCounts, K::convert_offset(page_bytes)?)?;
         directory.finish()?;
     }
     Ok(())
