@@ -3,6 +3,7 @@
 #![cfg(feature = "cli")]
 
 mod common;
+mod formats;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -34,11 +35,16 @@ impl Folder {
     }
 
     fn write(&self, name: &str, bytes: &[u8]) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), bytes).unwrap();
     }
 
     fn names(&self) -> Vec<std::ffi::OsString> {
-        let mut names: Vec<_> = std::fs::read_dir(self.0.path())
+        self.names_in("")
+    }
+
+    fn names_in(&self, folder: &str) -> Vec<std::ffi::OsString> {
+        let mut names: Vec<_> = std::fs::read_dir(self.path(folder))
             .unwrap()
             .map(|entry| entry.unwrap().file_name())
             .collect();
@@ -53,9 +59,18 @@ impl Folder {
     }
 
     fn ok(&self, line: &str) -> String {
+        self.succeeds(line).0
+    }
+
+    fn warnings(&self, line: &str) -> String {
+        self.succeeds(line).1
+    }
+
+    /// Standard output and standard error.
+    fn succeeds(&self, line: &str) -> (String, String) {
         let Output { status, stdout, stderr } = self.command(line).output().unwrap();
         assert!(status.success(), "{line}: {}", String::from_utf8_lossy(&stderr));
-        String::from_utf8(stdout).unwrap()
+        (String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
     }
 
     fn json(&self, line: &str) -> Value {
@@ -106,10 +121,17 @@ fn a_nifti_file_comes_back_byte_for_byte() {
 fn samples_pass_through_every_format() {
     let folder = Folder::new();
     let cases = [
-        ("i16", "4,30,41", 2 * 4 * 30 * 41, &["nii", "nii.gz", "tif", "npy"][..]),
+        (
+            "i16",
+            "4,30,41",
+            2 * 4 * 30 * 41,
+            &["nii", "nii.gz", "hdr", "tif", "dcm", "nrrd", "nhdr", "mha", "mhd", "npy"][..],
+        ),
         ("uint32", "2x3x20x21", 4 * 2 * 3 * 20 * 21, &["nii", "tiff", "npy"]),
         ("u16", "33,47", 2 * 33 * 47, &["nii", "tif", "png", "npy"]),
-        ("u8", "33,47,3", 33 * 47 * 3, &["nii", "tif", "png", "npy"]),
+        ("u8", "33,47,3", 33 * 47 * 3, &["nii", "tif", "png", "dcm", "nrrd", "mha", "npy"]),
+        ("f32", "3,9,8", 4 * 3 * 9 * 8, &["nii", "tif", "dcm", "nrrd", "mha", "npy"]),
+        ("i64", "3,9,8", 8 * 3 * 9 * 8, &["hdr.gz", "tif", "nhdr", "mhd", "npy.gz"]),
         ("u16", "9,8,4", 2 * 9 * 8 * 4, &["tif", "png"]),
         ("u8", "9,8,2", 9 * 8 * 2, &["tif", "png"]),
         ("i8", "2,9,8,3", 2 * 9 * 8 * 3, &["tif", "npy"]),
@@ -121,8 +143,8 @@ fn samples_pass_through_every_format() {
         for extension in extensions {
             folder.ok(&format!("decompress in.vxw -f -o out.{extension}"));
             folder.ok(&format!("compress out.{extension} -f"));
-            folder.ok("decompress out.vxw -f -o out.raw");
-            assert!(folder.read("out.raw") == samples, "{dtype} {shape} through .{extension}");
+            folder.ok("decompress out.vxw -f -o back.raw");
+            assert!(folder.read("back.raw") == samples, "{dtype} {shape} through .{extension}");
             assert_eq!(
                 folder.json("info out.vxw --json")["dtype"],
                 folder.json("info in.vxw --json")["dtype"]

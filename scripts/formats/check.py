@@ -17,6 +17,7 @@ from typing import Any
 
 import nibabel
 import numpy as np
+import pydicom
 import references
 import samples
 from references import Array, Reading
@@ -110,15 +111,13 @@ class Checker:
         placed, expected = nib.load(converted).affine, positions(folder)
         ends = [(placed @ [0, 0, z, 1])[:3] for z in (0, nib.load(converted).shape[2] - 1)]
         require(all(np.abs(expected - end).sum(axis=1).min() < 1e-2 for end in ends), "the end slices are misplaced")
-        # dcm2niix resamples a tilted series into another file, and leaves this one's affine inexact.
-        if not list(converted.parent.glob("peer_*")):
+        # dcm2niix leaves the shear of a tilted series out of this file's affine, or only nears it.
+        if abs(placed[:3, 1] @ placed[:3, 2]) < 1e-4:
             require(np.allclose(ours.affine, peer.affine, atol=1e-3), "dcm2niix has another geometry")
         return "identical"
 
 
 def positions(folder: Path) -> Array:
-    import pydicom
-
     return np.array([pydicom.dcmread(path).ImagePositionPatient for path in folder.iterdir()], float) * [-1, -1, 1]
 
 

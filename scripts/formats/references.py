@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import nibabel
 import nrrd
 import numpy as np
@@ -78,8 +79,6 @@ def dicom(path: Path) -> Reading:
 
 def libjpeg_frames(data: Any, approximate: Array) -> Array:
     """pydicom converts colours in floating point, so it only vouches for libjpeg's exact samples."""
-    import imagecodecs
-
     frames = list(pydicom.encaps.generate_frames(data.PixelData, number_of_frames=int(data.get("NumberOfFrames", 1))))
     for space in ("YCBCR", "RGB") if data.SamplesPerPixel == 3 else (None,):
         options = {"colorspace": space, "outcolorspace": "RGB"} if space else {}

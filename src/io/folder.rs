@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::group::{Group, Kind, group};
 use super::source::{SourceFile, in_file};
-use super::{Image, dicom, tiff};
+use super::{Image, dicom, name, tiff};
 use crate::{Error, Result};
 
 /// The files of each folder in a tree, and what is neither a file nor a folder that can be listed.
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 pub struct Tree {
     pub folders: Vec<(PathBuf, Vec<PathBuf>)>,
     pub unlisted: Vec<(PathBuf, std::io::Error)>,
-    /// Links to folders could lead in circles, and devices might never end.
+    /// Links to folders could lead in circles, devices might never end, and .vxw files are output.
     pub passed_over: Vec<PathBuf>,
 }
 
@@ -32,16 +32,13 @@ impl Tree {
                 }
             };
             paths.sort();
-            let (files, others): (Vec<_>, Vec<_>) =
-                paths.into_iter().partition(|path| path.is_file());
-            for other in others.into_iter().rev() {
-                if other.is_dir() && !other.is_symlink() {
-                    &mut pending
-                } else {
-                    &mut tree.passed_over
-                }
-                .push(other);
-            }
+            let (files, others): (Vec<_>, Vec<_>) = paths
+                .into_iter()
+                .partition(|path| path.is_file() && !name::has_extension(path, "vxw"));
+            let (folders, others): (Vec<_>, Vec<_>) =
+                others.into_iter().partition(|path| path.is_dir() && !path.is_symlink());
+            pending.extend(folders.into_iter().rev());
+            tree.passed_over.extend(others);
             tree.folders.push((folder, files));
         }
         tree
@@ -92,11 +89,12 @@ pub fn read(root: &Path) -> Result<Image> {
         .cloned()
         .collect();
     let mut image = read_series(root, &main.files, is_dicom(main), &strays)?;
-    image.notes.extend(
-        tree.passed_over
-            .iter()
-            .map(|path| format!("{} is not a file, and is not kept", path.display())),
-    );
+    image.notes.differences.extend(tree.passed_over.iter().map(|path| {
+        format!(
+            "{} is not kept, as it is a .vxw file, a device or a link to a folder",
+            path.display()
+        )
+    }));
     Ok(image)
 }
 
@@ -121,9 +119,7 @@ pub fn read_series(
         } else {
             String::new()
         };
-        contents
-            .notes
-            .push(format!("kept with the series, but not part of it: {}{more}", first.display()));
+        contents.notes.extras.insert(format!("{}{more}", first.display()));
     }
     let mut image = contents.into_image()?;
     image.original.iter_mut().for_each(|original| original.is_folder = true);

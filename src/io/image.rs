@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::geometry::{self, Geometry};
 use super::kept::Original;
+use super::source::Notes;
 use super::{Format, nifti, raw};
 use crate::volume::Layout;
 use crate::{AnyArray, Decoder, Encoder, Error, Info, Result, SampleType};
@@ -26,7 +27,7 @@ pub struct Image {
     pub(super) lossy_ratio: Option<f64>,
     source_paths: Vec<PathBuf>,
     source_bytes: u64,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Notes,
 }
 
 impl Image {
@@ -46,7 +47,7 @@ impl Image {
             lossy_ratio: None,
             source_paths: Vec::new(),
             source_bytes: 0,
-            notes: Vec::new(),
+            notes: Notes::default(),
         }
     }
 
@@ -120,7 +121,7 @@ impl Image {
     /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
     pub fn strip_metadata(&mut self) {
         self.original = None;
-        self.notes.clear();
+        self.notes.differences.clear();
     }
 
     /// The stored values, slowest axis first. A header's scale and offset are not applied.
@@ -150,8 +151,11 @@ impl Image {
 
     /// What the user should know about the files that were read, such as that they will not come
     /// back byte for byte. The text may quote file names.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    pub fn notes(&self) -> Vec<String> {
+        let fate =
+            if self.original.is_some() { "kept, but not among the samples" } else { "dropped" };
+        let extras = self.notes.extras.iter().map(|extra| format!("{fate}: {extra}"));
+        self.notes.differences.iter().cloned().chain(extras).collect()
     }
 
     /// Samples that have been through lossy coding must not pass for the original's in a new stream.

@@ -5,7 +5,7 @@ use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use super::geometry::{Geometry, Meaning};
 use super::packing::{ByteOrder, Packing};
 use super::run::{Run, axes_of};
-use super::source::{Contents, SourceFile};
+use super::source::{Contents, Notes, SourceFile};
 use super::{Format, Image, raw};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
@@ -45,7 +45,13 @@ pub fn read(mut file: SourceFile) -> Result<Contents> {
     file.runs.push((file.bytes.len() - rest.len(), run));
     let meaning = if is_complex { Meaning::Complex } else { Meaning::Plain };
     let geometry = Geometry { meaning, ..Geometry::default() };
-    Ok(Contents { format: Format::Npy, layout, geometry, files: vec![file], notes: Vec::new() })
+    Ok(Contents {
+        format: Format::Npy,
+        layout,
+        geometry,
+        files: vec![file],
+        notes: Notes::default(),
+    })
 }
 
 /// npyz allocates whatever length the header claims, takes exponential time on nested brackets,

@@ -33,7 +33,7 @@ pub fn read(bytes: &[u8]) -> Result<Image> {
     let samples =
         raw::parse(&pixels, &Layout::new(&shape, channels > 1, sample_type)?, ByteOrder::Big)?;
     let mut image = Image::from_file(samples, channels > 1, Format::Png);
-    image.notes.push(
+    image.notes.differences.insert(
         "a PNG comes back with the same pixels, but without its other chunks, not byte for byte"
             .into(),
     );

@@ -1,5 +1,6 @@
 //! Files on their way in: their bytes, and what a format's reader found in them.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -84,7 +85,22 @@ pub struct Contents {
     pub layout: Layout,
     pub geometry: Geometry,
     pub files: Vec<SourceFile>,
-    pub notes: Vec<String>,
+    pub notes: Notes,
+}
+
+/// What the user should hear about a source.
+#[derive(Clone, Debug, Default)]
+pub struct Notes {
+    /// How it will differ when it is restored.
+    pub differences: BTreeSet<String>,
+    /// Its parts that are kept, but are not among the samples.
+    pub extras: BTreeSet<String>,
+}
+
+impl Notes {
+    pub fn add_compression(&mut self, name: &str) {
+        self.differences.insert(format!("it is compressed with {name}; it comes back with the same samples and tags, but uncompressed, not byte for byte"));
+    }
 }
 
 impl Contents {
@@ -151,11 +167,4 @@ pub fn in_file(error: Error, path: &Path) -> Error {
         Error::Io(error) => std::io::Error::new(error.kind(), format!("{name}: {error}")).into(),
         other => other.within(name),
     }
-}
-
-/// The note for a source whose own compression is not kept.
-pub fn uncompressed_note(compression: &str) -> String {
-    format!(
-        "it is compressed with {compression}; it comes back with the same samples and tags, but uncompressed, not byte for byte"
-    )
 }

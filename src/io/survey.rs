@@ -8,6 +8,9 @@ use super::folder::{Tree, read_series};
 use super::group::{Group, Kind, group};
 use crate::Result;
 
+/// A larger file is unlikely to belong with the series beside it.
+const LARGEST_STRAY: u64 = 1 << 26;
+
 /// What a search of files and folders found.
 #[derive(Debug, Default)]
 #[non_exhaustive]
@@ -70,8 +73,11 @@ impl Survey {
             let tree = Tree::walk(path);
             for (folder, files) in tree.folders {
                 let (groups, strays) = group(files, true);
-                let left = survey.add(&folder, groups, strays, true);
-                survey.skipped.extend(left);
+                let is_small =
+                    |path: &PathBuf| path.metadata().is_ok_and(|own| own.len() <= LARGEST_STRAY);
+                let (small, large): (Vec<_>, Vec<_>) = strays.into_iter().partition(is_small);
+                let left = survey.add(&folder, groups, small, true);
+                survey.skipped.extend(left.into_iter().chain(large));
             }
             survey
                 .inputs

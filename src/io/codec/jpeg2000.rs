@@ -10,9 +10,8 @@ pub const SIGNATURE: &[u8] = &[0xff, 0x4f, 0xff, 0x51];
 pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     let stream = codestream(bytes).ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?;
     let frame = checked_size(stream, wanted)?;
-    let image =
-        jpeg2k::Image::from_bytes_with(bytes, jpeg2k::DecodeParameters::new().strict(true))
-            .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
+    let image = jpeg2k::Image::from_bytes_with(bytes, jpeg2k::DecodeParameters::new().strict(true))
+        .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
     let components = image.components();
     let pixels = frame.width * frame.height;
     if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels)

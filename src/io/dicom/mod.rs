@@ -19,7 +19,7 @@ pub use slice::{Orientation, is_parallel};
 pub use write::write;
 
 use super::codec::Frame;
-use super::source::{Contents, SourceFile, in_file, uncompressed_note};
+use super::source::{Contents, Notes, SourceFile, in_file};
 use super::{Format, raw};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
@@ -61,7 +61,7 @@ pub fn identify(bytes: &[u8]) -> Result<Option<Identity>> {
 
 /// Reads files that share a [`SeriesKey`] as one volume.
 pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
-    let (mut opened, mut slices, mut notes) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut opened, mut slices, mut notes) = (Vec::new(), Vec::new(), Notes::default());
     let is_one_file = files.len() == 1;
     for (number, file) in files.iter_mut().enumerate() {
         let found = open(file, number, &mut slices, &mut notes);
@@ -104,7 +104,7 @@ fn open(
     source: &mut SourceFile,
     number: usize,
     slices: &mut Vec<Slice>,
-    notes: &mut Vec<String>,
+    notes: &mut Notes,
 ) -> Result<(Pixels, usize)> {
     let expanded = match expand::inflate(&source.bytes)? {
         Some(bytes) => Some((bytes, "deflate")),
@@ -112,7 +112,7 @@ fn open(
     };
     if let Some((bytes, compression)) = expanded {
         source.bytes = bytes;
-        notes.extend(Some(uncompressed_note(compression)).filter(|note| !notes.contains(note)));
+        notes.add_compression(compression);
     }
     let file = File::parse(&source.bytes)?;
     let pixels = Pixels::of(&file)?;

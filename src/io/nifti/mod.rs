@@ -12,7 +12,7 @@ use header::Header;
 pub use header::is_header;
 pub use write::{header_for, write_samples};
 
-use super::source::{self, Contents, SourceFile};
+use super::source::{self, Contents, Notes, SourceFile};
 use super::{Format, name, raw};
 use crate::{Error, Result};
 
@@ -35,7 +35,13 @@ pub fn read(file: SourceFile) -> Result<Contents> {
     }
     let holder = files.len() - 1;
     files[holder].runs.push((header.sample_offset(), raw::whole_run(&layout, header.order)));
-    Ok(Contents { format, layout, geometry: space::geometry(&header), files, notes: Vec::new() })
+    Ok(Contents {
+        format,
+        layout,
+        geometry: space::geometry(&header),
+        files,
+        notes: Notes::default(),
+    })
 }
 
 /// The names of the header and the data file, given either.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use super::codec::{self, Stream};
 use super::packing::ByteOrder;
 use super::run::{Run, axes_of};
-use super::source::{Contents, GZIP_MAGIC, SourceFile, uncompressed_note};
+use super::source::{Contents, GZIP_MAGIC, Notes, SourceFile};
 use super::{Format, Geometry, Image, name, raw};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
@@ -85,7 +85,7 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
         )));
     }
     let (share, sample_type) = (total / count, header.layout.sample_type());
-    let (mut notes, mut plain) = (Vec::new(), Vec::new());
+    let (mut notes, mut plain) = (Notes::default(), Vec::new());
     for (number, file) in files[first..].iter_mut().enumerate() {
         let skipped =
             file.bytes[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
@@ -104,10 +104,11 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
     };
     let is_packed = matches!(header.encoding, Encoding::Packed(_));
     if is_packed || !is_inside {
-        notes.push(match header.encoding {
-            Encoding::Packed(stream) => uncompressed_note(stream.name()),
-            _ => "its data lies outside the header's folder; it comes back beside the header, which will say so".into(),
-        });
+        if let Encoding::Packed(stream) = header.encoding {
+            notes.add_compression(stream.name());
+        } else {
+            notes.differences.insert("its data lies outside the header's folder; it comes back beside the header, which will say so".into());
+        }
         let data_name =
             name::without_gz(Path::new(path.file_name().unwrap_or_default())).with_extension("raw");
         let place = place_line(format, is_detached.then_some(&data_name))?;

@@ -77,6 +77,9 @@ pub fn decode(
         (page.row_bytes(page.chunk.width), page.chunk.width * page.chunk.channels);
     let whole = row_bytes * if page.is_tiled { page.chunk.height } else { rows };
     if size == 0 {
+        if !matches!(directory.values(tag::NO_DATA)?.0, b"" | b"0\0") {
+            return Err(Error::Unsupported("TIFF with omitted tiles and a no-data value".into()));
+        }
         return Ok(vec![0; whole]);
     }
     let mut coded =

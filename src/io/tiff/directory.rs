@@ -37,6 +37,8 @@ pub mod tag {
     pub const DEPTH: u16 = 32997;
     /// MetaMorph's, with a value for each plane of a stack.
     pub const STACK_PLANES: u16 = 33629;
+    /// GDAL's, with the value of omitted tiles.
+    pub const NO_DATA: u16 = 42113;
 }
 
 /// The size of a value of each field type.

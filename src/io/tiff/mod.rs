@@ -14,7 +14,7 @@ pub use write::write;
 
 use super::Format;
 use super::codec::Frame;
-use super::source::{Contents, SourceFile, in_file, uncompressed_note};
+use super::source::{Contents, Notes, SourceFile, in_file};
 use crate::volume::Layout;
 use crate::{Error, Result};
 
@@ -70,14 +70,14 @@ fn hidden_pages(directory: &Directory<'_>, first: &Page) -> Result<Vec<Page>> {
 }
 
 /// Undoes the file's compression, and returns its pages.
-fn open(file: &mut SourceFile, notes: &mut Vec<String>) -> Result<(Vec<Page>, Description)> {
+fn open(file: &mut SourceFile, notes: &mut Notes) -> Result<(Vec<Page>, Description)> {
     if let Some((bytes, compression)) = expand::expand(&main_pages(&file.bytes)?.0)? {
         file.bytes = bytes;
-        notes.push(uncompressed_note(compression));
+        notes.add_compression(compression);
     }
     let (found, others) = main_pages(&file.bytes)?;
     if others > 0 {
-        notes.push(format!("{others} of its pages differ in size or type; they are kept for a .tif, but are not among the samples"));
+        notes.extras.insert(format!("TIFF pages of another size or type ({others})"));
     }
     let (directory, first) = &found[0];
     let hidden = if found.len() == 1 { hidden_pages(directory, first)? } else { Vec::new() };
@@ -88,7 +88,7 @@ fn open(file: &mut SourceFile, notes: &mut Vec<String>) -> Result<(Vec<Page>, De
 /// Reads one file, or several that share a [`SliceKey`] in the order given.
 pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
     let (mut pages, mut descriptions, mut notes, is_stack) =
-        (Vec::new(), Vec::new(), Vec::new(), files.len() > 1);
+        (Vec::new(), Vec::new(), Notes::default(), files.len() > 1);
     for (number, file) in files.iter_mut().enumerate() {
         let opened = open(file, &mut notes);
         let (own, description) =
@@ -96,8 +96,6 @@ pub fn read(mut files: Vec<SourceFile>) -> Result<Contents> {
         pages.extend(own.into_iter().map(|page| (number, page)));
         descriptions.push(description);
     }
-    notes.sort();
-    notes.dedup();
     let (mut description, first) = (descriptions.swap_remove(0), &pages[0].1);
     if pages.iter().any(|(_, page)| {
         (page.frame, page.sample_type) != (first.frame, first.sample_type) || !page.is_plain()

@@ -139,10 +139,14 @@ impl Page {
     fn find_chunks(&mut self, directory: &Directory<'_>) -> Result<()> {
         let ([offsets, sizes], [across, down]) = (chunk_tags(directory), self.grid());
         let count = across * down * (self.frame.channels / self.chunk.channels);
-        // Old writers leave the sizes out, and the decoders know when to stop.
+        // Old writers leave the sizes out or at 0, and the decoders know when to stop.
         let mut sizes = directory.numbers(sizes)?;
-        let with_size =
-            |offset| (offset, sizes.next().unwrap_or(directory.bytes.len().saturating_sub(offset)));
+        let is_stated =
+            |size: &usize, offset| *size > 0 || offset == 0 || self.compression != UNCOMPRESSED;
+        let with_size = |offset| {
+            let size = sizes.next().filter(|size| is_stated(size, offset));
+            (offset, size.unwrap_or(directory.bytes.len().saturating_sub(offset).max(1)))
+        };
         self.chunks = directory.numbers(offsets)?.take(count).map(with_size).collect();
         if self.chunks.len() < count {
             return Err(Error::damaged(format!(
