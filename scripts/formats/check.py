@@ -118,7 +118,9 @@ class Checker:
 
 
 def positions(folder: Path) -> Array:
-    return np.array([pydicom.dcmread(path).ImagePositionPatient for path in folder.iterdir()], float) * [-1, -1, 1]
+    stated = np.array([pydicom.dcmread(path).ImagePositionPatient for path in folder.iterdir()], float)
+    stated[:, :2] *= -1
+    return stated
 
 
 def outcomes(checker: Checker, root: Path) -> Iterator[tuple[str, str]]:

@@ -24,7 +24,9 @@ def pattern(shape: tuple[int, ...], dtype: str, highest: int = 120) -> Array:
     values: Array = (np.indices(shape).sum(axis=0) * (1 + highest // 60) + noise) % (highest + 1)
     values.reshape(-1)[: values.size // 5] = 3
     kind = np.dtype(dtype).kind
-    return (values / 7 if kind == "f" else values * (1 + 2j) if kind == "c" else values - 50 * (kind == "i")).astype(dtype)
+    return (values / 7 if kind == "f" else values * (1 + 2j) if kind == "c" else values - 50 * (kind == "i")).astype(
+        dtype
+    )
 
 
 def write_all(folder: Path) -> None:

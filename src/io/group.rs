@@ -39,10 +39,8 @@ pub fn group(mut files: Vec<PathBuf>, stacks_tiffs: bool) -> (Vec<Group>, Vec<Pa
             strays.push(path);
             continue;
         };
-        let joins = |group: &&mut Group| {
-            group.kind == new.kind && matches!(new.kind, Kind::Dicom(_) | Kind::Slices(..))
-        };
-        match groups.iter_mut().rev().find(joins) {
+        let joins = matches!(new.kind, Kind::Dicom(_) | Kind::Slices(..));
+        match groups.iter_mut().rev().take_while(|_| joins).find(|group| group.kind == new.kind) {
             Some(group) => {
                 group.files.push(path);
                 group.orientations.extend(new.orientations);

@@ -61,6 +61,14 @@ impl Image {
         self
     }
 
+    pub(super) fn with_file_names(mut self) -> Self {
+        let files = self.original.iter_mut().flat_map(|original| &mut original.files);
+        for (file, path) in files.zip(&self.source_paths).filter(|(file, _)| file.name.is_empty()) {
+            file.name = path.file_name().unwrap_or_default().as_encoded_bytes().into();
+        }
+        self
+    }
+
     /// Decodes a stream, with all that it keeps of the files that it was made from.
     pub fn decompress(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
         let info = Info::read(bytes)?;

@@ -29,14 +29,15 @@ pub fn write(image: &Image, format: Format, out: OutputFile) -> Result<()> {
 pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<String>> {
     let (path, named) = (path.as_ref(), Format::of_path(&path));
     let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-    if let Some(original) = image.original.as_ref().filter(|original| original.is_folder)
-        && (is_folder || named.is_err())
+    if let Some(original) = &image.original
+        && original.files.iter().all(|file| !file.name.is_empty())
+        && (is_folder || (original.is_folder && named.is_err()))
     {
         return restore_folder(image, original, Staging::new(path, replace)?);
     }
     if is_folder {
         return Err(Error::InvalidSetting(
-            "the stream keeps no folder; name a file to write".into(),
+            "the stream keeps no file names; name a file to write".into(),
         ));
     }
     let format = match image.format {
@@ -101,7 +102,9 @@ impl<'a> Restorer<'a> {
 
 fn restore_folder(image: &Image, original: &Original, mut staging: Staging) -> Result<Vec<String>> {
     if !holds_samples(image, original) {
-        return Err(Error::Unsupported("lossy samples in half-float files; write one .tif".into()));
+        return Err(Error::Unsupported(
+            "lossy samples in files of half floats or text; name a file to write".into(),
+        ));
     }
     let (restorer, mut notes) = (Restorer::new(image), Vec::new());
     for file in &original.files {

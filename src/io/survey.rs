@@ -48,13 +48,14 @@ impl Input {
         self.series.is_some()
     }
 
-    /// Reads it, as [`read`](super::read) does.
+    /// Reads it, as [`read`](super::read) does. A single file also keeps its name, under which
+    /// [`save`](super::save) restores it into a folder.
     pub fn read(&self) -> Result<Image> {
         match &self.series {
             Some(series) => {
                 read_series(&series.folder, &series.members, series.is_dicom, &series.strays)
             }
-            None => super::read(&self.path),
+            None => super::read(&self.path).map(Image::with_file_names),
         }
     }
 }

@@ -32,6 +32,8 @@ fn a_tree_gets_a_file_for_each_series_and_goes_on_past_failures() {
     folder.ok("decompress out/study/series-3.vxw -o study");
     folder.ok("decompress out/study/series-8.vxw -o study");
     folder.assert_same_files("tree/study", "study");
+    folder.ok("decompress out/other.vxw -o pair/");
+    assert_eq!(folder.names_in("pair"), ["other.mhd", "other.raw"]);
     folder.ok("decompress out/scan.tif.vxw");
     assert!(folder.read("out/scan.tif") == folder.read("tree/scan.tif"));
 }

@@ -30,13 +30,30 @@ fn headers_in_any_line_ending_come_back_byte_for_byte() {
     }
 }
 
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn numbers_are_read_from_utf16_and_decimal_commas_are_refused() {
+    let folder = Folder::new();
+    folder.write("in.nrrd", &utf16(&format!("{NRRD}encoding: text\n\n10 -2 300 4 5 6")));
+    folder.ok("compress in.nrrd");
+    assert_eq!(folder.samples("in.vxw"), SAMPLES);
+    folder.write(
+        "commas.nrrd",
+        format!("{NRRD}encoding: text\n\n1,0 2,0 3,0 4,0 5,0 6,0").as_bytes(),
+    );
+    folder.fails("compress commas.nrrd", "12 numbers, but its header says 6");
+}
+
 #[test]
 fn detached_headers_bring_their_data_files() {
     let folder = Folder::new();
     let nrrd = format!("{NRRD}encoding: raw\nbyte skip: 1\ndata file: row%02d 1 2 1\n");
-    let meta = format!("\u{feff}{META}HeaderSize = -1\nElementDataFile = LIST\nrow01\nrow02\n");
-    let utf16: Vec<u8> = meta.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for (extension, header) in [("nhdr", nrrd.into_bytes()), ("mhd", utf16)] {
+    let meta = format!("{META}HeaderSize = -1\nElementDataFile = LIST\nrow01\nrow02\n");
+
+    for (extension, header) in [("nhdr", nrrd.into_bytes()), ("mhd", utf16(&meta))] {
         folder.write(&format!("{extension}/head.{extension}"), &header);
         for (name, row) in ["row01", "row02"].into_iter().zip(SAMPLES.chunks(3)) {
             folder.write(&format!("{extension}/{name}"), &[b"x", &*bytes_of(row)].concat());

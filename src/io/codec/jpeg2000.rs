@@ -1,17 +1,27 @@
 //! JPEG 2000 and HTJ2K, through OpenJPEG.
 
+use std::collections::HashSet;
+
+use super::markers::word;
 use super::{Frame, Picture};
 use crate::io::packing::ByteOrder;
 use crate::{Error, Result};
 
 /// The start of a codestream, and the marker of its size segment.
 pub const SIGNATURE: &[u8] = &[0xff, 0x4f, 0xff, 0x51];
+const CODING_STYLE: u8 = 0x52;
+const START_OF_TILE_PART: u8 = 0x90;
+const END_OF_CODESTREAM: u8 = 0xd9;
 
 pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     let stream = codestream(bytes).ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?;
-    let frame = checked_size(stream, wanted)?;
-    let image = jpeg2k::Image::from_bytes_with(bytes, jpeg2k::DecodeParameters::new().strict(true))
-        .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
+    let (frame, tiles) = size(stream)?;
+    wanted.admit(frame, "JPEG 2000")?;
+    let mut checked = bytes.to_vec();
+    let has_colour_transform = check_tiles(&mut checked[bytes.len() - stream.len()..], tiles)?;
+    let image =
+        jpeg2k::Image::from_bytes_with(&checked, jpeg2k::DecodeParameters::new().strict(true))
+            .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
     let components = image.components();
     let pixels = frame.width * frame.height;
     if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels)
@@ -24,7 +34,7 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
         slots.zip(component.data()).for_each(|(slot, &sample)| *slot = sample);
     }
     let precision = components.iter().map(|own| own.precision() as usize).max().unwrap_or(0);
-    Ok(Picture { samples, precision, is_rgb: has_colour_transform(stream) && frame.channels == 3 })
+    Ok(Picture { samples, precision, is_rgb: has_colour_transform && frame.channels == 3 })
 }
 
 /// Some writers wrap the codestream in the boxes of a JP2 file.
@@ -36,38 +46,48 @@ fn codestream(mut bytes: &[u8]) -> Option<&[u8]> {
     Some(bytes)
 }
 
-/// OpenJPEG allocates for every pixel and tile that the size segment claims, and leaves tiles that
-/// the stream lacks blank.
-fn checked_size(stream: &[u8], wanted: Frame) -> Result<Frame> {
-    /// The marker segment of a tile, and the marker before its data.
-    const SMALLEST_TILE: usize = 14;
-    let incomplete = || Error::Truncated("its JPEG 2000 picture is incomplete".into());
+fn incomplete() -> Error {
+    Error::Truncated("its JPEG 2000 picture is incomplete".into())
+}
+
+/// The size of the picture and its number of tiles, for all of which OpenJPEG allocates.
+fn size(stream: &[u8]) -> Result<(Frame, usize)> {
     let segment = stream.get(8..42).ok_or_else(incomplete)?;
     let field = |index: usize| ByteOrder::Big.number(&segment[4 * index..][..4]) as usize;
     let [width, height] = [0, 1].map(|axis| field(axis).saturating_sub(field(axis + 2)));
-    let frame = Frame { width, height, channels: ByteOrder::Big.number(&segment[32..]) as usize };
-    wanted.admit(frame, "JPEG 2000")?;
-    let tiles = [0, 1]
+    let [across, down] = [0, 1]
         .map(|axis| field(axis).saturating_sub(field(axis + 6)).div_ceil(field(axis + 4).max(1)));
-    let has_end = stream
-        .rchunks(16)
-        .next()
-        .is_some_and(|last| last.windows(2).any(|pair| pair == [0xff, 0xd9]));
-    let tiles = tiles[0].saturating_mul(tiles[1]);
-    if tiles > stream.len() / SMALLEST_TILE || (tiles > 1 && !has_end) {
-        return Err(incomplete());
-    }
-    Ok(frame)
+    let channels = ByteOrder::Big.number(&segment[32..]) as usize;
+    Ok((Frame { width, height, channels }, across.saturating_mul(down)))
 }
 
-/// Whether the coding style segment asks the decoder to produce RGB.
-fn has_colour_transform(stream: &[u8]) -> bool {
-    let mut rest = &stream[2..];
-    while let [0xff, marker, high, low, body @ ..] = rest {
-        if *marker == 0x52 {
-            return body.get(4) == Some(&1);
-        }
-        rest = rest.get(2 + super::markers::word(*high, *low)..).unwrap_or_default();
+/// Walks the marker segments, and returns whether they ask the decoder to produce RGB.
+///
+/// OpenJPEG silently leaves missing tiles blank, and drops the parts of a tile beyond their stated
+/// number, which some writers get wrong. So the tiles are counted, and those numbers are cleared.
+fn check_tiles(stream: &mut [u8], tiles: usize) -> Result<bool> {
+    let (mut at, mut seen, mut has_colour_transform) = (2, HashSet::new(), false);
+    while let Some([0xff, marker, high, low, body @ ..]) = stream.get_mut(at..) {
+        at += match (*marker, body) {
+            (END_OF_CODESTREAM, _) => break,
+            (START_OF_TILE_PART, [tile_high, tile_low, l3, l2, l1, l0, _, parts, ..]) => {
+                seen.insert(word(*tile_high, *tile_low));
+                *parts = 0;
+                match u32::from_be_bytes([*l3, *l2, *l1, *l0]) {
+                    // The last part need not state its length.
+                    0 => break,
+                    length => length as usize,
+                }
+            }
+            (marker, body) => {
+                has_colour_transform |= marker == CODING_STYLE && body.get(4) == Some(&1);
+                2 + word(*high, *low)
+            }
+        };
     }
-    false
+    if seen.len() < tiles || at > stream.len() {
+        Err(incomplete())
+    } else {
+        Ok(has_colour_transform)
+    }
 }

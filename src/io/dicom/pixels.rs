@@ -11,6 +11,9 @@ use crate::io::raw;
 use crate::io::run::{Run, axes_of};
 use crate::{Error, Result, SampleType};
 
+/// Each frame costs bookkeeping, however few bits it takes in the file.
+const MOST_FRAMES: f64 = 1e6;
+
 pub struct Pixels {
     pub frame: Frame,
     pub frames: usize,
@@ -37,7 +40,8 @@ impl Pixels {
         let frame =
             Frame { width, height, channels: word(tags::SAMPLES_PER_PIXEL).unwrap_or(1).max(1) };
         let frames = match body.number(tags::NUMBER_OF_FRAMES) {
-            Some(frames) => (frames as u32).max(1) as usize,
+            Some(frames) if frames <= MOST_FRAMES => (frames as usize).max(1),
+            Some(frames) => return Err(Error::Unsupported(format!("DICOM with {frames} frames"))),
             None if body.text(tags::NUMBER_OF_FRAMES).is_empty() => 1,
             None => return Err(Error::damaged("DICOM Number of Frames is not a number")),
         };

@@ -5,6 +5,7 @@ mod lines;
 pub mod metaimage;
 pub mod nrrd;
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
 use super::codec::{self, Stream};
@@ -21,6 +22,12 @@ enum Encoding {
     Numbers,
     Hex,
     Packed(Stream),
+}
+
+impl Encoding {
+    fn is_text(self) -> bool {
+        matches!(self, Self::Numbers | Self::Hex)
+    }
 }
 
 /// What a header says.
@@ -43,9 +50,9 @@ struct Header {
 fn parse(format: Format, bytes: &[u8]) -> Result<Header> {
     let text = lines::without_utf16(bytes);
     let header = if format == Format::Nrrd { nrrd::parse(&text) } else { metaimage::parse(&text) }?;
-    if header.data_names.is_empty() && *text != *bytes {
+    if header.data_names.is_empty() && !header.encoding.is_text() && matches!(text, Cow::Owned(_)) {
         return Err(Error::Unsupported(
-            "samples attached to a UTF-16 header; save it as UTF-8".into(),
+            "binary samples attached to a UTF-16 header; save it as UTF-8".into(),
         ));
     }
     Ok(header)
@@ -87,14 +94,19 @@ pub fn read(format: Format, file: SourceFile) -> Result<Image> {
     let (share, sample_type) = (total / count, header.layout.sample_type());
     let (mut notes, mut plain) = (Notes::default(), Vec::new());
     for (number, file) in files[first..].iter_mut().enumerate() {
+        let stored = if header.encoding.is_text() {
+            lines::without_utf16(&file.bytes)
+        } else {
+            (&file.bytes).into()
+        };
         let skipped =
-            file.bytes[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
+            stored[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
         let start = start + skipped.map(<[u8]>::len).sum::<usize>();
         if header.encoding == Encoding::Raw && is_inside {
             let offset = start + header.skip(file.bytes.len() - start, share * sample_type.size());
             file.runs.push((offset, share_run(&header, number * share, share)));
         } else {
-            plain.extend(header.decode(&file.bytes[start..], share)?);
+            plain.extend(header.decode(&stored[start..], share)?);
         }
     }
     let stored_format = match (format, is_detached) {
@@ -169,10 +181,10 @@ impl Header {
             Encoding::Raw => stored[self.skip(stored.len(), needed)..].to_vec(),
             Encoding::Packed(stream) => {
                 let limit = needed + SLACK + self.skip(SLACK, SLACK);
-                codec::check_expansion(
-                    if stream == Stream::Bzip2 { needed as u64 / 64 } else { 0 },
-                    stored.len(),
-                )?;
+                // Deflate cannot expand without bound. Bzip2 can, and on empty masks it rightly does.
+                if stream == Stream::Bzip2 && needed > 1 << 30 {
+                    codec::check_expansion(needed as u64, stored.len())?;
+                }
                 // Writers disagree on whether gzip means its own wrapper or zlib's.
                 let is_zlib = stream == Stream::Gzip && !stored.starts_with(GZIP_MAGIC);
                 let mut plain =

@@ -77,7 +77,9 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
     shape.reverse();
     let mut plain = fields.without(text, &["encoding", "datafile", "lineskip", "byteskip"]);
     plain.extend(b"encoding: raw\n");
-    plain.extend(fields.bytes(&["endian"]).map_or(&b"endian: little\n"[..], |_| b""));
+    if fields.bytes(&["endian"]).is_none() && sample_type.size() > 1 {
+        plain.extend(b"endian: little\n");
+    }
     Ok(Header {
         layout: Layout::new(&shape, has_channels, sample_type)?,
         order,
