@@ -22,9 +22,8 @@ pub fn to_inner_path(name: &[u8]) -> Result<PathBuf> {
     let path = PathBuf::from(to_os(name));
     let is_plain = |part: &[u8]| {
         // On Windows a colon names a drive or a hidden stream.
-        !matches!(part, b"" | b"." | b"..")
-            && !part.contains(&0)
-            && !(cfg!(windows) && part.contains(&b':'))
+        let is_special = part.contains(&0) || (cfg!(windows) && part.contains(&b':'));
+        !is_special && !matches!(part, b"" | b"." | b"..")
     };
     if name.split(|&byte| byte == b'/').all(is_plain)
         && path.components().all(|part| matches!(part, Component::Normal(_)))
