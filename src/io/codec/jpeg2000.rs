@@ -13,15 +13,22 @@ const CODING_STYLE: u8 = 0x52;
 const START_OF_TILE_PART: u8 = 0x90;
 const END_OF_CODESTREAM: u8 = 0xd9;
 
-pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
+/// Decodes a picture whose size `admit` accepts, and says whether the decoder has produced RGB.
+pub fn open(bytes: &[u8], admit: impl Fn(Frame) -> Result<()>) -> Result<(jpeg2k::Image, bool)> {
     let stream = codestream(bytes).ok_or_else(|| Error::damaged("no JPEG 2000 codestream"))?;
     let (frame, tiles) = size(stream)?;
-    wanted.admit(frame, "JPEG 2000")?;
+    admit(frame)?;
     let mut checked = bytes.to_vec();
     let has_colour_transform = check_tiles(&mut checked[bytes.len() - stream.len()..], tiles)?;
     let image =
         jpeg2k::Image::from_bytes_with(&checked, jpeg2k::DecodeParameters::new().strict(true))
             .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))?;
+    Ok((image, has_colour_transform && frame.channels == 3))
+}
+
+pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
+    let (image, is_rgb) = open(bytes, |found| wanted.admit(found, "JPEG 2000"))?;
+    let frame = Frame { height: image.orig_height() as usize, ..wanted };
     let components = image.components();
     let pixels = frame.width * frame.height;
     if components.len() != frame.channels || components.iter().any(|own| own.data().len() != pixels)
@@ -34,7 +41,7 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
         slots.zip(component.data()).for_each(|(slot, &sample)| *slot = sample);
     }
     let precision = components.iter().map(|own| own.precision() as usize).max().unwrap_or(0);
-    Ok(Picture { samples, precision, is_rgb: has_colour_transform && frame.channels == 3 })
+    Ok(Picture { samples, precision, is_rgb })
 }
 
 /// Some writers wrap the codestream in the boxes of a JP2 file.
