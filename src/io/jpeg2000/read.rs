@@ -1,8 +1,9 @@
 //! Part 1 and HTJ2K pictures, as bare codestreams or in JP2 boxes.
 
-use jpeg2k::{ColorSpace, DecodeParameters, ImageComponent};
+use jpeg2k::{ColorSpace, ImageComponent};
 
-use crate::io::codec::jpeg2000::{SIGNATURE, check_stream};
+use crate::io::codec::jpeg2000::{SIGNATURE, open};
+use crate::io::codec::{Frame, check_expansion};
 use crate::io::geometry::Meaning;
 use crate::io::{Format, Image};
 use crate::volume::{Number, zeroed};
@@ -51,7 +52,7 @@ pub fn read(bytes: &[u8], format: Format) -> Result<Image> {
     if matches!(picture.color_space(), ColorSpace::SYCC | ColorSpace::EYCC | ColorSpace::CMYK) {
         image.geometry.meaning = Meaning::OtherColours;
     }
-    image.notes.push(
+    image.notes.differences.insert(
         "JPEG 2000 comes back with the same samples, but coded anew and without its metadata"
             .into(),
     );
@@ -59,7 +60,8 @@ pub fn read(bytes: &[u8], format: Format) -> Result<Image> {
 }
 
 pub(super) fn decode(bytes: &[u8]) -> Result<jpeg2k::Image> {
-    check_stream(bytes)?;
-    jpeg2k::Image::from_bytes_with(bytes, DecodeParameters::new().strict(true))
-        .map_err(|error| Error::damaged(format!("JPEG 2000: {error}")))
+    let is_plausible = |Frame { width, height, channels }| {
+        check_expansion((width as u64 * height as u64).saturating_mul(channels as u64), bytes.len())
+    };
+    Ok(open(bytes, is_plausible)?.0)
 }
