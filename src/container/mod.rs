@@ -10,10 +10,10 @@ mod source;
 mod writer;
 
 pub use directory::Directory;
-pub use index::Entry;
-pub use source::{Source, read_range};
 pub use header::Header;
+pub use index::Entry;
 pub use reader::Container;
+pub use source::{Source, read_range};
 pub use writer::Writer;
 
 /// The high bit and the line ending expose transfers that treat the file as text.

@@ -15,7 +15,8 @@ pub fn restore_direct<T: Sample>(
     span: Option<[i64; 2]>,
     out: ArrayViewMut5<'_, T>,
 ) {
-    let ([low, high], mut rest) = (span.map_or([0, u32::MAX], |span| span.map(|key| key as u32)), numbers);
+    let ([low, high], mut rest) =
+        (span.map_or([0, u32::MAX], |span| span.map(|key| key as u32)), numbers);
     let clamp = |number: u32| match number.wrapping_sub(low) <= high.wrapping_sub(low) {
         true => number,
         false if number.wrapping_sub(high) < low.wrapping_sub(number) => high,

@@ -17,15 +17,18 @@ impl Geometry {
         // Without an origin of its own, a region could not be put back in its place.
         let plain = |row: usize| from_fn(|axis| if axis == row { self.step(axis) } else { 0.0 });
         if let Some(mut affine) = self.affine.or((first != [0.0; 3]).then(|| from_fn(plain))) {
-            let within_slice: Vector = from_fn(|at| affine[0][at] * first[0] + affine[1][at] * first[1]);
+            let within_slice: Vector =
+                from_fn(|at| affine[0][at] * first[0] + affine[1][at] * first[1]);
             let moved = |point: &Vector| from_fn(|at| point[at] + within_slice[at]);
-            self.positions = slices().filter_map(|slice| self.positions.get(slice)).map(moved).collect();
+            self.positions =
+                slices().filter_map(|slice| self.positions.get(slice)).map(moved).collect();
             let even = moved(&from_fn(|at| affine[3][at] + affine[2][at] * first[2]));
             affine[3] = self.positions.first().copied().unwrap_or(even);
             affine[..3].iter_mut().for_each(|axis| *axis = scaled(*axis, step as f64));
             self.affine = Some(affine);
         } else {
-            self.positions = slices().filter_map(|slice| self.positions.get(slice).copied()).collect();
+            self.positions =
+                slices().filter_map(|slice| self.positions.get(slice).copied()).collect();
         }
         if window.level > 0 {
             let spatial = (whole.shape().len() - usize::from(whole.has_channels())).min(3);

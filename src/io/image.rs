@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::geometry::{self, Geometry};
 use super::kept::Original;
+use super::source::Notes;
 use super::{Format, nifti, raw};
 use crate::stream::{Reader, Region};
 use crate::volume::Layout;
@@ -29,7 +30,7 @@ pub struct Image {
     pub(super) lossy_ratio: Option<f64>,
     source_paths: Vec<PathBuf>,
     source_bytes: u64,
-    pub(super) notes: Vec<String>,
+    pub(super) notes: Notes,
 }
 
 impl Image {
@@ -50,7 +51,7 @@ impl Image {
             lossy_ratio: None,
             source_paths: Vec::new(),
             source_bytes: 0,
-            notes: Vec::new(),
+            notes: Notes::default(),
         }
     }
 
@@ -70,6 +71,14 @@ impl Image {
         self
     }
 
+    pub(super) fn with_file_names(mut self) -> Self {
+        let files = self.original.iter_mut().flat_map(|original| &mut original.files);
+        for (file, path) in files.zip(&self.source_paths).filter(|(file, _)| file.name.is_empty()) {
+            file.name = path.file_name().unwrap_or_default().as_encoded_bytes().into();
+        }
+        self
+    }
+
     /// Decodes a stream, with all that it keeps of the files that it was made from.
     pub fn decompress(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
         let info = Info::read(bytes)?;
@@ -79,7 +88,8 @@ impl Image {
     /// Decodes a region, with its own spacing and origin. Only all of level 0, with no brick
     /// missing, keeps the files that the stream was made from.
     pub fn read_region(reader: &Reader, region: &Region) -> Result<Self> {
-        Self::new(reader.read_any(region)?, reader.info().channels_last()).describing(reader, region)
+        Self::new(reader.read_any(region)?, reader.info().channels_last())
+            .describing(reader, region)
     }
 
     pub(super) fn describing(self, reader: &Reader, region: &Region) -> Result<Self> {
@@ -152,7 +162,7 @@ impl Image {
     /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
     pub fn strip_metadata(&mut self) {
         self.original = None;
-        self.notes.clear();
+        self.notes.differences.clear();
     }
 
     /// The stored values, slowest axis first. A header's scale and offset are not applied.
@@ -182,8 +192,11 @@ impl Image {
 
     /// What the user should know about the files that were read, such as that they will not come
     /// back byte for byte. The text may quote file names.
-    pub fn notes(&self) -> &[String] {
-        &self.notes
+    pub fn notes(&self) -> Vec<String> {
+        let fate =
+            if self.original.is_some() { "kept, but not among the samples" } else { "dropped" };
+        let extras = self.notes.extras.iter().map(|extra| format!("{fate}: {extra}"));
+        self.notes.differences.iter().cloned().chain(extras).collect()
     }
 
     /// Samples that have been through lossy coding must not pass for the original's in a new stream.

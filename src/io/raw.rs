@@ -34,8 +34,10 @@ pub fn raster_swap<'a>(runs: impl Iterator<Item = &'a Run>, layout: &Layout) -> 
         }
         next = next.checked_add(run.sample_count())?;
     }
-    let plain = [ByteOrder::Little, ByteOrder::Big].map(|order| Packing::plain(layout.sample_type(), order));
-    (plain.contains(&packing) && next == layout.shape().iter().product()).then_some(packing.swap)
+    let plain = [ByteOrder::Little, ByteOrder::Big]
+        .map(|order| Packing::plain(layout.sample_type(), order));
+    (plain.contains(&packing) && next == layout.shape().iter().product::<usize>())
+        .then_some(packing.swap)
 }
 
 /// The array at the front of `bytes`.

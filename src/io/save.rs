@@ -7,7 +7,7 @@ use super::geometry::Meaning;
 use super::kept::{KeptFile, Original};
 use super::staging::Staging;
 use super::text::{metaimage, nrrd};
-use super::{Format, Image, OutputFile, dicom, name, nifti, npy, png, raw, tiff};
+use super::{Format, Image, OutputFile, dicom, jpeg2000, name, nifti, npy, png, raw, tiff};
 use crate::{Error, Result};
 
 /// Writes `image` as one file in `format`, and commits it. [`save`] also writes folders and
@@ -29,14 +29,15 @@ pub fn write(image: &Image, format: Format, out: OutputFile) -> Result<()> {
 pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<String>> {
     let (path, named) = (path.as_ref(), Format::of_path(&path));
     let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
-    if let Some(original) = image.original.as_ref().filter(|original| original.is_folder)
-        && (is_folder || named.is_err())
+    if let Some(original) = &image.original
+        && original.files.iter().all(|file| !file.name.is_empty())
+        && (is_folder || (original.is_folder && named.is_err()))
     {
         return restore_folder(image, original, Staging::new(path, replace)?);
     }
     if is_folder {
         return Err(Error::InvalidSetting(
-            "the stream keeps no folder; name a file to write".into(),
+            "the stream keeps no file names; name a file to write".into(),
         ));
     }
     let format = match image.format {
@@ -45,6 +46,12 @@ pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<
     };
     if is_detached(format) {
         return write_detached(image, format, path, Staging::new(name::folder_of(path), replace)?);
+    }
+    if format.is_jpeg2000() {
+        let count = jpeg2000::save_jpeg2000(image, path, crate::Mode::Lossless, replace)?.len();
+        return Ok(Vec::from_iter(
+            (count > 1).then(|| format!("written as {count} numbered files")),
+        ));
     }
     let is_gzipped = format == Format::NiftiGz || name::has_extension(path, "gz");
     write_single(image, format, is_gzipped, OutputFile::create(path, replace)?)
@@ -101,7 +108,9 @@ impl<'a> Restorer<'a> {
 
 fn restore_folder(image: &Image, original: &Original, mut staging: Staging) -> Result<Vec<String>> {
     if !holds_samples(image, original) {
-        return Err(Error::Unsupported("lossy samples in half-float files; write one .tif".into()));
+        return Err(Error::Unsupported(
+            "lossy samples in files of half floats or text; name a file to write".into(),
+        ));
     }
     let (restorer, mut notes) = (Restorer::new(image), Vec::new());
     for file in &original.files {
@@ -129,6 +138,7 @@ fn write_single(
         gzip_if(is_gzipped, &mut out, |out| match format {
             Format::Tiff => tiff::write(image, out),
             Format::Png => png::write(image, out),
+            Format::Jpeg2000 | Format::Jp2 => jpeg2000::write(image, format, out),
             Format::Dicom => dicom::write(image, out),
             _ => {
                 out.write_all(&new_header(image, format, None)?)?;
@@ -203,7 +213,7 @@ pub fn prepare_conversion(
         }
         _ => None,
     });
-    if matches!(format, Format::Png | Format::Dicom) {
+    if matches!(format, Format::Png | Format::Dicom) || format.is_jpeg2000() {
         return Ok(None);
     }
     if !geometry.is_even() {

@@ -105,7 +105,13 @@ impl Stages {
             let transform = &plan.transforms[coded.len()];
             let (bands, corrections) = planes::forward(isa, plane, transform, pool);
             waiting.extend(corrections);
-            coded.push(coder.encode(isa, &transform.bands(dims), &bands, scratch));
+            coded.push(coder.encode(
+                isa,
+                &transform.bands(dims),
+                &bands,
+                plan.tuning(coded.len()),
+                scratch,
+            ));
             pool.give(bands);
         }
         coded

@@ -61,7 +61,8 @@ impl Cut {
 
     /// The part's samples among those of a stored brick, channel after channel.
     pub fn pick_stored(&self, bytes: &[u8]) -> Vec<u8> {
-        let (size, [depth, height, width]) = (bytes.len() / self.brick.samples(), self.brick.dims());
+        let (size, [depth, height, width]) =
+            (bytes.len() / self.brick.samples(), self.brick.dims());
         let mut picked = Vec::with_capacity(self.part.samples() * size);
         for channel in self.first[4]..self.first[4] + self.part.channels() {
             for [slice, y] in self.rows() {

@@ -127,13 +127,21 @@ impl Decoder {
         let header = &container.header;
         let mut views =
             out.map_or_else(Vec::new, |out| split_into_bricks(out, &header.grid)).into_iter();
-        let parts = (header.grid.bricks().map(Cut::whole))
-            .map(|cut| Part { index: cut.brick.number, cut, out: views.next() });
-        let records = |number: usize, cut: &Cut| {
-            record::read(&container.brick(number)?, &cut.brick, T::TYPE)
-        };
+        let parts = (header.grid.bricks().map(Cut::whole)).map(|cut| Part {
+            index: cut.brick.number,
+            cut,
+            out: views.next(),
+        });
+        let records =
+            |number: usize, cut: &Cut| record::read(&container.brick(number)?, &cut.brick, T::TYPE);
         let mut report = self.settings.reporter(&header.layout);
-        decode_parts(&self.settings, Coding::new(header, None), parts.collect(), &records, &mut report)
+        decode_parts(
+            &self.settings,
+            Coding::new(header, None),
+            parts.collect(),
+            &records,
+            &mut report,
+        )
     }
 }
 

@@ -5,8 +5,8 @@ use std::io::Write;
 use ndarray::{ArrayView5, ArrayViewD, AsArray, Dimension};
 
 use super::cpu::Stages;
-use super::layers::Goal;
 use super::extremes::Extremes;
+use super::layers::Goal;
 use super::output::Output;
 use super::preview::Preview;
 use super::settings::{Settings, setting_methods};
@@ -14,7 +14,7 @@ use super::{rate, slabs};
 use crate::container::{Attachment, Header, Source};
 use crate::convert::{Survey, survey};
 use crate::volume::{AnyView, BrickGrid, Erase, Layout, fold};
-use crate::{AnyArray, Coder, Error, Mode, Result, Sample, SampleType};
+use crate::{AnyArray, CodeBlock, Coder, Error, Mode, Result, Sample, SampleType};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
@@ -33,6 +33,7 @@ use crate::{AnyArray, Coder, Error, Mode, Result, Sample, SampleType};
 pub struct Encoder {
     settings: Settings,
     coder: Coder,
+    code_block: Option<CodeBlock>,
     mode: Mode,
     fill_value: Option<f64>,
     has_channels: Option<bool>,
@@ -51,6 +52,14 @@ impl Encoder {
     #[must_use]
     pub fn coder(mut self, coder: Coder) -> Self {
         self.coder = coder;
+        self
+    }
+
+    /// The size of the code-blocks of [`Coder::Ebcot`], which must be the coder. The default is
+    /// 16 x 16 x 16 for volumes and 64 x 64 for images.
+    #[must_use]
+    pub fn code_block(mut self, size: CodeBlock) -> Self {
+        self.code_block = Some(size);
         self
     }
 
@@ -144,7 +153,8 @@ impl Encoder {
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
         let (layout, found) = (&header.layout, source.size());
-        let (shape, sample_type, needed) = (layout.shape(), layout.sample_type(), layout.raw_bytes());
+        let (shape, sample_type, needed) =
+            (layout.shape(), layout.sample_type(), layout.raw_bytes());
         if needed != found {
             return Err(Error::InvalidShape(format!(
                 "{shape:?} of {sample_type} takes {needed} bytes, but the source has {found}"
@@ -186,6 +196,12 @@ impl Encoder {
     }
 
     fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
+        if self.code_block.is_some() && self.coder != Coder::Ebcot {
+            return Err(Error::InvalidSetting(format!(
+                "code-blocks belong to ebcot, not to {}",
+                self.coder
+            )));
+        }
         let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
         let layout = Layout::new(shape, has_channels, sample_type)?;
         let has_layers = !(sample_type.is_direct() && self.mode.is_lossless());
@@ -243,15 +259,16 @@ impl Encoder {
     ) -> Result<Goal> {
         let workers = self.settings.workers(header.grid.count())?;
         let stages = Stages { isa: workers.isa, coder: self.coder };
-let data = if self.is_plain::<T>() {
+        let data = if self.is_plain::<T>() {
             Survey::EVERYTHING
         } else {
             survey(workers.isa, &volume.view().into_dyn(), self.fill_value)?
         };
+        let mut goal =
+            Goal { data, precision: None, coder: self.coder, code_block: self.code_block };
         let attachments = &self.attachments;
-        let search = rate::Search { stages, workers, volume, header, data, attachments, preview };
-        let (precision, limit) = search.precision()?;
-        header.limit = limit;
-        Ok(Goal { data, precision })
+        let search = rate::Search { stages, workers, volume, header, goal, attachments, preview };
+        (goal.precision, header.limit) = search.precision()?;
+        Ok(goal)
     }
 }

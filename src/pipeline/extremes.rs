@@ -54,7 +54,8 @@ impl Extremes {
             let share = u128::from(count) * u128::from(length) / u128::from(self.total.max(1));
             (key, (share as u64).max(count.min(2)))
         };
-        let mut classes = Vec::from_iter(self.counts.into_iter().chain([self.not_finite]).map(scaled));
+        let mut classes =
+            Vec::from_iter(self.counts.into_iter().chain([self.not_finite]).map(scaled));
         classes.sort_by_key(|class| std::cmp::Reverse(class.1));
         classes[0].1 = length - classes[1..].iter().map(|class| class.1).sum::<u64>();
         let repeated = |(key, count)| std::iter::repeat_n(T::from_key(key), count as usize);

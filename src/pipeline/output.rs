@@ -77,13 +77,23 @@ impl<'a> Output<'a> {
         match &settings.device {
             Device::Cpu => schedule::run(workers, bricks.iter().copied(), on_cpu, deliver),
             #[cfg(feature = "gpu")]
+            Device::Hybrid(gpu) => {
+                use super::gpu::hybrid;
+                let work = |workspace: &mut Workspace, brick| {
+                    hybrid::encode(gpu, stages, volume, brick, goal, workspace)
+                };
+                schedule::run(hybrid::overlapping(workers), bricks.iter().copied(), work, deliver)
+            }
+            #[cfg(feature = "gpu")]
             device => super::gpu::share(
                 device,
                 workers,
                 bricks.to_vec(),
                 bricks[0].samples(),
                 |workspace, brick| on_cpu(workspace, *brick),
-                |gpu, workers, bricks| super::gpu::encode(gpu, workers, volume, bricks, header, goal),
+                |gpu, workers, bricks| {
+                    super::gpu::encode(gpu, workers, volume, bricks, header, goal)
+                },
                 deliver,
             ),
         }

@@ -4,6 +4,8 @@ use ndarray::{Array5, ArrayViewMut5};
 
 use super::cpu::{Stages, Workspace};
 use super::cut::Cut;
+#[cfg(feature = "gpu")]
+use super::gpu::{self, Entropy};
 use super::record::Record;
 use super::settings::Settings;
 use super::{Device, schedule};
@@ -72,11 +74,20 @@ pub fn decode_parts<T: Sample>(
             schedule::run(workers, parts.into_iter(), work, deliver)
         }
         #[cfg(feature = "gpu")]
+        Device::Hybrid(gpu) => {
+            let work = |workspace: &mut Workspace, part| {
+                let entropy = Entropy::OnCpu(stages.isa, workspace);
+                Ok(gpu::decode(gpu, coding, &mut [part], records, entropy)?[0])
+            };
+            schedule::run(gpu::hybrid::overlapping(workers), parts.into_iter(), work, deliver)
+        }
+        #[cfg(feature = "gpu")]
         device => {
             let samples = parts.first().map_or(1, |part| part.cut.brick.samples());
-            let on_gpu =
-                |gpu: &_, _, parts: &mut [_]| super::gpu::decode(gpu, coding, parts, records);
-            super::gpu::share(device, workers, parts, samples, on_cpu, on_gpu, deliver)
+            let on_gpu = |gpu: &_, _: super::settings::Workers<'_>, parts: &mut [_]| {
+                gpu::decode(gpu, coding, parts, records, Entropy::OnGpu)
+            };
+            gpu::share(device, workers, parts, samples, on_cpu, on_gpu, deliver)
         }
     }
 }

@@ -75,7 +75,8 @@ pub fn needs_all(first: &[u8], brick: &Brick) -> Result<bool> {
 /// A low band is a mean. That makes no sense of masks, of the bits of floats, of numbers that are
 /// split in two, or across frames.
 fn has_low_bands(conversion: Option<&Conversion>, plans: &[Plan], brick: &Brick) -> bool {
-    let is_linear = |own: &Conversion| matches!(own.domain, Domain::Scaled { .. }) && own.low_bits == 0;
+    let is_linear =
+        |own: &Conversion| matches!(own.domain, Domain::Scaled { .. }) && own.low_bits == 0;
     let (values, own_masks) = plans[0].transforms.split_at(brick.channels());
     let mut masks = own_masks.iter().chain(plans[1..].iter().flat_map(|plan| &plan.transforms));
     let lifts_z = values.iter().flat_map(Transform::levels).any(|level| level.along_z.is_some());
@@ -110,7 +111,8 @@ pub fn read_level<'a>(
         STORED => Err(Error::damaged("its stored samples have the wrong size")),
         DIRECT if !sample_type.is_direct() => Err(Error::damaged("its samples lack a conversion")),
         kind @ (DIRECT | CONVERTED) => {
-            read_coded(first.rest(), &segments[1..], brick, kind == CONVERTED, level).map(Record::Coded)
+            read_coded(first.rest(), &segments[1..], brick, kind == CONVERTED, level)
+                .map(Record::Coded)
         }
         kind => Err(Error::Unsupported(format!("brick kind {kind} needs a newer voxwave"))),
     }

@@ -67,7 +67,8 @@ impl Settings {
         };
         // Each thread keeps a brick in several forms.
         const THREAD_BYTES: u64 = 32 << 20;
-        let threads = threads.min(self.memory.map_or(usize::MAX, |bytes| (bytes / 2 / THREAD_BYTES) as usize));
+        let threads = threads
+            .min(self.memory.map_or(usize::MAX, |bytes| (bytes / 2 / THREAD_BYTES) as usize));
         let isa = self.instruction_set.resolve()?;
         Ok(Workers {
             isa,

@@ -52,9 +52,8 @@ pub struct Slab {
 pub fn plan(header: &Header, memory: u64) -> Result<Vec<Slab>> {
     let (volume, mut extent) = (header.layout.extent(), header.grid.brick_extent());
     (extent[3], extent[4]) = (volume[3], volume[4]);
-    let bytes = |extent: Extent| {
-        extent.iter().product::<usize>() * header.layout.sample_type().size()
-    };
+    let bytes =
+        |extent: Extent| extent.iter().product::<usize>() * header.layout.sample_type().size();
     if 2 * bytes(extent) as u64 > memory {
         return Err(Error::InvalidSetting(format!(
             "{memory} bytes of memory are too few; two rows of bricks take {}",
@@ -75,7 +74,8 @@ pub fn plan(header: &Header, memory: u64) -> Result<Vec<Slab>> {
         match slabs.last_mut() {
             Some(slab) if slab.origin == origin => slab.bricks.push(brick),
             _ => {
-                let extent = std::array::from_fn(|axis| extent[axis].min(volume[axis] - origin[axis]));
+                let extent =
+                    std::array::from_fn(|axis| extent[axis].min(volume[axis] - origin[axis]));
                 slabs.push(Slab { origin, extent, bricks: vec![brick] });
             }
         }

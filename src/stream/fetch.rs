@@ -73,9 +73,15 @@ impl Stream {
     }
 
     pub fn tiling(&self, mut window: Window) -> Tiling {
-        if let Some((preview, _)) = self.preview.as_ref().filter(|own| own.0.level <= window.level) {
+        if let Some((preview, _)) = self.preview.as_ref().filter(|own| own.0.level <= window.level)
+        {
             window.level -= preview.level;
-            return Tiling { window, volume: preview.extent, brick: preview.extent, is_preview: true };
+            return Tiling {
+                window,
+                volume: preview.extent,
+                brick: preview.extent,
+                is_preview: true,
+            };
         }
         let (volume, brick) = (self.layout().extent(), self.info.brick_shape());
         Tiling { window, volume, brick, is_preview: false }
@@ -92,7 +98,9 @@ impl Stream {
     pub fn fetch(self: &Arc<Self>, tiling: &Tiling, cuts: Vec<Cut>) -> Result<Fetched> {
         let mut segments = vec![Segments::new(); cuts.len()];
         if !tiling.is_preview {
-            self.read(&cuts, &mut segments, |cut, _, count| Ok(record::segments_for(cut.level, count)))?;
+            self.read(&cuts, &mut segments, |cut, _, count| {
+                Ok(record::segments_for(cut.level, count))
+            })?;
             self.read(&cuts, &mut segments, |cut, own, count| {
                 let needs_more = own.len() < count && record::needs_all(&own[0], &cut.brick)?;
                 Ok(if needs_more { count } else { own.len() })

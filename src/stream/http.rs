@@ -238,6 +238,8 @@ fn identify(response: &Response<Body>, offset: u64) -> Result<Identity, Failure>
 }
 
 fn tls() -> Result<TlsConfig> {
+    // The other provider adds post-quantum key exchange, and minutes to every build.
+    #[allow(deprecated)]
     let provider = rustls::crypto::ring::default_provider();
     let config = TlsConfig::builder().unversioned_rustls_crypto_provider(provider.into());
     let Some(path) = std::env::var_os("SSL_CERT_FILE") else { return Ok(config.build()) };

@@ -25,7 +25,8 @@ impl Ranges {
         let mut shares = merged.chunks(merged.len().div_ceil(source.concurrency().max(1)).max(1));
         std::thread::scope(|scope| {
             let first = shares.next().unwrap_or_default();
-            let spawn = |share| std::thread::Builder::new().spawn_scoped(scope, move || read(share));
+            let spawn =
+                |share| std::thread::Builder::new().spawn_scoped(scope, move || read(share));
             let others = shares.map(spawn).collect::<Result<Vec<_>, _>>()?;
             let mut requests = read(first)?;
             for other in others {
@@ -37,7 +38,8 @@ impl Ranges {
 
     /// `range` must be one of those that were read.
     pub fn get(&self, range: Range<u64>) -> &[u8] {
-        let ends_earlier = |(start, bytes): &(u64, Vec<u8>)| start + (bytes.len() as u64) < range.end;
+        let ends_earlier =
+            |(start, bytes): &(u64, Vec<u8>)| start + (bytes.len() as u64) < range.end;
         let (start, bytes) = &self.requests[self.requests.partition_point(ends_earlier)];
         &bytes[(range.start - start) as usize..(range.end - start) as usize]
     }

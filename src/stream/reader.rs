@@ -72,10 +72,12 @@ impl Reader {
     /// The bricks that a salvaged stream lacks, in order.
     pub fn missing_bricks(&self) -> impl Iterator<Item = MissingBrick> {
         let missing = |brick: &Brick| !self.stream.index.contains_key(&brick.number);
-        self.info().header().grid.bricks().filter(missing).map(|Brick { number, origin, extent }| {
-            let ranges = std::array::from_fn(|axis| origin[axis]..origin[axis] + extent[axis]);
-            MissingBrick { number, ranges }
-        })
+        self.info().header().grid.bricks().filter(missing).map(
+            |Brick { number, origin, extent }| {
+                let ranges = std::array::from_fn(|axis| origin[axis]..origin[axis] + extent[axis]);
+                MissingBrick { number, ranges }
+            },
+        )
     }
 
     /// The length of each axis at `level`.
@@ -148,10 +150,19 @@ impl Reader {
         let mut views = tiling.window.split(tiling.brick, out).into_iter();
         let fetch = |cuts: &[_]| self.stream.fetch(&tiling, cuts.to_vec());
         overlapped(rounds.into_iter(), fetch, |fetched| {
-            let parts = (fetched.cuts.iter().enumerate())
-                .map(|(index, &cut)| Part { index, cut, out: views.next() });
+            let parts = (fetched.cuts.iter().enumerate()).map(|(index, &cut)| Part {
+                index,
+                cut,
+                out: views.next(),
+            });
             let (settings, coding) = (&self.decoder.settings, self.stream.coding);
-            decode_parts(settings, coding, parts.collect(), &|index, _| fetched.record(index), report)
+            decode_parts(
+                settings,
+                coding,
+                parts.collect(),
+                &|index, _| fetched.record(index),
+                report,
+            )
         })
     }
 }

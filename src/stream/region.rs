@@ -60,7 +60,10 @@ impl Region {
         let channels = if layout.has_channels() { ranges.pop() } else { None };
         let [x, y, z] = [(); 3].map(|()| ranges.pop());
         let [z, y, x, channels] = [z, y, x, channels].map(|range| vec![range.unwrap_or(0..1)]);
-        Ok(Window { level: self.level, ranges: [frames(&ranges, layout.shape()), z, y, x, channels] })
+        Ok(Window {
+            level: self.level,
+            ranges: [frames(&ranges, layout.shape()), z, y, x, channels],
+        })
     }
 }
 

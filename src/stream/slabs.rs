@@ -50,7 +50,8 @@ impl Reader {
         let (usual, most) = (slab_bytes(self.memory()), (self.memory() / 4) as usize);
         let fitting = (usual / step_bytes / side * side).max(side).min(most / step_bytes);
         let mut slabs = Vec::new();
-        for range in window.ranges[axis].iter().flat_map(|range| chop(range, fitting.max(1), side)) {
+        for range in window.ranges[axis].iter().flat_map(|range| chop(range, fitting.max(1), side))
+        {
             let mut slab = window.clone();
             slab.ranges[axis] = vec![range];
             if fitting == 0 && axis < 3 {

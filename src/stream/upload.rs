@@ -3,6 +3,7 @@
 use super::{Fetched, Traffic};
 use crate::gpu::{Buffer, Gpu, traffic};
 use crate::pipeline::cut::Cut;
+use crate::pipeline::gpu::Entropy::OnGpu;
 use crate::pipeline::gpu::{Piece, Place, batches, record, without_panic};
 use crate::pipeline::parts::in_brick;
 use crate::volume::Brick;
@@ -14,13 +15,24 @@ impl Fetched {
     /// to the same queue see the samples.
     ///
     /// The buffer needs the usage `STORAGE` and must fit one binding.
-    pub fn decode_to_buffer(&self, gpu: &Gpu, buffer: &wgpu::Buffer, offset: u64) -> Result<Traffic> {
+    pub fn decode_to_buffer(
+        &self,
+        gpu: &Gpu,
+        buffer: &wgpu::Buffer,
+        offset: u64,
+    ) -> Result<Traffic> {
         let size = self.stream.coding.sample_type.size();
         let strides = std::array::from_fn(|axis| self.extent[axis + 1..].iter().product::<usize>());
         let bytes = (self.extent.iter().product::<usize>() * size) as u64;
         let most = gpu.device().limits().max_storage_buffer_binding_size.min(u32::MAX.into());
-        require(buffer.usage().contains(wgpu::BufferUsages::STORAGE), "the buffer lacks the usage STORAGE")?;
-        require(offset.is_multiple_of(size as u64), "the offset is no multiple of a sample's size")?;
+        require(
+            buffer.usage().contains(wgpu::BufferUsages::STORAGE),
+            "the buffer lacks the usage STORAGE",
+        )?;
+        require(
+            offset.is_multiple_of(size as u64),
+            "the offset is no multiple of a sample's size",
+        )?;
         require(buffer.size() <= most, "the buffer is larger than one binding of this device")?;
         require(
             offset.saturating_add(bytes) <= buffer.size() & !3,
@@ -32,7 +44,15 @@ impl Fetched {
         };
         self.submit(gpu, &|cut| cut.part.samples() * size, &|pieces| {
             let (places, mut recorder) = (Vec::from_iter(pieces.iter().map(place)), gpu.recorder());
-            let _numbers = record(gpu, &mut recorder, self.stream.coding, pieces, &places, buffer)?;
+            let _numbers = record(
+                gpu,
+                &mut recorder,
+                self.stream.coding,
+                pieces,
+                &places,
+                buffer,
+                &mut OnGpu,
+            )?;
             gpu.queue().submit([recorder.into_encoder().finish()]);
             Ok(())
         })
@@ -56,7 +76,8 @@ impl Fetched {
             (part.extent[3] * part.channels() * size)
                 .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize)
         };
-        let padded_bytes = |Cut { part, .. }: &Cut| part.extent[1] * part.extent[2] * row_bytes(part);
+        let padded_bytes =
+            |Cut { part, .. }: &Cut| part.extent[1] * part.extent[2] * row_bytes(part);
         self.submit(gpu, &padded_bytes, &|pieces| {
             let (mut places, mut end) = (Vec::new(), 0);
             for (cut, _) in pieces {
@@ -66,8 +87,15 @@ impl Fetched {
                 end += padded_bytes(cut);
             }
             let (rows, mut recorder): (Buffer<u32>, _) = (gpu.buffer(end / 4), gpu.recorder());
-            let _numbers =
-                record(gpu, &mut recorder, self.stream.coding, pieces, &places, rows.raw())?;
+            let _numbers = record(
+                gpu,
+                &mut recorder,
+                self.stream.coding,
+                pieces,
+                &places,
+                rows.raw(),
+                &mut OnGpu,
+            )?;
             let mut encoder = recorder.into_encoder();
             for ((Cut { part, .. }, _), place) in pieces.iter().zip(places) {
                 let [_, z, y, x, _] = part.origin.map(|at| at as u32);
@@ -89,9 +117,17 @@ impl Fetched {
         })
     }
 
-    fn check_texture(&self, texture: &wgpu::Texture, origin: wgpu::Origin3d, size: usize) -> Result<()> {
+    fn check_texture(
+        &self,
+        texture: &wgpu::Texture,
+        origin: wgpu::Origin3d,
+        size: usize,
+    ) -> Result<()> {
         let ([frames, depth, height, width, channels], format) = (self.extent, texture.format());
-        require(texture.usage().contains(wgpu::TextureUsages::COPY_DST), "the texture lacks the usage COPY_DST")?;
+        require(
+            texture.usage().contains(wgpu::TextureUsages::COPY_DST),
+            "the texture lacks the usage COPY_DST",
+        )?;
         require(frames == 1, "a texture holds one frame")?;
         require(
             self.cuts.iter().all(|cut| cut.part.channels() == channels),

@@ -11,7 +11,9 @@ use voxwave::{CancelToken, Info};
 
 use crate::coding::Coding;
 use crate::failure::{Context, Outcome};
-use crate::options::{Compute, Machine, Memory, Source, cancel_on_interrupt, create_output, protect};
+use crate::options::{
+    Compute, Machine, Memory, Source, cancel_on_interrupt, create_output, protect,
+};
 use crate::report::{self, Sizes};
 
 const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
@@ -97,7 +99,10 @@ impl Compress {
         }
         let samples = image.samples();
         if samples.raw_bytes() > self.memory.bytes / 2 {
-            report::warn(path, "it was loaded whole, beyond --memory, as this input or mode cannot stream");
+            report::warn(
+                path,
+                "it was loaded whole, beyond --memory, as this input or mode cannot stream",
+            );
         }
         let machine = self.compute.open(samples.raw_bytes())?;
         let encoder = image
@@ -120,7 +125,13 @@ impl Compress {
             compressed_bytes,
             sample_size: samples.sample_type().size(),
         };
-        self.report(job, image.notes(), image.source_bytes(), sizes, &sizes.summary(time, &machine))
+        self.report(
+            job,
+            &image.notes(),
+            image.source_bytes(),
+            sizes,
+            &sizes.summary(time, &machine),
+        )
     }
 
     fn create(&self, Job { path, output, .. }: &Job, makes_folder: bool) -> Outcome<OutputFile> {

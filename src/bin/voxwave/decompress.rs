@@ -9,10 +9,10 @@ use voxwave::stream::{MissingBrick, Reader, Region};
 
 use crate::coding::mode_text;
 use crate::failure::{Context, Failure, Outcome};
-use crate::options::{Compute, Memory, cancel_on_interrupt, protect};
 use crate::input;
-use crate::slices::Slices;
+use crate::options::{Compute, Memory, cancel_on_interrupt, protect};
 use crate::report::{self, Sizes};
+use crate::slices::Slices;
 
 /// Restore an image, a volume or a folder from a .vxw file
 #[derive(Args)]
@@ -50,7 +50,9 @@ impl Decompress {
         let (info, (region, shape)) = (reader.info().clone(), self.region(&reader)?);
         let missing: Vec<_> = reader.missing_bricks().collect();
         if missing.len() == info.brick_count() {
-            return Err(format!("cannot salvage {}: no brick is intact", self.input.display()).into());
+            return Err(
+                format!("cannot salvage {}: no brick is intact", self.input.display()).into()
+            );
         }
         let is_whole = shape == info.shape() && missing.is_empty();
         let output = (self.output.clone())
@@ -70,9 +72,14 @@ impl Decompress {
         let time = start.elapsed();
         drop(reader);
         let notes = match saved {
-            Err(voxwave::Error::Damaged(_)) => saved.reading(&self.input).map_err(|failure| self.with_hint(failure)),
+            Err(voxwave::Error::Damaged(_)) => {
+                saved.reading(&self.input).map_err(|failure| self.with_hint(failure))
+            }
             Err(voxwave::Error::Io(_)) if input::url(&self.input).is_some() => {
-                saved.map_err(|error| format!("cannot copy {} to {}: {error}", self.input.display(), output.display()).into())
+                saved.map_err(|error| {
+                    format!("cannot copy {} to {}: {error}", self.input.display(), output.display())
+                        .into()
+                })
             }
             _ => saved.writing(&output),
         }?;
@@ -101,7 +108,10 @@ impl Decompress {
         let ranges = slices.resolve(&shape, reader.info().channels_last())?;
         if slices.reach_beyond(&shape) {
             let level = self.level;
-            report::warn(&self.input, &format!("--region is cut to {ranges:?}, as level {level} is {shape:?}"));
+            report::warn(
+                &self.input,
+                &format!("--region is cut to {ranges:?}, as level {level} is {shape:?}"),
+            );
         }
         let shape = ranges.iter().map(|range| range.len()).collect();
         Ok((Region::new(self.level, ranges), shape))
@@ -109,8 +119,13 @@ impl Decompress {
 
     fn with_hint(&self, failure: Failure) -> Failure {
         let text = failure.to_string();
-        let is_damage = text.contains("the file is damaged") || text.contains("the file is truncated");
-        if is_damage && !self.salvage { format!("{text}; --salvage recovers what is intact").into() } else { failure }
+        let is_damage =
+            text.contains("the file is damaged") || text.contains("the file is truncated");
+        if is_damage && !self.salvage {
+            format!("{text}; --salvage recovers what is intact").into()
+        } else {
+            failure
+        }
     }
 }
 
@@ -119,7 +134,8 @@ fn list_missing(missing: &[MissingBrick], info: &Info, output: &Path) -> Outcome
     let axes = (info.shape().len() - usize::from(info.channels_last())).min(4);
     for MissingBrick { number, ranges, .. } in missing {
         let shown = &ranges[4 - axes..4 + usize::from(info.channels_last())];
-        let slices = Vec::from_iter(shown.iter().map(|range| format!("{}:{}", range.start, range.end)));
+        let slices =
+            Vec::from_iter(shown.iter().map(|range| format!("{}:{}", range.start, range.end)));
         report::print(&format!("missing brick {number}: {}", slices.join(",")))?;
     }
     if !missing.is_empty() {
@@ -134,7 +150,10 @@ fn default_output(input: &Path, info: &Info, is_whole: bool) -> PathBuf {
     if !is_whole {
         // A part must not pass for the source, and NIfTI keeps its place in space.
         let format = match format {
-            Format::Dicom | Format::NiftiPair | Format::NrrdDetached | Format::MetaImageDetached => Format::Nifti,
+            Format::Dicom
+            | Format::NiftiPair
+            | Format::NrrdDetached
+            | Format::MetaImageDetached => Format::Nifti,
             _ => format,
         };
         let mut name = stem.into_os_string();

@@ -29,7 +29,10 @@ pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {
         Some(url) => {
             let source = voxwave::stream::Http::open(url).reading(input)?;
             if source.is_downloaded() {
-                crate::report::warn(input, "the server ignores ranges, so all of it was downloaded");
+                crate::report::warn(
+                    input,
+                    "the server ignores ranges, so all of it was downloaded",
+                );
             }
             Ok(Arc::new(source))
         }

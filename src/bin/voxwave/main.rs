@@ -4,6 +4,7 @@ mod bench;
 mod coding;
 mod compare;
 mod compress;
+mod convert;
 mod decompress;
 mod devices;
 mod failure;
@@ -39,6 +40,7 @@ enum Command {
     Decompress(decompress::Decompress),
     Info(info::Info),
     Verify(verify::Verify),
+    Convert(convert::Convert),
     Compare(compare::Compare),
     #[cfg(feature = "view")]
     View(view::View),
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
         Command::Decompress(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Verify(command) => command.run(),
+        Command::Convert(command) => command.run(),
         Command::Compare(command) => command.run(),
         #[cfg(feature = "view")]
         Command::View(command) => command.run(),

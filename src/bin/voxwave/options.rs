@@ -16,6 +16,8 @@ enum DeviceChoice {
     Cpu,
     /// The first adapter of `voxwave devices`, or an error
     Gpu,
+    /// The transforms on that adapter, and the entropy coder on all cores
+    Hybrid,
     /// Every GPU and the CPU together; the CPU takes over from a GPU that fails
     All,
 }
@@ -56,16 +58,23 @@ impl Compute {
             #[cfg(feature = "gpu")]
             DeviceChoice::Gpu => voxwave::gpu::Gpu::open()?.into(),
             #[cfg(feature = "gpu")]
+            DeviceChoice::Hybrid => Device::Hybrid(voxwave::gpu::Gpu::open()?),
+            #[cfg(feature = "gpu")]
             DeviceChoice::All => Device::All(voxwave::Team::open()?),
             #[cfg(not(feature = "gpu"))]
-            DeviceChoice::Gpu | DeviceChoice::All => {
+            DeviceChoice::Gpu | DeviceChoice::Hybrid | DeviceChoice::All => {
                 return Err("this voxwave was built without the gpu feature".into());
             }
         };
         let threads =
             self.threads.or(std::thread::available_parallelism().ok()).map_or(1, NonZero::get);
         let fastest = InstructionSet::available().pop().unwrap_or_default();
-        Ok(Machine { device, threads, instruction_set: self.instruction_set.unwrap_or(fastest), memory: u64::MAX })
+        Ok(Machine {
+            device,
+            threads,
+            instruction_set: self.instruction_set.unwrap_or(fastest),
+            memory: u64::MAX,
+        })
     }
 }
 
@@ -75,14 +84,16 @@ impl Machine {
     }
 
     pub fn encoder(&self) -> Encoder {
-        Encoder::new().memory(self.memory)
+        Encoder::new()
+            .memory(self.memory)
             .device(self.device.clone())
             .threads(self.threads)
             .instruction_set(self.instruction_set)
     }
 
     pub fn decoder(&self) -> Decoder {
-        Decoder::new().memory(self.memory)
+        Decoder::new()
+            .memory(self.memory)
             .device(self.device.clone())
             .threads(self.threads)
             .instruction_set(self.instruction_set)
@@ -92,8 +103,20 @@ impl Machine {
     pub fn adapter(&self) -> Option<(&str, bool)> {
         match &self.device {
             #[cfg(feature = "gpu")]
-            Device::Gpu(gpu) => Some((&gpu.info().name, gpu.is_software())),
+            Device::Gpu(gpu) | Device::Hybrid(gpu) => Some((&gpu.info().name, gpu.is_software())),
             _ => None,
+        }
+    }
+
+    /// As `--device` names it.
+    pub fn kind(&self) -> &'static str {
+        match self.device {
+            Device::Cpu => "cpu",
+            #[cfg(feature = "gpu")]
+            Device::Hybrid(_) => "hybrid",
+            #[cfg(feature = "gpu")]
+            Device::All(_) => "all",
+            _ => "gpu",
         }
     }
 
@@ -110,7 +133,7 @@ impl Machine {
         }
         match self.adapter() {
             Some((name, true)) => format!("software adapter {name}, not GPU speed"),
-            Some((name, false)) => format!("gpu {name}"),
+            Some((name, false)) => format!("{} {name}", self.kind()),
             None => {
                 let plural = if self.threads == 1 { "" } else { "s" };
                 format!("cpu ({}, {} thread{plural})", self.instruction_set.name(), self.threads)
@@ -149,7 +172,12 @@ impl Source {
     }
 
     /// `None` unless the file is too large for `memory` and can be streamed.
-    pub fn open_large(&self, path: &Path, memory: u64, scratch: &Path) -> Outcome<Option<LargeImage>> {
+    pub fn open_large(
+        &self,
+        path: &Path,
+        memory: u64,
+        scratch: &Path,
+    ) -> Outcome<Option<LargeImage>> {
         match self.shape.as_ref().zip(self.dtype) {
             Some((Shape(shape), dtype)) => LargeImage::open_raw(path, shape, dtype, memory),
             None => LargeImage::open(path, memory, scratch),
@@ -212,11 +240,20 @@ pub fn parse_bytes(text: &str) -> Result<u64, String> {
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.trim_end_matches("IB").trim_end_matches('B') {
         "" => Some(if unit.is_empty() { 2 } else { 0 }),
-        letter => ["K", "M", "G", "T"].iter().position(|own| *own == letter).map(|index| index as i32 + 1),
+        letter => {
+            ["K", "M", "G", "T"].iter().position(|own| *own == letter).map(|index| index as i32 + 1)
+        }
     };
-    let bytes = number.trim().parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power));
+    let bytes = number
+        .trim()
+        .parse::<f64>()
+        .ok()
+        .zip(power)
+        .map(|(number, power)| number * 1024f64.powi(power));
     let bytes = bytes.filter(|&bytes| bytes >= f64::from(1 << 20));
-    bytes.map(|bytes| bytes as u64).ok_or_else(|| "not a size of at least 1MiB, such as 256M or 2GiB".into())
+    bytes
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "not a size of at least 1MiB, such as 256M or 2GiB".into())
 }
 
 fn parse_instruction_set(text: &str) -> Result<InstructionSet, String> {

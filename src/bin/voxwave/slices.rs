@@ -21,7 +21,11 @@ impl Slices {
     }
 
     /// The ranges in `shape`, whose channels need no slice. As in NumPy, they end with their axes.
-    pub fn resolve(&self, shape: &[usize], has_channels: bool) -> Result<Vec<Range<usize>>, String> {
+    pub fn resolve(
+        &self,
+        shape: &[usize],
+        has_channels: bool,
+    ) -> Result<Vec<Range<usize>>, String> {
         let mut slices = self.0.clone();
         slices.extend((has_channels && slices.len() + 1 == shape.len()).then_some([None; 2]));
         if slices.len() != shape.len() {

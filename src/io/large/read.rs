@@ -46,7 +46,8 @@ impl LargeImage {
         }
         let (file, head) = (FileSource::open(path)?, beginning(path)?);
         let is_gzipped = read_range(&file, 0..file.size().min(3))? == GZIP_MAGIC;
-        let partial = |bytes| SourceFile { was_gzipped: is_gzipped, ..SourceFile::new(path, bytes) };
+        let partial =
+            |bytes| SourceFile { was_gzipped: is_gzipped, ..SourceFile::new(path, bytes) };
         let contents = match Format::of_content(&head) {
             Some(Format::Nifti) if !nifti::is_pair(&head) => nifti::read(partial(head)).ok(),
             Some(Format::Npy) => npy::read(partial(head)).ok(),
@@ -81,7 +82,10 @@ impl LargeImage {
         raw::check_size(&layout, size)?;
         let mut outline = Image::outline(layout)?.read_from(path.as_ref(), size);
         outline.format = Some(Format::Raw);
-        Ok(Some(Self { outline, samples: Samples { file, stretches: vec![[0, 0]], size, swap: 1 } }))
+        Ok(Some(Self {
+            outline,
+            samples: Samples { file, stretches: vec![[0, 0]], size, swap: 1 },
+        }))
     }
 
     fn of_contents(contents: Contents, file: FileSource, memory: u64) -> Result<Option<Self>> {
@@ -97,7 +101,8 @@ impl LargeImage {
         }
         let (mut pieces, mut stretches, mut end) = (Vec::new(), Vec::new(), 0);
         for (offset, run) in runs {
-            let (offset, length) = (offset as u64, (run.sample_count() * sample_type.size()) as u64);
+            let (offset, length) =
+                (offset as u64, (run.sample_count() * sample_type.size()) as u64);
             let found = file.size().saturating_sub(offset);
             if found < length {
                 return Err(raw::too_short(length, found as usize));
@@ -106,7 +111,11 @@ impl LargeImage {
                 return Ok(None);
             }
             stretches.push([(run.first * sample_type.size()) as u64, offset]);
-            pieces.push(Piece { before: read_range(&file, end..offset)?, run, residue: Vec::new() });
+            pieces.push(Piece {
+                before: read_range(&file, end..offset)?,
+                run,
+                residue: Vec::new(),
+            });
             end = offset + length;
         }
         let (tail, checksum) = (read_range(&file, end..file.size())?, checksum(&file)?);
@@ -148,7 +157,7 @@ impl LargeImage {
     }
 
     /// As [`Image::notes`].
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> Vec<String> {
         self.outline.notes()
     }
 

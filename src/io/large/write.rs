@@ -43,7 +43,8 @@ fn stream(
     replace: bool,
 ) -> Result<Option<Vec<String>>> {
     use Format::{MetaImage, Nifti, NiftiGz, Npy, Nrrd, Raw, Tiff};
-    let Ok(format @ (Raw | Npy | Nifti | NiftiGz | Tiff | Nrrd | MetaImage)) = Format::of_path(path)
+    let Ok(format @ (Raw | Npy | Nifti | NiftiGz | Tiff | Nrrd | MetaImage)) =
+        Format::of_path(path)
     else {
         return Ok(None);
     };

@@ -37,7 +37,8 @@ pub fn write_samples(image: &Image, out: &mut dyn Write) -> Result<()> {
 
 /// Whether [`write_samples`] leaves the samples as they are.
 pub fn is_raster(image: &Image) -> Result<bool> {
-    Ok(!is_vector(image)? && kept_header(image).is_none_or(|kept| kept.0.order == ByteOrder::Little))
+    Ok(!is_vector(image)?
+        && kept_header(image).is_none_or(|kept| kept.0.order == ByteOrder::Little))
 }
 
 /// The source's header and extensions, which serve both the single file and the pair.

@@ -3,9 +3,11 @@
 use std::io::{self, Cursor, Seek, Write};
 
 use serde_json::{Map, Value, json};
-use tiff::TiffResult;
-use tiff::encoder::{Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard};
+use tiff::encoder::{
+    DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
+};
 use tiff::tags::Tag;
+use tiff::{TiffError, TiffResult};
 
 use crate::SampleType::{F32, I16, U8, U16};
 use crate::io::geometry::Meaning;
@@ -27,7 +29,6 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     Ok(out.write_all(file.get_ref())?)
 }
 
-/// Holds one page at a time.
 pub fn write_streaming(image: &Image, out: impl Write + Seek, samples: Samples<'_>) -> Result<()> {
     /// More than the tags of a page take.
     const TAG_BYTES: u64 = 512;
@@ -39,29 +40,23 @@ pub fn write_streaming(image: &Image, out: impl Write + Seek, samples: Samples<'
             layout.shape()
         )));
     }
-    if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
+    let written = if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
         write_pages::<TiffKindBig>(&layout, &image.geometry, out, samples)
     } else {
         write_pages::<TiffKindStandard>(&layout, &image.geometry, out, samples)
-    }
+    };
+    written.map_err(|error| match error {
+        TiffError::IoError(error) => error.downcast().unwrap_or_else(Error::Io),
+        other => Error::Unsupported(format!("TIFF: {other}")),
+    })
 }
 
-/// Cuts the bytes that it is given into pages.
-struct Pages<'a> {
-    page: Vec<u8>,
-    size: usize,
-    finish: &'a mut dyn FnMut(&[u8]) -> TiffResult<()>,
-}
+/// Appends the bytes that it is given to the file, ahead of a directory.
+struct Strips<'a, 'file, W: Write + Seek, K: TiffKind>(&'a mut DirectoryEncoder<'file, W, K>);
 
-impl Write for Pages<'_> {
+impl<W: Write + Seek, K: TiffKind> Write for Strips<'_, '_, W, K> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let length = bytes.len().min(self.size - self.page.len());
-        self.page.extend_from_slice(&bytes[..length]);
-        if self.page.len() == self.size {
-            (self.finish)(&self.page).map_err(io::Error::other)?;
-            self.page.clear();
-        }
-        Ok(length)
+        self.0.write_data(bytes).map(|_| bytes.len()).map_err(io::Error::other)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -74,8 +69,8 @@ fn write_pages<K: TiffKind>(
     geometry: &Geometry,
     out: impl Write + Seek,
     samples: Samples<'_>,
-) -> Result<()> {
-    let ([_, _, height, width, channels], sample_type) =
+) -> TiffResult<()> {
+    let ([frames, depth, height, width, channels], sample_type) =
         (layout.extent(), layout.sample_type());
     let (photometric, colours) = match geometry.meaning {
         _ if channels >= 3 => (RGB, 3),
@@ -83,12 +78,14 @@ fn write_pages<K: TiffKind>(
         _ => (BLACK_IS_ZERO, 1),
     };
     let format = if sample_type.is_float() { 3 } else { 1 + u16::from(sample_type.is_signed()) };
-    let mut encoder = TiffEncoder::<_, K>::new_generic(out).map_err(io::Error::other)?;
-    let mut is_first = true;
-    let mut finish = |page: &[u8]| {
+    let mut encoder = TiffEncoder::<_, K>::new_generic(out)?;
+    let (page_bytes, mut start) = (layout.raw_bytes() / (frames * depth) as u64, 0);
+    for number in 0..(frames * depth) as u64 {
         let mut directory = encoder.image_directory()?;
-        let offset = directory.write_data(page)?;
-        if std::mem::take(&mut is_first) {
+        if number == 0 {
+            // ImageJ and tifffile take the pages to follow the first without a gap.
+            start = directory.write_data(&[0u8; 0][..])?;
+            samples(&mut Strips(&mut directory)).map_err(io::Error::other)?;
             directory.write_tag(Tag::ImageDescription, &*description(layout, geometry))?;
         }
         if !geometry.steps.is_empty() {
@@ -109,12 +106,11 @@ fn write_pages<K: TiffKind>(
             directory.write_tag(Tag::ExtraSamples, &*vec![kind; channels - colours])?;
         }
         directory.write_tag(Tag::RowsPerStrip, height as u32)?;
-        directory.write_tag(Tag::StripOffsets, K::convert_offset(offset)?)?;
-        directory.write_tag(Tag::StripByteCounts, K::convert_offset(page.len() as u64)?)?;
-        directory.finish()
-    };
-    let size = height * width * channels * sample_type.size();
-    samples(&mut Pages { page: Vec::new(), size, finish: &mut finish })
+        directory.write_tag(Tag::StripOffsets, K::convert_offset(start + number * page_bytes)?)?;
+        directory.write_tag(Tag::StripByteCounts, K::convert_offset(page_bytes)?)?;
+        directory.finish()?;
+    }
+    Ok(())
 }
 
 /// Samples per unit, with as many digits as fit.

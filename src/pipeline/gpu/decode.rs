@@ -1,7 +1,7 @@
 //! Decoding on the GPU.
 
 use super::batch::Budget;
-use super::inverse::{self, Numbers};
+use super::inverse::{self, Entropy, Numbers};
 use super::restore::{self, Place};
 use crate::gpu::{Gpu, Recorder};
 use crate::pipeline::cpu::copy_samples;
@@ -19,6 +19,7 @@ pub fn decode<T: Sample>(
     coding: Coding,
     parts: &mut [Part<'_, T>],
     records: Records<'_, '_>,
+    mut entropy: Entropy<'_>,
 ) -> Result<Vec<Brick>> {
     let read = |Part { index, cut, .. }: &Part<'_, T>| {
         records(*index, cut).map(|own| (*cut, own)).map_err(|error| in_brick(error, &cut.brick))
@@ -26,7 +27,7 @@ pub fn decode<T: Sample>(
     let pieces = parts.iter().map(read).collect::<Result<Vec<_>>>()?;
     let mut rest = parts.iter_mut();
     for batch in batches(gpu, &pieces, |cut| cut.part.samples() * size_of::<T>())? {
-        let (samples, places) = gpu.guarded(|| read_back(gpu, coding, batch))?;
+        let (samples, places) = gpu.guarded(|| read_back(gpu, coding, batch, &mut entropy))?;
         let samples: &[u8] = bytemuck::cast_slice(&samples);
         for (place, part) in places.iter().zip(&mut rest) {
             if let Some(out) = &mut part.out {
@@ -38,7 +39,12 @@ pub fn decode<T: Sample>(
 }
 
 /// Each piece's samples, channel after channel, and where they lie.
-fn read_back(gpu: &Gpu, coding: Coding, pieces: &[Piece<'_>]) -> Result<(Vec<u32>, Vec<Place>)> {
+fn read_back(
+    gpu: &Gpu,
+    coding: Coding,
+    pieces: &[Piece<'_>],
+    entropy: &mut Entropy<'_>,
+) -> Result<(Vec<u32>, Vec<Place>)> {
     let (mut places, mut first) = (Vec::new(), 0);
     for (Cut { part, .. }, _) in pieces {
         let [_, depth, height, width, _] = part.extent;
@@ -48,7 +54,7 @@ fn read_back(gpu: &Gpu, coding: Coding, pieces: &[Piece<'_>]) -> Result<(Vec<u32
     }
     let (samples, mut recorder) =
         (gpu.buffer((first * coding.sample_type.size()).div_ceil(4)), gpu.recorder());
-    let numbers = record(gpu, &mut recorder, coding, pieces, &places, samples.raw())?;
+    let numbers = record(gpu, &mut recorder, coding, pieces, &places, samples.raw(), entropy)?;
     let [status, samples] = gpu.run(recorder, [numbers.decoding.status(), &samples])?;
     let checked = numbers.decoding.check(&status);
     checked.map_err(|(plane, error)| in_brick(error, &numbers.owners[plane]))?;
@@ -82,12 +88,14 @@ pub fn record(
     pieces: &[Piece<'_>],
     places: &[Place],
     out: &wgpu::Buffer,
+    entropy: &mut Entropy<'_>,
 ) -> Result<Numbers> {
     let coded = pieces.iter().filter_map(|(cut, record)| match record {
         Record::Coded(coded) => Some((cut, coded)),
         Record::Stored(_) => None,
     });
-    let numbers = inverse::record(gpu, recorder, coding.coder, &coded.collect::<Vec<_>>())?;
+    let numbers =
+        inverse::record(gpu, recorder, coding.coder, &coded.collect::<Vec<_>>(), entropy)?;
     restore::record(recorder, coding, pieces, places, &numbers.buffer, out);
     Ok(numbers)
 }

@@ -45,9 +45,9 @@ pub fn encode<T: Sample>(
             let count = layers.plans.iter().map(|plan| plan.transforms.len()).sum();
             let planes: Vec<_> = planes.by_ref().take(count).collect();
             let segments = layers.record(&planes, &samples);
- encoded.push(Encoded::new(workers.isa, brick, &samples, goal, segments));
- }
- Ok(())
+            encoded.push(Encoded::new(workers.isa, brick, &samples, goal, segments));
+        }
+        Ok(())
     };
     let (mut budget, mut waiting) = (Budget::new(gpu), Vec::new());
     schedule::run(workers, bricks.iter().copied(), plan, |planned: Planned<T>| {

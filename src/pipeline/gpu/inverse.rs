@@ -3,8 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::batch::{COPIES, PLANE_OVERHEAD};
-use crate::coder::gpu::Decoding;
+use super::hybrid;
+use crate::coder::gpu::{Decoding, Flagged};
+use crate::cpu::Isa;
 use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
+use crate::pipeline::cpu::{Stages, Workspace};
 use crate::pipeline::cut::Cut;
 use crate::pipeline::parts::in_brick;
 use crate::pipeline::plan::Transform;
@@ -34,6 +37,12 @@ struct PickJob {
     level: u32,
     shifts: [u32; 3],
     scale: i32,
+}
+
+/// Where the entropy coder runs.
+pub enum Entropy<'a> {
+    OnGpu,
+    OnCpu(Isa, &'a mut Workspace),
 }
 
 /// Recorded passes. They must outlive their submission.
@@ -80,6 +89,7 @@ pub fn record(
     recorder: &mut Recorder<'_>,
     coder: Coder,
     bricks: &[(&Cut, &Coded<'_>)],
+    entropy: &mut Entropy<'_>,
 ) -> Result<Numbers> {
     let spacing = bricks.iter().map(|(cut, coded)| words(cut, coded)).sum();
     let (mut passes, mut count) = (Passes { spacing, ..Passes::default() }, 0);
@@ -88,9 +98,21 @@ pub fn record(
         count += coded.layers.len() * cut.with_all_channels().samples();
     }
     let (words, buffer) = (gpu.buffer(COPIES * spacing), gpu.buffer(count));
-    recorder.clear(words.raw());
-    let decoding = coder::gpu::decode(coder, gpu, recorder, &passes.coded, &passes.chunks, &words)
-        .map_err(|(plane, error)| in_brick(error, &passes.owners[plane]))?;
+    let blame = |(plane, error): (usize, _)| in_brick(error, &passes.owners[plane]);
+    let decoding = match entropy {
+        Entropy::OnGpu => {
+            recorder.clear(words.raw());
+            coder::gpu::decode(coder, gpu, recorder, &passes.coded, &passes.chunks, &words)
+                .map_err(blame)?
+        }
+        Entropy::OnCpu(isa, workspace) => {
+            let stages = Stages { isa: *isa, coder };
+            let decoded =
+                hybrid::decode(stages, &passes.coded, &passes.chunks, workspace).map_err(blame)?;
+            gpu.queue().write_buffer(words.raw(), 0, bytemuck::cast_slice(&decoded));
+            Box::new(Flagged { faults: recorder.zeros(1), uploads: Vec::new() })
+        }
+    };
     predict::gpu::inverse(recorder, &words, &passes.predicted);
     whiten::gpu::inverse(recorder, &words, &passes.whitened);
     quantize::gpu::inverse(recorder, &words, &passes.quantized);
@@ -110,7 +132,7 @@ impl<'a> Passes<'a> {
         let mut blocks = Vec::new();
         for ((plane, transform), chunks) in planes.iter().zip(&plan.transforms).zip(&layer.planes) {
             let block = Block::dense(self.used, plane.dims, word_bits);
-            self.add_plane(block, plane, transform);
+            self.add_plane(block, plane, transform, plan.tuning(blocks.len()));
             self.chunks.push(chunks);
             self.owners.push(cut.brick);
             self.used += block.words();
@@ -143,7 +165,13 @@ impl<'a> Passes<'a> {
         });
     }
 
-    fn add_plane(&mut self, mut block: Block, plane: &Reduced<'a>, transform: &Transform) {
+    fn add_plane(
+        &mut self,
+        mut block: Block,
+        plane: &Reduced<'a>,
+        transform: &Transform,
+        tuning: coder::Tuning,
+    ) {
         let bands = plane.bands.iter().map(move |place| block.part(place.origin, place.dims));
         self.whitened.extend(bands.clone().zip(plane.whitening.iter().copied()));
         self.quantized.extend(bands.zip(&plane.steps).map(|(band, &step)| Task {
@@ -158,6 +186,6 @@ impl<'a> Passes<'a> {
             self.predicted.push(predict::gpu::Plane { block, residuals, predictor });
             block = residuals;
         }
-        self.coded.push(coder::gpu::Plane { block, places: plane.bands.clone() });
+        self.coded.push(coder::gpu::Plane { block, places: plane.bands.clone(), tuning });
     }
 }

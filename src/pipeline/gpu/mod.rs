@@ -3,11 +3,13 @@
 mod batch;
 mod decode;
 mod encode;
+pub mod hybrid;
 mod inverse;
 mod restore;
 mod team;
 
 pub use decode::{Piece, batches, decode, record};
 pub use encode::encode;
+pub use inverse::Entropy;
 pub use restore::Place;
 pub use team::{Member, Team, share, without_panic};

@@ -78,7 +78,7 @@ pub fn share<Job: Send, Output: Send>(
 ) -> Result<()> {
     let (team, threads) = match device {
         Device::Cpu => (Team::new([]), workers.threads),
-        Device::Gpu(gpu) => (Team::new([gpu.clone()]), 0),
+        Device::Gpu(gpu) | Device::Hybrid(gpu) => (Team::new([gpu.clone()]), 0),
         Device::All(team) => (team.clone(), workers.threads),
     };
     // Lanes plan their bricks on the threads that have no other work.

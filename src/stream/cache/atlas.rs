@@ -26,7 +26,8 @@ pub struct Atlas {
 impl Atlas {
     pub fn new(gpu: &Gpu, pyramid: &Pyramid, sample_type: SampleType, budget: u64) -> Result<Self> {
         let bytes = |dims: Dims| (dims.iter().product::<usize>() * sample_type.size()) as u64;
-        let landing = |group: Dims| from_fn(|axis| pyramid.size(0)[axis].min(group[axis] * PAGE + 1));
+        let landing =
+            |group: Dims| from_fn(|axis| pyramid.size(0)[axis].min(group[axis] * PAGE + 1));
         let mut group = LARGEST_GROUP;
         while group != [1; 3] && bytes(landing(group)) > budget / 4 {
             group = if group[1] > 1 { [group[0], group[1] / 2, group[2] / 2] } else { [1; 3] };
@@ -122,5 +123,6 @@ fn texture(gpu: &Gpu, dims: Dims, sample_type: SampleType) -> wgpu::Texture {
         format: [R8Uint, R16Uint, R32Uint, Rg32Uint][sample_type.size().ilog2() as usize],
         usage: Usages::TEXTURE_BINDING | Usages::COPY_SRC | Usages::COPY_DST,
         view_formats: &[],
+        texture_binding_view_dimension: None,
     })
 }

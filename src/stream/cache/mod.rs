@@ -69,7 +69,10 @@ impl BrickCache {
     /// keeps for decoding are not counted.
     pub fn new(gpu: &Gpu, reader: &Reader, channel: usize, budget: u64) -> Result<Self> {
         let channels = reader.info().channels();
-        require(channel < channels, &format!("channel {channel} is not one of the {channels}, which count from 0"))?;
+        require(
+            channel < channels,
+            &format!("channel {channel} is not one of the {channels}, which count from 0"),
+        )?;
         let pyramid = Pyramid::new(reader, channel);
         let atlas = Atlas::new(gpu, &pyramid, reader.info().sample_type(), budget)?;
         let cache = Self {
@@ -137,7 +140,10 @@ impl BrickCache {
     /// Shows another time step, and forgets the requests since the last update.
     pub fn set_time(&mut self, step: usize) -> Result<()> {
         let steps = self.pyramid.frames;
-        require(step < steps, &format!("time step {step} is not one of the {steps}, which count from 0"))?;
+        require(
+            step < steps,
+            &format!("time step {step} is not one of the {steps}, which count from 0"),
+        )?;
         if std::mem::replace(&mut self.frame, step) != step {
             self.requests.clear();
             self.failed.clear();
@@ -183,10 +189,12 @@ impl BrickCache {
     /// The pages that should be there, the most urgent first, and the number that do not fit.
     fn wanted(&mut self) -> (Vec<Page>, usize) {
         let mut requests = std::mem::take(&mut self.requests);
-        requests.push((i32::MAX, Page { frame: self.frame, level: self.coarsest_level(), at: [0; 3] }));
+        requests
+            .push((i32::MAX, Page { frame: self.frame, level: self.coarsest_level(), at: [0; 3] }));
         requests.sort_by_key(|&(priority, page)| Reverse((priority, page.level)));
         let mut seen = HashSet::new();
-        let mut pages = Vec::from_iter(requests.into_iter().map(|own| own.1).filter(|&page| seen.insert(page)));
+        let mut pages =
+            Vec::from_iter(requests.into_iter().map(|own| own.1).filter(|&page| seen.insert(page)));
         let refused = pages.len().saturating_sub(self.capacity());
         pages.truncate(self.capacity());
         pages.sort_by_key(|page| Reverse(page.level));
@@ -202,7 +210,8 @@ impl BrickCache {
         let loading: HashSet<_> = self.loads.iter().flat_map(|load| &load.pages).collect();
         missing.retain(|page| !loading.contains(page));
         while let Some(&first) = missing.first().filter(|_| self.loads.len() < MOST_LOADS) {
-            let is_near = |page: &mut Page| self.atlas.group_of(page) == self.atlas.group_of(&first);
+            let is_near =
+                |page: &mut Page| self.atlas.group_of(page) == self.atlas.group_of(&first);
             let pages = Vec::from_iter(missing.extract_if(.., is_near));
             let mut around = self.pyramid.samples(&first);
             for page in &pages {

@@ -37,7 +37,9 @@ impl Pyramid {
         let mut sizes = vec![[depth, height, width]];
         // The preview costs no read, so the levels go on until they reach it.
         let least = reader.preview_level().unwrap_or(0) as usize;
-        while let Some(last) = sizes.last().filter(|last| sizes.len() <= least || last.iter().any(|&side| side > PAGE)) {
+        while let Some(last) =
+            sizes.last().filter(|last| sizes.len() <= least || last.iter().any(|&side| side > PAGE))
+        {
             sizes.push(last.map(|side| side.div_ceil(2)));
         }
         let channel = layout.has_channels().then_some(channel);
@@ -63,7 +65,12 @@ impl Pyramid {
     }
 
     /// The pages that interpolation needs within `ranges` of level 0.
-    pub fn pages(&self, frame: usize, level: u32, ranges: &[Range<usize>; 3]) -> impl Iterator<Item = Page> + use<> {
+    pub fn pages(
+        &self,
+        frame: usize,
+        level: u32,
+        ranges: &[Range<usize>; 3],
+    ) -> impl Iterator<Item = Page> + use<> {
         let (whole, side) = (self.size(0), PAGE << level);
         let ends: Dims = from_fn(|axis| ranges[axis].end.min(whole[axis]));
         let first: Dims = from_fn(|axis| ranges[axis].start / side);
@@ -71,7 +78,11 @@ impl Pyramid {
             true => ends[axis].div_ceil(side) - first[axis],
             false => 0,
         });
-        positions(counts).map(move |at| Page { frame, level, at: from_fn(|axis| first[axis] + at[axis]) })
+        positions(counts).map(move |at| Page {
+            frame,
+            level,
+            at: from_fn(|axis| first[axis] + at[axis]),
+        })
     }
 
     /// A page's samples in its level, with its halo.
@@ -82,7 +93,8 @@ impl Pyramid {
 
     /// The region of the stream that has `samples` of a page's frame and level.
     pub fn region(&self, page: &Page, samples: &[Range<usize>; 3]) -> Region {
-        let (mut frame, mut ranges) = (page.frame, Vec::from_iter(self.channel.map(|at| at..at + 1)));
+        let (mut frame, mut ranges) =
+            (page.frame, Vec::from_iter(self.channel.map(|at| at..at + 1)));
         ranges.extend(samples.iter().rev().take(self.shape.len()).cloned());
         for length in self.shape.iter().rev().skip(3) {
             ranges.push(frame % length..frame % length + 1);
@@ -108,7 +120,8 @@ impl Pyramid {
     /// The table with no page, for an atlas of `slots`.
     pub fn empty_table(&self, slots: Dims) -> Vec<u32> {
         let fields = |[z, y, x]: Dims, last: usize| [x, y, z, last].map(|field| field as u32);
-        let levels = (0..=self.coarsest()).flat_map(|level| fields(self.size(level), self.first_entry(level)));
+        let levels = (0..=self.coarsest())
+            .flat_map(|level| fields(self.size(level), self.first_entry(level)));
         let mut table = Vec::from_iter(fields(slots, self.sizes.len()).into_iter().chain(levels));
         table.resize(self.table_length(), 0);
         table

@@ -48,11 +48,12 @@ impl Compress {
         }
         if self.verify {
             let decoder = machine.decoder().cancel_token(cancel.clone());
-            let checked = image.verify(&reader.decoder(decoder.on_progress(report::progress_bar("verifying"))));
+            let checked = image
+                .verify(&reader.decoder(decoder.on_progress(report::progress_bar("verifying"))));
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;
         }
         file.commit().writing(output)?;
         let source_bytes = path.metadata().reading(path)?.len();
-        self.report(job, image.notes(), source_bytes, sizes, &sizes.summary(time, &machine))
+        self.report(job, &image.notes(), source_bytes, sizes, &sizes.summary(time, &machine))
     }
 }

@@ -78,11 +78,14 @@ fn parse_pair(text: &str) -> Result<[f32; 2], String> {
 }
 
 fn parse_window(text: &str) -> Result<[f32; 2], String> {
-    Some(parse_pair(text)?).filter(|[low, high]| low < high).ok_or_else(|| "LOW is not below HIGH".into())
+    Some(parse_pair(text)?)
+        .filter(|[low, high]| low < high)
+        .ok_or_else(|| "LOW is not below HIGH".into())
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.trim().parse().ok().filter(|side| (16..=8192).contains(side));
-    let size = text.split_once(['x', 'X', ',']).and_then(|(one, other)| Some([side(one)?, side(other)?]));
+    let size =
+        text.split_once(['x', 'X', ',']).and_then(|(one, other)| Some([side(one)?, side(other)?]));
     size.ok_or_else(|| "not a size such as 1024x768, with sides from 16 to 8192".into())
 }

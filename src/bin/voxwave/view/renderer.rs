@@ -16,7 +16,12 @@ pub struct Renderer {
 }
 
 impl Renderer {
-    pub fn new(gpu: Gpu, reader: &Reader, options: &View, format: wgpu::TextureFormat) -> voxwave::Result<Self> {
+    pub fn new(
+        gpu: Gpu,
+        reader: &Reader,
+        options: &View,
+        format: wgpu::TextureFormat,
+    ) -> voxwave::Result<Self> {
         let cache = BrickCache::new(&gpu, reader, options.channel, options.gpu_memory)?;
         let (device, label) = (gpu.device(), Some("voxwave view"));
         let text = cache.shader(0) + include_str!("../../../../wgsl/view.wgsl");
@@ -55,7 +60,9 @@ impl Renderer {
             cache.page_table().as_entire_binding(),
             uniforms.as_entire_binding(),
         ];
-        let entries = (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
+        let entries = (0..)
+            .zip(resources)
+            .map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource });
         let bindings = device.create_bind_group(&wgpu::BindGroupDescriptor {
             label,
             layout: &pipeline.get_bind_group_layout(0),

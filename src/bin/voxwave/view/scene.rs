@@ -5,8 +5,8 @@ use std::ops::{Range, RangeInclusive};
 
 use clap::ValueEnum;
 use voxwave::io::Geometry;
-use voxwave::ndarray::indices;
 use voxwave::ndarray::Dimension;
+use voxwave::ndarray::indices;
 use voxwave::stream::{BrickCache, Reader, Region};
 
 use super::View;
@@ -76,7 +76,8 @@ impl Scene {
         let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
         let steps = Geometry::of(info)?.spacing();
         let steps: [f64; 3] = from_fn(|axis| *steps.iter().nth_back(axis).unwrap_or(&1.0));
-        let sides = (0..3).filter(|&axis| size[axis] > 1).map(|axis| size[axis] as f64 * steps[axis]);
+        let sides =
+            (0..3).filter(|&axis| size[axis] > 1).map(|axis| size[axis] as f64 * steps[axis]);
         let longest = sides.fold(steps[0], f64::max);
         let cursor = size.map(|side| (side / 2) as f32);
         Ok(Self {
@@ -103,8 +104,12 @@ impl Scene {
     /// The pane under a pixel, and the pixel's distance from its middle.
     pub fn pane_at(&self, pixel: [f32; 2]) -> (usize, [f32; 2]) {
         let sides = self.pane_pixels();
-        let [column, row] = from_fn(|axis| usize::from(self.size[2] > 1 && pixel[axis] >= sides[axis]));
-        (2 * row + column, from_fn(|axis| pixel[axis] - ([column, row][axis] as f32 + 0.5) * sides[axis]))
+        let [column, row] =
+            from_fn(|axis| usize::from(self.size[2] > 1 && pixel[axis] >= sides[axis]));
+        (
+            2 * row + column,
+            from_fn(|axis| pixel[axis] - ([column, row][axis] as f32 + 0.5) * sides[axis]),
+        )
     }
 
     /// The length of a pixel, relative to the volume's longest side.
@@ -125,7 +130,8 @@ impl Scene {
         middle[through] = self.cursor[through];
         // Rows run down the screen, and slices up.
         let along = |axis: usize| {
-            let step = self.pixel_length() / self.spacing[axis] * if axis == 2 { -1.0 } else { 1.0 };
+            let step =
+                self.pixel_length() / self.spacing[axis] * if axis == 2 { -1.0 } else { 1.0 };
             from_fn(|other| if other == axis { step } else { 0.0 })
         };
         // A coarse level would blur neighbouring slices in, so their spacing counts too.
@@ -143,19 +149,24 @@ impl Scene {
         /// Leaves room for the volume's diagonal.
         const WIDER: f32 = 1.25;
         let [right, down, _] = self.camera().map(|direction| {
-            let step = |axis: usize| direction[axis] * WIDER * self.pixel_length() / self.spacing[axis];
+            let step =
+                |axis: usize| direction[axis] * WIDER * self.pixel_length() / self.spacing[axis];
             [step(0), step(1), step(2), 0.0]
         });
         // The slices and the next time step need pages too.
         let room = cache.capacity() * 3 / 4 / self.frames.min(2);
-        let fits = |&level: &u32| cache.pages_at(level) <= room.max(1) || cache.pages_at(0) * self.frames <= cache.capacity();
+        let fits = |&level: &u32| {
+            cache.pages_at(level) <= room.max(1)
+                || cache.pages_at(0) * self.frames <= cache.capacity()
+        };
         let level = (self.level_for(&[0, 1, 2])..).find(fits).unwrap_or(0);
         Pane { middle: self.focus, level, right, down }
     }
 
     pub fn move_cursor(&mut self, pane: usize, from_middle: [f32; 2]) {
         let Pane { middle, right, down, .. } = self.slice_pane(pane);
-        let under = |axis: usize| middle[axis] + right[axis] * from_middle[0] + down[axis] * from_middle[1];
+        let under =
+            |axis: usize| middle[axis] + right[axis] * from_middle[0] + down[axis] * from_middle[1];
         self.cursor = from_fn(|axis| under(axis).round().clamp(0.0, (self.size[axis] - 1) as f32));
     }
 
@@ -170,7 +181,10 @@ impl Scene {
 
     /// Asks for what the panes show, the slices before the volume, and describes it to the shader.
     pub fn request(&self, cache: &mut BrickCache) -> Uniforms {
-        let panes = from_fn(|index| if index < 3 { self.slice_pane(index) } else { self.volume_pane(cache) });
+        let panes =
+            from_fn(
+                |index| if index < 3 { self.slice_pane(index) } else { self.volume_pane(cache) },
+            );
         let [width, height] = self.pane_pixels();
         for (index, pane) in panes.iter().enumerate().take(if self.size[2] == 1 { 1 } else { 4 }) {
             let shown = |axis: usize| -> Range<usize> {
@@ -211,11 +225,13 @@ fn usual_values(reader: &Reader, channel: usize) -> voxwave::Result<[f32; 2]> {
     let samples = reader.read_any(&Region::new(level, ranges(level)?))?;
     let values = indices(samples.shape()).into_iter().filter_map(|at| samples.value(at.slice()));
     // Larger magnitudes are fill values.
-    let mut values = Vec::from_iter(values.filter(|value| value.abs() < 1e30).map(|value| value as f32));
+    let mut values =
+        Vec::from_iter(values.filter(|value| value.abs() < 1e30).map(|value| value as f32));
     values.sort_by(f32::total_cmp);
     let lowest = values.first().copied().unwrap_or(0.0);
     values.retain(|&value| value > lowest);
-    let share = |thousandths| values.get(values.len() * thousandths / 1000).copied().unwrap_or(lowest);
+    let share =
+        |thousandths| values.get(values.len() * thousandths / 1000).copied().unwrap_or(lowest);
     Ok(match [share(20), share(995)] {
         [low, high] if low < high => [low, high],
         [_, high] if lowest < high => [lowest, high],

@@ -22,7 +22,8 @@ pub fn save(options: &View, reader: &Reader, scene: &Scene, path: &Path) -> Outc
     if Format::of_path(path).ok() != Some(Format::Png) {
         return Err(format!("cannot write {}: a screenshot is a .png file", path.display()).into());
     }
-    let (cancel, file) = (cancel_on_interrupt(), create_output(&options.input, path, options.force)?);
+    let (cancel, file) =
+        (cancel_on_interrupt(), create_output(&options.input, path, options.force)?);
     let mut renderer = Renderer::new(Gpu::open()?, reader, options, FORMAT)?;
     let status = loop {
         match renderer.update(scene).reading(&options.input)? {
@@ -40,7 +41,8 @@ pub fn save(options: &View, reader: &Reader, scene: &Scene, path: &Path) -> Outc
 }
 
 fn render(renderer: &Renderer, [width, height]: [u32; 2]) -> Outcome<Array3<u8>> {
-    let (device, size) = (renderer.gpu.device(), wgpu::Extent3d { width, height, depth_or_array_layers: 1 });
+    let (device, size) =
+        (renderer.gpu.device(), wgpu::Extent3d { width, height, depth_or_array_layers: 1 });
     let target = device.create_texture(&wgpu::TextureDescriptor {
         label: None,
         size,
@@ -50,6 +52,7 @@ fn render(renderer: &Renderer, [width, height]: [u32; 2]) -> Outcome<Array3<u8>>
         format: FORMAT,
         usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::COPY_SRC,
         view_formats: &[],
+        texture_binding_view_dimension: None,
     });
     let pitch = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let buffer = &device.create_buffer(&wgpu::BufferDescriptor {
@@ -60,7 +63,11 @@ fn render(renderer: &Renderer, [width, height]: [u32; 2]) -> Outcome<Array3<u8>>
     });
     let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(pitch), ..Default::default() };
     let mut encoder = renderer.draw(&target);
-    encoder.copy_texture_to_buffer(target.as_image_copy(), wgpu::TexelCopyBufferInfo { buffer, layout }, size);
+    encoder.copy_texture_to_buffer(
+        target.as_image_copy(),
+        wgpu::TexelCopyBufferInfo { buffer, layout },
+        size,
+    );
     renderer.gpu.queue().submit([encoder.finish()]);
     // A mapping that fails is reported when its range is asked for.
     buffer.map_async(wgpu::MapMode::Read, .., drop);

@@ -75,11 +75,16 @@ struct Screen {
 impl Screen {
     fn open(events: &ActiveEventLoop, options: &View, reader: &Reader) -> Outcome<Self> {
         let [width, height] = options.size;
-        let attributes = Window::default_attributes().with_inner_size(PhysicalSize::new(width, height));
+        let attributes =
+            Window::default_attributes().with_inner_size(PhysicalSize::new(width, height));
         let window = Arc::new(events.create_window(attributes)?);
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle().with_env());
+        let instance =
+            wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle().with_env());
         let surface = instance.create_surface(window.clone())?;
-        let wanted = wgpu::RequestAdapterOptions { compatible_surface: Some(&surface), ..Default::default() };
+        let wanted = wgpu::RequestAdapterOptions {
+            compatible_surface: Some(&surface),
+            ..Default::default()
+        };
         let adapter = pollster::block_on(instance.request_adapter(&wanted))?;
         let (device, queue) = pollster::block_on(adapter.request_device(&Default::default()))?;
         let mut configuration = (surface.get_default_config(&adapter, width, height))
@@ -87,7 +92,8 @@ impl Screen {
         // The shader gives display values, as a screenshot has them.
         configuration.format = configuration.format.remove_srgb_suffix();
         surface.configure(&device, &configuration);
-        let renderer = Renderer::new(Gpu::from_wgpu(device, queue), reader, options, configuration.format)?;
+        let renderer =
+            Renderer::new(Gpu::from_wgpu(device, queue), reader, options, configuration.format)?;
         Ok(Self { window, surface, configuration, renderer, status: CacheStatus::default() })
     }
 
@@ -136,13 +142,19 @@ impl Viewer<'_> {
     }
 
     fn drag_to(&mut self, pointer: [f32; 2]) {
-        let ([across, down], scene) = ([0, 1].map(|axis| pointer[axis] - self.pointer[axis]), &mut self.scene);
+        let ([across, down], scene) =
+            ([0, 1].map(|axis| pointer[axis] - self.pointer[axis]), &mut self.scene);
         self.pointer = pointer;
         match (self.drag, scene.pane_at(pointer)) {
             (Some((MouseButton::Left, 3)), _) => {
-                scene.orbit = [scene.orbit[0] + across / 2.0, (scene.orbit[1] + down / 2.0).clamp(-90.0, 90.0)];
+                scene.orbit = [
+                    scene.orbit[0] + across / 2.0,
+                    (scene.orbit[1] + down / 2.0).clamp(-90.0, 90.0),
+                ];
             }
-            (Some((MouseButton::Left, pressed)), (pane, at)) if pane == pressed => scene.move_cursor(pane, at),
+            (Some((MouseButton::Left, pressed)), (pane, at)) if pane == pressed => {
+                scene.move_cursor(pane, at)
+            }
             (Some((MouseButton::Right, _)), _) => {
                 let [low, high] = scene.window;
                 let middle = (low + high) / 2.0 - down / 300.0 * (high - low);
@@ -180,8 +192,12 @@ impl Viewer<'_> {
                 scene.pixels = pixels;
             }
             Key::Named(NamedKey::ArrowRight) => scene.time = (scene.time + 1) % scene.frames,
-            Key::Named(NamedKey::ArrowLeft) => scene.time = (scene.time + scene.frames - 1) % scene.frames,
-            Key::Named(NamedKey::Space) => self.next_step = self.next_step.xor(Some(Instant::now())),
+            Key::Named(NamedKey::ArrowLeft) => {
+                scene.time = (scene.time + scene.frames - 1) % scene.frames
+            }
+            Key::Named(NamedKey::Space) => {
+                self.next_step = self.next_step.xor(Some(Instant::now()))
+            }
             Key::Character("q") | Key::Named(NamedKey::Escape) => events.exit(),
             _ => {}
         }
@@ -206,7 +222,9 @@ impl ApplicationHandler for Viewer<'_> {
                 self.update(events);
                 return self.screen.iter_mut().for_each(|screen| screen.draw(&self.scene));
             }
-            WindowEvent::Resized(size) => self.scene.pixels = [size.width, size.height].map(|side| side.clamp(2, 8192)),
+            WindowEvent::Resized(size) => {
+                self.scene.pixels = [size.width, size.height].map(|side| side.clamp(2, 8192))
+            }
             WindowEvent::CursorMoved { position, .. } => {
                 self.drag_to(position.into());
                 if self.drag.is_none() {
@@ -214,12 +232,19 @@ impl ApplicationHandler for Viewer<'_> {
                 }
             }
             WindowEvent::MouseInput { state, button, .. } => {
-                self.drag = state.is_pressed().then(|| (button, self.scene.pane_at(self.pointer).0));
+                self.drag =
+                    state.is_pressed().then(|| (button, self.scene.pane_at(self.pointer).0));
                 self.drag_to(self.pointer);
             }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => self.scroll(lines),
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => self.scroll(pixels.y as f32 / 40.0),
-            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => self.press(event.logical_key.as_ref(), events),
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
+                self.scroll(lines)
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
+                self.scroll(pixels.y as f32 / 40.0)
+            }
+            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
+                self.press(event.logical_key.as_ref(), events)
+            }
             _ => return,
         }
         self.screen.iter().for_each(|screen| screen.window.request_redraw());
@@ -237,7 +262,11 @@ impl ApplicationHandler for Viewer<'_> {
             self.screen.iter().for_each(|screen| screen.window.request_redraw());
         }
         let is_busy = self.next_step.is_some() || self.screen.as_ref().is_some_and(is_loading);
-        events.set_control_flow(if is_busy { ControlFlow::wait_duration(POLL) } else { ControlFlow::Wait });
+        events.set_control_flow(if is_busy {
+            ControlFlow::wait_duration(POLL)
+        } else {
+            ControlFlow::Wait
+        });
     }
 
     fn exiting(&mut self, _: &ActiveEventLoop) {
