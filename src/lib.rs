@@ -73,7 +73,7 @@ pub use error::{Error, Result};
 pub use mode::Mode;
 pub use ndarray;
 use ndarray::{ArrayD, AsArray, Dimension};
-pub use pipeline::{CancelToken, Decoder, Device, Encoder, Info, Progress};
+pub use pipeline::{CancelToken, Decoder, Device, Effort, Encoder, Info, Progress};
 #[cfg(feature = "gpu")]
 pub use pipeline::{Member, Team};
 pub use volume::{AnyArray, Sample, SampleType};

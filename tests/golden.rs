@@ -18,6 +18,7 @@ const FILES: &[(&str, SampleType, &[usize], Pattern)] = &[
     ("v1-i32-junk-above", I32, &[3, 30, 40], Pattern::JunkAbove),
     ("v1-u16-extremes-stacked", U16, &[5, 2, 9, 33], Pattern::Extremes),
     ("v1-i32-noise", I32, &[9, 11], Pattern::Noise),
+    ("v1-u8-transposed", U8, &[130, 70], Pattern::Smooth),
     ("v1-i16-constant", I16, &[40, 300, 300], Pattern::Constant),
 ];
 

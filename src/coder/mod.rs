@@ -46,7 +46,7 @@ pub struct Tuning {
 /// Memory that one thread's coders reuse from plane to plane.
 #[derive(Default)]
 pub struct Scratch<W> {
-    ans: ans::Scratch<W>,
+    pub ans: ans::Scratch<W>,
     bcwt: bcwt::Scratch,
     rlh: rlh::Scratch,
     ebcot: ebcot::Scratch,

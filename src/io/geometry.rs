@@ -1,10 +1,12 @@
 //! What the samples mean: where they lie, and how their values are scaled.
 
-use super::vector::{Vector, cross, dot};
-use crate::primitive::{ByteReader, ByteWriter};
-use crate::{Error, Info, Result};
+use std::array::from_fn;
 
-pub(super) const ATTACHMENT: &str = "voxwave.geometry";
+use super::vector::{Vector, cross, dot, length};
+use crate::primitive::{ByteReader, ByteWriter};
+use crate::{Encoder, Error, Info, Result};
+
+const ATTACHMENT: &str = "voxwave.geometry";
 
 /// The steps along x, y and z, then the centre of the first sample, on axes that point to the
 /// patient's right, front and head.
@@ -52,10 +54,67 @@ pub struct Geometry {
 impl Geometry {
     /// What a stream says about its samples.
     pub fn of(info: &Info) -> Result<Self> {
-        match info.attachment(ATTACHMENT) {
-            Some(bytes) => Self::unpack(bytes),
-            None => super::nifti::envelope_geometry(info),
-        }
+        Self::unpack(info.attachment(ATTACHMENT).unwrap_or_default())
+    }
+
+    /// Sets `encoder` up to keep this geometry.
+    pub fn configure(&self, encoder: Encoder) -> Encoder {
+        if *self == Self::default() { encoder } else { encoder.attach(ATTACHMENT, self.pack()) }
+    }
+
+    /// Sets the [`spacing`](Self::spacing).
+    pub fn with_spacing(mut self, spacing: &[f64]) -> Result<Self> {
+        self.set_steps(spacing.iter().rev().copied());
+        let why = || format!("the spacing {spacing:?} is not at most three distances above 0");
+        if self.spacing() == spacing { Ok(self) } else { Err(Error::InvalidSetting(why())) }
+    }
+
+    /// Sets the [`affine`](Self::affine), and the spacing that it implies.
+    pub fn with_affine(mut self, rows: [[f64; 4]; 4]) -> Result<Self> {
+        let columns: Affine = from_fn(|column| from_fn(|row| rows[row][column]));
+        self.set_affine(columns);
+        self.set_steps(columns.map(length));
+        self.positions.clear();
+        let why = "the affine must be finite and invertible, with 0, 0, 0, 1 as its last row";
+        if self.affine() == Some(rows) { Ok(self) } else { Err(Error::InvalidSetting(why.into())) }
+    }
+
+    /// Names the [`unit`](Self::unit): `m`, `mm` or `um`.
+    pub fn with_unit(mut self, name: &str) -> Result<Self> {
+        self.unit = match name {
+            "m" => Unit::Metre,
+            "mm" => Unit::Millimetre,
+            "um" => Unit::Micrometre,
+            _ => {
+                return Err(Error::InvalidSetting(format!("the unit {name:?} is not m, mm or um")));
+            }
+        };
+        Ok(self)
+    }
+
+    /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.
+    #[must_use]
+    pub fn with_complex_values(self) -> Self {
+        Self { meaning: Meaning::Complex, ..self }
+    }
+
+    /// The rows of the matrix from (x, y, z, 1) to a position, on axes that point to the patient's
+    /// right, front and head, as in NIfTI.
+    pub fn affine(&self) -> Option<[[f64; 4]; 4]> {
+        let columns = self.affine?;
+        Some(from_fn(|row| {
+            if row < 3 { columns.map(|column| column[row]) } else { [0.0, 0.0, 0.0, 1.0] }
+        }))
+    }
+
+    /// The slope and intercept from stored to real values: none, one pair, or one for each slice.
+    pub fn scaling(&self) -> &[[f64; 2]] {
+        &self.scales
+    }
+
+    /// Whether the two channels are the real and imaginary parts of complex numbers.
+    pub fn is_complex(&self) -> bool {
+        self.meaning == Meaning::Complex
     }
 
     /// The distance between samples along z, y and x, or along the last of those if the file gave

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use super::geometry::{self, Geometry};
+use super::geometry::Geometry;
 use super::kept::Original;
 use super::source::Notes;
-use super::{Format, nifti, raw};
+use super::{Format, raw};
 use crate::stream::{Reader, Region};
 use crate::volume::Layout;
 use crate::{AnyArray, Decoder, Encoder, Error, Info, Result, SampleType};
@@ -104,12 +104,9 @@ impl Image {
     }
 
     fn with_headers(mut self, info: &Info, keeps_files: bool) -> Result<Self> {
-        self.original = match info.attachment(FILES_ATTACHMENT) {
-            _ if !keeps_files => None,
-            Some(packed) => Some(Original::unpack(packed, &self.layout()?, Self::is_folder(info))?),
-            None if self.outline.is_some() => None,
-            None => nifti::envelope_original(info, &self.samples)?,
-        };
+        if let Some(packed) = info.attachment(FILES_ATTACHMENT).filter(|_| keeps_files) {
+            self.original = Some(Original::unpack(packed, &self.layout()?, Self::is_folder(info))?);
+        }
         (self.format, self.geometry) = (Format::of_source(info), Geometry::of(info)?);
         let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
         self.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
@@ -127,9 +124,7 @@ impl Image {
         if let Some(format) = self.format {
             encoder = encoder.attach(FORMAT_ATTACHMENT, format.extension());
         }
-        if self.geometry != Geometry::default() {
-            encoder = encoder.attach(geometry::ATTACHMENT, self.geometry.pack());
-        }
+        encoder = self.geometry.configure(encoder);
         if let Some(original) = self.kept_files() {
             encoder = encoder.attach(FILES_ATTACHMENT, original.pack()?);
             if original.is_folder {

@@ -29,8 +29,8 @@ impl Device {
     pub fn auto(raw_bytes: u64) -> Self {
         /// About a second of work for one core; opening a GPU can take a good part of that.
         const WORTH_A_GPU: u64 = 512 << 20;
-        let cores = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
-        if raw_bytes < WORTH_A_GPU * cores {
+        let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        if raw_bytes < WORTH_A_GPU || raw_bytes < WORTH_A_GPU * cores() {
             return Self::Cpu;
         }
         #[cfg(feature = "gpu")]

@@ -14,7 +14,7 @@ use super::{rate, slabs};
 use crate::container::{Attachment, Header, Source};
 use crate::convert::{Survey, survey};
 use crate::volume::{AnyView, BrickGrid, Erase, Layout, fold};
-use crate::{AnyArray, CodeBlock, Coder, Error, Mode, Result, Sample, SampleType};
+use crate::{AnyArray, CodeBlock, Coder, Effort, Error, Mode, Result, Sample, SampleType};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
@@ -34,6 +34,7 @@ pub struct Encoder {
     settings: Settings,
     coder: Coder,
     code_block: Option<CodeBlock>,
+    effort: Effort,
     mode: Mode,
     fill_value: Option<f64>,
     has_channels: Option<bool>,
@@ -60,6 +61,13 @@ impl Encoder {
     #[must_use]
     pub fn code_block(mut self, size: CodeBlock) -> Self {
         self.code_block = Some(size);
+        self
+    }
+
+    /// How hard to look for the best transform.
+    #[must_use]
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.effort = effort;
         self
     }
 
@@ -264,8 +272,13 @@ impl Encoder {
         } else {
             survey(workers.isa, &volume.view().into_dyn(), self.fill_value)?
         };
-        let mut goal =
-            Goal { data, precision: None, coder: self.coder, code_block: self.code_block };
+        let mut goal = Goal {
+            data,
+            precision: None,
+            coder: self.coder,
+            effort: self.effort,
+            code_block: self.code_block,
+        };
         let attachments = &self.attachments;
         let search = rate::Search { stages, workers, volume, header, goal, attachments, preview };
         (goal.precision, header.limit) = search.precision()?;

@@ -7,7 +7,7 @@ use super::record::{self, Segments};
 use crate::convert::{self, Conversion, Converted, Fixed, Precision, Survey};
 use crate::cpu::Isa;
 use crate::volume::Brick;
-use crate::{CodeBlock, Coder, Sample, SampleType};
+use crate::{CodeBlock, Coder, Effort, Sample, SampleType};
 
 /// What every brick of a volume must keep.
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ pub struct Goal {
     /// `None` for every bit.
     pub precision: Option<Precision>,
     pub coder: Coder,
+    pub effort: Effort,
     pub code_block: Option<CodeBlock>,
 }
 
@@ -56,9 +57,9 @@ impl Layers {
         });
         let Some(precision) = precision else {
             return with_integer_type!(T::TYPE, I => {
-                let plan = choose::plan::<I>(isa, bytemuck::cast_slice(samples), brick, workspace);
+                let plan = choose::plan::<I>(isa, bytemuck::cast_slice(samples), brick, goal.effort, workspace);
                 Self { conversion: None, numbers: Vec::new(), plans: vec![plan] }
-            }, _ => Self::planned(isa, convert::exact(samples, dims, data), None, brick, workspace));
+            }, _ => Self::planned(isa, convert::exact(samples, dims, data), None, brick, goal.effort, workspace));
         };
         let Some(fixed) = Fixed::new(isa, samples, dims, data, precision) else {
             return Self::planned(
@@ -66,13 +67,14 @@ impl Layers {
                 convert::fine(isa, samples, dims, data, precision),
                 None,
                 brick,
+                goal.effort,
                 workspace,
             );
         };
-        let plan = choose::lossy_plan(isa, &fixed, precision, goal.coder, brick, workspace);
+        let plan = choose::lossy_plan(isa, &fixed, precision, goal, brick, workspace);
         let converted =
             if plan.is_some() { fixed.into_converted() } else { fixed.into_quantized(isa) };
-        Self::planned(isa, converted, plan, brick, workspace)
+        Self::planned(isa, converted, plan, brick, goal.effort, workspace)
     }
 
     /// Plans all layers but the first if that has a plan.
@@ -81,6 +83,7 @@ impl Layers {
         converted: Converted,
         first: Option<Plan>,
         brick: &Brick,
+        effort: Effort,
         workspace: &mut Workspace,
     ) -> Self {
         let Converted { conversion, layers: numbers } = converted;
@@ -90,7 +93,7 @@ impl Layers {
             plans.push(if is_mask {
                 choose::mask_plan(brick)
             } else {
-                choose::plan(isa, layer, brick, workspace)
+                choose::plan(isa, layer, brick, effort, workspace)
             });
         }
         Self { conversion: Some(conversion), numbers, plans }

@@ -5,6 +5,7 @@ mod cpu;
 pub(crate) mod cut;
 mod decoder;
 mod device;
+mod effort;
 mod encoder;
 mod extremes;
 #[cfg(feature = "gpu")]
@@ -27,6 +28,7 @@ pub(crate) mod slabs;
 
 pub use decoder::Decoder;
 pub use device::Device;
+pub use effort::Effort;
 pub use encoder::Encoder;
 #[cfg(feature = "gpu")]
 pub use gpu::{Member, Team};

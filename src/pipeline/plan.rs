@@ -17,6 +17,7 @@ pub const MOST_Z_LEVELS: usize = 2;
 const WAVELET: u32 = 0;
 const FIRST_PREDICTOR: u32 = 1;
 const QUANTIZED: u32 = 4;
+const QUANTIZED_AND_WHITENED: u32 = 5;
 const LARGEST_TOLERANCE: usize = LARGEST_STEP as usize / 2 - 1;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,13 +42,17 @@ pub enum Transform {
     Corrections,
 }
 
-/// CDF 9/7 and quantization. The low band is whitened.
+/// CDF 9/7 and quantization, then whitening.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Quantized {
     pub levels: Vec<Level>,
+    /// For every band, or only [`Whitening::SMOOTH`] for the low one.
+    pub whitening: Vec<Whitening>,
     pub step: u32,
     /// In 256ths of a step. Decoders do not need it.
     pub rounding: u32,
+    /// Whether stray words are cleared; never with a tolerance. Decoders do not need it.
+    pub is_thinned: bool,
     /// For a coder that truncates. Decoders do not need it.
     pub slope: Option<u32>,
     /// With one, the plane has corrections that keep every word within it.
@@ -68,20 +73,46 @@ impl Quantized {
     }
 
     fn write(&self, bits: &mut BitWriter) {
+        let is_whitened = self.whitening.len() > 1;
+        bits.golomb(if is_whitened { QUANTIZED_AND_WHITENED } else { QUANTIZED });
         bits.golomb(z_levels(&self.levels));
         bits.golomb(self.step);
         bits.golomb(self.tolerance.map_or(0, |tolerance| tolerance + 1));
+        if is_whitened {
+            write_whitening(bits, &self.whitening);
+        }
     }
 
-    fn read(bits: &mut BitReader<'_>) -> Result<Self> {
-        Ok(Self {
+    fn read(bits: &mut BitReader<'_>, is_whitened: bool) -> Result<Self> {
+        let mut quantized = Self {
+            whitening: vec![Whitening::SMOOTH],
             levels: Self::levels(bits.count(MOST_Z_LEVELS, "the number of levels along z")?),
             step: bits.count(LARGEST_STEP as usize, "a quantizer's step")? as u32,
             rounding: 0,
+            is_thinned: false,
             slope: None,
             tolerance: (bits.count(LARGEST_TOLERANCE, "a tolerance")? as u32).checked_sub(1),
-        })
+        };
+        if is_whitened {
+            quantized.whitening = read_whitening(bits, &quantized.levels)?;
+        }
+        Ok(quantized)
     }
+}
+
+fn write_whitening(bits: &mut BitWriter, whitening: &[Whitening]) {
+    for weight in whitening.iter().flat_map(|weights| [weights.beside, weights.above]) {
+        bits.signed_golomb(weight.into());
+    }
+}
+
+fn read_whitening(bits: &mut BitReader<'_>, levels: &[Level]) -> Result<Vec<Whitening>> {
+    let mut weight = || {
+        i8::try_from(bits.signed_golomb()?)
+            .map_err(|_| Error::damaged("a whitening weight is too large"))
+    };
+    let bands = subbands([1; 3], levels);
+    bands.iter().map(|_| Ok(Whitening { beside: weight()?, above: weight()? })).collect()
 }
 
 fn z_levels(levels: &[Level]) -> u32 {
@@ -89,6 +120,24 @@ fn z_levels(levels: &[Level]) -> u32 {
 }
 
 impl Transform {
+    /// A wavelet that whitens its low band, and its last bands with `finest`.
+    pub fn wavelet(levels: Vec<Level>, finest: &[Whitening]) -> Self {
+        let mut whitening = vec![Whitening::SMOOTH];
+        whitening.resize(subbands([1; 3], &levels).len() - finest.len(), Whitening::NONE);
+        whitening.extend(finest);
+        Self::Wavelet { levels, whitening }
+    }
+
+    /// For the first bands, or for all.
+    pub fn whitening(&self) -> &[Whitening] {
+        match self {
+            Self::Wavelet { whitening, .. } | Self::Quantized(Quantized { whitening, .. }) => {
+                whitening
+            }
+            Self::Predict(_) | Self::Corrections => &[],
+        }
+    }
+
     /// The bands that the coder is given. Residuals are a single band.
     pub fn bands(&self, dims: Dims) -> Vec<Subband> {
         subbands(dims, self.levels())
@@ -116,10 +165,7 @@ impl Transform {
                 bits.golomb(FIRST_PREDICTOR + predictor.rule as u32);
                 return bits.signed_golomb(predictor.floor);
             }
-            Self::Quantized(quantized) => {
-                bits.golomb(QUANTIZED);
-                return quantized.write(bits);
-            }
+            Self::Quantized(quantized) => return quantized.write(bits),
             Self::Corrections => return,
             Self::Wavelet { levels, whitening } => (levels, whitening),
         };
@@ -130,15 +176,13 @@ impl Transform {
         {
             bits.bits(filter.id(), Filter::ID_BITS);
         }
-        for weight in whitening.iter().flat_map(|weights| [weights.beside, weights.above]) {
-            bits.signed_golomb(weight.into());
-        }
+        write_whitening(bits, whitening);
     }
 
     fn read(bits: &mut BitReader<'_>) -> Result<Self> {
         let id = bits.golomb()?;
-        if id == QUANTIZED {
-            return Quantized::read(bits).map(Self::Quantized);
+        if matches!(id, QUANTIZED | QUANTIZED_AND_WHITENED) {
+            return Quantized::read(bits, id != QUANTIZED).map(Self::Quantized);
         }
         if id != WAVELET {
             let rule = Rule::ALL.get((id - FIRST_PREDICTOR) as usize);
@@ -155,13 +199,7 @@ impl Transform {
             Ok(Level { along_z, in_plane: filter()? })
         };
         let levels: Vec<Level> = (0..LEVELS).map(level).collect::<Result<_>>()?;
-        let mut weight = || {
-            i8::try_from(bits.signed_golomb()?)
-                .map_err(|_| Error::damaged("a whitening weight is too large"))
-        };
-        let bands = subbands([1; 3], &levels).len();
-        let whitening = (0..bands).map(|_| Ok(Whitening { beside: weight()?, above: weight()? }));
-        Ok(Self::Wavelet { whitening: whitening.collect::<Result<_>>()?, levels })
+        Ok(Self::Wavelet { whitening: read_whitening(bits, &levels)?, levels })
     }
 }
 

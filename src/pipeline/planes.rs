@@ -6,7 +6,6 @@ use super::plan::{Quantized, Transform};
 use crate::cpu::Isa;
 use crate::quantize::{self, Quantizer};
 use crate::volume::{Dims, Grid, GridPool, Word};
-use crate::whiten::Whitening;
 use crate::{predict, wavelet, whiten};
 
 /// The bands of a plane, and its corrections if it has a tolerance.
@@ -16,24 +15,20 @@ pub fn forward<W: Word>(
     transform: &Transform,
     pool: &mut GridPool<W>,
 ) -> (Vec<Grid<W>>, Option<Grid<W>>) {
-    let bands = match transform {
-        Transform::Wavelet { levels, whitening } => {
-            let mut bands = wavelet::forward(isa, plane, levels, pool);
-            bands
-                .iter_mut()
-                .zip(whitening)
-                .for_each(|(band, &weights)| whiten::forward(isa, band, weights));
-            bands
-        }
+    let (mut bands, corrections) = match transform {
+        Transform::Wavelet { levels, .. } => (wavelet::forward(isa, plane, levels, pool), None),
         Transform::Predict(predictor) => {
             let residuals = predict::forward(isa, &mut plane, *predictor, pool);
             pool.give([plane]);
-            vec![residuals]
+            (vec![residuals], None)
         }
-        Transform::Quantized(quantized) => return quantize_plane(isa, plane, quantized, pool),
-        Transform::Corrections => vec![plane],
+        Transform::Quantized(quantized) => quantize_plane(isa, plane, quantized, pool),
+        Transform::Corrections => (vec![plane], None),
     };
-    (bands, None)
+    for (band, &weights) in bands.iter_mut().zip(transform.whitening()) {
+        whiten::forward(isa, band, weights);
+    }
+    (bands, corrections)
 }
 
 /// The plane of `dims`, before any corrections.
@@ -44,22 +39,16 @@ pub fn inverse<W: Word>(
     transform: &Transform,
     pool: &mut GridPool<W>,
 ) -> Grid<W> {
+    for (band, &weights) in bands.iter_mut().zip(transform.whitening()) {
+        whiten::inverse(isa, band, weights);
+    }
     match transform {
-        Transform::Wavelet { levels, whitening } => {
-            bands
-                .iter_mut()
-                .zip(whitening)
-                .for_each(|(band, &weights)| whiten::inverse(isa, band, weights));
-            wavelet::inverse(isa, bands, levels, pool)
-        }
+        Transform::Wavelet { levels, .. } => wavelet::inverse(isa, bands, levels, pool),
         Transform::Predict(predictor) => {
             predict::inverse(isa, &mut bands[0], *predictor);
             bands.remove(0)
         }
-        Transform::Quantized(quantized) => {
-            whiten::inverse(isa, &mut bands[0], Whitening::SMOOTH);
-            dequantize(isa, bands, dims, quantized, pool)
-        }
+        Transform::Quantized(quantized) => dequantize(isa, bands, dims, quantized, pool),
         Transform::Corrections => bands.remove(0),
     }
 }
@@ -84,6 +73,9 @@ fn quantize_plane<W: Word>(
         (plane.dims(), quantized.tolerance.map(|tolerance| (pool.copy_of(&plane), tolerance)));
     let mut bands = wavelet::forward(isa, plane, &quantized.levels, pool);
     for (band, quantizer) in bands.iter_mut().zip(quantized.quantizers(dims)) {
+        if quantized.is_thinned {
+            quantize::thin(wide(band), quantizer);
+        }
         quantize::forward(isa, wide(band), None, quantizer);
     }
     let corrections = original.map(|(mut original, tolerance)| {
@@ -98,7 +90,7 @@ fn quantize_plane<W: Word>(
         pool.give([decoded]);
         original
     });
-    whiten::forward(isa, &mut bands[0], Whitening::SMOOTH);
+
     (bands, corrections)
 }
 

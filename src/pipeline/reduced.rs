@@ -36,22 +36,20 @@ impl<'a> Reduced<'a> {
             finer.iter().zip(&sizes).filter(move |(level, _)| level.filters()[axis].is_some())
         };
         let (dims, mut scale) = (sizes[finer.len()], f64::from(1 << SCALE_BITS));
-        let (whitening, steps) = match transform {
-            Transform::Wavelet { whitening, .. } => (whitening.as_slice(), Vec::new()),
+        let steps = match transform {
             Transform::Quantized(quantized) => {
                 // A line of one word is not lifted.
                 let lifted = (0..3).flat_map(|axis| lifts(axis).filter(move |own| own.1[axis] > 1));
                 lifted.for_each(|_| scale /= CDF_9_7_GAIN);
-                let steps = quantized.quantizers(whole).into_iter().map(|own| own.step);
-                (&[Whitening::SMOOTH][..], steps.collect())
+                quantized.quantizers(whole).into_iter().map(|own| own.step).collect()
             }
-            Transform::Predict(_) | Transform::Corrections => (&[][..], Vec::new()),
+            _ => Vec::new(),
         };
         Self {
             dims,
             levels,
             bands: subbands(dims, levels),
-            whitening,
+            whitening: transform.whitening(),
             steps,
             shifts: from_fn(|axis| lifts(axis).count() as u32),
             scale: scale.round() as i32,

@@ -11,4 +11,4 @@ pub mod runs;
 
 pub use bits::{BitReader, BitWriter};
 pub use bytes::{ByteReader, ByteWriter};
-pub use log::{LOG_ONE, log2_fixed};
+pub use log::{LOG_ONE, log2, log2_fixed};

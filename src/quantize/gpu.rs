@@ -8,6 +8,7 @@ use crate::volume::Block;
 
 const QUANTIZE: Kernel =
     Kernel { entry_point: "quantize", source: shader!("quantize"), buffers: &[Access::Write] };
+const THIN: Kernel = Kernel { entry_point: "thin", ..QUANTIZE };
 const THREADS: usize = 256;
 
 /// The destination may be the source or the other block.
@@ -32,14 +33,25 @@ struct Job {
 }
 
 pub fn forward(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
-    record(recorder, words, tasks, false);
+    record(recorder, &QUANTIZE, words, tasks, false);
 }
 
 pub fn inverse(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
-    record(recorder, words, tasks, true);
+    record(recorder, &QUANTIZE, words, tasks, true);
 }
 
-fn record(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task], is_inverse: bool) {
+/// Here the destination must not be the source.
+pub fn thin(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
+    record(recorder, &THIN, words, tasks, false);
+}
+
+fn record(
+    recorder: &mut Recorder<'_>,
+    kernel: &Kernel,
+    words: &Buffer<i32>,
+    tasks: &[Task],
+    is_inverse: bool,
+) {
     let mut jobs = Jobs::default();
     for &Task { source, destination, other, quantizer: Quantizer { step, rounding } } in tasks {
         let job = Job {
@@ -52,5 +64,5 @@ fn record(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task], is_i
         };
         jobs.push(source.words().div_ceil(THREADS), job);
     }
-    recorder.dispatch(&QUANTIZE, &jobs, &[words.raw()]);
+    recorder.dispatch(kernel, &jobs, &[words.raw()]);
 }

@@ -7,8 +7,10 @@ mod simd;
 mod steps;
 #[cfg(test)]
 mod tests;
+mod thin;
 
 pub use steps::band_quantizers;
+pub use thin::thin;
 
 use crate::cpu::{Isa, vectorized};
 use crate::volume::Grid;

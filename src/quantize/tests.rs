@@ -39,6 +39,11 @@ proptest! {
             let tasks = [gpu::Task { source, destination: source, other: other.is_some().then_some(second), quantizer }];
             prop_assert_eq!(run(&words, &[source], |recorder| gpu::forward(recorder, &words, &tasks)), [quantized]);
             prop_assert_eq!(run(&words, &[source], |recorder| gpu::inverse(recorder, &words, &tasks)), [restored]);
+
+            let ((words, _), mut thinned) = (upload(&Grid::from_fn([2 * dims[0], dims[1], dims[2]], both)), plane.clone());
+            thin(&mut thinned, quantizer);
+            let tasks = [gpu::Task { source, destination: second, other: None, quantizer }];
+            prop_assert_eq!(run(&words, &[second], |recorder| gpu::thin(recorder, &words, &tasks)), [thinned]);
         }
     }
 }
@@ -57,4 +62,13 @@ fn one_step_in_any_band_makes_an_error_of_about_one_step() {
             / 65536.0;
         assert!((0.93..1.1).contains(&norm), "band {band}: {norm}");
     }
+}
+
+#[test]
+fn thinning_clears_a_marginal_word_only_where_it_stands_alone() {
+    let row = [70, 0, 0, -70, 400, 400, 70, 0, 100, 0];
+    let mut words =
+        Grid::from_fn([1, 2, row.len()], |[_, y, x]| row[x] * i32::from(y == 0 || x == 4));
+    thin(&mut words, Quantizer { step: 100, rounding: 42 });
+    assert_eq!(words.row(0, 0), [0, 0, 0, -70, 400, 400, 0, 0, 100, 0]);
 }

@@ -13,6 +13,7 @@ pub struct Block {
     dims: [u32; 3],
     slice_stride: u32,
     row_stride: u32,
+    column_stride: u32,
     /// 32 less the width of a word.
     spare_bits: u32,
 }
@@ -22,13 +23,29 @@ impl Block {
     pub fn dense(offset: usize, dims: Dims, word_bits: u32) -> Self {
         let dims = dims.map(|side| side as u32);
         let (slice_stride, row_stride) = (dims[1] * dims[2], dims[2]);
-        Self { offset: offset as u32, dims, slice_stride, row_stride, spare_bits: 32 - word_bits }
+        Self {
+            offset: offset as u32,
+            dims,
+            slice_stride,
+            row_stride,
+            column_stride: 1,
+            spare_bits: 32 - word_bits,
+        }
     }
 
     pub fn part(self, [z, y, x]: Dims, dims: Dims) -> Self {
-        let offset =
-            self.offset + z as u32 * self.slice_stride + y as u32 * self.row_stride + x as u32;
+        let offset = self.offset
+            + z as u32 * self.slice_stride
+            + y as u32 * self.row_stride
+            + x as u32 * self.column_stride;
         Self { offset, dims: dims.map(|side| side as u32), ..self }
+    }
+
+    /// The same words, with y and x exchanged.
+    pub fn transposed(self) -> Self {
+        let [depth, height, width] = self.dims;
+        let (row_stride, column_stride) = (self.column_stride, self.row_stride);
+        Self { dims: [depth, width, height], row_stride, column_stride, ..self }
     }
 
     /// The same box, `distance` words further on.

@@ -95,6 +95,12 @@ impl BrickGrid {
         // Stopping near 32 slices leaves small scans enough bricks for several threads.
         let wanted = (TARGET_SAMPLES / slice).min(32).max(SMALL_SAMPLES / (height * width));
         let depth = even_share(depth, wanted.min(most_slices).max(4), 4);
+        let unstacked = Self { volume, brick: [1, depth, height, width, channels] };
+        // With a few bricks, an odd one out would leave a second thread idle for much of the time.
+        let is_odd = matches!(unstacked.count(), 3 | 5 | 7) && depth >= 16;
+        let slabs = unstacked.counts()[1] + 1;
+        let depth =
+            if is_odd { volume[1].div_ceil(slabs).next_multiple_of(4).min(depth) } else { depth };
         let stacked =
             (SMALL_SAMPLES / (depth * height * width * channels)).min(most_slices / depth);
         Self { volume, brick: [stacked.clamp(1, frames), depth, height, width, channels] }

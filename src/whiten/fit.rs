@@ -6,15 +6,12 @@ use crate::volume::{Grid, Word};
 /// A weight that explains less of the variance than this is not worth its pass.
 const LEAST_GAIN: f64 = 0.02;
 
-/// Weighted least squares over some slices of `band`, leaving out their border. Each row is
+/// Weighted least squares over some slices of bands, leaving out their border. Each row is
 /// divided by its own energy, as the coder's contexts do, or edges would decide alone.
-pub fn fit<W: Word>(band: &Grid<W>, slices: &[usize]) -> Whitening {
-    let [_, height, width] = band.dims();
+pub fn fit<'a, W: Word>(slices: impl IntoIterator<Item = (&'a Grid<W>, usize)>) -> Whitening {
     let (mut beside, mut above) = (Regression::default(), Regression::default());
-    if width < 8 {
-        return Whitening::NONE;
-    }
-    for &z in slices {
+    for (band, z) in slices.into_iter().filter(|(band, _)| band.dims()[2] >= 8) {
+        let [_, height, width] = band.dims();
         for y in 2..height.saturating_sub(1) {
             let (row, previous) = (band.row(z, y), band.row(z, y - 1));
             let (mut own, mut sides, mut both) = (0, 0, 0);

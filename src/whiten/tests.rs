@@ -51,8 +51,8 @@ proptest! {
 #[test]
 fn the_fit_finds_a_correlation_and_ignores_noise() {
     let mut band = testing::plane::<i16>([1, 120, 120], (Texture::Noise(9), 1));
-    assert_eq!(fit(&band, &[0]), Whitening::NONE);
+    assert_eq!(fit([0].map(|z| (&band, z))), Whitening::NONE);
     reference::inverse(&mut band, Whitening { beside: 0, above: -32 });
-    let found = fit(&band, &[0]);
+    let found = fit([0].map(|z| (&band, z)));
     assert!(found.beside == 0 && (-34..=-30).contains(&found.above), "{found:?}");
 }

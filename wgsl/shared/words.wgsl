@@ -7,6 +7,7 @@ struct Block {
     width: u32,
     slice_stride: u32,
     row_stride: u32,
+    column_stride: u32,
     // 32 less the width of a word.
     spare_bits: u32,
 }
@@ -18,7 +19,7 @@ fn size_of(block: Block) -> vec3<u32> {
 }
 
 fn address(block: Block, at: vec3<u32>) -> u32 {
-    return block.offset + at.z * block.slice_stride + at.y * block.row_stride + at.x;
+    return block.offset + at.z * block.slice_stride + at.y * block.row_stride + at.x * block.column_stride;
 }
 
 // The position of the `index`-th item of a box in raster order.

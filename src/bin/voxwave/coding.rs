@@ -2,7 +2,7 @@
 
 use clap::Args;
 use serde_json::Value;
-use voxwave::{CodeBlock, Coder, Encoder, Info, Mode};
+use voxwave::{CodeBlock, Coder, Effort, Encoder, Info, Mode};
 
 #[derive(Args)]
 pub struct Coding {
@@ -12,6 +12,9 @@ pub struct Coding {
     /// The size of ebcot's code-blocks [default: 16x16x16 for volumes, 64x64 for images]
     #[arg(long, value_name = "SIZE")]
     code_block: Option<CodeBlock>,
+    /// 1 is the fastest, and 3 the smallest
+    #[arg(long, value_name = "LEVEL", default_value = "2")]
+    effort: Effort,
     #[command(flatten)]
     loss: Loss,
     /// A value that marks missing data: it comes back exactly, and is outside the value range
@@ -56,14 +59,17 @@ impl Coding {
 
     /// Whether any flag is set that only a .vxw file can follow.
     pub fn has_stream_flags(&self) -> bool {
-        self.coder != Coder::default() || self.code_block.is_some() || self.fill_value.is_some()
+        self.coder != Coder::default()
+            || self.effort != Effort::default()
+            || self.code_block.is_some()
+            || self.fill_value.is_some()
     }
 
     pub fn apply(&self, encoder: Encoder) -> Encoder {
-        let encoder = self
-            .code_block
-            .into_iter()
-            .fold(encoder.coder(self.coder).mode(self.mode()), Encoder::code_block);
+        let encoder = self.code_block.into_iter().fold(
+            encoder.coder(self.coder).effort(self.effort).mode(self.mode()),
+            Encoder::code_block,
+        );
         self.fill_value.into_iter().fold(encoder, Encoder::fill_value)
     }
 }

@@ -2,6 +2,7 @@
 //! the row above and the previous slice. No word needs its left neighbour, so a row decodes at once.
 
 mod blocks;
+mod estimate;
 mod frame;
 #[cfg(feature = "gpu")]
 pub mod gpu;
@@ -11,14 +12,22 @@ mod simd;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod transpose;
 
+pub use estimate::{state_bits, symbol_bits};
 use frame::Frame;
-pub use simd::Scratch;
 
 use crate::cpu::Isa;
-use crate::volume::{Grid, Word};
+use crate::volume::{Grid, GridPool, Word};
 use crate::wavelet::Subband;
 use crate::{Error, Result};
+
+#[derive(Default)]
+pub struct Scratch<W> {
+    simd: simd::Scratch<W>,
+    /// For transposed bands.
+    pool: GridPool<W>,
+}
 
 pub fn encode<W: Word>(
     isa: Isa,
@@ -26,10 +35,11 @@ pub fn encode<W: Word>(
     bands: &[Grid<W>],
     scratch: &mut Scratch<W>,
 ) -> Vec<Vec<u8>> {
-    match isa {
-        Isa::Reference => reference::encode(places, bands),
-        _ => simd::encode(isa, places, bands, scratch),
-    }
+    let coded = transpose::places(places);
+    transpose::with_bands(isa, places, bands, &mut scratch.pool, |bands| match isa {
+        Isa::Reference => reference::encode(&coded, bands),
+        _ => simd::encode(isa, &coded, bands, &mut scratch.simd),
+    })
 }
 
 pub fn decode<W: Word>(
@@ -39,11 +49,11 @@ pub fn decode<W: Word>(
     bands: &mut [Grid<W>],
     scratch: &mut Scratch<W>,
 ) -> Result<()> {
-    let (frame, streams) = Frame::read(places, chunks, W::WIDTH)?;
-    match isa {
+    let (frame, streams) = Frame::read(&transpose::places(places), chunks, W::WIDTH)?;
+    transpose::fill_bands(isa, places, bands, &mut scratch.pool, |bands| match isa {
         Isa::Reference => reference::decode(&frame, &streams, bands),
-        _ => simd::decode(isa, &frame, &streams, bands, scratch),
-    }
+        _ => simd::decode(isa, &frame, &streams, bands, &mut scratch.simd),
+    })
 }
 
 /// A stream must use all its words and leave every lane in the state that the encoder began with.

@@ -1,6 +1,7 @@
 //! The constants and small functions that every implementation of the coder shares.
 
 use crate::volume::Word;
+use crate::wavelet::Subband;
 
 pub const LANES: usize = 32;
 /// The frequencies of a table add up to `1 << PRECISION`.
@@ -32,6 +33,18 @@ pub const NEIGHBOURS: [([isize; 3], u32); 11] = [
 
 /// How often each token occurs in each class, at `class * TOKENS + token`.
 pub type Histogram = [u32];
+pub const HISTOGRAM_ITEMS: usize = CLASSES * TOKENS;
+
+/// The first band of each group that has a histogram of its own, and so can get its own tables.
+/// Only the finest bands are large enough to repay them.
+pub fn group_starts(places: &[Subband]) -> Vec<usize> {
+    const FEWEST_WORDS: usize = 1 << 15;
+    let finest = places.last().map(|last| last.resolution);
+    let is_large = |place: &Subband| {
+        Some(place.resolution) == finest && place.dims.iter().product::<usize>() >= FEWEST_WORDS
+    };
+    (0..places.len()).filter(|&band| band == 0 || is_large(&places[band])).collect()
+}
 
 /// Keeps the context sum within 16 bits, or within the 24 that a float holds exactly.
 pub const fn largest_magnitude(word_bits: u32) -> i32 {

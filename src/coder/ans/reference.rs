@@ -4,34 +4,38 @@ use super::blocks::Blocks;
 use super::broken_stream;
 use super::frame::{Frame, Stream};
 use super::model::{
-    CLASSES, LANES, LOWEST_STATE, NEIGHBOURS, PRECISION, SLOTS, TOKENS, class, leading_bits,
-    magnitude, raw_bits, raw_parts, token,
+    CLASSES, HISTOGRAM_ITEMS, LANES, LOWEST_STATE, NEIGHBOURS, PRECISION, SLOTS, TOKENS, class,
+    group_starts, leading_bits, magnitude, raw_bits, raw_parts, token,
 };
-use super::tables::Share;
+use super::tables::{Share, Tables};
 use crate::Result;
 use crate::volume::{Dims, Grid, Word, positions};
 use crate::wavelet::Subband;
 
-pub fn encode<W: Word>(places: &[Subband], bands: &[Grid<W>]) -> Vec<Vec<u8>> {
-    let blocks: Vec<Blocks> = bands.iter().map(find_blocks).collect();
-    let mut histogram = vec![0; CLASSES * TOKENS];
-    for (band, blocks) in bands.iter().zip(&blocks) {
+pub fn encode<W: Word>(places: &[Subband], bands: &[&Grid<W>]) -> Vec<Vec<u8>> {
+    let blocks: Vec<Blocks> = bands.iter().copied().map(find_blocks).collect();
+    let (mut histograms, starts) = (Vec::new(), group_starts(places));
+    for (index, (band, blocks)) in bands.iter().zip(&blocks).enumerate() {
+        if starts.contains(&index) {
+            histograms.push(vec![0; HISTOGRAM_ITEMS]);
+        }
+        let histogram = histograms.last_mut().expect("the first band starts a group");
         for at in steps(band.dims(), blocks).into_iter().flatten() {
             histogram[context(band, at) * TOKENS + token(band[at].zigzag().unsigned())] += 1;
         }
     }
-    let frame = Frame::plan(places, &histogram, blocks);
+    let frame = Frame::plan(places, &histograms.concat(), blocks);
     let words: Vec<_> =
         frame.streams.iter().map(|stream| encode_stream(&frame, stream, bands)).collect();
     frame.write(places, &words.iter().map(Vec::as_slice).collect::<Vec<_>>())
 }
 
 /// Runs the decoder's steps backwards.
-fn encode_stream<W: Word>(frame: &Frame, stream: &Stream, bands: &[Grid<W>]) -> Vec<u16> {
-    let tables = all_shares(frame);
+fn encode_stream<W: Word>(frame: &Frame, stream: &Stream, bands: &[&Grid<W>]) -> Vec<u16> {
+    let tables = all_shares(&frame.tables[stream.tables]);
     let (mut states, mut words) = (vec![LOWEST_STATE; stream.lanes], Vec::new());
     for &index in stream.bands.iter().rev() {
-        let band = &bands[index];
+        let band = bands[index];
         for step in steps(band.dims(), &frame.blocks[index]).into_iter().rev() {
             for phase in (0..3).rev() {
                 for (lane, &at) in step.iter().enumerate().rev() {
@@ -74,7 +78,7 @@ fn decode_stream<W: Word>(
     bytes: &[u8],
     bands: &mut [Grid<W>],
 ) -> Result<()> {
-    let tables = all_shares(frame);
+    let tables = all_shares(&frame.tables[stream.tables]);
     let (states, words) = bytes.split_at(4 * stream.lanes);
     let mut states: Vec<u32> =
         states.as_chunks().0.iter().map(|&state| u32::from_le_bytes(state)).collect();
@@ -113,8 +117,8 @@ fn decode_stream<W: Word>(
     if finished { Ok(()) } else { Err(broken_stream()) }
 }
 
-fn all_shares(frame: &Frame) -> Vec<Vec<Share>> {
-    (0..CLASSES).map(|class| frame.tables.shares(class)).collect()
+fn all_shares(tables: &Tables) -> Vec<Vec<Share>> {
+    (0..CLASSES).map(|class| tables.shares(class)).collect()
 }
 
 fn find_blocks<W: Word>(band: &Grid<W>) -> Blocks {

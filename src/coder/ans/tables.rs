@@ -111,3 +111,22 @@ fn fit_class(counts: &[u32]) -> Vec<u8> {
     };
     counts[..used].iter().map(root).collect()
 }
+
+/// Whether `next` differs so much from `earlier` that tables and a stream of its own save bytes.
+pub fn repays_own_tables(earlier: &Histogram, next: &Histogram) -> bool {
+    // Pearson's statistic is about 2 ln 2 times the bits that sharing a table wastes.
+    const PER_TOKEN: f64 = 7.0;
+    const PER_STREAM: f64 = 1500.0;
+    let mut balance = -PER_STREAM;
+    for (earlier, next) in earlier.chunks(TOKENS).zip(next.chunks(TOKENS)) {
+        let [before, now] = [earlier, next].map(|counts| f64::from(counts.iter().sum::<u32>()));
+        if before == 0.0 || now == 0.0 {
+            continue;
+        }
+        for (&earlier, &next) in earlier.iter().zip(next).filter(|pair| pair.0 + pair.1 > 0) {
+            let gap = f64::from(earlier) * now - f64::from(next) * before;
+            balance += gap * gap / (before * now * f64::from(earlier + next)) - PER_TOKEN;
+        }
+    }
+    balance > 0.0
+}

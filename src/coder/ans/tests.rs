@@ -6,6 +6,7 @@ use super::*;
 use crate::Coder::Ans;
 use crate::coder::testing::Case;
 use crate::testing::{self, Texture};
+use crate::wavelet::{Filter, Level};
 
 proptest! {
     #![proptest_config(testing::cases(120))]
@@ -54,6 +55,47 @@ fn large_bands_get_streams_of_their_own() {
             .unwrap();
     assert_eq!(frame.streams.len(), 5);
     assert_eq!(case.decode(&chunks), Some(case.bands));
+}
+
+#[test]
+fn fine_bands_that_differ_get_tables_of_their_own() {
+    let tables = |case: &Case<i16>| {
+        let chunks = case.encode();
+        assert_eq!(case.decode(&chunks).as_ref(), Some(&case.bands));
+        let chunks = Vec::from_iter(chunks.iter().map(Vec::as_slice));
+        Frame::read(&transpose::places(&case.places), &chunks, 16).unwrap().0.tables.len()
+    };
+    let mut plane = testing::plane::<i16>([1, 512, 256], (Texture::Noise(3), 1));
+    let levels = [Level { along_z: None, in_plane: Filter::CDF_5_3 }];
+    assert_eq!(tables(&Case::of(Ans, plane.clone(), &levels)), 1);
+    // The third band gets words of one sign only, so it and the fourth bring new tables.
+    (256..512)
+        .for_each(|y| plane.row_mut(0, y)[..128].iter_mut().for_each(|word| *word = word.abs()));
+    assert_eq!(tables(&Case::of(Ans, plane, &levels)), 3);
+}
+
+#[test]
+fn horizontal_edges_cost_what_vertical_ones_do() {
+    let noise = testing::plane::<i16>([1, 130, 130], (Texture::Noise(9), 1));
+    let levels = [Level { along_z: None, in_plane: Filter::CDF_5_3 }];
+    let size = |flipped: bool| {
+        let word = |[_, y, x]: [usize; 3]| {
+            let (y, x) = if flipped { (x, y) } else { (y, x) };
+            if y < 65 && x >= 65 && x % 7 == 0 { noise[[0, y, x]] } else { 0 }
+        };
+        let case = Case::of(Ans, Grid::from_fn([1, 130, 130], word), &levels);
+        case.round_trip();
+        case.encode().concat().len()
+    };
+    assert!(size(true).abs_diff(size(false)) <= 1);
+}
+
+#[test]
+fn the_estimate_foretells_the_size() {
+    let case = Case::<i16>::new(Ans, [4, 128, 128], (Texture::Noise(6), 1), 0);
+    let bits = symbol_bits(Isa::best(), &case.places, &case.bands, &mut Scratch::default());
+    let ratio = 8.0 * case.encode().concat().len() as f64 / (bits + state_bits(&case.places));
+    assert!((1.0..1.02).contains(&ratio), "{ratio}");
 }
 
 #[test]

@@ -1,13 +1,11 @@
 //! NIfTI-1, NIfTI-2 and Analyze, in one file or as a .hdr and .img pair.
 
-mod envelope;
 mod header;
 mod space;
 mod write;
 
 use std::path::{Path, PathBuf};
 
-pub use envelope::{envelope_geometry, envelope_original};
 use header::Header;
 pub use header::is_header;
 pub use write::{header_for, is_raster, write_samples};

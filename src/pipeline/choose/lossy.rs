@@ -1,15 +1,18 @@
 //! Chooses between the 9/7 with quantization, and rounding followed by lossless coding.
 
+use super::runoff::Runoff;
 use super::tiles::Tiles;
 use super::trial::Trial;
 use super::{Chooser, verdicts};
-use crate::Coder;
 use crate::convert::{Fixed, Precision, divide};
 use crate::cpu::Isa;
 use crate::pipeline::cpu::Workspace;
+use crate::pipeline::layers::Goal;
 use crate::pipeline::plan::{MOST_Z_LEVELS, Plan, Quantized, Transform};
 use crate::prepare::{Fill, ValueMap};
 use crate::volume::Brick;
+use crate::whiten::Whitening;
+use crate::{Coder, Effort};
 
 /// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
 /// and its corrections. But it adds noise, which costs more than that below this many bits.
@@ -19,8 +22,7 @@ const PLATEAU_SHARE: f64 = 0.9;
 /// The step that balances coefficients against corrections, in 16ths of the tolerance.
 const BOUNDED_STEP: u32 = 33;
 /// In 256ths of a step. A wide dead zone saves more bits than it adds error, but adds outliers.
-const BOUNDED_ROUNDING: u32 = 108;
-const UNBOUNDED_ROUNDING: u32 = 94;
+const ROUNDING: u32 = 108;
 /// A coder that truncates is given this many times finer steps, and a slope near the one that a
 /// uniform quantizer has at the whole step: 2 ln 2 / 12 of its square for each bit.
 const TRUNCATED_STEPS: f64 = 8.0;
@@ -33,16 +35,16 @@ pub fn lossy_plan(
     isa: Isa,
     fixed: &Fixed,
     precision: Precision,
-    coder: Coder,
+    &Goal { coder, effort, .. }: &Goal,
     brick: &Brick,
     workspace: &mut Workspace,
 ) -> Option<Plan> {
-    let tiles = Tiles::cut(&fixed.numbers, brick, &Fill::default());
-    let (trial, mut map) = (Trial::new(isa, &tiles, brick), ValueMap::identity(true));
+    let tiles = Tiles::cut(&fixed.numbers, brick, &Fill::default(), effort);
+    let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
-        Precision::Step(step) => (step / fixed.unit, UNBOUNDED_ROUNDING, None),
+        Precision::Step(step) => (step / fixed.unit, ROUNDING, None),
         Precision::Bound(_) => {
             let repeats = tiles.samples.windows(2).filter(|pair| pair[0] == pair[1]).count();
             let mut rounded = tiles.clone();
@@ -56,11 +58,7 @@ pub fn lossy_plan(
             {
                 return None;
             }
-            (
-                f64::from(fixed.tolerance * BOUNDED_STEP / 16),
-                BOUNDED_ROUNDING,
-                Some(fixed.tolerance),
-            )
+            (f64::from(fixed.tolerance * BOUNDED_STEP / 16), ROUNDING, Some(fixed.tolerance))
         }
     };
     // Corrections hold plane by plane, so a bound rules the colour transform out.
@@ -71,7 +69,7 @@ pub fn lossy_plan(
     let lifts_z: Vec<bool> = if trial.stack.is_deep {
         verdicts(&trial, &tiles, &map, &mut workspace.wide.pool)
             .iter()
-            .map(|verdict| verdict.lifts_z)
+            .map(|verdict| verdict.wavelet.levels()[0].along_z.is_some())
             .collect()
     } else {
         vec![false; brick.channels()]
@@ -79,14 +77,29 @@ pub fn lossy_plan(
     let transform = |(channel, lifts_z): (usize, bool)| {
         let scale = COLOUR_STEPS.get(channel).filter(|_| map.colour).unwrap_or(&1.0);
         let levels = Quantized::levels(if lifts_z { MOST_Z_LEVELS } else { 0 });
-        Transform::Quantized(Quantized {
+        Quantized {
             levels,
+            whitening: vec![Whitening::SMOOTH],
             step: (step * scale).round() as u32,
             rounding,
+            is_thinned: tolerance.is_none() && !truncates,
             slope: truncates.then_some(TRUNCATED_SLOPE),
             tolerance,
-        })
+        }
     };
-    let transforms = lifts_z.into_iter().enumerate().map(transform).collect();
-    Some(Plan::new(map, transforms))
+    let mut planes = Vec::from_iter(lifts_z.into_iter().enumerate().map(transform));
+    // A truncated word would carry its error into the neighbours that it predicts.
+    let is_flat_search = tolerance.is_none() && !trial.stack.is_deep;
+    if !truncates && (effort == Effort::Thorough || effort == Effort::Normal && is_flat_search) {
+        let large = Tiles::cut_large(&fixed.numbers, brick, &Fill::default(), 2);
+        for (plane, stack) in
+            planes.iter_mut().zip(large.planes(isa, &map, &mut workspace.wide.pool))
+        {
+            let mut runoff =
+                Runoff::new(isa, brick.dims(), stack, large.stack.tiles, &mut workspace.wide);
+            let uncorrected = Quantized { tolerance: None, ..plane.clone() };
+            plane.whitening = runoff.whitening(&Transform::Quantized(uncorrected));
+        }
+    }
+    Some(Plan::new(map, planes.into_iter().map(Transform::Quantized).collect()))
 }

@@ -3,15 +3,18 @@
 
 mod cost;
 mod lossy;
+mod runoff;
 mod tiles;
 mod trial;
 
 pub use lossy::lossy_plan;
+use runoff::Runoff;
 use tiles::Tiles;
 use trial::{Trial, Verdict};
 
-use super::cpu::Workspace;
+use super::cpu::{Buffers, Workspace};
 use super::plan::{Plan, Transform};
+use crate::Effort;
 use crate::cpu::Isa;
 use crate::predict::Predictor;
 use crate::prepare::{self, Analysis, ValueMap, Values};
@@ -19,9 +22,15 @@ use crate::volume::Integer;
 use crate::volume::{Brick, GridPool, Word};
 
 /// `samples` holds the brick, channel after channel.
-pub fn plan<T: Integer>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut Workspace) -> Plan {
+pub fn plan<T: Integer>(
+    isa: Isa,
+    samples: &[T],
+    brick: &Brick,
+    effort: Effort,
+    workspace: &mut Workspace,
+) -> Plan {
     let Analysis { plain, packed, span } = prepare::analyse(isa, samples, brick.dims()[2]);
-    let tiles = Tiles::cut(samples, brick, &plain.fill);
+    let tiles = Tiles::cut(samples, brick, &plain.fill, effort);
     let mut chooser = Chooser { isa, tiles: &tiles, workspace };
     let mut map = packed.into_iter().fold(plain, |plain, packed| chooser.cheaper(plain, packed));
     if matches!(brick.channels(), 3 | 4) {
@@ -34,14 +43,13 @@ pub fn plan<T: Integer>(isa: Isa, samples: &[T], brick: &Brick, workspace: &mut 
     let trial = Trial {
         may_be_labels: span < 1 << 28,
         floor: -((span + 1) / 2) as i32,
-        ..Trial::new(isa, &tiles, brick)
+        ..Trial::new(isa, &tiles, brick, effort)
     };
-    let verdicts = if map.wide {
-        verdicts(&trial, &tiles, &map, &mut workspace.wide.pool)
+    let mut transforms = if map.wide {
+        transforms(&trial, &tiles, samples, brick, &map, &mut workspace.wide)
     } else {
-        verdicts(&trial, &tiles, &map, &mut workspace.narrow.pool)
+        transforms(&trial, &tiles, samples, brick, &map, &mut workspace.narrow)
     };
-    let mut transforms: Vec<_> = verdicts.into_iter().map(|verdict| verdict.transform).collect();
     transforms.resize(map.plane_count(brick.channels()), Transform::Predict(Predictor::LABEL));
     Plan::new(map, transforms)
 }
@@ -52,6 +60,37 @@ pub fn mask_plan(brick: &Brick) -> Plan {
         ValueMap::identity(false),
         vec![Transform::Predict(Predictor::LABEL); brick.channels()],
     )
+}
+
+/// One for each channel. A volume's contexts see the previous slice, and forgive a near miss, so
+/// at the normal effort only flat bricks have a runoff.
+fn transforms<T: Integer, W: Word>(
+    trial: &Trial,
+    tiles: &Tiles<T>,
+    samples: &[T],
+    brick: &Brick,
+    map: &ValueMap,
+    buffers: &mut Buffers<W>,
+) -> Vec<Transform> {
+    let verdicts = verdicts(trial, tiles, map, &mut buffers.pool);
+    let is_close = verdicts.iter().any(|verdict| !verdict.rivals.is_empty());
+    let share = match trial.effort {
+        Effort::Thorough => 4,
+        Effort::Normal if is_close && !trial.stack.is_deep => 8,
+        _ => return verdicts.into_iter().map(|verdict| verdict.transform).collect(),
+    };
+    let large = Tiles::cut_large(samples, brick, &map.fill, share);
+    let stacks = large.planes(trial.isa, map, &mut buffers.pool);
+    let settle = |(verdict, stack): (Verdict, _)| {
+        let mut runoff = Runoff::new(trial.isa, brick.dims(), stack, large.stack.tiles, buffers);
+        let mut candidates = [vec![verdict.transform], verdict.rivals].concat();
+        if trial.effort == Effort::Thorough {
+            let may_lift_z = trial.may_lift_z && trial.stack.is_deep;
+            candidates.push(runoff.search_levels(verdict.wavelet.levels(), may_lift_z));
+        }
+        runoff.cheapest(candidates)
+    };
+    verdicts.into_iter().zip(stacks).map(settle).collect()
 }
 
 /// One for each channel.

@@ -1,7 +1,8 @@
-//! Cuts a few small tiles from a brick and stacks them along z.
+//! Cuts a few tiles from a brick and stacks them along z.
 
 use std::array::from_fn;
 
+use crate::Effort;
 use crate::cpu::Isa;
 use crate::prepare::{self, Fill, ValueMap};
 use crate::volume::Integer;
@@ -15,6 +16,8 @@ const DEEP: usize = 6;
 /// About one sample in this many is scored.
 const SCORED_SHARE: usize = 40;
 const FEWEST_TILES: usize = 6;
+const LARGE_TILE: Dims = [12, 64, 128];
+const FEWEST_LARGE_TILES: usize = 4;
 /// Constant tiles say nothing about the transform, so up to this many times more are looked at.
 const TRIES_PER_TILE: usize = 8;
 
@@ -50,17 +53,32 @@ pub struct Tiles<T> {
 }
 
 impl<T: Integer> Tiles<T> {
-    pub fn cut(samples: &[T], brick: &Brick, fill: &Fill) -> Self {
-        let dims = brick.dims();
-        let channel_samples = brick.channel_samples();
-        let is_deep = dims[0] >= DEEP;
-        let tile =
-            [if is_deep { DEEP } else { 1 }, dims[1].min(TILE_HEIGHT), dims[2].min(TILE_WIDTH)];
+    /// Small tiles, for the quick estimate.
+    pub fn cut(samples: &[T], brick: &Brick, fill: &Fill, effort: Effort) -> Self {
+        let is_deep = brick.dims()[0] >= DEEP;
+        let tile = clipped([if is_deep { DEEP } else { 1 }, TILE_HEIGHT, TILE_WIDTH], brick);
         let scored = tile[0].min(2) * tile[1] * tile[2];
-        let fitting = channel_samples.div_ceil(tile.iter().product());
         let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
-        let wanted = (channel_samples / SCORED_SHARE / scored).max(fewest).min(fitting);
+        let wanted = (brick.channel_samples() / SCORED_SHARE / scored).max(fewest);
+        Self::cut_sized(
+            samples,
+            brick,
+            fill,
+            tile,
+            if effort == Effort::Fast { wanted / 2 } else { wanted },
+        )
+    }
 
+    /// Tiles that have room for every level, and hold about one sample in `share`.
+    pub fn cut_large(samples: &[T], brick: &Brick, fill: &Fill, share: usize) -> Self {
+        let tile = clipped(LARGE_TILE, brick);
+        let wanted = brick.channel_samples() / share / tile.iter().product::<usize>();
+        Self::cut_sized(samples, brick, fill, tile, wanted.max(FEWEST_LARGE_TILES))
+    }
+
+    fn cut_sized(samples: &[T], brick: &Brick, fill: &Fill, tile: Dims, wanted: usize) -> Self {
+        let (dims, channel_samples) = (brick.dims(), brick.channel_samples());
+        let wanted = wanted.min(channel_samples.div_ceil(tile.iter().product()));
         let row = |channel: usize, [z, y, x]: Dims| {
             &samples[channel * channel_samples + (z * dims[1] + y) * dims[2] + x..][..tile[2]]
         };
@@ -90,7 +108,7 @@ impl<T: Integer> Tiles<T> {
             }
         }
         Self {
-            stack: Stack { tiles: origins.len(), is_deep },
+            stack: Stack { tiles: origins.len(), is_deep: tile[0] >= DEEP },
             samples: stacked,
             dims: [origins.len() * tile[0], tile[1], tile[2]],
             channels: brick.channels(),
@@ -108,6 +126,10 @@ impl<T: Integer> Tiles<T> {
         pool.give(planes.drain(self.channels..));
         planes
     }
+}
+
+fn clipped(tile: Dims, brick: &Brick) -> Dims {
+    from_fn(|axis| tile[axis].min(brick.dims()[axis]))
 }
 
 /// A low-discrepancy sequence of origins. They are even, because data that was enlarged by

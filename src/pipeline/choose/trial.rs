@@ -2,6 +2,7 @@
 
 use super::cost::{mean_bits, predicted};
 use super::tiles::{Stack, Tiles};
+use crate::Effort;
 use crate::cpu::Isa;
 use crate::pipeline::plan::{LEVELS, MOST_Z_LEVELS, Transform};
 use crate::predict::{Predictor, Rule};
@@ -12,10 +13,15 @@ use crate::whiten::{self, Whitening};
 /// The estimate is blind to contexts, and so too kind to wavelets in general, and to lifting
 /// along z and leaving out the update in particular. Each must win by this factor.
 const MARGIN: f64 = 1.01;
+/// The most that the estimate errs by.
+const CLOSE: f64 = 1.1;
+/// A gradient is undone far more slowly than a wavelet.
+const FAST_MARGIN: f64 = 0.88;
 const SHARP: Filter = Filter::new(Prediction::Taps2, false);
 
 pub struct Trial {
     pub isa: Isa,
+    pub effort: Effort,
     pub stack: Stack,
     pub may_lift_z: bool,
     pub may_be_labels: bool,
@@ -27,8 +33,10 @@ pub struct Verdict {
     pub transform: Transform,
     /// The estimate for it, per word.
     pub bits: f64,
-    /// Whether the best wavelet lifts along z, even if a predictor is better still.
-    pub lifts_z: bool,
+    /// The best wavelet, even if a predictor is better still.
+    pub wavelet: Transform,
+    /// The others that are close enough for the estimate to be wrong about them.
+    pub rivals: Vec<Transform>,
 }
 
 /// A finest level, and what it costs in bits per word.
@@ -40,10 +48,10 @@ struct Candidate {
 }
 
 impl Trial {
-    pub fn new<T>(isa: Isa, tiles: &Tiles<T>, brick: &Brick) -> Self {
+    pub fn new<T>(isa: Isa, tiles: &Tiles<T>, brick: &Brick, effort: Effort) -> Self {
         // Lifting across stacked frames would blur time steps together in the coarse levels.
         let may_lift_z = brick.extent[0] == 1;
-        Self { isa, stack: tiles.stack, may_lift_z, may_be_labels: false, floor: i32::MIN }
+        Self { isa, effort, stack: tiles.stack, may_lift_z, may_be_labels: false, floor: i32::MIN }
     }
 
     pub fn best<W: Word>(&self, tiles: &mut Grid<W>, pool: &mut GridPool<W>) -> Verdict {
@@ -53,70 +61,86 @@ impl Trial {
             let (span, source) = (flat.span(z..z + 1), tiles.span(source..source + 1));
             flat.words_mut()[span].copy_from_slice(&tiles.words()[source]);
         }
-        let wavelet = self.best_wavelet(tiles, &flat, pool);
+        let (wavelet, plain) = self.best_wavelet(tiles, &flat, pool);
         let has_runs = has_runs(&flat);
         pool.give([flat]);
 
+        let is_fast = self.effort == Effort::Fast;
         let predictors = [
             Some(Predictor::new(Rule::Gradient2d, self.floor)),
-            self.stack.is_deep.then_some(Predictor::new(Rule::Gradient3d, self.floor)),
+            (self.stack.is_deep && !is_fast)
+                .then_some(Predictor::new(Rule::Gradient3d, self.floor)),
             (self.may_be_labels && has_runs).then_some(Predictor::LABEL),
         ];
-        let (mut best, mut least) = (None, wavelet.bits * MARGIN);
+        let mut entries =
+            Vec::from_iter([&wavelet, &plain].map(|own| (own.transform(), own.bits * MARGIN)));
+        let (mut best, mut least) = (0, wavelet.bits * if is_fast { FAST_MARGIN } else { MARGIN });
         for predictor in predictors.into_iter().flatten() {
             let bits = predicted(self.isa, tiles, predictor, &scored, pool);
             if bits < least || (bits == 0.0 && has_runs) {
-                (best, least) = (Some(predictor), bits);
+                (best, least) = (entries.len(), bits);
             }
+            entries.push((Transform::Predict(predictor), bits));
         }
-        let lifts_z = wavelet.level.along_z.is_some();
-        Verdict {
-            transform: best.map_or_else(|| wavelet.into_transform(), Transform::Predict),
-            bits: least,
-            lifts_z,
-        }
+        let (transform, bits) = entries.remove(best);
+        let is_rival = |(other, own): &(Transform, f64)| *other != transform && *own < bits * CLOSE;
+        let mut rivals = Vec::from_iter(entries.into_iter().filter(is_rival).map(|entry| entry.0));
+        rivals.dedup();
+        Verdict { transform, bits, wavelet: wavelet.transform(), rivals }
     }
 
+    /// The best, and the best with CDF 5/3 in the slice.
     fn best_wavelet<W: Word>(
         &self,
         tiles: &Grid<W>,
         flat: &Grid<W>,
         pool: &mut GridPool<W>,
-    ) -> Candidate {
+    ) -> (Candidate, Candidate) {
+        let is_fast = self.effort == Effort::Fast;
         let all: Vec<usize> = (0..flat.dims()[0]).collect();
         let level = |prediction| Level { along_z: None, in_plane: Filter::new(prediction, true) };
         let mut attempt = |level| self.attempt(flat, level, &all, false, pool);
-        let mut best = attempt(level(Prediction::Taps2));
-        for prediction in [Prediction::Taps4, Prediction::Taps6, Prediction::Taps8] {
+        let mut plain = attempt(level(Prediction::Taps2));
+        let mut best = plain.clone();
+        for &prediction in &Prediction::ALL[1..if is_fast { 2 } else { 4 }] {
             let longer = attempt(level(prediction));
             if longer.bits >= best.bits {
                 break;
             }
             best = longer;
         }
-        if matches!(
-            best.level.in_plane,
-            Filter::Interpolating { prediction: Prediction::Taps2 | Prediction::Taps4, .. }
-        ) {
+        if !is_fast
+            && matches!(
+                best.level.in_plane,
+                Filter::Interpolating { prediction: Prediction::Taps2 | Prediction::Taps4, .. }
+            )
+        {
             let mut sharp = attempt(Level { along_z: None, in_plane: SHARP });
             sharp.bits *= MARGIN;
             best = best.or_cheaper(sharp);
         }
         let in_plane = best.level.in_plane;
-        best = best.clone().or_cheaper(self.attempt(flat, best.level, &all, true, pool));
+        if !is_fast {
+            best = best.clone().or_cheaper(self.attempt(flat, best.level, &all, true, pool));
+        }
+        if in_plane == Filter::CDF_5_3 {
+            plain = best.clone();
+        } else if !is_fast && !self.stack.is_deep && plain.bits < best.bits * CLOSE {
+            plain = self.attempt(flat, plain.level, &all, true, pool);
+        }
         if self.stack.is_deep && self.may_lift_z {
             let along_z = Some(Filter::new(Prediction::Taps2, in_plane != SHARP));
             let mut deep = self.attempt(
                 tiles,
                 Level { along_z, in_plane },
                 &self.stack.scored_pairs(),
-                true,
+                !is_fast,
                 pool,
             );
             deep.bits *= MARGIN;
             best = best.or_cheaper(deep);
         }
-        best
+        (best, plain)
     }
 
     /// Transforms one level. A predictor on the low band stands in for the other levels.
@@ -140,7 +164,11 @@ impl Trial {
         let mut whitening = Vec::new();
         for band in &mut bands[1..] {
             let mut least = mean_bits(isa, band, slices);
-            let mut weights = if whitens { whiten::fit(band, slices) } else { Whitening::NONE };
+            let mut weights = if whitens {
+                whiten::fit(slices.iter().map(|&z| (&*band, z)))
+            } else {
+                Whitening::NONE
+            };
             if weights != Whitening::NONE {
                 whiten::forward(isa, band, weights);
                 let whitened = mean_bits(isa, band, slices);
@@ -161,7 +189,7 @@ impl Candidate {
         if other.bits < self.bits { other } else { self }
     }
 
-    fn into_transform(self) -> Transform {
+    fn transform(&self) -> Transform {
         // Coarser levels are rougher, and do better with a shorter filter.
         let coarse = match self.level.in_plane {
             short @ (SHARP | Filter::CDF_5_3) => short,
@@ -171,14 +199,7 @@ impl Candidate {
             along_z: self.level.along_z.filter(|_| index < MOST_Z_LEVELS),
             in_plane: if index == 0 { self.level.in_plane } else { coarse },
         };
-        let levels: Vec<Level> = (0..LEVELS).map(level).collect();
-        let mut whitening = vec![Whitening::SMOOTH];
-        whitening.resize(
-            wavelet::subbands([1; 3], &levels).len() - self.whitening.len(),
-            Whitening::NONE,
-        );
-        whitening.extend(self.whitening);
-        Transform::Wavelet { levels, whitening }
+        Transform::wavelet((0..LEVELS).map(level).collect(), &self.whitening)
     }
 }
 

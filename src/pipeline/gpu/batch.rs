@@ -59,6 +59,7 @@ pub struct Batch<'a> {
     spacing: usize,
     layers: Vec<prepare::gpu::Brick<'a>>,
     wavelets: Vec<wavelet::gpu::Plane<'a>>,
+    thinned: Vec<Task>,
     quantized: Vec<Task>,
     whitened: Vec<(Block, Whitening)>,
     predicted: Vec<predict::gpu::Plane>,
@@ -114,15 +115,19 @@ impl<'a> Batch<'a> {
     fn add_plane(&mut self, mut block: Block, transform: &'a Transform, tuning: coder::Tuning) {
         let places = transform.bands(block.dims());
         let bands = places.iter().map(|place| block.part(place.origin, place.dims));
+        self.whitened.extend(bands.zip(transform.whitening().iter().copied()));
         match transform {
-            Transform::Wavelet { levels, whitening } => {
+            Transform::Wavelet { levels, .. } => {
                 self.wavelets.push(wavelet::gpu::Plane { block, levels });
-                self.whitened.extend(bands.zip(whitening.iter().copied()));
             }
             Transform::Quantized(quantized) => {
                 self.wavelets.push(wavelet::gpu::Plane { block, levels: &quantized.levels });
-                self.quantized.extend(band_tasks(transform, block, block));
-                self.whitened.extend(bands.zip([Whitening::SMOOTH]));
+                let mut source = block;
+                if quantized.is_thinned {
+                    source = block.moved(self.spacing);
+                    self.thinned.extend(band_tasks(transform, block, source));
+                }
+                self.quantized.extend(band_tasks(transform, source, block));
             }
             &Transform::Predict(predictor) => {
                 let residuals = block.moved(self.spacing);
@@ -159,6 +164,7 @@ impl<'a> Batch<'a> {
             &self.each_corrected(|own| copy(own.plane, own.decoded.block)),
         );
         wavelet::gpu::forward(recorder, words, &self.wavelets, self.spacing);
+        quantize::gpu::thin(recorder, words, &self.thinned);
         quantize::gpu::forward(recorder, words, &self.quantized);
 
         quantize::gpu::inverse(

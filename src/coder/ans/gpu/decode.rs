@@ -1,7 +1,7 @@
 //! Records the decoding of many planes.
 
-use super::Plane;
 use super::lanes::{CURSOR_ITEMS, Room, Schedule};
+use super::{Plane, transpose};
 use crate::Result;
 use crate::coder::ans::broken_stream;
 use crate::coder::ans::frame::Frame;
@@ -33,7 +33,7 @@ pub fn decode(
     let (mut schedule, mut all_bytes, mut lengths, mut position) =
         (Schedule::default(), Vec::new(), Vec::new(), 0);
     for (number, (plane, chunks)) in planes.iter().zip(chunks).enumerate() {
-        let read = Frame::read(&plane.places, chunks, plane.block.word_bits());
+        let read = Frame::read(&transpose::places(&plane.places), chunks, plane.block.word_bits());
         let (frame, streams) = read.map_err(|error| (number, error))?;
         let mut rooms = Vec::new();
         for bytes in streams {

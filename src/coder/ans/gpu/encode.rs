@@ -2,11 +2,14 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Plane;
 use super::lanes::{CURSOR_ITEMS, Room, Schedule};
+use super::{Plane, coded_band, transpose};
 use crate::coder::ans::blocks::Blocks;
 use crate::coder::ans::frame::Frame;
-use crate::coder::ans::model::{CLASSES, INLINE_BITS, LANES, SLOTS, TOKENS, raw_bits};
+use crate::coder::ans::model::{
+    HISTOGRAM_ITEMS, INLINE_BITS, LANES, SLOTS, TOKENS, group_starts, raw_bits,
+};
+use crate::coder::ans::tables::Tables;
 use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
 use crate::volume::Block;
 use crate::{Error, Result};
@@ -27,7 +30,6 @@ const PACK: Kernel = Kernel {
     buffers: &[Access::Write, Access::Read, Access::Write],
 };
 const PACK_THREADS: usize = 256;
-const HISTOGRAM_ITEMS: usize = CLASSES * TOKENS;
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -51,7 +53,7 @@ struct PackJob {
 
 /// The recorded first pass.
 pub struct Surveying<'a> {
-    /// For each plane, its histogram and then each band's block flags.
+    /// For each plane, its histograms and then each band's block flags.
     pub survey: Buffer<u32>,
     planes: &'a [Plane],
     symbol_distance: usize,
@@ -77,9 +79,12 @@ pub fn survey<'a>(
 ) -> Surveying<'a> {
     let (mut jobs, mut items) = (Jobs::default(), 0);
     for plane in planes {
-        let histogram = items as u32;
-        items += HISTOGRAM_ITEMS;
-        for band in (0..plane.places.len()).map(|index| plane.band(index)) {
+        let (first_histogram, starts) = (items, group_starts(&plane.places));
+        items += starts.len() * HISTOGRAM_ITEMS;
+        for index in 0..plane.places.len() {
+            let (band, group) =
+                (coded_band(plane, index), starts.partition_point(|&start| start <= index) - 1);
+            let histogram = (first_histogram + group * HISTOGRAM_ITEMS) as u32;
             let groups = Blocks::empty(band.dims()).coded.len().div_ceil(32);
             jobs.push(
                 groups,
@@ -112,11 +117,15 @@ impl<'a> Surveying<'a> {
             (Schedule::default(), Jobs::default(), Vec::new());
         let (mut spilled_items, mut packed_items) = (0, 0);
         for plane in self.planes {
-            let histogram = survey.split_off(..HISTOGRAM_ITEMS).unwrap_or_default();
+            let places = transpose::places(&plane.places);
+            let starts = group_starts(&places);
+            let histograms = survey.split_off(..starts.len() * HISTOGRAM_ITEMS).unwrap_or_default();
             let blocks =
-                plane.places.iter().map(|place| read_flags(Blocks::empty(place.dims), &mut survey));
-            let frame = Frame::plan(&plane.places, histogram, blocks.collect());
-            let most_words = most_words(&frame, histogram);
+                places.iter().map(|place| read_flags(Blocks::empty(place.dims), &mut survey));
+            let frame = Frame::plan(&places, histograms, blocks.collect());
+            let groups = starts.iter().zip(histograms.chunks(HISTOGRAM_ITEMS));
+            let most_words: usize =
+                groups.map(|(&band, counts)| most_words(tables_at(&frame, band), counts)).sum();
             let share = most_words.div_ceil(2) + frame.streams.len();
             let mut rooms = Vec::new();
             for (index, stream) in frame.streams.iter().enumerate() {
@@ -188,12 +197,17 @@ fn read_flags(mut blocks: Blocks, survey: &mut &[u32]) -> Blocks {
     blocks
 }
 
-/// A bound on the words that a plane's streams spill. Rounding in a step multiplies the state by
+fn tables_at(frame: &Frame, band: usize) -> &Tables {
+    let stream = frame.streams.iter().rfind(|stream| stream.bands[0] <= band);
+    &frame.tables[stream.map_or(0, |stream| stream.tables)]
+}
+
+/// A bound on the words that a group's symbols spill. Rounding in a step multiplies the state by
 /// at most `1 + 1/q` beyond its ideal growth, where `q`, the least quotient, halves with each raw bit.
-fn most_words(frame: &Frame, histogram: &[u32]) -> usize {
+fn most_words(tables: &Tables, histogram: &[u32]) -> usize {
     let mut bits = 0.0;
-    for (class, counts) in histogram.chunks(TOKENS).enumerate().take(frame.tables.class_count()) {
-        for (token, (share, &count)) in frame.tables.shares(class).iter().zip(counts).enumerate() {
+    for (class, counts) in histogram.chunks(TOKENS).enumerate().take(tables.class_count()) {
+        for (token, (share, &count)) in tables.shares(class).iter().zip(counts).enumerate() {
             let least_quotient = f64::from(1 << INLINE_BITS.saturating_sub(raw_bits(token)));
             let later_phases = raw_bits(token).saturating_sub(INLINE_BITS).div_ceil(16);
             let growth =

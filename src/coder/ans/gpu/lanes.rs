@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Plane;
+use super::{Plane, coded_band};
 use crate::coder::ans::frame::Frame;
 use crate::coder::ans::model::{LANES, SLOTS, TOKENS, raw_bits, raw_parts};
+use crate::coder::ans::tables::Tables;
 use crate::gpu::Jobs;
 use crate::volume::Block;
 
@@ -55,13 +56,14 @@ impl Schedule {
         rooms: &[Room],
         symbol_distance: Option<usize>,
     ) {
-        let table = self.add_table(frame);
-        let most_raw_bits = raw_bits(frame.tables.token_count().saturating_sub(1));
-        let phases = 1 + raw_parts(most_raw_bits)[1..].iter().filter(|&&bits| bits > 0).count();
+        let positions: Vec<_> = frame.tables.iter().map(|tables| self.add_tables(tables)).collect();
         for (stream, room) in frame.streams.iter().zip(rooms) {
+            let (tables, table) = (&frame.tables[stream.tables], positions[stream.tables]);
+            let most_raw_bits = raw_bits(tables.token_count().saturating_sub(1));
+            let phases = 1 + raw_parts(most_raw_bits)[1..].iter().filter(|&&bits| bits > 0).count();
             let mut pieces = Vec::new();
             for &index in &stream.bands {
-                let (band, flags) = (plane.band(index), self.model.len() as u32);
+                let (band, flags) = (coded_band(plane, index), self.model.len() as u32);
                 let pack = |flags: &[bool]| {
                     flags.iter().rev().fold(0, |bits, &flag| bits << 1 | u32::from(flag))
                 };
@@ -73,7 +75,7 @@ impl Schedule {
                     symbols: band.moved(symbol_distance.unwrap_or(0)),
                     flags,
                     table,
-                    classes: frame.tables.class_count() as u32,
+                    classes: tables.class_count() as u32,
                     phases: phases as u32,
                     cursor: (self.streams * CURSOR_ITEMS) as u32,
                     lanes: stream.lanes as u32,
@@ -95,13 +97,13 @@ impl Schedule {
         }
     }
 
-    fn add_table(&mut self, frame: &Frame) -> u32 {
+    fn add_tables(&mut self, tables: &Tables) -> u32 {
         let position = self.model.len() as u32;
-        for class in 0..frame.tables.class_count() {
+        for class in 0..tables.class_count() {
             let mut starts = [SLOTS as u32; TOKENS];
             starts
                 .iter_mut()
-                .zip(frame.tables.shares(class))
+                .zip(tables.shares(class))
                 .for_each(|(start, share)| *start = share.start);
             self.model.extend(starts.as_chunks().0.iter().map(|[even, odd]| even | odd << 16));
         }

@@ -8,4 +8,12 @@ mod lanes;
 pub use decode::decode;
 pub use encode::survey;
 
-pub use crate::coder::gpu::Plane;
+use super::transpose;
+use crate::coder::gpu::Plane;
+use crate::volume::Block;
+
+/// A band as it is coded.
+fn coded_band(plane: &Plane, index: usize) -> Block {
+    let band = plane.band(index);
+    if transpose::applies(&plane.places[index]) { band.transposed() } else { band }
+}

@@ -6,7 +6,7 @@ use super::context::{CLASS_SHIFT, Magnitudes};
 use super::entries::{EncodeEntries, SYMBOLS};
 use super::{Lanes, Pair, STEP_WORDS, Scratch};
 use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
-use crate::coder::ans::model::{LANES, LOWEST_STATE, TOKENS};
+use crate::coder::ans::model::{HISTOGRAM_ITEMS, LANES, LOWEST_STATE, TOKENS};
 use crate::volume::run::{
     RUN, Run, first_lanes, float_bits, is_zero, load, shift_unsigned, splat, store, zigzag,
 };
@@ -22,7 +22,8 @@ pub struct Step<W> {
 }
 
 pub struct Survey {
-    pub histogram: Vec<u32>,
+    /// One for each group of bands.
+    pub histograms: Vec<u32>,
     pub blocks: Vec<Blocks>,
     /// Where each band's steps begin, and where the last band's end.
     pub first_steps: Vec<usize>,
@@ -30,7 +31,12 @@ pub struct Survey {
 
 /// The first pass. It leaves the steps in `scratch`.
 #[inline(always)]
-pub fn survey<S: Simd, W: Word>(simd: S, bands: &[Grid<W>], scratch: &mut Scratch<W>) -> Survey {
+pub fn survey<S: Simd, W: Word>(
+    simd: S,
+    bands: &[&Grid<W>],
+    group_starts: &[usize],
+    scratch: &mut Scratch<W>,
+) -> Survey {
     let Scratch { magnitudes, steps, .. } = scratch;
     let (mut blocks, mut first_steps) = (Vec::new(), vec![0]);
     for band in bands {
@@ -40,7 +46,8 @@ pub fn survey<S: Simd, W: Word>(simd: S, bands: &[Grid<W>], scratch: &mut Scratc
     steps.reserve(blocks.iter().map(|blocks| blocks.coded.len() * BLOCK_ROWS).sum());
     // Neighbouring lanes often hit the same counter; two copies keep them from waiting.
     let mut counters: Box<[[u32; 2]; SYMBOLS]> = bytemuck::zeroed_box();
-    for (band, blocks) in bands.iter().zip(&mut blocks) {
+    let mut histograms = Vec::with_capacity(group_starts.len() * HISTOGRAM_ITEMS);
+    for (index, (band, blocks)) in bands.iter().zip(&mut blocks).enumerate() {
         let [depth, height, width] = band.dims();
         let mut magnitudes = Magnitudes::new(magnitudes, band.dims());
         for z in 0..depth {
@@ -71,12 +78,12 @@ pub fn survey<S: Simd, W: Word>(simd: S, bands: &[Grid<W>], scratch: &mut Scratc
             magnitudes.next_slice();
         }
         first_steps.push(steps.len());
+        if index + 1 == bands.len() || group_starts.contains(&(index + 1)) {
+            histograms.extend(counters[..HISTOGRAM_ITEMS].iter().map(|[even, odd]| even + odd));
+            counters.fill([0; 2]);
+        }
     }
-    Survey {
-        histogram: counters.iter().map(|[even, odd]| even + odd).collect(),
-        blocks,
-        first_steps,
-    }
+    Survey { histograms, blocks, first_steps }
 }
 
 /// Lanes from `count` on are zero.

@@ -13,7 +13,7 @@ use entries::{DecodeEntries, DecodeTable, EncodeEntries, encode_entries};
 use fearless_simd::Simd;
 
 use super::frame::Frame;
-use super::model::LANES;
+use super::model::{LANES, group_starts};
 use crate::Result;
 use crate::cpu::{Isa, vectorized};
 use crate::volume::run::Run;
@@ -79,15 +79,25 @@ macro_rules! with_lanes {
     };
 }
 
+#[inline(never)]
+pub fn survey<W: Word>(
+    isa: Isa,
+    bands: &[&Grid<W>],
+    group_starts: &[usize],
+    scratch: &mut Scratch<W>,
+) -> encode::Survey {
+    vectorized!(isa, simd => encode::survey(simd, bands, group_starts, scratch))
+}
+
 pub fn encode<W: Word>(
     isa: Isa,
     places: &[Subband],
-    bands: &[Grid<W>],
+    bands: &[&Grid<W>],
     scratch: &mut Scratch<W>,
 ) -> Vec<Vec<u8>> {
-    let survey = vectorized!(isa, simd => encode::survey(simd, bands, scratch));
-    let frame = Frame::plan(places, &survey.histogram, survey.blocks);
-    let table = encode_entries(&frame.tables);
+    let survey = survey(isa, bands, &group_starts(places), scratch);
+    let frame = Frame::plan(places, &survey.histograms, survey.blocks);
+    let tables: Vec<_> = frame.tables.iter().map(encode_entries).collect();
     let Scratch { steps, words, .. } = scratch;
     let mut end = encode::reserve::<W>(steps.len(), frame.streams.len(), words);
     let mut spans = Vec::new();
@@ -95,7 +105,7 @@ pub fn encode<W: Word>(
         let last_band = stream.bands[stream.bands.len() - 1];
         let steps = &steps[survey.first_steps[stream.bands[0]]..survey.first_steps[last_band + 1]];
         let words = &mut words[..end];
-        let start = with_lanes!(isa, simd, lanes => encode::stream(simd, lanes, stream.lanes, steps, &table, words));
+        let start = with_lanes!(isa, simd, lanes => encode::stream(simd, lanes, stream.lanes, steps, &tables[stream.tables], words));
         spans.push(start..end);
         end = start;
     }
@@ -109,14 +119,17 @@ pub fn decode<W: Word>(
     bands: &mut [Grid<W>],
     scratch: &mut Scratch<W>,
 ) -> Result<()> {
-    vectorized!(isa, _ => scratch.table.load(&frame.tables));
     for (band, blocks) in bands.iter_mut().zip(&frame.blocks) {
         if blocks.coded_count() == 0 {
             band.padded_mut().fill(W::ZERO);
         }
     }
-    for (stream, bytes) in frame.streams.iter().zip(streams) {
-        with_lanes!(isa, simd, lanes => decode::stream(simd, lanes, frame, stream, bytes, bands, scratch))?;
+    let mut streams = streams.iter();
+    for (tables, run) in frame.runs() {
+        vectorized!(isa, _ => scratch.table.load(tables));
+        for (stream, bytes) in run.iter().zip(&mut streams) {
+            with_lanes!(isa, simd, lanes => decode::stream(simd, lanes, frame, stream, bytes, bands, scratch))?;
+        }
     }
     Ok(())
 }

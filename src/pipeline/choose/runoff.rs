@@ -1,0 +1,186 @@
+//! Settles between transforms with the `ans` coder's own model, on large tiles. The quick estimate
+//! cannot see a skewed sign or a lattice of values, which decide at a few bits per word.
+
+use crate::coder::ans;
+use crate::cpu::Isa;
+use crate::pipeline::cpu::Buffers;
+use crate::pipeline::plan::{MOST_Z_LEVELS, Transform};
+use crate::pipeline::planes;
+use crate::volume::{Dims, Grid, Word};
+use crate::wavelet::{Filter, Level, Prediction, Subband};
+use crate::whiten::{self, Whitening};
+
+/// Smaller bands of a tile say too little about their weights.
+const FEWEST_WHITENED_WORDS: usize = 256;
+/// What a band's weights must save on the tiles to be more than chance.
+const LEAST_WHITENING_BITS: f64 = 48.0;
+
+pub struct Runoff<'a, W: Word> {
+    isa: Isa,
+    /// Those of the whole plane.
+    dims: Dims,
+    tiles: Vec<Grid<W>>,
+    buffers: &'a mut Buffers<W>,
+}
+
+#[derive(Clone)]
+struct Entry {
+    transform: Transform,
+    bits: f64,
+}
+
+impl<'a, W: Word> Runoff<'a, W> {
+    /// `stack` holds `count` tiles, one behind the other.
+    pub fn new(
+        isa: Isa,
+        dims: Dims,
+        stack: Grid<W>,
+        count: usize,
+        buffers: &'a mut Buffers<W>,
+    ) -> Self {
+        let ([slices, height, width], pool) = (stack.dims(), &mut buffers.pool);
+        let depth = slices / count;
+        let cut = |tile: usize| {
+            let mut grid = pool.take([depth, height, width]);
+            grid.padded_mut()
+                .copy_from_slice(&stack.words()[stack.span(tile * depth..(tile + 1) * depth)]);
+            grid
+        };
+        let tiles = (0..count).map(cut).collect();
+        pool.give([stack]);
+        Self { isa, dims, tiles, buffers }
+    }
+
+    /// The cheapest of `candidates`, of which there is at least one.
+    pub fn cheapest(&mut self, mut candidates: Vec<Transform>) -> Transform {
+        if candidates.len() == 1 {
+            return candidates.remove(0);
+        }
+        let entries = candidates.into_iter().map(|transform| self.enter(transform));
+        entries.reduce(Entry::or_cheaper).expect("there is a candidate").transform
+    }
+
+    /// Improves one choice at a time, from the levels that the quick estimate found best.
+    pub fn search_levels(&mut self, start: &[Level], may_lift_z: bool) -> Transform {
+        let mut best = self.enter(Transform::wavelet(start.to_vec(), &[]));
+        let along_z = start[0].along_z.unwrap_or(Filter::CDF_5_3);
+        for count in (0..=MOST_Z_LEVELS).filter(|_| may_lift_z) {
+            self.improve(&mut best, |index, level| {
+                level.along_z = (index < count).then_some(along_z)
+            });
+        }
+        for chosen in [0..1, 1..2, 2..start.len()] {
+            let current = best.transform.levels()[chosen.start].in_plane;
+            for filter in neighbours(current) {
+                self.improve(&mut best, |index, level| {
+                    if chosen.contains(&index) {
+                        level.in_plane = filter;
+                    }
+                });
+            }
+        }
+        for filter in neighbours(along_z) {
+            self.improve(&mut best, |_, level| level.along_z = level.along_z.and(Some(filter)));
+        }
+        let whitening = self.whitening(&best.transform);
+        Transform::Wavelet { levels: best.transform.levels().to_vec(), whitening }
+    }
+
+    /// The best weights for each band of a transform that whitens only its low band so far.
+    pub fn whitening(&mut self, transform: &Transform) -> Vec<Whitening> {
+        let places = transform.bands(self.tiles[0].dims());
+        let mut by_band = vec![Vec::new(); places.len()];
+        for (index, band) in self.bands(transform).into_iter().enumerate() {
+            by_band[index % places.len()].push(band);
+        }
+        let mut weights = vec![Whitening::SMOOTH];
+        for (place, bands) in places.iter().zip(&by_band).skip(1) {
+            let is_large = place.dims.iter().product::<usize>() >= FEWEST_WHITENED_WORDS;
+            weights.push(if is_large {
+                self.band_whitening(*place, bands)
+            } else {
+                Whitening::NONE
+            });
+        }
+        self.buffers.pool.give(by_band.into_iter().flatten());
+        weights
+    }
+
+    fn band_whitening(&mut self, place: Subband, bands: &[Grid<W>]) -> Whitening {
+        let slices =
+            bands.iter().flat_map(|band| (0..place.dims[0]).step_by(3).map(move |z| (band, z)));
+        let Whitening { beside, above } = whiten::fit(slices);
+        // Rounding hides a weight from the smallest words, so a larger one can do better.
+        let larger = |weight: i8| weight + weight / 2;
+        let mut options = vec![(0, 0)];
+        for option in [(beside, above), (beside, 0), (0, above), (larger(beside), larger(above))] {
+            if !options.contains(&option) {
+                options.push(option);
+            }
+        }
+        if options.len() == 1 {
+            return Whitening::NONE;
+        }
+        let (places, mut best) = (vec![place; bands.len()], (f64::INFINITY, Whitening::NONE));
+        for weights in options.into_iter().map(|(beside, above)| Whitening { beside, above }) {
+            let Buffers { pool, coder } = &mut *self.buffers;
+            let mut copies = Vec::from_iter(bands.iter().map(|band| pool.copy_of(band)));
+            copies.iter_mut().for_each(|band| whiten::forward(self.isa, band, weights));
+            let handicap = if weights == Whitening::NONE { 0.0 } else { LEAST_WHITENING_BITS };
+            let bits = ans::symbol_bits(self.isa, &places, &copies, &mut coder.ans) + handicap;
+            pool.give(copies);
+            if bits < best.0 {
+                best = (bits, weights);
+            }
+        }
+        best.1
+    }
+
+    fn improve(&mut self, best: &mut Entry, change: impl Fn(usize, &mut Level)) {
+        let mut levels = best.transform.levels().to_vec();
+        levels.iter_mut().enumerate().for_each(|(index, level)| change(index, level));
+        if levels != best.transform.levels() {
+            *best = best.clone().or_cheaper(self.enter(Transform::wavelet(levels, &[])));
+        }
+    }
+
+    /// Those of every tile in turn.
+    fn bands(&mut self, transform: &Transform) -> Vec<Grid<W>> {
+        let pool = &mut self.buffers.pool;
+        let forward = |tile| planes::forward(self.isa, pool.copy_of(tile), transform, pool).0;
+        self.tiles.iter().flat_map(forward).collect()
+    }
+
+    fn enter(&mut self, transform: Transform) -> Entry {
+        let (bands, tile) = (self.bands(&transform), self.tiles[0].dims());
+        let places = transform.bands(tile).repeat(self.tiles.len());
+        let bits = ans::symbol_bits(self.isa, &places, &bands, &mut self.buffers.coder.ans);
+        self.buffers.pool.give(bands);
+        let [whole, tile] = [self.dims, tile].map(|dims| dims.iter().product::<usize>() as f64);
+        let scale = whole / tile / self.tiles.len() as f64;
+        Entry { bits: bits * scale + ans::state_bits(&transform.bands(self.dims)), transform }
+    }
+}
+
+impl<W: Word> Drop for Runoff<'_, W> {
+    fn drop(&mut self) {
+        self.buffers.pool.give(self.tiles.drain(..));
+    }
+}
+
+impl Entry {
+    fn or_cheaper(self, other: Self) -> Self {
+        if other.bits < self.bits { other } else { self }
+    }
+}
+
+/// The next shorter and longer filters, and the same with or without its update.
+fn neighbours(filter: Filter) -> Vec<Filter> {
+    let Filter::Interpolating { prediction, update } = filter else { return Vec::new() };
+    let lengths = [(prediction as usize).wrapping_sub(1), prediction as usize + 1];
+    let others = lengths.into_iter().filter_map(|length| Prediction::ALL.get(length));
+    others
+        .map(|&other| Filter::new(other, update))
+        .chain([Filter::new(prediction, !update)])
+        .collect()
+}
