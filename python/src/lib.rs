@@ -1,0 +1,28 @@
+//! The native half of the Python package. `voxwave/_native.pyi` describes it to Python.
+
+#[macro_use]
+mod arrays;
+
+mod decode;
+mod describe;
+mod device;
+mod encode;
+mod error;
+mod interrupt;
+
+use pyo3::prelude::*;
+
+#[pymodule(name = "_native")]
+fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let py = module.py();
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add("DeviceError", py.get_type::<error::DeviceError>())?;
+    module.add("FormatError", py.get_type::<error::FormatError>())?;
+    module.add_class::<decode::Reader>()?;
+    module.add_class::<describe::Description>()?;
+    module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
+    module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
+    module.add_function(wrap_pyfunction!(encode::check, module)?)?;
+    module.add_function(wrap_pyfunction!(encode::compress, module)?)?;
+    module.add_function(wrap_pyfunction!(encode::save, module)?)
+}

@@ -1,0 +1,13 @@
+"""Wavelet compression of images and volumes, with the same bytes on every CPU and GPU.
+
+>>> import numpy as np, voxwave
+>>> scan = np.arange(60_000, dtype=np.uint16).reshape(6, 100, 100)
+>>> np.array_equal(voxwave.decompress(voxwave.compress(scan)), scan)
+True
+"""
+
+from ._coding import compress, decompress, save
+from ._lazy import LazyArray, open
+from ._native import DeviceError, FormatError, __version__
+
+__all__ = ["DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "open", "save"]

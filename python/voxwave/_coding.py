@@ -1,0 +1,170 @@
+"""Compression and decompression of whole arrays."""
+
+import os
+from collections.abc import Sequence
+from mmap import mmap
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._samples import Array, dtype_of, is_usable_in_place, prepare, shape_of, stored_view
+from ._settings import Coder, Device, Placement, Settings, place
+
+Data: TypeAlias = bytes | bytearray | memoryview | mmap | NDArray[np.uint8]
+
+
+def compress(
+    array: ArrayLike,
+    *,
+    max_error: float | None = None,
+    max_relative_error: float | None = None,
+    psnr: float | None = None,
+    bits_per_sample: float | None = None,
+    fill_value: float | None = None,
+    coder: Coder | None = None,
+    effort: int | None = None,
+    code_block: Sequence[int] | None = None,
+    channels_last: bool | None = None,
+    device: Device = "auto",
+    threads: int | None = None,
+) -> bytes:
+    """Compresses an array into the bytes of a `.vxw` file; losslessly, unless one of the four modes is given.
+
+    Args:
+        array: 1 to 8 axes, slowest first, with any strides and byte order. Do not write to it meanwhile.
+        max_error: No sample moves further than this.
+        max_relative_error: The same, as a share of the value range.
+        psnr: At least this peak signal-to-noise ratio, in dB.
+        bits_per_sample: The result is no larger than this.
+        fill_value: Marks missing data. It comes back exactly, as NaN and infinities do.
+        coder: The entropy coder; `ans` by default.
+        effort: 1 is the fastest and 3 the smallest; 2 by default.
+        code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
+        channels_last: Whether the last axis holds channels. By default it does if there are three
+            or more axes and it is at most 4 long.
+        device: Where the work runs. The bytes are the same everywhere.
+        threads: The most CPU threads; one per core by default.
+
+    Raises:
+        TypeError: The dtype cannot be stored.
+        ValueError: The array is empty, or a setting is invalid.
+        DeviceError: There is no GPU, or it failed.
+    """
+    settings = Settings(
+        max_error=max_error,
+        max_relative_error=max_relative_error,
+        psnr=psnr,
+        bits_per_sample=bits_per_sample,
+        fill_value=fill_value,
+        coder=coder,
+        effort=effort,
+        code_block=_sides(code_block),
+        channels_last=channels_last,
+    )
+    return encode(array, settings, place(device, threads))
+
+
+def save(
+    path: str | os.PathLike[str],
+    array: ArrayLike,
+    *,
+    spacing: Sequence[float] | None = None,
+    unit: str | None = None,
+    affine: ArrayLike | None = None,
+    overwrite: bool = True,
+    max_error: float | None = None,
+    max_relative_error: float | None = None,
+    psnr: float | None = None,
+    bits_per_sample: float | None = None,
+    fill_value: float | None = None,
+    coder: Coder | None = None,
+    effort: int | None = None,
+    code_block: Sequence[int] | None = None,
+    channels_last: bool | None = None,
+    device: Device = "auto",
+    threads: int | None = None,
+) -> None:
+    """Compresses an array into a `.vxw` file, which appears whole or not at all.
+
+    Args:
+        spacing: The distances between samples along z, y and x, or along y and x.
+        unit: That of `spacing` and `affine`: "m", "mm" or "um".
+        affine: The 4 x 4 matrix from (x, y, z, 1) to a position, as in NIfTI. It implies the spacing.
+        overwrite: If false, an existing file raises `FileExistsError`.
+
+    The other arguments are those of `compress`.
+    """
+    if affine is not None and np.shape(affine) != (4, 4):
+        raise ValueError(f"the affine has the shape {np.shape(affine)}, not (4, 4)")
+    settings = Settings(
+        max_error=max_error,
+        max_relative_error=max_relative_error,
+        psnr=psnr,
+        bits_per_sample=bits_per_sample,
+        fill_value=fill_value,
+        coder=coder,
+        effort=effort,
+        code_block=_sides(code_block),
+        channels_last=channels_last,
+        spacing=None if spacing is None else [float(step) for step in spacing],
+        unit=unit,
+        affine=None if affine is None else np.asarray(affine, dtype=float).tolist(),
+    )
+    _native.save(os.fsdecode(path), overwrite, *prepare(array, settings), place(device, threads))
+
+
+def decompress(data: Data, *, out: Array | None = None, device: Device = "auto", threads: int | None = None) -> Array:
+    """Decodes the bytes of a `.vxw` file.
+
+    Args:
+        data: Any contiguous buffer.
+        out: An array of the stored shape and dtype to fill and return, with any strides and byte
+            order. Leave it alone meanwhile. After an error it may be partly written.
+        device: Where the work runs. The samples are the same everywhere.
+        threads: The most CPU threads; one per core by default.
+
+    Raises:
+        FormatError: The data is damaged, truncated or foreign.
+        TypeError, ValueError: `out` has another dtype or shape, or is read-only.
+        DeviceError: There is no GPU, or it failed.
+    """
+    stream, placement = as_bytes(data), place(device, threads)
+    description = _native.describe(stream)
+    dtype = dtype_of(description)
+    shape = shape_of(description.shape, dtype)
+    if out is None:
+        out = np.empty(shape, dtype)
+    elif not isinstance(out, np.ndarray) or out.dtype.newbyteorder("=") != dtype:
+        raise TypeError(f"out must be an array of {dtype}, not {getattr(out, 'dtype', type(out).__name__)}")
+    elif out.shape != shape:
+        raise ValueError(f"the stored shape is {shape}, but out has {out.shape}")
+    elif not out.flags.writeable:
+        raise ValueError("out is read-only")
+    elif not is_usable_in_place(out) or _may_overlap_itself(out) or np.may_share_memory(out, stream):
+        out[...] = decompress(stream, device=device, threads=threads)
+        return out
+    _native.decompress_into(stream, stored_view(np.asarray(out)), placement)
+    return out
+
+
+def encode(array: ArrayLike, settings: Settings, placement: Placement) -> bytes:
+    return _native.compress(*prepare(array, settings), placement)
+
+
+def as_bytes(data: Data) -> NDArray[np.uint8]:
+    return np.frombuffer(data, np.uint8)
+
+
+def _sides(code_block: Sequence[int] | None) -> str | None:
+    return None if code_block is None else "x".join(map(str, code_block))
+
+
+def _may_overlap_itself(array: Array) -> bool:
+    reach = array.itemsize
+    for stride, length in sorted(zip(map(abs, array.strides), array.shape, strict=True)):
+        if length > 1 and stride < reach:
+            return True
+        reach += stride * (length - 1)
+    return False

@@ -1,0 +1,150 @@
+"""An array that is decoded only where it is indexed."""
+
+import copy
+import math
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ._file import File
+from ._indexing import Box, select
+from ._samples import Array, dtype_of, shape_of
+from ._settings import Device, Placement, place
+
+
+class LazyArray:
+    """One resolution level of a `.vxw` file, as `voxwave.open` returns it.
+
+    Indexing follows NumPy, returns a NumPy array and reads only the bricks that it touches. Threads
+    can share it. A pickle holds its location, which the receiving process must be able to read.
+
+    Attributes:
+        dtype: The type of the samples.
+        level: 0 for the full resolution. Level K has ceil(n / 2**K) samples along z, y and x.
+        unit: That of `spacing` and `affine`: "m", "mm", "um" or None.
+        scaling: The (slope, intercept) from stored to real values: none, one for the volume, or one
+            for each slice of level 0. Samples are returned as stored.
+        channels_last: Whether the last axis holds channels.
+        coder: The entropy coder's name.
+        mode: "lossless", "max-error", "max-relative-error", "psnr" or "bits-per-sample".
+        max_error: How far a sample of level 0 can be from its original, if the mode bounds that.
+    """
+
+    def __init__(self, file: File, placement: Placement) -> None:
+        reader = file.reader()
+        stream = reader.describe()
+        self.dtype = dtype_of(stream)
+        self.level = 0
+        self.unit = stream.unit
+        self.scaling = tuple((slope, intercept) for slope, intercept in stream.scaling)
+        self.channels_last = stream.channels_last and self.dtype.kind != "c"
+        self.coder, self.mode, self.max_error = stream.coder, stream.mode, stream.max_error
+        self._file, self._placement = file, placement
+        self._shapes = list(dict.fromkeys(shape_of(shape, self.dtype) for shape in reader.level_shapes()))
+        self._brick, self._spacing, self._affine = stream.brick_shape, stream.spacing, stream.affine
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The length of each axis, slowest first."""
+        return self._shapes[self.level]
+
+    @property
+    def ndim(self) -> int:
+        """The number of axes."""
+        return len(self.shape)
+
+    @property
+    def size(self) -> int:
+        """The number of samples."""
+        return math.prod(self.shape)
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the decoded samples."""
+        return self.size * self.dtype.itemsize
+
+    @property
+    def chunks(self) -> tuple[int, ...]:
+        """The smallest box that holds whole bricks. Dask aligns its chunks with it."""
+        frames, *spatial, channels = self._brick
+        sides = [1] * self.ndim + [frames] + [side // math.gcd(side, 2**self.level) for side in spatial]
+        sides = (sides + [channels] * self.channels_last)[-self.ndim :]
+        return tuple(map(min, sides, self.shape))
+
+    @property
+    def levels(self) -> list["LazyArray"]:
+        """Every level of the file, finest first, each smaller than the one before."""
+        levels = [copy.copy(self) for _ in self._shapes]
+        for number, level in enumerate(levels):
+            level.level = number
+        return levels
+
+    @property
+    def spacing(self) -> tuple[float, ...] | None:
+        """The distances between this level's samples along z, y and x, or as many of the last as are known."""
+        return tuple(step * 2**self.level for step in self._spacing) or None
+
+    @property
+    def affine(self) -> NDArray[np.float64] | None:
+        """The 4 x 4 matrix from this level's (x, y, z, 1) to a right-anterior-superior position, as in NIfTI."""
+        return None if self._affine is None else np.array(self._affine) * np.array([2.0**self.level] * 3 + [1.0])
+
+    def __getitem__(self, key: Any) -> Any:
+        return select(key, self.shape, self.chunks, self.dtype, self._read)
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __iter__(self) -> Iterator[Any]:
+        step = self.chunks[0]
+        for start in range(0, len(self), step):
+            yield from self[start : start + step]
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> Array:
+        if copy is False:
+            raise ValueError("compressed samples cannot be viewed without decoding them into a copy")
+        return np.asarray(self[...], dtype)
+
+    def close(self) -> None:
+        """Lets go of the file, for all levels. Indexing opens it again."""
+        self._file.close()
+
+    def __enter__(self) -> "LazyArray":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __dask_tokenize__(self) -> object:
+        return ("voxwave", self._file.token, self.level)
+
+    def __repr__(self) -> str:
+        return f"<voxwave.LazyArray {self._file.location!r} shape={self.shape} dtype={self.dtype} level={self.level}>"
+
+    def _read(self, box: Box) -> Array:
+        if self.dtype.kind == "c":
+            return self._file.reader().read(self.level, [*box, (0, 2)], self._placement).view(self.dtype)[..., 0]
+        return self._file.reader().read(self.level, box, self._placement).view(self.dtype)
+
+
+def open(
+    path_or_url: str | os.PathLike[str], *, level: int = 0, device: Device = "auto", threads: int | None = None
+) -> LazyArray:
+    """Opens a `.vxw` file or an HTTP(S) URL of one, and reads only its header, index and preview.
+
+    Args:
+        level: The resolution level; each halves z, y and x.
+        device: Where regions are decoded.
+        threads: The most CPU threads for one read; one per core by default.
+
+    Raises:
+        OSError: The file or the server cannot be read.
+        FormatError: The file is damaged, truncated or foreign.
+    """
+    levels = LazyArray(File(path_or_url), place(device, threads)).levels
+    if not 0 <= level < len(levels):
+        raise ValueError(f"there is no level {level}: the file has levels 0 to {len(levels) - 1}")
+    return levels[level]

@@ -1,0 +1,40 @@
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._settings import Placement, Settings
+
+__version__: str
+
+class FormatError(ValueError): ...
+class DeviceError(RuntimeError): ...
+
+class Description:
+    shape: list[int]
+    dtype: str
+    channels_last: bool
+    brick_shape: list[int]
+    compressed_bytes: int
+    coder: str
+    mode: str
+    max_error: float | None
+    spacing: list[float]
+    unit: str | None
+    affine: list[list[float]] | None
+    scaling: list[list[float]]
+    is_complex: bool
+    marks: list[str]
+
+class Reader:
+    def __init__(self, location: str, is_url: bool) -> None: ...
+    def describe(self) -> Description: ...
+    def level_shapes(self) -> list[list[int]]: ...
+    def read(self, level: int, ranges: Sequence[tuple[int, int]], placement: Placement) -> NDArray[Any]: ...
+
+def compress(array: NDArray[Any], settings: Settings, placement: Placement) -> bytes: ...
+def save(path: str, overwrite: bool, array: NDArray[Any], settings: Settings, placement: Placement) -> None: ...
+def describe(data: NDArray[np.uint8]) -> Description: ...
+def decompress_into(data: NDArray[np.uint8], out: NDArray[Any], placement: Placement) -> None: ...
+def check(settings: Settings) -> None: ...

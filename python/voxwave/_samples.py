@@ -1,0 +1,63 @@
+"""Between NumPy's types and the stored ones: booleans are bytes, and complex numbers two channels."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._native import Description
+from ._settings import Settings
+
+Array = NDArray[Any]
+
+BOOLEAN_MARK = "voxwave.boolean"
+_SIZES = {"b": (1,), "i": (1, 2, 4, 8), "u": (1, 2, 4, 8), "f": (4, 8), "c": (8, 16)}
+
+
+def check_dtype(dtype: np.dtype[Any]) -> None:
+    if dtype.itemsize not in _SIZES.get(dtype.kind, ()):
+        raise TypeError(f"cannot compress {dtype}: use bool, an integer type, float32, float64 or their complex types")
+
+
+def stored_view(array: Array) -> Array:
+    """The same memory as stored samples. The array is in the machine's byte order."""
+    if array.dtype.kind == "c":
+        return array[..., np.newaxis].view(array.real.dtype)
+    return array.view(np.uint8) if array.dtype.kind == "b" else array
+
+
+def is_usable_in_place(array: Array) -> bool:
+    return bool(array.dtype.isnative and array.flags.aligned)
+
+
+def prepare(values: ArrayLike, settings: Settings) -> tuple[Array, Settings]:
+    """The stored samples, copied only if they must be, and settings that record their type."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.getmaskarray(values).any():
+        raise TypeError("the mask of a masked array would be lost: pass array.filled(value) and fill_value=value")
+    array = np.asarray(values)
+    check_dtype(array.dtype)
+    if array.ndim == 0:
+        raise ValueError("the array has no axis")
+    if not is_usable_in_place(array):
+        array = array.astype(array.dtype.newbyteorder("="))
+    if array.dtype.kind == "b":
+        if not settings.is_lossless:
+            raise ValueError("booleans are only compressed losslessly")
+        settings = replace(settings, marks=(*settings.marks, BOOLEAN_MARK))
+    elif array.dtype.kind == "c":
+        if settings.channels_last:
+            raise ValueError("complex samples take the axis of channels for their two parts")
+        settings = replace(settings, is_complex=True, channels_last=True)
+    return stored_view(array), settings
+
+
+def dtype_of(stream: Description) -> np.dtype[Any]:
+    stored: np.dtype[Any] = np.dtype(stream.dtype)
+    if stream.is_complex and stored.kind == "f" and stream.channels_last and stream.shape[-1] == 2:
+        return np.dtype(f"c{2 * stored.itemsize}")
+    return np.dtype(bool) if BOOLEAN_MARK in stream.marks and stored == np.uint8 else stored
+
+
+def shape_of(stored_shape: list[int], dtype: np.dtype[Any]) -> tuple[int, ...]:
+    return tuple(stored_shape[:-1] if dtype.kind == "c" else stored_shape)

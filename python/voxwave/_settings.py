@@ -1,0 +1,42 @@
+"""The arguments of a job, in the form that the native module reads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Coder = Literal["ans", "bcwt", "ebcot", "rlh"]
+Device = Literal["auto", "cpu", "gpu", "hybrid"]
+
+
+class Placement(NamedTuple):
+    device: Device
+    threads: int
+
+
+def place(device: Device, threads: int | None) -> Placement:
+    if threads is not None and threads < 1:
+        raise ValueError(f"threads is {threads}, but must be at least 1, or None for one per core")
+    return Placement(device, threads or 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    max_error: float | None = None
+    max_relative_error: float | None = None
+    psnr: float | None = None
+    bits_per_sample: float | None = None
+    fill_value: float | None = None
+    coder: str | None = None
+    effort: int | None = None
+    code_block: str | None = None
+    channels_last: bool | None = None
+    spacing: Sequence[float] | None = None
+    unit: str | None = None
+    affine: Sequence[Sequence[float]] | None = None
+    is_complex: bool = False
+    # The names of empty attachments.
+    marks: tuple[str, ...] = ()
+
+    @property
+    def is_lossless(self) -> bool:
+        return all(mode is None for mode in (self.max_error, self.max_relative_error, self.psnr, self.bits_per_sample))
