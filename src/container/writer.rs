@@ -14,6 +14,8 @@ pub struct Writer<'a> {
     index: Vec<u8>,
     bricks: usize,
     span: Option<Span>,
+    /// Only coarse levels need the span.
+    has_levels: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -24,8 +26,14 @@ impl<'a> Writer<'a> {
     ) -> Result<Self> {
         out.write_all(&SIGNATURE)?;
         out.write_all(&VERSION.to_le_bytes())?;
-        let mut writer =
-            Self { out, position: PREAMBLE_BYTES as u64, index: Vec::new(), bricks: 0, span: None };
+        let mut writer = Self {
+            out,
+            position: PREAMBLE_BYTES as u64,
+            index: Vec::new(),
+            bricks: 0,
+            span: None,
+            has_levels: false,
+        };
         writer.section(section::HEADER, &[&header.to_bytes()])?;
         for (name, bytes) in attachments {
             let mut label = Vec::new();
@@ -42,6 +50,7 @@ impl<'a> Writer<'a> {
         entry.offset = self.position + (section::LEAD_BYTES + label.len()) as u64;
         entry.write(&mut self.index);
         self.bricks += 1;
+        self.has_levels |= segments.len() > 1;
         let parts: Vec<&[u8]> = [&label].into_iter().chain(segments).map(Vec::as_slice).collect();
         self.section(section::BRICK, &parts)
     }
@@ -58,8 +67,9 @@ impl<'a> Writer<'a> {
     pub fn finish(mut self, preview: Option<&[u8]>) -> Result<u64> {
         let (footer, index) = (self.position, std::mem::take(&mut self.index));
         self.section(section::INDEX, &[&index])?;
-        let span = self.span.unwrap_or([i64::MIN, i64::MAX]).map(i64::to_le_bytes);
-        self.section(section::SPAN, &[span.as_flattened()])?;
+        if let Some(span) = self.span.filter(|_| self.has_levels) {
+            self.section(section::SPAN, &[span.map(i64::to_le_bytes).as_flattened()])?;
+        }
         if let Some(preview) = preview {
             self.section(section::PREVIEW, &[preview])?;
         }
