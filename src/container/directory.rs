@@ -1,9 +1,10 @@
-//! Opens a file that is not in memory, in three reads.
+//! Opens a file that is not in memory, in at most three reads.
 
 use std::collections::HashMap;
 
 use super::index::Entry;
 use super::reader::{TAIL_BYTES, check_preamble, read_attachment, read_index, skip_unknown};
+use super::salvage::intact_section;
 use super::section::{self, Section};
 use super::source::{Source, read_range};
 use super::{Attachment, Header, PREAMBLE_BYTES, Span};
@@ -23,7 +24,7 @@ pub struct Directory {
 impl Directory {
     /// The tail points to the index, and the index to the first brick, where the head ends.
     pub fn read(source: &dyn Source) -> Result<Self> {
-        let footer = read_range(source, footer_offset(source)?..source.size() - TAIL_BYTES as u64)?;
+        let footer = read_footer(source)?;
         let (mut index, mut span, mut preview, mut start) = (None, None, None, 0);
         while start < footer.len() {
             let section = Section::at(&footer, start)
@@ -47,18 +48,39 @@ impl Directory {
     }
 }
 
-fn footer_offset(source: &dyn Source) -> Result<u64> {
+/// What lies between the bricks and the tail. The first read usually has all of it.
+fn read_footer(source: &dyn Source) -> Result<Vec<u8>> {
+    const LARGEST_GUESS: u64 = 256 << 10;
     let size = source.size();
-    let tail = read_range(source, size.saturating_sub(TAIL_BYTES as u64)..size)?;
-    match Section::at(&tail, 0) {
+    let guess = size.saturating_sub((size / 512).clamp(TAIL_BYTES as u64, LARGEST_GUESS));
+    let mut end = read_range(source, guess..size)?;
+    let tail = end.split_off(end.len().saturating_sub(TAIL_BYTES));
+    let start = match Section::at(&tail, 0) {
         Some(tail) if tail.tag == section::TAIL && tail.end() == TAIL_BYTES => {
-            Ok(u64::from_le_bytes(ByteReader::new(tail.payload()?).array()?))
+            u64::from_le_bytes(ByteReader::new(tail.payload()?).array()?)
         }
         _ => {
             check_preamble(&read_range(source, 0..size.min(PREAMBLE_BYTES as u64))?)?;
-            Err(Error::Truncated(format!("its {size} bytes do not end in a closing section")))
+            return Err(Error::Truncated(format!(
+                "its {size} bytes do not end in a closing section"
+            )));
         }
+    };
+    match start.checked_sub(guess) {
+        Some(early) => Ok(end.split_off(early.min(end.len() as u64) as usize)),
+        None => Ok([read_range(source, start..guess)?, end].concat()),
     }
+}
+
+/// Checks every section, one at a time. Decoding alone checks only the segments of a brick.
+pub fn check_sections(source: &dyn Source) -> Result<()> {
+    let mut start = PREAMBLE_BYTES as u64;
+    while start < source.size() {
+        let section = intact_section(source, start, |_| source.size())?;
+        let broken = || Error::damaged(format!("wrong checksum in the section at byte {start}"));
+        start += section.ok_or_else(broken)?.len() as u64;
+    }
+    Ok(())
 }
 
 /// `head` stops inside the section of the first brick.

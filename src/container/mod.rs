@@ -9,7 +9,7 @@ mod section;
 mod source;
 mod writer;
 
-pub use directory::Directory;
+pub use directory::{Directory, check_sections};
 pub use header::Header;
 pub use index::Entry;
 pub use reader::Container;

@@ -71,7 +71,7 @@ fn payload(section: &[u8]) -> &[u8] {
 }
 
 /// The section at `start`, if its checksum holds. `most` bounds the length for each tag.
-fn intact_section(
+pub fn intact_section(
     source: &dyn Source,
     start: u64,
     most: impl Fn(&[u8]) -> u64,

@@ -1,6 +1,7 @@
 //! An open device: submits work, waits for it and reports its failures.
 
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
 
 use bytemuck::Pod;
@@ -107,7 +108,11 @@ impl Gpu {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [Validation, Internal, OutOfMemory]
             .map(|filter| self.device().push_error_scope(filter));
-        let result = work();
+        // On a lost device, some calls panic in spite of the scopes.
+        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+            let why = panic.downcast_ref::<String>().map_or("the device was lost", String::as_str);
+            Err(Error::Gpu(why.into()))
+        });
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         let Some(error) = errors.first() else { return result };

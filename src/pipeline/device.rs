@@ -23,8 +23,8 @@ pub enum Device {
 }
 
 impl Device {
-    /// The likely fastest device for a job on `raw_bytes` of samples: a hardware GPU if there is
-    /// one and the job is large enough to repay opening it, and otherwise the CPU. It never picks
+    /// The likely fastest device for a job on `raw_bytes` of samples: the CPU, together with a
+    /// hardware GPU if there is one and the job is large enough to repay opening it. It never picks
     /// a software adapter.
     pub fn auto(raw_bytes: u64) -> Self {
         /// About a second of work for one core; opening a GPU can take a good part of that.
@@ -35,7 +35,7 @@ impl Device {
         }
         #[cfg(feature = "gpu")]
         if let Ok(gpu) = Gpu::open_hardware() {
-            return Self::Gpu(gpu);
+            return Self::All(super::Team::new([gpu]));
         }
         Self::Cpu
     }

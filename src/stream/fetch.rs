@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::ranges::Ranges;
+use super::recent::Recent;
 use crate::container::{Directory, Entry, Source};
 use crate::pipeline::cut::{Cut, Window};
 use crate::pipeline::parts::{Coding, in_brick};
@@ -16,7 +17,7 @@ use crate::{Info, Result};
 
 /// An open stream.
 pub struct Stream {
-    source: Box<dyn Source>,
+    pub source: Box<dyn Source>,
     pub info: Info,
     pub coding: Coding,
     pub index: HashMap<usize, Entry>,
@@ -95,13 +96,18 @@ impl Stream {
 
     /// Reads the segments that the level usually needs, and then the rest of any brick whose plan
     /// asks for them.
-    pub fn fetch(self: &Arc<Self>, tiling: &Tiling, cuts: Vec<Cut>) -> Result<Fetched> {
+    pub fn fetch(
+        self: &Arc<Self>,
+        tiling: &Tiling,
+        cuts: Vec<Cut>,
+        recent: &Recent,
+    ) -> Result<Fetched> {
         let mut segments = vec![Segments::new(); cuts.len()];
         if !tiling.is_preview {
-            self.read(&cuts, &mut segments, |cut, _, count| {
+            self.read(&cuts, &mut segments, recent, |cut, _, count| {
                 Ok(record::segments_for(cut.level, count))
             })?;
-            self.read(&cuts, &mut segments, |cut, own, count| {
+            self.read(&cuts, &mut segments, recent, |cut, own, count| {
                 let needs_more = own.len() < count && record::needs_all(&own[0], &cut.brick)?;
                 Ok(if needs_more { count } else { own.len() })
             })?;
@@ -121,13 +127,18 @@ impl Stream {
         &self,
         cuts: &[Cut],
         segments: &mut [Segments],
+        recent: &Recent,
         wanted: impl Fn(&Cut, &Segments, usize) -> Result<usize>,
     ) -> Result<()> {
         let mut needs: Vec<(&Cut, &Entry, Range<usize>, &mut Segments)> = Vec::new();
         for (cut, own) in cuts.iter().zip(segments) {
             let Some(entry) = self.index.get(&cut.brick.number) else { continue };
             let count = wanted(cut, own, entry.segments.len());
-            let lacking = own.len()..count.map_err(|error| in_brick(error, &cut.brick))?;
+            let count = count.map_err(|error| in_brick(error, &cut.brick))?;
+            own.extend(
+                (own.len()..count).map_while(|number| recent.get([cut.brick.number, number])),
+            );
+            let lacking = own.len()..count;
             if !lacking.is_empty() {
                 needs.push((cut, entry, lacking, own));
             }
@@ -137,7 +148,10 @@ impl Stream {
         for (cut, entry, lacking, own) in needs {
             let checked = entry.split(lacking.clone(), ranges.get(entry.range(lacking)));
             let checked = checked.map_err(|error| in_brick(error, &cut.brick))?;
-            own.extend(checked.into_iter().map(<[u8]>::to_vec));
+            for segment in checked {
+                recent.insert([cut.brick.number, own.len()], segment);
+                own.push(segment.to_vec());
+            }
         }
         Ok(())
     }

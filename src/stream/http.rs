@@ -112,9 +112,9 @@ impl HttpOptions {
                 // Only an empty file has no first byte.
                 416 => Ok((Identity::default(), Vec::new(), None)),
                 _ => {
-                    let identity = identify(&response, 0)?;
-                    let mut head = vec![0; identity.size.min(HEAD_BYTES) as usize];
-                    response.body_mut().as_reader().read_exact(&mut head)?;
+                    let (identity, length) = identify(&response, 0)?;
+                    let mut head = vec![0; length.min(HEAD_BYTES) as usize];
+                    receive(response, &mut head)?;
                     Ok((identity, head, None))
                 }
             }
@@ -141,22 +141,29 @@ impl Source for Http {
     }
 
     fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
-        let length = out.len() as u64;
-        match &self.copy {
-            Some(copy) => copy.read_at(offset, out),
-            None if length == 0 => Ok(()),
-            None if offset + length <= self.head.size() => self.head.read_at(offset, out),
-            None => self.client.request(offset, length, |mut response| {
-                if response.status() == 416 || identify(&response, offset)? != self.identity {
-                    return Err(lasting(CHANGED));
-                }
-                let mut body = response.body_mut().as_reader();
-                body.read_exact(out)?;
-                // A connection is used again only once its body has ended.
-                let _ = body.read(&mut [0]);
-                Ok(())
-            }),
+        if let Some(copy) = &self.copy {
+            return copy.read_at(offset, out);
         }
+        if offset.saturating_add(out.len() as u64) > self.size() {
+            return Err(io::Error::from(ErrorKind::UnexpectedEof).into());
+        }
+        let known = &self.head[offset.min(self.head.size()) as usize..];
+        let mut done = known.len().min(out.len());
+        out[..done].copy_from_slice(&known[..done]);
+        // A server may send less than it was asked for.
+        while done < out.len() {
+            let (start, rest) = (offset + done as u64, &mut out[done..]);
+            done += self.client.request(start, rest.len() as u64, |response| {
+                match identify(&response, start)? {
+                    (identity, length) if identity == self.identity => {
+                        let length = length.min(rest.len() as u64) as usize;
+                        receive(response, &mut rest[..length]).map(|()| length)
+                    }
+                    _ => Err(lasting(CHANGED)),
+                }
+            })?;
+        }
+        Ok(())
     }
 
     fn concurrency(&self) -> usize {
@@ -194,7 +201,7 @@ impl Client {
             .header("Range", format!("bytes={offset}-{}", offset + length - 1))
             .header("Accept-Encoding", "identity");
         let response = request.call().map_err(|error| match error {
-            Timeout(_) => io::Error::new(ErrorKind::TimedOut, "the server timed out").into(),
+            Timeout(_) => io::Error::from(ErrorKind::TimedOut).into(),
             // A certificate that is refused stays so.
             Io(error) if error.kind() == ErrorKind::InvalidData => Failure::Lasting(error),
             Io(error) => error.into(),
@@ -212,7 +219,14 @@ impl Client {
 
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
-        Self::Passing(error)
+        let inner = error.get_ref().and_then(|inner| inner.downcast_ref());
+        let is_timeout = matches!(inner, Some(ureq::Error::Timeout(_)));
+        let (kind, why) = match if is_timeout { ErrorKind::TimedOut } else { error.kind() } {
+            kind @ ErrorKind::TimedOut => (kind, "the server timed out"),
+            kind @ ErrorKind::UnexpectedEof => (kind, "the server closed the connection early"),
+            _ => return Self::Passing(error),
+        };
+        Self::Passing(io::Error::new(kind, why))
     }
 }
 
@@ -220,21 +234,31 @@ fn lasting(why: &str) -> Failure {
     Failure::Lasting(io::Error::other(why))
 }
 
-/// Which file a response is part of, once it is known to begin at `offset`.
-fn identify(response: &Response<Body>, offset: u64) -> Result<Identity, Failure> {
+/// Which file a response is part of and how many bytes it has, if it begins at `offset`.
+fn identify(response: &Response<Body>, offset: u64) -> Result<(Identity, u64), Failure> {
     let header = |name: &str| response.headers().get(name)?.to_str().ok();
-    let range = || {
+    let range = || -> Option<[u64; 3]> {
         let (range, size) = header("content-range")?.strip_prefix("bytes ")?.split_once('/')?;
-        Some((range.split_once('-')?.0.parse::<u64>().ok()?, size.parse().ok()?))
+        let (first, last) = range.split_once('-')?;
+        Some([first.parse().ok()?, last.parse().ok()?, size.parse().ok()?])
     };
-    match range() {
-        _ if response.status() == 200 => Err(lasting("the server has stopped serving ranges")),
-        Some((start, size)) if start == offset => {
+    match (response.status().as_u16(), range()) {
+        (200, _) => Err(lasting("the server has stopped serving ranges")),
+        (416, _) => Err(lasting(CHANGED)),
+        (_, Some([first, last, size])) if first == offset && (first..size).contains(&last) => {
             let version = header("etag").or(header("last-modified")).map(String::from);
-            Ok(Identity { size, version })
+            Ok((Identity { size, version }, last - first + 1))
         }
         _ => Err(lasting("the server's Content-Range is not the range that was asked for")),
     }
+}
+
+fn receive(mut response: Response<Body>, out: &mut [u8]) -> Result<(), Failure> {
+    let mut body = response.body_mut().as_reader();
+    body.read_exact(out)?;
+    // A connection is used again only once its body has ended.
+    let _ = body.read(&mut [0]);
+    Ok(())
 }
 
 fn tls() -> Result<TlsConfig> {

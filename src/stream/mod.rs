@@ -20,6 +20,7 @@ mod file;
 mod http;
 mod ranges;
 mod reader;
+mod recent;
 mod region;
 mod slabs;
 #[cfg(feature = "gpu")]

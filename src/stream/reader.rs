@@ -8,6 +8,7 @@ use std::sync::Arc;
 use ndarray::{ArrayD, ArrayViewMut5};
 
 use super::fetch::Stream;
+use super::recent::Recent;
 use super::region::level_shape;
 use super::{FileSource, Region, Source};
 use crate::container::Directory;
@@ -37,7 +38,7 @@ pub struct MissingBrick {
 }
 
 impl Reader {
-    /// Opens a stream in three reads, which include its preview.
+    /// Opens a stream in at most three reads, which include its preview.
     pub fn new(source: impl Source + 'static) -> Result<Self> {
         Self::with_directory(Directory::read(&source)?, Box::new(source))
     }
@@ -111,8 +112,13 @@ impl Reader {
     /// source, and any thread can do it.
     #[cfg(feature = "gpu")]
     pub fn fetch(&self, region: &Region) -> Result<super::Fetched> {
+        self.fetch_with(region, &Recent::default())
+    }
+
+    #[cfg(feature = "gpu")]
+    pub(super) fn fetch_with(&self, region: &Region, recent: &Recent) -> Result<super::Fetched> {
         let tiling = self.stream.tiling(region.window(self.stream.layout())?);
-        self.stream.fetch(&tiling, tiling.cuts())
+        self.stream.fetch(&tiling, tiling.cuts(), recent)
     }
 
     pub(crate) fn region_layout(&self, region: &Region) -> Result<Layout> {
@@ -148,7 +154,7 @@ impl Reader {
             bytes < most || std::mem::take(&mut bytes) == 0
         }));
         let mut views = tiling.window.split(tiling.brick, out).into_iter();
-        let fetch = |cuts: &[_]| self.stream.fetch(&tiling, cuts.to_vec());
+        let fetch = |cuts: &[_]| self.stream.fetch(&tiling, cuts.to_vec(), &Recent::default());
         overlapped(rounds.into_iter(), fetch, |fetched| {
             let parts = (fetched.cuts.iter().enumerate()).map(|(index, &cut)| Part {
                 index,

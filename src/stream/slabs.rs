@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::mpsc;
 
 use super::{Reader, Region};
+use crate::container::check_sections;
 use crate::pipeline::cut::{Window, level_extent};
 use crate::pipeline::slabs::{overlapped, slab_bytes};
 use crate::{Result, Sample};
@@ -15,6 +16,13 @@ impl Reader {
     /// an error, what has been written is incomplete.
     pub fn read_to(&self, region: &Region, mut out: impl Write) -> Result<()> {
         self.write_erased(region, &mut out)
+    }
+
+    /// Checks every checksum and decodes every brick, within the decoder's memory. It reads the
+    /// source twice.
+    pub fn verify(&self) -> Result<()> {
+        check_sections(&*self.stream.source)?;
+        self.read_to(&Region::whole(0), std::io::sink())
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use super::{Fetched, Traffic};
 use crate::gpu::{Buffer, Gpu, traffic};
 use crate::pipeline::cut::Cut;
 use crate::pipeline::gpu::Entropy::OnGpu;
-use crate::pipeline::gpu::{Piece, Place, batches, record, without_panic};
+use crate::pipeline::gpu::{Piece, Place, batches, record};
 use crate::pipeline::parts::in_brick;
 use crate::volume::Brick;
 use crate::{Error, Result};
@@ -157,7 +157,7 @@ impl Fetched {
             self.record(index).map(|own| (*cut, own)).map_err(|error| in_brick(error, &cut.brick))
         };
         let pieces = self.cuts.iter().enumerate().map(piece).collect::<Result<Vec<_>>>()?;
-        let submit = |batch| without_panic(|| gpu.guarded(|| submit_batch(batch)));
+        let submit = |batch| gpu.guarded(|| submit_batch(batch));
         traffic::of(|| batches(gpu, &pieces, out_bytes)?.into_iter().try_for_each(submit))
     }
 }

@@ -10,6 +10,10 @@ const ALIGNMENT: Extent = [1, 4, 32, 32, 1];
 const TARGET_SAMPLES: usize = 1 << 20;
 /// Frames and channels smaller than this share a brick.
 const SMALL_SAMPLES: usize = 1 << 16;
+/// A frame this large is mostly read in parts, and bricks nearer to cubes waste less on those.
+const SMALLEST_BROWSED_FRAME: usize = 1 << 29;
+/// With larger slices, a layer of such deep bricks would not fit the usual memory.
+const LARGEST_BROWSED_SLICE: usize = 1 << 21;
 const LONGEST_SIDE: usize = 1 << 14;
 const MOST_PADDED_SAMPLES: usize = 1 << 23;
 const MOST_CHANNELS: usize = 256;
@@ -69,8 +73,10 @@ impl BrickGrid {
     /// The encoder's choice. Where a channel can take several planes, as in lossy modes and for
     /// floats, `has_layers` keeps a brick small enough for all of them to fit a GPU's buffer.
     pub fn choose(volume: Extent, has_layers: bool) -> Self {
-        let [_, depth, _, _, channels] = volume;
+        let [_, depth, height, width, channels] = volume;
+        let slice = height.saturating_mul(width);
         let side = match depth * channels.min(depth) {
+            _ if slice <= LARGEST_BROWSED_SLICE && depth * slice >= SMALLEST_BROWSED_FRAME => 128,
             16.. => 256,
             3.. => 512,
             _ => 1024,

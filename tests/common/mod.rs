@@ -2,6 +2,9 @@
 
 #![allow(dead_code)]
 
+#[cfg(feature = "cli")]
+pub mod folder;
+
 use std::path::PathBuf;
 
 use ndarray::{ArrayD, Dimension, IxDyn};

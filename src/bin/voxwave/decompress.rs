@@ -44,9 +44,7 @@ pub struct Decompress {
 
 impl Decompress {
     pub fn run(self) -> Outcome {
-        let source = input::open(&self.input)?;
-        let reader = if self.salvage { Reader::salvage(source) } else { Reader::new(source) };
-        let reader = reader.reading(&self.input).map_err(|failure| self.with_hint(failure))?;
+        let reader = self.open()?;
         let (info, (region, shape)) = (reader.info().clone(), self.region(&reader)?);
         let missing: Vec<_> = reader.missing_bricks().collect();
         if missing.len() == info.brick_count() {
@@ -99,6 +97,20 @@ impl Decompress {
             format!("{shape:?} of level {}, in {time:.2?} on {}", self.level, machine.describe())
         };
         report::print(&format!("{}: {summary}", output.display()))
+    }
+
+    fn open(&self) -> Outcome<Reader> {
+        let source = input::open(&self.input)?;
+        let opened = Reader::new(source.clone());
+        if !self.salvage {
+            return opened.reading(&self.input).map_err(|failure| self.with_hint(failure));
+        }
+        let salvaged = Reader::salvage(source).reading(&self.input)?;
+        // Damage outside the bricks can cost the geometry, which no list of bricks would show.
+        if let Err(error) = opened {
+            report::warn(&self.input, &error.to_string());
+        }
+        Ok(salvaged)
     }
 
     /// The region, and its shape.

@@ -3,15 +3,17 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 use voxwave::io::{Format, Geometry, Image};
+use voxwave::stream::Reader;
 
 use crate::coding::{mode_text, with_mode_keys};
 use crate::failure::{Context, Outcome};
+use crate::input;
 use crate::report::{self, Sizes};
 
 /// Describe a .vxw file without decoding it
 #[derive(Args)]
 pub struct Info {
-    /// A .vxw file
+    /// A .vxw file, or its http or https URL
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Print one JSON object
@@ -21,8 +23,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Outcome {
-        let bytes = std::fs::read(&self.input).reading(&self.input)?;
-        let info = voxwave::Info::read(&bytes).reading(&self.input)?;
+        let info = Reader::new(input::open(&self.input)?).reading(&self.input)?.info().clone();
         let (sizes, source) = (Sizes::of(&info), Format::of_source(&info).map(Format::extension));
         let (geometry, is_folder) =
             (Geometry::of(&info).reading(&self.input)?, Image::is_folder(&info));

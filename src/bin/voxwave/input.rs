@@ -24,6 +24,8 @@ pub fn local_name(input: &Path) -> PathBuf {
 
 pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {
     match url(input) {
+        // A pipe can be read only once, and in order.
+        None if !input.is_file() => Ok(Arc::new(std::fs::read(input).reading(input)?)),
         None => Ok(Arc::new(FileSource::open(input).reading(input)?)),
         #[cfg(feature = "http")]
         Some(url) => {

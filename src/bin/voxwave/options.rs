@@ -11,7 +11,7 @@ use crate::failure::{Context, Outcome};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DeviceChoice {
-    /// A hardware GPU for large jobs, and otherwise the CPU
+    /// The CPU, and for large jobs a hardware GPU as well
     Auto,
     Cpu,
     /// The first adapter of `voxwave devices`, or an error

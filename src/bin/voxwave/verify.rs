@@ -1,31 +1,31 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use voxwave::Info;
+use voxwave::stream::Reader;
 
 use crate::failure::{Context, Outcome};
-use crate::options::Compute;
+use crate::input;
+use crate::options::{Compute, Memory};
 use crate::report;
 
 /// Check every checksum of a .vxw file and decode every brick
 #[derive(Args)]
 pub struct Verify {
-    /// A .vxw file
+    /// A .vxw file, or its http or https URL
     #[arg(value_name = "IN")]
     input: PathBuf,
     #[command(flatten)]
     compute: Compute,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Verify {
     pub fn run(self) -> Outcome {
-        let bytes = std::fs::read(&self.input).reading(&self.input)?;
-        let info = Info::read(&bytes).reading(&self.input)?;
-        let decoder = self.compute.open(info.raw_bytes())?.decoder();
-        decoder
-            .on_progress(report::progress_bar("verifying"))
-            .verify(&bytes)
-            .reading(&self.input)?;
+        let reader = Reader::new(input::open(&self.input)?).reading(&self.input)?;
+        let machine = self.compute.open(reader.info().raw_bytes())?.within(self.memory.bytes);
+        let decoder = machine.decoder().on_progress(report::progress_bar("verifying"));
+        reader.decoder(decoder).verify().reading(&self.input)?;
         report::print(&format!("{}: ok", self.input.display()))
     }
 }

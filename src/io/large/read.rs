@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
+use std::time::SystemTime;
 
 use super::{is_large, swap_bytes};
 use crate::container::read_range;
@@ -15,12 +16,13 @@ use crate::{Encoder, Error, Result, SampleType};
 
 const CHUNK_BYTES: u64 = 1 << 20;
 
-/// An image or volume whose samples stay in their file. It compresses to the same bytes as the
-/// [`Image`] of that file.
+/// An image or volume whose samples stay in their file. Unless it is a TIFF that has to be
+/// unpacked, it compresses to the same bytes as the [`Image`] of that file.
 #[derive(Debug)]
 pub struct LargeImage {
     outline: Image,
     samples: Samples,
+    modified: Option<SystemTime>,
 }
 
 /// The samples of a file, little-endian and with nothing between them.
@@ -36,23 +38,35 @@ struct Samples {
 impl LargeImage {
     /// Opens a NIfTI, `.npy` or TIFF file whose samples are too many to load within `memory`.
     ///
-    /// It returns `None` for a smaller file, and for one whose samples are not plain and in raster
-    /// order, such as a compressed or tiled TIFF. [`read`](crate::io::read) takes those. A gzipped
-    /// file is unpacked into an unnamed file in the folder `scratch`.
+    /// It returns `None` for a smaller file, and for one whose samples cannot be read in raster
+    /// order, such as a Fortran-order array. [`read`](crate::io::read) takes those. A gzipped file
+    /// or a compressed, tiled or planar TIFF is unpacked into an unnamed file in the folder
+    /// `scratch`; such a TIFF comes back with one plain strip to a page.
     pub fn open(path: impl AsRef<Path>, memory: u64, scratch: &Path) -> Result<Option<Self>> {
         let path = path.as_ref();
         if !path.is_file() {
             return Ok(None);
         }
-        let (file, head) = (FileSource::open(path)?, beginning(path)?);
+        let (mut file, head) = (FileSource::open(path)?, beginning(path)?);
+        let size_on_disk = file.size();
         let is_gzipped = read_range(&file, 0..file.size().min(3))? == GZIP_MAGIC;
         let partial =
             |bytes| SourceFile { was_gzipped: is_gzipped, ..SourceFile::new(path, bytes) };
         let contents = match Format::of_content(&head) {
             Some(Format::Nifti) if !nifti::is_pair(&head) => nifti::read(partial(head)).ok(),
             Some(Format::Npy) => npy::read(partial(head)).ok(),
-            Some(Format::Tiff) if !is_gzipped && is_large(file.size(), memory) => {
-                tiff::skeleton(&file).and_then(|bytes| tiff::read(vec![partial(bytes)]).ok())
+            Some(Format::Tiff) if !is_gzipped => {
+                let Some(mut skeleton) = tiff::skeleton(&file) else { return Ok(None) };
+                let is_large = |bytes| is_large(bytes, memory);
+                let unpacked = tiff::unpack(&file, &mut skeleton, is_large, scratch)?;
+                let mut contents = tiff::is_plain(&skeleton)
+                    .then(|| tiff::read(vec![partial(skeleton)]).ok())
+                    .flatten();
+                if let Some((plain, name)) = unpacked {
+                    file = FileSource::new(plain)?;
+                    contents.iter_mut().for_each(|own| own.notes.add_compression(name));
+                }
+                contents
             }
             _ => None,
         };
@@ -60,7 +74,6 @@ impl LargeImage {
         let Some(contents) = contents.filter(|own| is_large(own.layout.raw_bytes(), memory)) else {
             return Ok(None);
         };
-        let size_on_disk = file.size();
         let file = if is_gzipped { gunzip(path, scratch)? } else { file };
         let image = Self::of_contents(contents, file, memory)?;
         Ok(image.map(|own| Self { outline: own.outline.read_from(path, size_on_disk), ..own }))
@@ -78,17 +91,19 @@ impl LargeImage {
             return Ok(None);
         }
         let file = FileSource::open(&path)?;
-        let size = file.size();
+        let (size, modified) = (file.size(), file.modified());
         raw::check_size(&layout, size)?;
         let mut outline = Image::outline(layout)?.read_from(path.as_ref(), size);
         outline.format = Some(Format::Raw);
         Ok(Some(Self {
             outline,
             samples: Samples { file, stretches: vec![[0, 0]], size, swap: 1 },
+            modified,
         }))
     }
 
     fn of_contents(contents: Contents, file: FileSource, memory: u64) -> Result<Option<Self>> {
+        let modified = file.modified();
         let Contents { format, layout, geometry, mut files, notes } = contents;
         let SourceFile { mut runs, was_gzipped, .. } = files.remove(0);
         runs.sort_by_key(|run| run.0);
@@ -123,14 +138,19 @@ impl LargeImage {
         let mut outline = Image::outline(layout)?;
         outline.original = Some(Original { is_folder: false, files: vec![kept] });
         (outline.format, outline.geometry, outline.notes) = (Some(format), geometry, notes);
-        Ok(Some(Self { outline, samples: Samples { file, stretches, size, swap } }))
+        Ok(Some(Self { outline, samples: Samples { file, stretches, size, swap }, modified }))
     }
 
     /// Compresses it with its headers, as [`Encoder::compress_source`] does.
     pub fn compress_to(&self, encoder: Encoder, out: impl Write + Send) -> Result<u64> {
         let layout = self.outline.layout()?;
         let encoder = self.outline.configure(encoder)?;
-        encoder.compress_source(&self.samples, layout.shape(), layout.sample_type(), out)
+        let size =
+            encoder.compress_source(&self.samples, layout.shape(), layout.sample_type(), out)?;
+        if self.samples.file.modified() != self.modified {
+            return Err(io::Error::other("the source changed while it was being read").into());
+        }
+        Ok(size)
     }
 
     /// Decodes a stream that was made from it, and checks the samples against the mode's bound.

@@ -65,14 +65,16 @@ impl Codec {
     }
 }
 
-/// The rows of a strip or tile, with no predictor and in the usual fill order.
+/// The rows of a strip or tile, with no predictor and in the usual fill order. `coded` is `None`
+/// if its bytes lie outside the file.
 pub fn decode(
     page: &Page,
     directory: &Directory<'_>,
     codec: Codec,
     number: usize,
+    coded: Option<&[u8]>,
 ) -> Result<Vec<u8>> {
-    let ((offset, size), rows) = (page.chunks[number], page.place(number).height);
+    let (size, rows) = (page.chunks[number].1, page.place(number).height);
     let (row_bytes, row_samples) =
         (page.row_bytes(page.chunk.width), page.chunk.width * page.chunk.channels);
     let whole = row_bytes * if page.is_tiled { page.chunk.height } else { rows };
@@ -82,8 +84,7 @@ pub fn decode(
         }
         return Ok(vec![0; whole]);
     }
-    let mut coded =
-        Cow::from(directory.bytes.get(offset..offset.saturating_add(size)).ok_or_else(ends_early)?);
+    let mut coded = Cow::from(coded.ok_or_else(ends_early)?);
     if page.packing.is_reversed && !matches!(codec, Codec::Jpeg | Codec::Jpeg2000) {
         coded.to_mut().iter_mut().for_each(|byte| *byte = byte.reverse_bits());
     }

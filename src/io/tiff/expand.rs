@@ -42,19 +42,22 @@ pub fn expand(pages: &[(Directory<'_>, Page)]) -> Result<Option<(Vec<u8>, &'stat
     }
     for (directory, page) in packed {
         let (codec, mut offsets, mut sizes) = (Codec::of(page, directory)?, Vec::new(), Vec::new());
-        for number in 0..page.chunks.len() {
-            let plain = chunk::decode(page, directory, codec, number)?;
+        for (number, &(offset, size)) in page.chunks.iter().enumerate() {
+            let coded = directory.bytes.get(offset..offset.saturating_add(size));
+            let plain = chunk::decode(page, directory, codec, number, coded)?;
             offsets.push(append(&mut file, &plain));
             sizes.push(plain.len());
         }
-        rewrite(directory, page, codec, [offsets, sizes], &mut file);
+        rewrite(directory, page, codec, [offsets, sizes], false, &mut file);
         if directory.word == 4 && file.len() > u32::MAX as usize {
-            return Err(Error::Unsupported(
-                "a TIFF that passes 4 GiB uncompressed, but is not a BigTIFF".into(),
-            ));
+            return Err(outgrown());
         }
     }
     Ok(Some((file, name)))
+}
+
+pub fn outgrown() -> Error {
+    Error::Unsupported("a TIFF that passes 4 GiB uncompressed, but is not a BigTIFF".into())
 }
 
 fn append(file: &mut Vec<u8>, bytes: &[u8]) -> usize {
@@ -64,11 +67,13 @@ fn append(file: &mut Vec<u8>, bytes: &[u8]) -> usize {
     offset
 }
 
-fn rewrite(
+/// Makes a directory describe plain `chunks`: their offsets, and their sizes.
+pub fn rewrite(
     directory: &Directory<'_>,
     page: &Page,
     codec: Codec,
     chunks: [Vec<usize>; 2],
+    is_one_strip: bool,
     file: &mut Vec<u8>,
 ) {
     let &Directory { order, word, .. } = directory;
@@ -92,7 +97,12 @@ fn rewrite(
     let becomes_rgb =
         matches!(codec, Codec::Jpeg) && page.photometric == YCBCR && page.chunk.channels == 3;
     let [offsets_tag, sizes_tag] = chunk_tags(directory);
-    let entries: Vec<Vec<u8>> = (directory.entries())
+    let [new_offsets_tag, new_sizes_tag] = if is_one_strip {
+        [tag::STRIP_OFFSETS, tag::STRIP_SIZES]
+    } else {
+        [offsets_tag, sizes_tag]
+    };
+    let mut entries: Vec<Vec<u8>> = (directory.entries())
         .filter_map(|(tag, old)| match tag {
             tag::PREDICTOR
             | tag::FILL_ORDER
@@ -100,13 +110,21 @@ fn rewrite(
             | tag::GROUP_3_OPTIONS
             | tag::GROUP_4_OPTIONS => None,
             tag::SUBSAMPLING | tag::REFERENCE_BLACK_WHITE if becomes_rgb => None,
+            tag::ROWS_PER_STRIP | tag::PLANAR | tag::TILE_WIDTH | tag::TILE_HEIGHT
+                if is_one_strip =>
+            {
+                None
+            }
             tag::PHOTOMETRIC if becomes_rgb => Some(entry(tag, true, &[RGB])),
             tag::COMPRESSION => Some(entry(tag, true, &[UNCOMPRESSED])),
-            _ if tag == offsets_tag => Some(entry(tag, false, &chunks[0])),
-            _ if tag == sizes_tag => Some(entry(tag, false, &chunks[1])),
+            _ if tag == offsets_tag => Some(entry(new_offsets_tag, false, &chunks[0])),
+            _ if tag == sizes_tag => Some(entry(new_sizes_tag, false, &chunks[1])),
             _ => Some(old.to_vec()),
         })
         .collect();
+    if is_one_strip {
+        entries.sort_by_key(|entry| order.number(&entry[..2]));
+    }
     let link = directory.bytes[directory.span.end - word..directory.span.end].to_vec();
     let mut table =
         [order.bytes(entries.len() as u64, directory.count_size()), entries.concat(), link]

@@ -6,12 +6,14 @@ mod directory;
 mod expand;
 mod page;
 mod skeleton;
+mod unpack;
 mod write;
 
 use description::Description;
 use directory::{Directory, directories, tag};
 use page::{Page, signature};
-pub use skeleton::skeleton;
+pub use skeleton::{is_plain, skeleton};
+pub use unpack::unpack;
 pub use write::{write, write_streaming};
 
 use super::Format;

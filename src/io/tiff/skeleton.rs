@@ -9,7 +9,7 @@ use crate::io::packing::ByteOrder;
 const MOST_BYTES: usize = 64 << 20;
 
 /// A TIFF with the directories and values of `file` and no samples. The offsets of its strips are
-/// still those in `file`. `None` if that is compressed or not well formed.
+/// still those in `file`. `None` if that is not well formed.
 pub fn skeleton(file: &dyn Source) -> Option<Vec<u8>> {
     let read = |start: u64, length: usize| {
         let length = Some(length).filter(|&length| length < MOST_BYTES)?;
@@ -38,9 +38,15 @@ pub fn skeleton(file: &dyn Source) -> Option<Vec<u8>> {
             }
         }
     }
-    let is_plain = directories(&bytes).ok()?.iter().all(|directory| {
-        let is = |tag, usual| directory.number(tag, usual).is_ok_and(|found| found == usual);
-        is(tag::COMPRESSION, UNCOMPRESSED) && is(tag::PREDICTOR, 1)
-    });
-    is_plain.then_some(bytes)
+    Some(bytes)
+}
+
+/// Whether the pages of a skeleton can be understood without their samples.
+pub fn is_plain(skeleton: &[u8]) -> bool {
+    directories(skeleton).is_ok_and(|all| {
+        all.iter().all(|directory| {
+            let is = |tag, usual| directory.number(tag, usual).is_ok_and(|found| found == usual);
+            is(tag::COMPRESSION, UNCOMPRESSED) && is(tag::PREDICTOR, 1)
+        })
+    })
 }

@@ -1,6 +1,5 @@
 //! Shares bricks out from one queue over GPUs and CPU threads.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -109,7 +108,7 @@ fn in_smaller_batches<Job, Output>(
     jobs: &mut [Job],
     run: &dyn Fn(&mut [Job]) -> Result<Vec<Output>>,
 ) -> Result<Vec<Output>> {
-    match without_panic(|| run(jobs)) {
+    match run(jobs) {
         Err(Error::Gpu(_)) if jobs.len() > 1 => {
             let (first, second) = jobs.split_at_mut(jobs.len() / 2);
             let mut outputs = in_smaller_batches(first, run)?;
@@ -118,14 +117,6 @@ fn in_smaller_batches<Job, Output>(
         }
         outcome => outcome,
     }
-}
-
-/// wgpu panics in some calls on a lost device, outside any error scope.
-pub fn without_panic<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let why = panic.downcast_ref::<String>().map_or("the device was lost", String::as_str);
-        Err(Error::Gpu(why.into()))
-    })
 }
 
 #[cfg(test)]

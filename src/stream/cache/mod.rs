@@ -8,12 +8,14 @@ use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use atlas::Atlas;
 use pages::{Page, Pyramid};
 use slots::Slots;
 
+use super::recent::Recent;
 use super::upload::require;
 use super::{Fetched, Reader};
 use crate::Result;
@@ -22,6 +24,8 @@ use crate::volume::Dims;
 
 /// Groups of pages that are fetched at a time.
 const MOST_LOADS: usize = 2;
+/// Host memory for compressed bytes that may be needed again.
+const RECENT_BYTES: usize = 128 << 20;
 
 /// One channel of a volume in GPU memory, in pages of 32 x 32 x 32 samples at every level.
 ///
@@ -31,6 +35,7 @@ const MOST_LOADS: usize = 2;
 pub struct BrickCache {
     gpu: Gpu,
     reader: Reader,
+    recent: Arc<Recent>,
     pyramid: Pyramid,
     atlas: Atlas,
     slots: Slots,
@@ -66,7 +71,7 @@ pub struct CacheStatus {
 
 impl BrickCache {
     /// A cache whose textures and page table take at most `budget` bytes. The buffers that `gpu`
-    /// keeps for decoding are not counted.
+    /// keeps for decoding are not counted, nor are up to 128 MiB of compressed bytes on the host.
     pub fn new(gpu: &Gpu, reader: &Reader, channel: usize, budget: u64) -> Result<Self> {
         let channels = reader.info().channels();
         require(
@@ -78,6 +83,7 @@ impl BrickCache {
         let cache = Self {
             gpu: gpu.clone(),
             reader: reader.clone(),
+            recent: Arc::new(Recent::new(RECENT_BYTES)),
             slots: Slots::new(atlas.capacity()),
             pyramid,
             atlas,
@@ -220,7 +226,9 @@ impl BrickCache {
                 }
             }
             let (reader, region) = (self.reader.clone(), self.pyramid.region(&first, &around));
-            let fetching = std::thread::Builder::new().spawn(move || reader.fetch(&region))?;
+            let recent = self.recent.clone();
+            let fetching =
+                std::thread::Builder::new().spawn(move || reader.fetch_with(&region, &recent))?;
             self.loads.push(Load { pages, origin: around.map(|range| range.start), fetching });
         }
         Ok(())

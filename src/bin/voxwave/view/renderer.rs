@@ -1,5 +1,7 @@
 //! Draws a scene from a brick cache.
 
+use std::sync::{Arc, OnceLock};
+
 use voxwave::gpu::Gpu;
 use voxwave::stream::{BrickCache, CacheStatus, Reader};
 use voxwave::wgpu;
@@ -13,6 +15,8 @@ pub struct Renderer {
     pipeline: wgpu::RenderPipeline,
     uniforms: wgpu::Buffer,
     bindings: wgpu::BindGroup,
+    /// The first error of the device, at which wgpu would otherwise panic.
+    failure: Arc<OnceLock<String>>,
 }
 
 impl Renderer {
@@ -24,6 +28,9 @@ impl Renderer {
     ) -> voxwave::Result<Self> {
         let cache = BrickCache::new(&gpu, reader, options.channel, options.gpu_memory)?;
         let (device, label) = (gpu.device(), Some("voxwave view"));
+        let failure = Arc::new(OnceLock::new());
+        let noted = failure.clone();
+        device.on_uncaptured_error(Arc::new(move |error| drop(noted.set(error.to_string()))));
         let text = cache.shader(0) + include_str!("../../../../wgsl/view.wgsl");
         let source = wgpu::ShaderSource::Wgsl(text.into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
@@ -68,11 +75,16 @@ impl Renderer {
             layout: &pipeline.get_bind_group_layout(0),
             entries: &entries.collect::<Vec<_>>(),
         });
-        Ok(Self { gpu, cache, pipeline, uniforms, bindings })
+        Ok(Self { gpu, cache, pipeline, uniforms, bindings, failure })
+    }
+
+    pub fn check(&self) -> voxwave::Result<()> {
+        self.failure.get().map_or(Ok(()), |why| Err(voxwave::Error::Gpu(why.clone())))
     }
 
     /// Brings the cache a step nearer to what `scene` shows.
     pub fn update(&mut self, scene: &Scene) -> voxwave::Result<CacheStatus> {
+        self.check()?;
         self.cache.set_time(scene.time)?;
         let uniforms = scene.request(&mut self.cache);
         self.gpu.queue().write_buffer(&self.uniforms, 0, bytemuck::bytes_of(&uniforms));

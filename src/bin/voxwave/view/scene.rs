@@ -12,6 +12,8 @@ use voxwave::stream::{BrickCache, Reader, Region};
 use super::View;
 
 pub const ZOOMS: RangeInclusive<f32> = 0.25..=4096.0;
+/// No volume has more than one sample there.
+const COARSEST_LEVEL: u32 = 30;
 /// For each slice pane, the axes that point right, down and into the screen.
 pub const PANE_AXES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
 
@@ -72,6 +74,10 @@ pub struct Uniforms {
 impl Scene {
     pub fn new(reader: &Reader, options: &View) -> voxwave::Result<Self> {
         let info = reader.info();
+        if options.channel >= info.channels() {
+            let why = format!("--channel must be below {}", info.channels());
+            return Err(voxwave::Error::InvalidSetting(why));
+        }
         let axes = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
         let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
         let steps = Geometry::of(info)?.spacing();
@@ -92,7 +98,7 @@ impl Scene {
             zoom: options.zoom,
             rendering: options.render,
             pixels: options.size,
-            finest: options.level,
+            finest: options.level.min(COARSEST_LEVEL),
         })
     }
 

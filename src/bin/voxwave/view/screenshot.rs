@@ -72,6 +72,7 @@ fn render(renderer: &Renderer, [width, height]: [u32; 2]) -> Outcome<Array3<u8>>
     // A mapping that fails is reported when its range is asked for.
     buffer.map_async(wgpu::MapMode::Read, .., drop);
     device.poll(wgpu::PollType::wait_indefinitely())?;
+    renderer.check()?;
     let pixels = buffer.get_mapped_range(..)?;
     let colour = |(y, x, channel)| pixels[y * pitch as usize + 4 * x + channel];
     Ok(Array3::from_shape_fn((height as usize, width as usize, 3), colour))
