@@ -45,6 +45,14 @@ fn what_cannot_stream_is_named() {
 #[test]
 fn files_stream_both_ways_to_the_same_bytes() {
     let folder = Folder::new();
+    let contents = |stem: &str, format: &str| {
+        let (bytes, mut plain) = (folder.read(&format!("{stem}.{format}")), Vec::new());
+        if !format.ends_with("gz") {
+            return bytes;
+        }
+        std::io::copy(&mut flate2::read::GzDecoder::new(&*bytes), &mut plain).unwrap();
+        plain
+    };
     folder.write("in.raw", &raster(&COLUMN.0));
     folder.ok("compress in.raw --shape 190,40,56 --dtype i16 --memory 1M -o raw.vxw");
     for format in ["raw", "npy", "nii", "nii.gz", "tif", "nrrd", "mha"] {
@@ -53,10 +61,7 @@ fn files_stream_both_ways_to_the_same_bytes() {
             ""
         );
         folder.ok(&format!("decompress raw.vxw -o whole.{format}"));
-        assert!(
-            folder.read(&format!("slabs.{format}")) == folder.read(&format!("whole.{format}")),
-            "{format}"
-        );
+        assert!(contents("slabs", format) == contents("whole", format), "{format}");
     }
     assert!(folder.read("slabs.raw") == folder.read("in.raw"));
     for format in ["npy", "nii", "nii.gz", "tif"] {
@@ -68,10 +73,7 @@ fn files_stream_both_ways_to_the_same_bytes() {
             folder.warnings(&format!("decompress slabs.vxw -o back.{format} --memory 1M")),
             ""
         );
-        assert!(
-            folder.read(&format!("back.{format}")) == folder.read(&format!("whole.{format}")),
-            "{format}"
-        );
+        assert!(contents("back", format) == contents("whole", format), "{format}");
     }
     assert_eq!(
         folder.warnings("compress whole.nii -fo lossy.vxw --memory 1M --max-error 3 --verify"),

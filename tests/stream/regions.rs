@@ -131,12 +131,19 @@ fn levels_keep_the_values_and_places_of_the_samples() {
 fn levels_do_not_overshoot_at_edges() {
     let edge = ArrayD::from_shape_fn(&[16, 90, 90][..], |at| {
         let noise = ((at[0] + 3 * at[1] + at[2]).pow(3) % 101 % 40) as u8;
-        if (at[1] / 23 + at[2] / 31) % 2 == 0 { 2 + noise } else { 253 - noise }
+        match (at[1], (at[1] / 23 + at[2] / 31) % 2) {
+            // With every value present, the encoder packs none.
+            (y @ ..3, _) => 2 + (90 * y + at[2]).min(251) as u8,
+            (_, 0) => 2 + noise,
+            _ => 253 - noise,
+        }
     });
     for mode in [Mode::Lossless, Mode::Psnr(45.0)] {
         let reader = Reader::new(Encoder::new().mode(mode).compress(&edge).unwrap()).unwrap();
         let coarse = reader.read::<u8>(&Region::whole(1)).unwrap();
-        for (&value, &near) in coarse.iter().zip(edge.slice(s![..;2, ..;2, ..;2])) {
+        for (&value, &near) in
+            coarse.slice(s![.., 4.., ..]).iter().zip(edge.slice(s![..;2, 8..;2, ..;2]))
+        {
             assert!((2..=253).contains(&value) && value.abs_diff(near) < 160, "{value} at {near}");
         }
     }

@@ -84,7 +84,11 @@ pub fn share<Job: Send, Output: Send>(
     let helpers = workers.with_threads((workers.threads - threads).div_ceil(LANES).max(1));
     let working = || team.0.iter().filter(|member| member.failure().is_none());
     let lanes: Vec<_> = (0..LANES).flat_map(|_| working()).collect();
-    let fair_share = jobs.len().div_ceil(lanes.len() + threads);
+    // Rounding down leaves the CPU its share.
+    let fair_share = match threads {
+        0 => jobs.len().div_ceil(LANES),
+        _ => jobs.len() / (lanes.len() + threads),
+    };
     let batch = (BATCH_SAMPLES / job_samples).min(fair_share).clamp(1, MOST_BATCH_BRICKS);
     let appetites = [vec![batch; lanes.len()], vec![1; threads]].concat();
 
