@@ -113,8 +113,13 @@ fn levels_keep_the_values_and_places_of_the_samples() {
     });
     let arrays = [AnyArray::from(ramp.mapv(|value| value as i16)), ramp.clone().into()];
     let modes = [Mode::Lossless, Mode::MaxError(4.0), Mode::Psnr(60.0)];
-    for (array, mode) in arrays.iter().flat_map(|array| modes.map(|mode| (array, mode))) {
-        let reader = Reader::new(Encoder::new().mode(mode).compress_any(array).unwrap()).unwrap();
+    let by_mode = arrays.iter().flat_map(|array| modes.map(|mode| (array, mode, Coder::Ans)));
+    let by_coder =
+        [Coder::Bcwt, Coder::Rlh, Coder::Ebcot].map(|coder| (&arrays[0], Mode::Lossless, coder));
+    for (array, mode, coder) in by_mode.chain(by_coder) {
+        let reader =
+            Reader::new(Encoder::new().mode(mode).coder(coder).compress_any(array).unwrap())
+                .unwrap();
         for level in 1..6 {
             let (coarse, step) = (reader.read_any(&Region::whole(level)).unwrap(), 1 << level);
             let lattice = ramp.slice(s![..;step, ..;step, ..;step]);
@@ -122,7 +127,10 @@ fn levels_keep_the_values_and_places_of_the_samples() {
             let errors: f64 = lattice.indexed_iter().map(error).map(f64::abs).sum();
             // A shift by half a step along any axis would give more.
             let most = 1.5 * f64::from(step);
-            assert!(errors / (lattice.len() as f64) < most, "{mode:?}, level {level}: {errors}");
+            assert!(
+                errors / (lattice.len() as f64) < most,
+                "{mode:?}, {coder}, level {level}: {errors}"
+            );
         }
     }
 }

@@ -47,6 +47,8 @@ fn a_ball_on_thick_slices_is_round_in_every_pane_and_rendering() {
     for (pane, size) in [80, 80, 80, 64].into_iter().enumerate() {
         assert!(is_near(extent(&maximum, pane, 127), size), "{:?}", extent(&maximum, pane, 127));
     }
+    let flat = picture(&folder, "--render mip --spacing 2,1,1");
+    assert!(extent(&flat, 1, 127)[0].abs_diff(40) <= 3, "{:?}", extent(&flat, 1, 127));
     let surface = picture(&folder, "--render iso --orbit 100,-40 --zoom 1.5");
     assert!(is_near(extent(&surface, 3, 40), 96), "{:?}", extent(&surface, 3, 40));
     assert!(surface[[199, 199, 0]] > surface[[199, 242, 0]] + 50, "the surface is not lit");

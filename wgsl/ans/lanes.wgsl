@@ -32,7 +32,13 @@ var<private> ballot: u32;
 
 fn load_table(job: Job, lane: u32) {
     for (var item = lane; item < job.classes * TOKENS / 2u; item += LANES) {
-        starts[item] = model[job.table + item];
+        let bounds = job.table + item / (TOKENS / 2u);
+        let place = model[bounds] + item % (TOKENS / 2u);
+        var pair = SLOTS * 0x10001u;
+        if place < model[bounds + 1u] {
+            pair = model[place];
+        }
+        starts[item] = pair;
     }
     workgroupBarrier();
 }

@@ -40,6 +40,9 @@ pub struct View {
     /// The magnification
     #[arg(long, default_value_t = 1.0)]
     zoom: f32,
+    /// The distance between samples, in place of the file's
+    #[arg(long, value_name = "Z,Y,X", value_parser = parse_spacing)]
+    spacing: Option<[f64; 3]>,
     /// The time step
     #[arg(long, value_name = "T", default_value_t = 0)]
     time: usize,
@@ -81,6 +84,14 @@ fn parse_window(text: &str) -> Result<[f32; 2], String> {
     Some(parse_pair(text)?)
         .filter(|[low, high]| low < high)
         .ok_or_else(|| "LOW is not below HIGH".into())
+}
+
+fn parse_spacing(text: &str) -> Result<[f64; 3], String> {
+    let step = |text: &str| text.trim().parse().ok().filter(|step| (1e-15..1e15).contains(step));
+    let steps: Option<Vec<f64>> = text.split(',').map(step).collect();
+    steps
+        .and_then(|steps| steps.try_into().ok())
+        .ok_or_else(|| "not three positive numbers such as 2.5,1,1".into())
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {

@@ -80,7 +80,7 @@ impl Scene {
         }
         let axes = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
         let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
-        let steps = Geometry::of(info)?.spacing();
+        let steps = options.spacing.map_or(Geometry::of(info)?.spacing(), Vec::from);
         let steps: [f64; 3] = from_fn(|axis| *steps.iter().nth_back(axis).unwrap_or(&1.0));
         let sides =
             (0..3).filter(|&axis| size[axis] > 1).map(|axis| size[axis] as f64 * steps[axis]);
@@ -148,7 +148,7 @@ impl Scene {
     /// The directions right, down and forward of the camera, in space.
     fn camera(&self) -> [[f32; 3]; 3] {
         let [(sin, cos), (rise, run)] = self.orbit.map(|angle| angle.to_radians().sin_cos());
-        [[-cos, sin, 0.0], [sin * rise, cos * rise, -run], [-sin * run, -cos * run, -rise]]
+        [[cos, -sin, 0.0], [-sin * rise, -cos * rise, -run], [sin * run, cos * run, -rise]]
     }
 
     fn volume_pane(&self, cache: &BrickCache) -> Pane {

@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{Plane, coded_band};
 use crate::coder::ans::frame::Frame;
-use crate::coder::ans::model::{LANES, SLOTS, TOKENS, raw_bits, raw_parts};
+use crate::coder::ans::model::{LANES, SLOTS, raw_bits, raw_parts};
 use crate::coder::ans::tables::Tables;
 use crate::gpu::Jobs;
 use crate::volume::Block;
@@ -97,16 +97,19 @@ impl Schedule {
         }
     }
 
+    /// Where each class's starts begin and where the last ends, then the starts in pairs. Those
+    /// after a class's last token stay on the host, as most classes have few.
     fn add_tables(&mut self, tables: &Tables) -> u32 {
-        let position = self.model.len() as u32;
+        let position = self.model.len();
+        self.model.resize(position + tables.class_count() + 1, 0);
         for class in 0..tables.class_count() {
-            let mut starts = [SLOTS as u32; TOKENS];
-            starts
-                .iter_mut()
-                .zip(tables.shares(class))
-                .for_each(|(start, share)| *start = share.start);
-            self.model.extend(starts.as_chunks().0.iter().map(|[even, odd]| even | odd << 16));
+            self.model[position + class] = self.model.len() as u32;
+            for pair in tables.shares(class).chunks(2) {
+                let odd = pair.get(1).map_or(SLOTS as u32, |share| share.start);
+                self.model.push(pair[0].start | odd << 16);
+            }
         }
-        position
+        self.model[position + tables.class_count()] = self.model.len() as u32;
+        position as u32
     }
 }
