@@ -1,6 +1,5 @@
 //! Shares bricks out from one queue over GPUs and CPU threads.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -85,7 +84,11 @@ pub fn share<Job: Send, Output: Send>(
     let helpers = workers.with_threads((workers.threads - threads).div_ceil(LANES).max(1));
     let working = || team.0.iter().filter(|member| member.failure().is_none());
     let lanes: Vec<_> = (0..LANES).flat_map(|_| working()).collect();
-    let fair_share = jobs.len().div_ceil(lanes.len() + threads);
+    // Rounding down leaves the CPU its share.
+    let fair_share = match threads {
+        0 => jobs.len().div_ceil(LANES),
+        _ => jobs.len() / (lanes.len() + threads),
+    };
     let batch = (BATCH_SAMPLES / job_samples).min(fair_share).clamp(1, MOST_BATCH_BRICKS);
     let appetites = [vec![batch; lanes.len()], vec![1; threads]].concat();
 
@@ -109,7 +112,7 @@ fn in_smaller_batches<Job, Output>(
     jobs: &mut [Job],
     run: &dyn Fn(&mut [Job]) -> Result<Vec<Output>>,
 ) -> Result<Vec<Output>> {
-    match without_panic(|| run(jobs)) {
+    match run(jobs) {
         Err(Error::Gpu(_)) if jobs.len() > 1 => {
             let (first, second) = jobs.split_at_mut(jobs.len() / 2);
             let mut outputs = in_smaller_batches(first, run)?;
@@ -118,14 +121,6 @@ fn in_smaller_batches<Job, Output>(
         }
         outcome => outcome,
     }
-}
-
-/// wgpu panics in some calls on a lost device, outside any error scope.
-pub fn without_panic<R>(work: impl FnOnce() -> Result<R>) -> Result<R> {
-    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let why = panic.downcast_ref::<String>().map_or("the device was lost", String::as_str);
-        Err(Error::Gpu(why.into()))
-    })
 }
 
 #[cfg(test)]

@@ -12,6 +12,8 @@ use voxwave::stream::{BrickCache, Reader, Region};
 use super::View;
 
 pub const ZOOMS: RangeInclusive<f32> = 0.25..=4096.0;
+/// No volume has more than one sample there.
+const COARSEST_LEVEL: u32 = 30;
 /// For each slice pane, the axes that point right, down and into the screen.
 pub const PANE_AXES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
 
@@ -72,9 +74,13 @@ pub struct Uniforms {
 impl Scene {
     pub fn new(reader: &Reader, options: &View) -> voxwave::Result<Self> {
         let info = reader.info();
+        if options.channel >= info.channels() {
+            let why = format!("--channel must be below {}", info.channels());
+            return Err(voxwave::Error::InvalidSetting(why));
+        }
         let axes = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
         let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
-        let steps = Geometry::of(info)?.spacing();
+        let steps = options.spacing.map_or(Geometry::of(info)?.spacing(), Vec::from);
         let steps: [f64; 3] = from_fn(|axis| *steps.iter().nth_back(axis).unwrap_or(&1.0));
         let sides =
             (0..3).filter(|&axis| size[axis] > 1).map(|axis| size[axis] as f64 * steps[axis]);
@@ -92,7 +98,7 @@ impl Scene {
             zoom: options.zoom,
             rendering: options.render,
             pixels: options.size,
-            finest: options.level,
+            finest: options.level.min(COARSEST_LEVEL),
         })
     }
 
@@ -142,7 +148,7 @@ impl Scene {
     /// The directions right, down and forward of the camera, in space.
     fn camera(&self) -> [[f32; 3]; 3] {
         let [(sin, cos), (rise, run)] = self.orbit.map(|angle| angle.to_radians().sin_cos());
-        [[-cos, sin, 0.0], [sin * rise, cos * rise, -run], [-sin * run, -cos * run, -rise]]
+        [[cos, -sin, 0.0], [-sin * rise, -cos * rise, -run], [sin * run, cos * run, -rise]]
     }
 
     fn volume_pane(&self, cache: &BrickCache) -> Pane {
