@@ -1,6 +1,6 @@
 //! The one error type of the library.
 
-use crate::SampleType;
+use crate::{Limit, SampleType};
 
 /// The result of anything in this library that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -42,6 +42,16 @@ pub enum Error {
         stored: Vec<usize>,
         /// The shape of the caller's array.
         given: Vec<usize>,
+    },
+    /// A file or an array claims more than a [`Limit`] allows.
+    #[error("it comes to {claimed}, where the {limit} limit is {allowed}")]
+    LimitExceeded {
+        /// Which limit.
+        limit: Limit,
+        /// What the file claims, or the first amount that was found too large.
+        claimed: u64,
+        /// The limit's value.
+        allowed: u64,
     },
     /// An allocation failed.
     #[error("out of memory: could not allocate {bytes} bytes")]

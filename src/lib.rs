@@ -16,7 +16,7 @@
 //! | feature | adds |
 //! | --- | --- |
 //! | `gpu` | the `gpu` and `passes` modules and `Device::Gpu`, through wgpu |
-//! | `io` | the `io` module: NIfTI, TIFF, PNG, `.npy` and raw files |
+//! | `io` | the `io` module: DICOM, NIfTI, TIFF and other files |
 //! | `http` | `stream::Http`, which reads ranges over HTTP and HTTPS |
 //! | `view` | the `voxwave view` subcommand, through winit |
 //! | `cli` | the `voxwave` command |
@@ -43,6 +43,7 @@ pub mod gpu;
 pub mod io;
 #[cfg(feature = "io")]
 mod jpeg2000;
+mod limits;
 mod mode;
 #[cfg(feature = "gpu")]
 pub mod passes;
@@ -70,6 +71,7 @@ pub use coder::ebcot::CodeBlock;
 pub use compare::{Difference, compare};
 pub use cpu::InstructionSet;
 pub use error::{Error, Result};
+pub use limits::Limit;
 pub use mode::Mode;
 pub use ndarray;
 use ndarray::{ArrayD, AsArray, Dimension};

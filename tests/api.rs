@@ -1,7 +1,6 @@
 //! Views, errors, progress and cancellation.
 
-mod common;
-
+use crate::common;
 use std::sync::{Arc, Mutex};
 
 use ndarray::{Array, Array2, Array3, Array4, ArrayD, ShapeBuilder, s};

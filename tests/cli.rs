@@ -1,13 +1,8 @@
 //! The command line, as a user or a script meets it.
 
-#![cfg(feature = "cli")]
-
-mod common;
-mod formats;
-
 use std::process::Command;
 
-use common::folder::{BINARY, Folder};
+use crate::common::folder::{BINARY, Folder};
 use serde_json::json;
 
 #[test]
@@ -186,4 +181,36 @@ fn with_no_adapter_gpu_fails_and_auto_works() {
     };
     folder.fails_with(without_gpu("compress scan.nii.gz --device gpu"), "no GPU adapter");
     assert!(without_gpu("compress scan.nii.gz --device auto").output().unwrap().status.success());
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn bench_on_a_gpu_reports_its_passes() {
+    let folder = Folder::new();
+    let bench = folder.json("bench scan.nii.gz --device gpu --runs 1 --json");
+    let (encode, decode) = (&bench["encode_profile"], &bench["decode_profile"]);
+    assert_eq!((&encode["host_waits"], &decode["host_waits"]), (&json!(2), &json!(1)));
+    assert!(encode["uploaded_bytes"].as_u64() > bench["raw_bytes"].as_u64());
+    assert!(decode["passes"].as_array().unwrap().iter().any(|pass| pass["name"] == "ans_decode"));
+    let text = folder.ok("bench scan.nii.gz --device gpu --runs 1");
+    assert_eq!(text.contains("software ms, not GPU speed"), bench["software_adapter"] == true);
+}
+
+#[test]
+fn completions_know_the_subcommands_and_flags() {
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        let script = Folder::new().ok(&format!("completions {shell}"));
+        assert!(script.contains("decompress") && script.contains("max-error"), "{shell}");
+    }
+}
+
+#[test]
+fn every_effort_is_lossless_and_the_highest_is_smaller_than_the_lowest() {
+    let folder = Folder::new();
+    let sizes = [1, 2, 3].map(|effort| {
+        folder.ok(&format!("compress scan.nii.gz -f --verify --effort {effort}"));
+        folder.read("scan.vxw").len()
+    });
+    assert!(sizes[2] < sizes[0] && sizes[1] <= sizes[0], "{sizes:?}");
+    folder.fails("compress scan.nii.gz --effort 4", "not 1, 2 or 3");
 }

@@ -1,9 +1,6 @@
 //! The lossy flags and `compare`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
+use crate::common;
 use std::path::Path;
 use std::process::Command;
 

@@ -1,10 +1,9 @@
 //! The `bcwt` and `rlh` coders in whole files.
 
-mod common;
-
+use crate::common;
 use std::path::PathBuf;
 
-use common::{PATTERNS, Pattern, SAMPLE_TYPES, field, volume};
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, volume};
 use proptest::prelude::*;
 use proptest::sample::select;
 use voxwave::SampleType::{self, I8, I16, I32, U8, U16};

@@ -1,8 +1,7 @@
 //! Damaged, truncated and newer files.
 
-mod common;
-
-use common::{Pattern, sections, volume};
+use crate::common;
+use crate::common::{Pattern, sections, volume};
 use voxwave::{Decoder, Encoder, Error, Info, SampleType};
 
 fn small_file() -> Vec<u8> {

@@ -1,9 +1,6 @@
 //! Real scans and photographs, from the folder that `VOXWAVE_TEST_DATA` names.
 
-#![cfg(feature = "io")]
-
-mod common;
-
+use crate::common;
 use voxwave::{Decoder, Encoder, io};
 
 /// Bits per sample of the better of JPEG-LS and JPEG 2000, slice by slice, by imagecodecs.

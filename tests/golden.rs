@@ -1,10 +1,9 @@
 //! Files that earlier releases wrote. They are only ever decoded, and only ever added.
 
-mod common;
-
+use crate::common;
 use std::path::PathBuf;
 
-use common::{Pattern, volume};
+use crate::common::{Pattern, volume};
 use voxwave::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use voxwave::{AnyArray, Coder, Decoder, Encoder, Info, Mode};
 
@@ -121,10 +120,73 @@ fn wide_and_lossy_files_decode_to_the_same_samples_everywhere() {
     }
 }
 
-/// Run with `--ignored --nocapture` after adding a line to `FILES` or `WIDE_FILES`.
+const MODES: [Mode; 5] = [
+    Mode::Lossless,
+    Mode::MaxError(2.0),
+    Mode::MaxRelativeError(0.03),
+    Mode::Psnr(35.0),
+    Mode::BitsPerSample(2.5),
+];
+
+/// A name and its settings for each sample type with each mode. The coders take turns, so that each
+/// meets every type and every mode.
+fn combinations() -> impl Iterator<Item = (String, SampleType, Mode, Coder)> {
+    let types = [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64];
+    ndarray::indices((types.len(), MODES.len())).into_iter().map(move |(row, column)| {
+        let coder = [Coder::Ans, Coder::Bcwt, Coder::Rlh, Coder::Ebcot][(row + column) % 4];
+        let (sample_type, mode) = (types[row], MODES[column]);
+        (format!("types/v1-{sample_type}-{}-{coder}", mode.name()), sample_type, mode, coder)
+    })
+}
+
+fn small(sample_type: SampleType) -> AnyArray {
+    let values = common::field(&[6, 17, 23]).mapv(|value| 60.0 + 30.0 * value);
+    match sample_type {
+        U8 => values.mapv(|value| value as u8).into(),
+        I8 => values.mapv(|value| (value - 70.0) as i8).into(),
+        U16 => values.mapv(|value| (value * 400.0) as u16).into(),
+        I16 => values.mapv(|value| (value * -9.0) as i16).into(),
+        U32 => values.mapv(|value| u32::MAX - value as u32).into(),
+        I32 => values.mapv(|value| (value * -1e4) as i32).into(),
+        U64 => values.mapv(|value| (1 << 40) + value as u64).into(),
+        I64 => values.mapv(|value| (value * -1e3) as i64).into(),
+        F32 => values.mapv(|value| value as f32).into(),
+        _ => values.into(),
+    }
+}
+
+fn checksums_path() -> PathBuf {
+    path("types/checksums").with_extension("txt")
+}
+
+#[test]
+fn every_coder_mode_and_type_decodes_to_its_recorded_samples_everywhere() {
+    let checksums = std::fs::read_to_string(checksums_path()).unwrap();
+    for (name, sample_type, mode, coder) in combinations() {
+        let bytes = std::fs::read(path(&name)).unwrap();
+        let info = Info::read(&bytes).unwrap();
+        assert_eq!((info.sample_type(), info.mode(), info.coder()), (sample_type, mode, coder));
+        Decoder::new().verify_against(&bytes, &small(sample_type)).unwrap();
+        for (implementation, _, decoder) in common::implementations() {
+            let line = format!("{name} {:08x}", checksum(&decoder.decompress_any(&bytes).unwrap()));
+            assert!(checksums.lines().any(|own| own == line), "{line} with {implementation}");
+        }
+    }
+}
+
+/// Run with `--ignored --nocapture` after adding to `FILES`, `WIDE_FILES` or `combinations`.
 #[test]
 #[ignore = "writes to the source tree"]
 fn write_missing_golden_files() {
+    let mut checksums = std::fs::read_to_string(checksums_path()).unwrap_or_default();
+    for (name, sample_type, mode, coder) in combinations().filter(|file| !path(&file.0).exists()) {
+        let bytes =
+            Encoder::new().coder(coder).mode(mode).compress_any(&small(sample_type)).unwrap();
+        let decoded = Decoder::new().decompress_any(&bytes).unwrap();
+        checksums += &format!("{name} {:08x}\n", checksum(&decoded));
+        std::fs::write(path(&name), bytes).unwrap();
+    }
+    std::fs::write(checksums_path(), checksums).unwrap();
     for &(name, sample_type, mode, _) in WIDE_FILES.iter().filter(|file| !path(file.0).exists()) {
         let coder = if name.contains("ebcot") { Coder::Ebcot } else { Coder::Ans };
         let bytes =

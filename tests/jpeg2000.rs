@@ -1,13 +1,10 @@
 //! Exported files against OpenJPEG's own programs, and the `ebcot` coder in `.vxw`.
 
-#![cfg(feature = "cli")]
-
-mod common;
-
+use crate::common;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Pattern, volume};
+use crate::common::{Pattern, volume};
 use ndarray::Dimension;
 use voxwave::SampleType::{I8, I16, U8, U16};
 use voxwave::io::{self, Image};

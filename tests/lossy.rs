@@ -1,8 +1,7 @@
 //! Floats, 64-bit integers, and the promises of the lossy modes.
 
-mod common;
-
-use common::{PATTERNS, Pattern, SAMPLE_TYPES, field, round_trip_everywhere, volume};
+use crate::common;
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, round_trip_everywhere, volume};
 use ndarray::{Array3, ArrayD, Dimension, Zip};
 use proptest::prelude::*;
 use proptest::sample::select;

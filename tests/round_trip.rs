@@ -1,8 +1,7 @@
 //! Every implementation writes the same bytes and gets every sample back.
 
-mod common;
-
-use common::{PATTERNS, Pattern, SAMPLE_TYPES, round_trip_everywhere, volume};
+use crate::common;
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, round_trip_everywhere, volume};
 use proptest::prelude::*;
 use proptest::sample::select;
 use voxwave::{Decoder, Encoder, Info, SampleType};

@@ -9,6 +9,7 @@ mod device;
 mod encode;
 mod error;
 mod interrupt;
+mod limits;
 
 use pyo3::prelude::*;
 
@@ -22,6 +23,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<describe::Description>()?;
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
+    module.add_function(wrap_pyfunction!(limits::limit, module)?)?;
     module.add_function(wrap_pyfunction!(encode::check, module)?)?;
     module.add_function(wrap_pyfunction!(encode::compress, module)?)?;
     module.add_function(wrap_pyfunction!(encode::save, module)?)

@@ -8,6 +8,6 @@ True
 
 from ._coding import compress, decompress, save
 from ._lazy import LazyArray, open
-from ._native import DeviceError, FormatError, __version__
+from ._native import DeviceError, FormatError, __version__, limit
 
-__all__ = ["DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "open", "save"]
+__all__ = ["DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "limit", "open", "save"]

@@ -9,7 +9,7 @@ use super::section::{self, Section};
 use super::source::{Source, read_range};
 use super::{Attachment, Header, PREAMBLE_BYTES, Span};
 use crate::primitive::ByteReader;
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 
 /// All that a file holds but its bricks.
 pub struct Directory {
@@ -40,6 +40,7 @@ impl Directory {
         }
         let index = index.ok_or_else(|| Error::damaged("the index is missing"))?;
         let first_brick = u64::from_le_bytes(ByteReader::new(index).array()?);
+        Limit::MetadataBytes.check(first_brick.min(source.size()))?;
         let (header, attachments) = read_head(&read_range(source, 0..first_brick)?)?;
         let index =
             read_index(index, header.grid.count()).map_err(|error| error.within("index"))?;
@@ -66,6 +67,7 @@ fn read_footer(source: &dyn Source) -> Result<Vec<u8>> {
             )));
         }
     };
+    Limit::IndexBytes.check(size.saturating_sub(start))?;
     match start.checked_sub(guess) {
         Some(early) => Ok(end.split_off(early.min(end.len() as u64) as usize)),
         None => Ok([read_range(source, start..guess)?, end].concat()),

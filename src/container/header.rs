@@ -48,8 +48,13 @@ impl Header {
             return Err(newer("header flag", flags));
         }
         let shape = (0..axes).map(|_| bytes.varint()).collect::<Result<Vec<_>>>()?;
-        let layout = Layout::new(&shape, flags == HAS_CHANNELS, *sample_type)
-            .map_err(|error| Error::damaged(error.to_string()))?;
+        let layout =
+            Layout::new(&shape, flags == HAS_CHANNELS, *sample_type).map_err(
+                |error| match error {
+                    Error::InvalidShape(_) => Error::damaged(error.to_string()),
+                    other => other,
+                },
+            )?;
         let mut brick = [0; 5];
         for side in &mut brick {
             *side = bytes.varint()?;

@@ -4,7 +4,7 @@ use super::index::Entry;
 use super::section::{self, Section};
 use super::{Attachment, Header, PREAMBLE_BYTES, SIGNATURE, VERSION};
 use crate::primitive::ByteReader;
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 
 pub const TAIL_BYTES: usize = section::LEAD_BYTES + 8 + section::CHECKSUM_BYTES;
 
@@ -21,7 +21,8 @@ impl<'a> Container<'a> {
     pub fn open(file: &'a [u8]) -> Result<Self> {
         check_preamble(file)?;
         let footer = footer_offset(file)?;
-        let (mut header, mut index) = (None, None);
+        Limit::IndexBytes.check((file.len() as u64).saturating_sub(footer))?;
+        let (mut header, mut index, mut metadata_bytes) = (None, None, 0);
         let (mut attachments, mut brick_sections) = (Vec::new(), Vec::new());
         let mut start = PREAMBLE_BYTES;
         while start < file.len() - TAIL_BYTES {
@@ -40,7 +41,11 @@ impl<'a> Container<'a> {
                     header = Some(Header::from_bytes(payload)?)
                 }
                 section::INDEX if section.start as u64 == footer => index = Some(payload),
-                section::ATTACHMENT => attachments.push(read_attachment(payload)?),
+                section::ATTACHMENT => {
+                    metadata_bytes += payload.len() as u64;
+                    Limit::MetadataBytes.check(metadata_bytes)?;
+                    attachments.push(read_attachment(payload)?);
+                }
                 section::HEADER | section::INDEX | section::TAIL => {
                     return Err(Error::damaged(format!(
                         "section {} is out of place",

@@ -7,7 +7,8 @@ use super::reader::{check_preamble, read_attachment};
 use super::section::{self, CHECKSUM_BYTES, LEAD_BYTES, Section};
 use super::source::{Source, read_range};
 use super::{Directory, Header, PREAMBLE_BYTES};
-use crate::{Error, Result};
+use crate::limits::check_expansion;
+use crate::{Error, Limit, Result};
 
 /// More than a header takes, or a brick's label.
 const SMALL_BYTES: u64 = 1 << 10;
@@ -45,7 +46,8 @@ fn scan(source: &dyn Source) -> Result<Directory> {
     let header = Header::from_bytes(payload(&head))?;
     let samples: usize = header.grid.brick_extent().iter().product();
     let largest_brick = (samples * header.layout.sample_type().size()) as u64 + SMALL_BYTES;
-    let most = |tag: &[u8]| if tag == section::BRICK { largest_brick } else { source.size() };
+    let most =
+        |tag: &[u8]| if tag == section::BRICK { largest_brick } else { Limit::MetadataBytes.get() };
 
     let (mut attachments, mut index) = (Vec::new(), HashMap::new());
     let mut position = start + head.len() as u64;
@@ -63,6 +65,10 @@ fn scan(source: &dyn Source) -> Result<Directory> {
             index.entry(number).or_insert(entry);
         }
     }
+    // Without an index, nothing else keeps a few bytes from asking for terabytes of zeros.
+    let missing_samples = (header.grid.count() - index.len()).saturating_mul(samples) as u64;
+    let missing_bytes = missing_samples.saturating_mul(header.layout.sample_type().size() as u64);
+    check_expansion(missing_bytes.min(header.layout.raw_bytes()), source.size() as usize)?;
     Ok(Directory { header, attachments, index, span: None, preview: None })
 }
 

@@ -52,6 +52,7 @@ impl Adapter {
     pub fn open(&self) -> Result<Gpu> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("voxwave"),
+            required_features: self.adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
             required_limits: wgpu::Limits::default().or_worse_values_from(&self.adapter.limits()),
             ..Default::default()
         };

@@ -8,7 +8,8 @@ use bytemuck::Pod;
 
 use super::buffer::STORAGE;
 use super::pool::Pool;
-use super::{Adapter, Buffer, Recorder, Shaders, adapters};
+use super::profile::Log;
+use super::{Adapter, Buffer, Profile, Recorder, Shaders, adapters};
 use crate::{Error, Result};
 
 /// An open GPU with its compiled shaders. Clones share them, so open it once and keep it.
@@ -79,6 +80,19 @@ impl Gpu {
         &self.0.queue
     }
 
+    /// Runs `work`, and reports what this GPU and its clones did meanwhile, for any thread. All
+    /// that `work` records must be submitted when it ends. One profile runs at a time.
+    pub fn profile<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<(R, Profile)> {
+        match &mut *self.0.shaders.log() {
+            Some(_) => return Err(Error::InvalidSetting("the GPU is being profiled".into())),
+            idle => *idle = Some(Log::default()),
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(work));
+        let log = self.0.shaders.log().take().unwrap_or_default();
+        let result = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        Ok((result, self.guarded(|| log.finish(self))?))
+    }
+
     /// A buffer with arbitrary contents.
     pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
         self.0.storage.take(count)
@@ -88,7 +102,7 @@ impl Gpu {
     pub(crate) fn upload<T: Pod>(&self, parts: &[&[u8]]) -> Buffer<T> {
         let padded = |part: &&[u8]| part.len().next_multiple_of(4);
         let buffer = self.buffer(parts.iter().map(padded).sum::<usize>().div_ceil(size_of::<T>()));
-        super::traffic::count(buffer.bytes(), 0);
+        self.0.shaders.count_traffic(buffer.bytes(), 0);
         let mut offset = 0;
         for part in parts {
             let (whole, tail) = part.split_at(part.len() & !3);
@@ -139,7 +153,8 @@ impl Gpu {
             encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());
             offset += buffer.bytes();
         }
-        super::traffic::count(0, offset);
+        self.0.shaders.count_traffic(0, offset);
+        self.0.shaders.log().iter_mut().for_each(|log| log.waits += 1);
         let submission = self.0.queue.submit([encoder.finish()]);
 
         let failed =

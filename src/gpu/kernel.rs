@@ -1,13 +1,14 @@
 //! Compiles compute shaders on first use and records their dispatches.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
 use super::Buffer;
 use super::buffer::STORAGE;
+use super::profile::Log;
 
 /// Must match `GROUPS_PER_ROW` in wgsl/shared/jobs.wgsl.
 const GROUPS_PER_ROW: u32 = 1 << 15;
@@ -80,11 +81,22 @@ impl<J: Pod> Jobs<J> {
 pub struct Shaders {
     device: wgpu::Device,
     pipelines: Mutex<HashMap<&'static str, wgpu::ComputePipeline>>,
+    log: Mutex<Option<Log>>,
 }
 
 impl Shaders {
     pub fn new(device: wgpu::Device) -> Self {
-        Self { device, pipelines: Mutex::default() }
+        Self { device, pipelines: Mutex::default(), log: Mutex::default() }
+    }
+
+    /// There is one while the device is being profiled.
+    pub fn log(&self) -> MutexGuard<'_, Option<Log>> {
+        self.log.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn count_traffic(&self, uploaded: u64, downloaded: u64) {
+        super::traffic::count(uploaded, downloaded);
+        self.log().iter_mut().for_each(|log| log.traffic.add(uploaded, downloaded));
     }
 
     pub fn device(&self) -> &wgpu::Device {
@@ -175,7 +187,7 @@ impl<'a> Recorder<'a> {
     pub fn constants<T: Pod>(&self, items: &[T]) -> wgpu::Buffer {
         let contents = if items.is_empty() { &[0; 4] } else { bytemuck::cast_slice(items) };
         let usage = wgpu::BufferUsages::STORAGE;
-        super::traffic::count(contents.len() as u64, 0);
+        self.shaders.count_traffic(contents.len() as u64, 0);
         self.shaders.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: None,
             contents,
@@ -202,9 +214,18 @@ impl<'a> Recorder<'a> {
             layout: &layout,
             entries: &entries,
         });
+        let note =
+            |log: &mut Log| log.dispatch(&self.shaders.device, kernel.entry_point, jobs.groups);
+        let queries = self.shaders.log().as_mut().and_then(note);
+        let timestamp_writes =
+            queries.as_ref().map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
+                query_set,
+                beginning_of_pass_write_index: Some(*first),
+                end_of_pass_write_index: Some(first + 1),
+            });
         let mut pass = self
             .encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes: None });
+            .begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes });
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &group, &[]);
         let rows = jobs.groups.div_ceil(GROUPS_PER_ROW);

@@ -16,12 +16,17 @@ thread_local! {
     static TRAFFIC: Cell<Traffic> = Cell::default();
 }
 
+impl Traffic {
+    pub(super) fn add(&mut self, uploaded: u64, downloaded: u64) {
+        self.uploaded_bytes += uploaded;
+        self.downloaded_bytes += downloaded;
+    }
+}
+
 pub fn count(uploaded: u64, downloaded: u64) {
-    let Traffic { uploaded_bytes, downloaded_bytes } = TRAFFIC.get();
-    TRAFFIC.set(Traffic {
-        uploaded_bytes: uploaded_bytes + uploaded,
-        downloaded_bytes: downloaded_bytes + downloaded,
-    });
+    let mut traffic = TRAFFIC.get();
+    traffic.add(uploaded, downloaded);
+    TRAFFIC.set(traffic);
 }
 
 /// What `work` moves on this thread.

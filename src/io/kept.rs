@@ -1,16 +1,13 @@
 //! Source files without their samples. With the samples, they give the files back.
 
-use std::io::{Read, Write};
+use std::io::{ErrorKind, Read, Write};
 
 use super::raw;
 use super::run::Run;
 use super::source::SourceFile;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::Layout;
-use crate::{AnyArray, Error, Result};
-
-/// A hostile stream must not unpack into unbounded memory.
-const LARGEST_PLAIN: u64 = 1 << 30;
+use crate::{AnyArray, Error, Limit, Result};
 
 #[derive(Clone, Debug)]
 pub struct Original {
@@ -120,9 +117,7 @@ impl Original {
             }
             plain.put_sized(&file.tail);
         }
-        if plain.len() as u64 > LARGEST_PLAIN {
-            return Err(Error::Unsupported("more than 1 GiB of data besides the samples".into()));
-        }
+        Limit::MetadataBytes.check(plain.len() as u64)?;
         Ok(zstd::bulk::compress(&plain, 9)?)
     }
 
@@ -165,11 +160,12 @@ impl Original {
     }
 }
 
-pub fn unzstd(packed: &[u8]) -> Result<Vec<u8>> {
-    let mut plain = Vec::new();
-    match zstd::Decoder::new(packed)?.take(LARGEST_PLAIN + 1).read_to_end(&mut plain) {
-        Ok(size) if size as u64 <= LARGEST_PLAIN => Ok(plain),
-        _ => Err(Error::damaged("the source file's header cannot be unpacked")),
+fn unzstd(packed: &[u8]) -> Result<Vec<u8>> {
+    let (mut plain, most) = (Vec::new(), Limit::MetadataBytes.get().saturating_add(1));
+    match zstd::Decoder::new(packed)?.take(most).read_to_end(&mut plain) {
+        Ok(size) => Limit::MetadataBytes.check(size as u64).map(|()| plain),
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error.into()),
+        Err(_) => Err(Error::damaged("the source file's header cannot be unpacked")),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::container::{Attachment, Header, Span, Writer};
 use crate::convert::Survey;
 use crate::cpu::Isa;
 use crate::volume::Brick;
-use crate::{Result, Sample};
+use crate::{Limit, Result, Sample};
 
 pub struct Encoded {
     brick: Brick,
@@ -53,6 +53,9 @@ impl<'a> Output<'a> {
         goal: Goal,
         out: &'a mut (dyn Write + Send),
     ) -> Result<Self> {
+        // What is written must open again. A reader counts names, frames and the header as well.
+        let sizes = attachments.iter().map(|(name, bytes)| name.len() + bytes.len() + 32);
+        Limit::MetadataBytes.check(sizes.sum::<usize>() as u64 + 512)?;
         let report = Box::new(settings.reporter(&header.layout));
         let writer = Writer::begin(out, header, attachments)?;
         Ok(Self { settings, header, goal, writer, report })

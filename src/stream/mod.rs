@@ -37,5 +37,3 @@ pub use reader::{MissingBrick, Reader};
 pub use region::Region;
 
 pub use crate::container::Source;
-#[cfg(feature = "gpu")]
-pub use crate::gpu::traffic::Traffic;

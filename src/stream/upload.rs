@@ -1,6 +1,7 @@
 //! Decodes fetched bytes into the caller's buffer or texture.
 
-use super::{Fetched, Traffic};
+use super::Fetched;
+use crate::gpu::Traffic;
 use crate::gpu::{Buffer, Gpu, traffic};
 use crate::pipeline::cut::Cut;
 use crate::pipeline::gpu::Entropy::OnGpu;

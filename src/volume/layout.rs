@@ -1,7 +1,7 @@
 //! The shape of a volume and the meaning of its axes.
 
 use super::SampleType;
-use crate::{Error, Result};
+use crate::{Error, Limit, Result};
 
 /// Lengths or positions along time, z, y, x and channel.
 pub type Extent = [usize; 5];
@@ -29,9 +29,11 @@ impl Layout {
             return invalid("has no samples");
         }
         let bytes = shape.iter().try_fold(sample_type.size(), |bytes, &n| bytes.checked_mul(n));
-        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
+        let Some(bytes) = bytes.filter(|&bytes| bytes <= isize::MAX as usize) else {
             return invalid("is too large to address");
-        }
+        };
+        shape.iter().try_for_each(|&side| Limit::Side.check(side as u64))?;
+        Limit::DecodedBytes.check(bytes as u64)?;
         Ok(Self { shape: shape.to_vec(), has_channels, sample_type })
     }
 

@@ -1,14 +1,16 @@
 //! Volumes and devices that the integration tests share.
 
-#![allow(dead_code)]
+#![cfg_attr(not(feature = "view"), allow(dead_code))]
 
 #[cfg(feature = "cli")]
 pub mod folder;
+pub mod reseal;
 
 use std::path::PathBuf;
 
 use ndarray::{ArrayD, Dimension, IxDyn};
 use proptest::test_runner::{Config, RngSeed};
+pub use reseal::sections;
 use voxwave::{AnyArray, Decoder, Encoder, InstructionSet, SampleType};
 
 pub const SAMPLE_TYPES: [SampleType; 6] = [
@@ -173,15 +175,4 @@ pub fn round_trip_everywhere(array: &AnyArray) -> Vec<u8> {
         assert!(decoder.decompress_any(&expected).unwrap() == *array, "other samples from {what}");
     }
     expected
-}
-
-/// A section's tag and the range of its payload.
-pub fn sections(file: &[u8]) -> Vec<([u8; 4], std::ops::Range<usize>)> {
-    let (mut found, mut start) = (Vec::new(), 10);
-    while start < file.len() {
-        let length = u64::from_le_bytes(file[start + 4..start + 12].try_into().unwrap()) as usize;
-        found.push((file[start..start + 4].try_into().unwrap(), start + 12..start + 12 + length));
-        start += 16 + length;
-    }
-    found
 }

@@ -1,5 +1,5 @@
 use super::dicom::slice;
-use crate::Folder;
+use crate::common::folder::Folder;
 
 #[test]
 fn a_tree_gets_a_file_for_each_series_and_goes_on_past_failures() {

@@ -2,7 +2,7 @@ use voxwave::io::{self, Image};
 use voxwave::{Decoder, Encoder, Info};
 
 use super::{bytes_of, dicom, text, tiff};
-use crate::Folder;
+use crate::common::folder::Folder;
 
 /// Reads `bytes` cut short and with single bytes changed. Each must be refused or pass
 /// verification, and some must be refused.

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{bytes_of, contains};
-use crate::Folder;
+use crate::common::folder::Folder;
 
 const PATIENT: &str = "Secret^\u{1b}[2J";
 

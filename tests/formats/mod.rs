@@ -2,12 +2,12 @@
 
 mod batch;
 mod damage;
-mod dicom;
+pub mod dicom;
 mod public;
-mod text;
-mod tiff;
+pub mod text;
+pub mod tiff;
 
-use crate::Folder;
+use crate::common::folder::Folder;
 
 impl Folder {
     /// The samples of a stream, which has 16-bit ones.

@@ -5,7 +5,7 @@ use std::path::Path;
 use voxwave::io;
 
 use super::damage::assert_survives_damage;
-use crate::Folder;
+use crate::common::folder::Folder;
 use crate::common::shared_data;
 
 /// The CRC-32 of the little-endian samples as pydicom, tifffile, nibabel and pynrrd read them.

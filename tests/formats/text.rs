@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{bytes_of, contains, gzip};
-use crate::Folder;
+use crate::common::folder::Folder;
 
 /// The first byte is that of LF, which must not pass for part of a line end.
 pub const SAMPLES: [i16; 6] = [10, -2, 300, 4, 5, 6];

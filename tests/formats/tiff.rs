@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::{bytes_of, contains};
-use crate::Folder;
+use crate::common::folder::Folder;
 
 /// Pages of 2 x 1 samples of 16 bits, each with its coded strip.
 pub fn file(description: &str, compression: u32, strips: &[Vec<u8>]) -> Vec<u8> {

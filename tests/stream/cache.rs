@@ -7,8 +7,8 @@ use ndarray::ArrayD;
 use voxwave::stream::{BrickCache, CacheStatus, Reader, Region};
 use voxwave::{AnyArray, Encoder, SampleType, wgpu};
 
+use super::{COLUMN, Watched, commands, download, fails_with, gpu, storage};
 use crate::common::{Pattern, sections, volume};
-use crate::{COLUMN, Watched, commands, download, fails_with, gpu, storage};
 
 type Request = (u32, [Range<usize>; 3], i32);
 

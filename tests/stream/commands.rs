@@ -2,10 +2,10 @@
 
 use voxwave::stream::{Reader, Region};
 
+use super::server::{Reply, Server};
+use super::{COLUMN, raster};
 use crate::common::folder::Folder;
 use crate::common::sections;
-use crate::server::{Reply, Server};
-use crate::{COLUMN, raster};
 
 fn with_column() -> Folder {
     let folder = Folder::new();

@@ -3,7 +3,7 @@
 use voxwave::gpu::{Gpu, adapters};
 use voxwave::{Decoder, Device, Encoder, Member, Team, wgpu};
 
-use crate::{COLUMN, fails_with, gpu};
+use super::{COLUMN, fails_with, gpu};
 
 fn round_trip(team: &Team) {
     let ((column, bytes), device) = (&*COLUMN, Device::All(team.clone()));
@@ -30,7 +30,7 @@ fn the_cpu_takes_over_from_a_device_that_is_lost_midway() {
     let encoder = Encoder::new().device(Device::All(team.clone())).threads(1);
     // Slabs of one brick put the loss between two jobs of the GPU.
     let encoder = encoder.memory(1 << 20).on_progress(move |_| device.destroy());
-    let (mut written, samples) = (Vec::new(), crate::raster(column));
+    let (mut written, samples) = (Vec::new(), super::raster(column));
     encoder.compress_source(&samples, column.shape(), column.sample_type(), &mut written).unwrap();
     assert!(written == *bytes);
     let member = &team.members()[0];

@@ -6,8 +6,8 @@ use std::time::Duration;
 use voxwave::Encoder;
 use voxwave::stream::{Http, HttpOptions, Reader, Region};
 
-use crate::server::{Reply, Server};
-use crate::{COLUMN, SCAN, fails_with, slice};
+use super::server::{Reply, Server};
+use super::{COLUMN, SCAN, fails_with, slice};
 
 #[test]
 fn a_preview_takes_three_requests_and_a_region_one_for_each_run_of_bricks() {

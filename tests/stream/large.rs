@@ -6,9 +6,9 @@ use tiff::encoder::{TiffEncoder, colortype::Gray16};
 use voxwave::SampleType::{I16, U8, U16};
 use voxwave::{AnyArray, Encoder, Mode};
 
+use super::{COLUMN, SCAN, fails_with, raster};
 use crate::common::folder::Folder;
 use crate::common::{Pattern, field, volume};
-use crate::{COLUMN, SCAN, fails_with, raster};
 
 #[test]
 fn slabs_give_the_same_bytes_as_the_whole() {

@@ -9,8 +9,8 @@ use voxwave::SampleType::{I8, I16, I32, U8, U16, U32};
 use voxwave::stream::{Reader, Region};
 use voxwave::{AnyArray, CancelToken, Coder, Decoder, Encoder, Mode};
 
+use super::{COLUMN, SCAN, Watched, bytes_of, fails_with, raster, slice};
 use crate::common::{Pattern, field, implementations, sections, volume};
-use crate::{COLUMN, SCAN, Watched, bytes_of, fails_with, raster, slice};
 
 /// A stream for each kind of brick, plane and axis.
 pub fn streams() -> Vec<(&'static str, Reader)> {

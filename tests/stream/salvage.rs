@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use voxwave::stream::{Reader, Region};
 
+use super::{COLUMN, bytes_of, fails_with};
 use crate::common::sections;
-use crate::{COLUMN, bytes_of, fails_with};
 
 fn payloads(tag: &[u8; 4]) -> Vec<Range<usize>> {
     sections(&COLUMN.1).into_iter().filter(|own| own.0 == *tag).map(|own| own.1).collect()

@@ -4,8 +4,8 @@ use ndarray::{ArrayD, s};
 use voxwave::stream::{Reader, Region};
 use voxwave::wgpu::{self, Origin3d, TextureFormat, TextureUsages};
 
-use crate::regions::{seeded, some_ranges, streams};
-use crate::{COLUMN, SCAN, buffer, commands, download, fails_with, gpu, raster, slice, storage};
+use super::regions::{seeded, some_ranges, streams};
+use super::{COLUMN, SCAN, buffer, commands, download, fails_with, gpu, raster, slice, storage};
 
 fn texture(sides: [u32; 3], format: TextureFormat, usage: TextureUsages) -> wgpu::Texture {
     let [depth_or_array_layers, height, width] = sides;

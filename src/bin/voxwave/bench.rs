@@ -1,3 +1,6 @@
+#[cfg(feature = "gpu")]
+mod profile;
+
 use std::num::NonZero;
 use std::time::{Duration, Instant};
 
@@ -37,8 +40,12 @@ impl Bench {
         let machine = self.compute.open(image.samples().raw_bytes())?;
         let (encoder, decoder) =
             (image.configure(self.coding.apply(machine.encoder()))?, machine.decoder());
-        let (bytes, encode_time) = self.best_of(|| encoder.compress_any(image.samples()))?;
-        let (_, decode_time) = self.best_of(|| decoder.decompress_any(&bytes))?;
+        let encode = || encoder.compress_any(image.samples());
+        let (bytes, encode_time) = self.best_of(encode)?;
+        let decode = || decoder.decompress_any(&bytes);
+        let (_, decode_time) = self.best_of(decode)?;
+        #[cfg(feature = "gpu")]
+        let profiles = profile::Profiles::take(&machine.device, encode, decode)?;
         decoder
             .verify_against(&bytes, image.samples())
             .map_err(|error| format!("the round trip failed: {error}"))?;
@@ -46,7 +53,10 @@ impl Bench {
         let sizes = Sizes::of(&info);
         if !self.json {
             report::print(&format!("encode: {}", sizes.summary(encode_time, &machine)))?;
-            return report::print(&format!("decode: {}", sizes.summary(decode_time, &machine)));
+            report::print(&format!("decode: {}", sizes.summary(decode_time, &machine)))?;
+            #[cfg(feature = "gpu")]
+            profiles.iter().try_for_each(profile::Profiles::print)?;
+            return Ok(());
         }
         let adapter = machine.adapter();
         let measured = json!({
@@ -63,7 +73,10 @@ impl Bench {
             "threads": machine.threads,
             "instruction_set": machine.instruction_set.name(),
         });
-        report::print(&with_mode_keys(measured, &info).to_string())
+        let measured = with_mode_keys(measured, &info);
+        #[cfg(feature = "gpu")]
+        let measured = profiles.iter().fold(measured, |report, own| own.with_keys(report));
+        report::print(&measured.to_string())
     }
 
     /// The last result and the shortest time.

@@ -27,6 +27,7 @@ fn describe(error: Error, verb: &str, path: &Path) -> Failure {
     let hint = match &error {
         Error::Cancelled | Error::Gpu(_) | Error::OutOfMemory { .. } => return error.into(),
         Error::Io(error) if error.kind() == ErrorKind::AlreadyExists => "; --force replaces it",
+        Error::LimitExceeded { .. } => "; --limit raises it",
         Error::Unsupported(why) if why.contains("raw samples") => " (--shape and --dtype)",
         Error::Unsupported(why) if why.ends_with("as one volume") => {
             "; give -o a folder to compress each image by itself"

@@ -3,6 +3,7 @@
 mod bench;
 mod coding;
 mod compare;
+mod completions;
 mod compress;
 mod convert;
 mod decompress;
@@ -32,6 +33,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Change a limit on what files may claim: side, decoded-bytes, metadata-bytes, index-bytes or
+    /// expansion, as in decoded-bytes=2GiB
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = options::parse_limit)]
+    limit: Vec<(voxwave::Limit, u64)>,
 }
 
 #[derive(Subcommand)]
@@ -46,10 +51,13 @@ enum Command {
     View(view::View),
     Devices(devices::Devices),
     Bench(bench::Bench),
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::parse();
+    arguments.limit.iter().for_each(|&(limit, value)| limit.set(value));
+    let outcome = match arguments.command {
         Command::Compress(command) => command.run(),
         Command::Decompress(command) => command.run(),
         Command::Info(command) => command.run(),
@@ -60,6 +68,7 @@ fn main() -> ExitCode {
         Command::View(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Bench(command) => command.run(),
+        Command::Completions(command) => command.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use voxwave::io::{self, Image, LargeImage, OutputFile};
-use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, SampleType};
+use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, Limit, SampleType};
 
 use crate::failure::{Context, Outcome};
 
@@ -234,26 +234,29 @@ fn parse_shape(text: &str) -> Result<Shape, String> {
     sides.map(parse).collect::<Result<_, _>>().map(Shape)
 }
 
-/// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number is MiB.
-pub fn parse_bytes(text: &str) -> Result<u64, String> {
+/// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number counts in
+/// 1024 to the power `bare`.
+fn parse_amount(text: &str, bare: i32) -> Option<u64> {
     let text = text.trim().to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let power = match unit.trim_end_matches("IB").trim_end_matches('B') {
-        "" => Some(if unit.is_empty() { 2 } else { 0 }),
-        letter => {
-            ["K", "M", "G", "T"].iter().position(|own| *own == letter).map(|index| index as i32 + 1)
-        }
+        _ if unit.is_empty() => bare,
+        letter => ["", "K", "M", "G", "T"].iter().position(|own| *own == letter)? as i32,
     };
-    let bytes = number
-        .trim()
-        .parse::<f64>()
-        .ok()
-        .zip(power)
-        .map(|(number, power)| number * 1024f64.powi(power));
-    let bytes = bytes.filter(|&bytes| bytes >= f64::from(1 << 20));
-    bytes
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| "not a size of at least 1MiB, such as 256M or 2GiB".into())
+    let number = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0)?;
+    Some((number * 1024f64.powi(power)) as u64)
+}
+
+/// A bare number is MiB.
+pub fn parse_bytes(text: &str) -> Result<u64, String> {
+    let bytes = parse_amount(text, 2).filter(|&bytes| bytes >= 1 << 20);
+    bytes.ok_or_else(|| "not a size of at least 1MiB, such as 256M or 2GiB".into())
+}
+
+pub fn parse_limit(text: &str) -> Result<(Limit, u64), String> {
+    let (name, value) = text.split_once('=').ok_or("not NAME=VALUE")?;
+    let limit = name.parse().map_err(|error: voxwave::Error| error.to_string())?;
+    Ok((limit, parse_amount(value, 0).ok_or("not an amount, such as 5000 or 2GiB")?))
 }
 
 fn parse_instruction_set(text: &str) -> Result<InstructionSet, String> {

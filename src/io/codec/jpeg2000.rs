@@ -35,7 +35,7 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     {
         return Err(Error::Unsupported("JPEG 2000 with subsampled components or a palette".into()));
     }
-    let mut samples = vec![0; frame.samples()];
+    let mut samples = super::zeros(frame.samples())?;
     for (channel, component) in components.iter().enumerate() {
         let slots = samples[channel..].iter_mut().step_by(frame.channels);
         slots.zip(component.data()).for_each(|(slot, &sample)| *slot = sample);

@@ -10,19 +10,13 @@ mod stream;
 
 pub use stream::{Stream, gunzip, unpack_bits};
 
+pub use crate::limits::check_expansion;
 use crate::{Error, Result};
 
-/// Refuses sizes that only a damaged or hostile header claims, before they are allocated. Blank
-/// images do compress this well, so modest sizes always pass.
-pub fn check_expansion(plain_bytes: u64, packed_bytes: usize) -> Result<()> {
-    const ALWAYS_ALLOWED: u64 = 1 << 27;
-    const HIGHEST_RATIO: u64 = 1 << 13;
-    if plain_bytes > ALWAYS_ALLOWED && plain_bytes / HIGHEST_RATIO > packed_bytes as u64 {
-        return Err(Error::damaged(format!(
-            "it claims {plain_bytes} bytes of samples from only {packed_bytes} bytes"
-        )));
-    }
-    Ok(())
+/// Zeros for a size that a file named, and that memory may not allow.
+pub fn zeros<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
+    let bytes = (count as u64).saturating_mul(size_of::<T>() as u64);
+    bytemuck::allocation::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory { bytes })
 }
 
 /// The size that a container promises for an embedded picture.

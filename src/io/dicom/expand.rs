@@ -173,7 +173,7 @@ fn run_lengths(coded: &[u8], pixels: &Pixels) -> Result<Vec<u8>> {
     };
     let segments = (0..count).map(segment).collect::<Result<Vec<_>>>()?;
     let decoded = segments.iter().map(Vec::len).min().unwrap_or(0);
-    let mut plain = vec![0; decoded * count];
+    let mut plain = codec::zeros(decoded * count)?;
     for (index, segment) in segments.iter().enumerate() {
         let slots = plain.iter_mut().skip(index ^ (size - 1)).step_by(count);
         slots.zip(segment).for_each(|(slot, &byte)| *slot = byte);

@@ -82,7 +82,7 @@ pub fn decode(
         if !matches!(directory.values(tag::NO_DATA)?.0, b"" | b"0\0") {
             return Err(Error::Unsupported("TIFF with omitted tiles and a no-data value".into()));
         }
-        return Ok(vec![0; whole]);
+        return crate::io::codec::zeros(whole);
     }
     let mut coded = Cow::from(coded.ok_or_else(ends_early)?);
     if page.packing.is_reversed && !matches!(codec, Codec::Jpeg | Codec::Jpeg2000) {

@@ -71,7 +71,7 @@ pub fn decode(
     }
     let canvas = canvas.filter(|canvas| canvas.pending.iter().all(Option::is_none));
     let canvas = canvas.ok_or_else(|| Error::Truncated("its JPEG picture is incomplete".into()))?;
-    Ok(canvas.into_picture(is_ycbcr && !has_rgb_ids))
+    canvas.into_picture(is_ycbcr && !has_rgb_ids)
 }
 
 impl Tables {
@@ -131,7 +131,7 @@ impl Canvas {
             let [stride, rows] = [0, 1].map(|axis| units[axis] * blocks[axis] * side);
             let size = [0, 1].map(|axis| pixels[axis].div_ceil(covers[axis]));
             Ok(Plane {
-                samples: vec![0; stride * rows],
+                samples: super::zeros(stride * rows)?,
                 stride,
                 size,
                 blocks,
@@ -144,8 +144,9 @@ impl Canvas {
         Ok(Self { frame, precision, is_lossless, units, planes, pending })
     }
 
-    fn into_picture(self, is_ycbcr: bool) -> Picture {
-        let mut samples = Vec::with_capacity(self.frame.samples());
+    fn into_picture(self, is_ycbcr: bool) -> Result<Picture> {
+        let mut samples = super::zeros(self.frame.samples())?;
+        samples.clear();
         for y in 0..self.frame.height {
             for x in 0..self.frame.width {
                 samples.extend(self.planes.iter().map(|plane| plane.at(x, y)));
@@ -160,6 +161,6 @@ impl Canvas {
                 .iter_mut()
                 .for_each(|pixel| colour::to_rgb(pixel, self.precision));
         }
-        Picture { samples, precision: self.precision, is_rgb }
+        Ok(Picture { samples, precision: self.precision, is_rgb })
     }
 }

@@ -28,7 +28,7 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
                     return unsupported("subsampled components");
                 }
                 pending = components.iter().map(|component| Some(component[0])).collect();
-                picture.samples = vec![0; frame.samples()];
+                picture.samples = super::zeros(frame.samples())?;
             }
             (PRESETS, [1, fields @ ..]) if fields.len() == 10 => {
                 presets = std::array::from_fn(|at| word(fields[2 * at], fields[2 * at + 1]) as i32);

@@ -1,10 +1,5 @@
 //! Regions, levels, sources, GPU targets, the viewer and volumes that do not fit in memory.
 
-#![cfg(all(feature = "http", feature = "view"))]
-
-#[path = "../common/mod.rs"]
-mod common;
-
 mod cache;
 mod commands;
 mod devices;
@@ -19,7 +14,8 @@ mod viewer;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, Mutex};
 
-use common::{Pattern, volume};
+use crate::common;
+use crate::common::{Pattern, volume};
 use ndarray::{ArrayD, Slice};
 use voxwave::gpu::Gpu;
 use voxwave::stream::{Reader, Source};

@@ -1,0 +1,108 @@
+"""Fills fuzz/corpus with small valid inputs for each target.
+
+pip install numpy imagecodecs tifffile
+python fuzz/seeds.py target/release/voxwave [FOLDER_OF_MORE_SOURCE_FILES]
+"""
+
+import gzip
+import hashlib
+import io
+import itertools
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+import tifffile
+
+HERE = Path(__file__).parent
+LARGEST = 12_000
+CODERS = ("ans", "bcwt", "rlh", "ebcot")
+# In the order of `kept_files`.
+TARGETS = {"dcm": "dicom", "nii": "binary_headers", "tif": "tiff", "nrrd": "text_headers", "mha": "text_headers"}
+TARGETS |= {"npy": "binary_headers", "hdr": "binary_headers", "nhdr": "text_headers", "tiff": "tiff"}
+RAMP = np.add.outer(np.arange(18) * 5, np.arange(21) ** 2 // 3) + np.random.default_rng(0).integers(0, 4, (18, 21))
+
+
+def add(target: str, data: bytes) -> None:
+    folder = HERE / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    if len(data) <= LARGEST:
+        (folder / hashlib.sha1(data).hexdigest()).write_bytes(data)
+
+
+def voxwave(*words: object) -> None:
+    subprocess.run([sys.argv[1], *map(str, words), "-f"], check=True, capture_output=True)
+
+
+def attachment(stream: bytes, name: bytes) -> bytes:
+    start = stream.find(name)
+    length = int.from_bytes(stream[start - 9 : start - 1], "little")
+    return stream[start + len(name) : start - 1 + length] if start > 0 else b""
+
+
+def streams(scratch: Path) -> None:
+    for path in (HERE.parent / "tests" / "golden").rglob("*.vxw"):
+        data = path.read_bytes()
+        add("container", data)
+        add(CODERS[data[23]], data)
+    arrays = [RAMP.astype("i2"), np.dstack([RAMP, RAMP.T.reshape(18, 21), RAMP // 2]).astype("u1")]
+    arrays += [np.stack([RAMP // 60] * 5).astype("u1"), np.where(RAMP > 200, np.nan, RAMP / 7).astype("f4")]
+    for array, coder, flags in itertools.product(arrays, CODERS, ([], ["--max-error", 9], ["--psnr", 30])):
+        np.save(scratch / "array.npy", array)
+        voxwave("compress", scratch / "array.npy", "--coder", coder, "--strip-metadata", *flags)
+        add(coder, (scratch / "array.vxw").read_bytes())
+    np.save(scratch / "array.npy", np.zeros((3, 1, 256, 256), "u1"))
+    voxwave("compress", scratch / "array.npy")
+    add("container", (scratch / "array.vxw").read_bytes())
+
+
+def sources(scratch: Path) -> None:
+    np.save(scratch / "array.npy", np.full((1, 2, 3, 1), 7, "i2"))
+    for number, (extension, target) in enumerate(list(TARGETS.items())[:8]):
+        path = scratch / f"source.{extension}"
+        voxwave("convert", scratch / "array.npy", "-o", path)
+        add(target, path.read_bytes())
+        voxwave("compress", path)
+        stream = (scratch / "source.vxw").read_bytes()
+        geometry = attachment(stream, b"voxwave.geometry")
+        records = imagecodecs.zstd_decode(attachment(stream, b"voxwave.files"))
+        for lossy in (0, 8):
+            add("kept_files", bytes([number | lossy, len(geometry)]) + geometry + records)
+    for compression, tile in itertools.product(("lzw", "zlib", "packbits", "zstd", "lzma", "jpeg"), (None, (16, 16))):
+        file = io.BytesIO()
+        tifffile.imwrite(file, np.stack([RAMP] * 2).astype("u1"), compression=compression, tile=tile, ome=bool(tile))
+        add("tiff", file.getvalue())
+    header = b"NRRD0004\ntype: uchar\ndimension: 2\nsizes: 2 2\nspace: RAS\nspace directions: (1,0,0) (0,1,0)\n"
+    for encoding, data in ((b"text", b"1 2 3 4"), (b"hex", b"01020304"), (b"gzip", gzip.compress(b"1234"))):
+        add("text_headers", header + b"byte skip: 0\nencoding: " + encoding + b"\n\n" + data)
+
+
+def pictures() -> None:
+    for is_colour, is_deep in itertools.product((False, True), repeat=2):
+        array = (np.dstack([RAMP] * 3) if is_colour else RAMP).astype("u2" if is_deep else "u1")
+        coded = [
+            (0, imagecodecs.jpeg8_encode(array)),
+            (1, imagecodecs.jpeg8_encode(array, lossless=True)),
+            (2, imagecodecs.jpegls_encode(array)),
+            (2, imagecodecs.jpegls_encode(array, level=2)),
+            (3, imagecodecs.jpeg2k_encode(array)),
+        ]
+        for codec, picture in coded:
+            add("pictures", bytes([codec | 4 * is_colour | 8 * is_deep, *RAMP.shape]) + picture)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        streams(Path(scratch))
+        sources(Path(scratch))
+    pictures()
+    for path in itertools.chain.from_iterable(Path(folder).rglob("*") for folder in sys.argv[2:]):
+        if path.suffix[1:] in TARGETS:
+            add(TARGETS[path.suffix[1:]], path.read_bytes())
+
+
+if __name__ == "__main__":
+    main()

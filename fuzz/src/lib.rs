@@ -1,0 +1,27 @@
+//! What the fuzz targets do with their bytes. Any panic, hang or large allocation is a fault.
+
+pub mod source;
+pub mod stream;
+
+#[path = "../../tests/common/reseal.rs"]
+mod reseal;
+
+use std::sync::LazyLock;
+
+use tempfile::TempDir;
+use voxwave::Limit;
+use voxwave::io::{self, Image};
+
+static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().expect("a folder"));
+
+/// Writing may be refused, but must not panic.
+fn save(image: &Image, extension: &str) {
+    let folder = tempfile::tempdir_in(FOLDER.path()).expect("a folder");
+    let _ = io::save(image, folder.path().join("output").with_extension(extension), false);
+}
+
+/// Keeps each run short.
+fn lower_limits() {
+    Limit::DecodedBytes.set(1 << 18);
+    Limit::MetadataBytes.set(1 << 20);
+}

@@ -1,0 +1,55 @@
+//! Files in the formats that voxwave reads.
+
+use voxwave::io::{self, Image, LargeImage};
+use voxwave::{Decoder, Encoder};
+
+use crate::FOLDER;
+
+/// A file that is accepted must come back, and must convert without a panic.
+pub fn read(data: &[u8]) {
+    crate::lower_limits();
+    let path = FOLDER.path().join("input");
+    std::fs::write(&path, data).expect("room for the input");
+    let _ = LargeImage::open(&path, 64, FOLDER.path());
+    let Ok(image) = io::read(&path) else { return };
+    // The codec has targets of its own, and would take most of the time here.
+    if image.samples().raw_bytes() > 2000 {
+        return;
+    }
+    let Ok(encoder) = image.configure(Encoder::new().threads(1)) else { return };
+    let Ok(stream) = encoder.compress_any(image.samples()) else { return };
+    image.verify(&Decoder::new().threads(1), &stream).expect("the source comes back");
+    let image = Image::decompress(&Decoder::new().threads(1), &stream).expect("it decodes");
+    crate::save(&image, ["nii", "tif", "dcm", "nrrd", "mha"][data.len() % 5]);
+}
+
+/// Keeps a header from naming files outside the fuzzer's own folder.
+pub fn read_text(data: &[u8]) {
+    read(&Vec::from_iter(data.iter().map(|&byte| if byte == b'/' { b'_' } else { byte })));
+}
+
+/// The input is a byte that picks the codec, the channels and the bits; the height and the width,
+/// a byte each; and one compressed picture. It is read from inside a DICOM file.
+pub fn picture(data: &[u8]) {
+    let [choice, height, width, picture @ ..] = data else { return };
+    let syntax = ["4.50", "4.70", "4.80", "4.90"][usize::from(choice & 3)];
+    let element = |group: u16, number: u16, kind: &[u8], value: &[u8]| {
+        let length = (value.len() as u16).to_le_bytes();
+        [&group.to_le_bytes(), &number.to_le_bytes(), kind, &length, value].concat()
+    };
+    let word = |number, value: u8| element(0x28, number, b"US", &[value, 0]);
+    let item = |kind: u8, value: &[u8]| {
+        [&[0xfe, 0xff, kind, 0xe0], &(value.len() as u32).to_le_bytes(), value].concat()
+    };
+    let bits = if choice & 8 == 0 { 8 } else { 16 };
+    let parts = [
+        [&[0; 128][..], b"DICM"].concat(),
+        element(2, 0, b"UL", &30u32.to_le_bytes()),
+        element(2, 0x10, b"UI", format!("1.2.840.10008.1.2.{syntax}").as_bytes()),
+        word(2, if choice & 4 == 0 { 1 } else { 3 }),
+        [word(0x10, *height), word(0x11, *width), word(0x100, bits), word(0x101, bits)].concat(),
+        b"\xe0\x7f\x10\0OB\0\0\xff\xff\xff\xff".to_vec(),
+        [item(0, &[]), item(0, picture), item(0xdd, &[])].concat(),
+    ];
+    read(&parts.concat());
+}

@@ -1,0 +1,72 @@
+//! What the GPU did in one more run of each direction.
+
+use serde_json::{Value, json};
+use voxwave::gpu::{Gpu, PassProfile, Profile};
+use voxwave::{Device, Result};
+
+use crate::failure::Outcome;
+use crate::report;
+
+pub struct Profiles<'a> {
+    gpu: &'a Gpu,
+    directions: [(&'static str, Profile); 2],
+}
+
+impl<'a> Profiles<'a> {
+    /// `None` unless the device is one GPU.
+    pub fn take<Encoded, Decoded>(
+        device: &'a Device,
+        encode: impl FnOnce() -> Result<Encoded>,
+        decode: impl FnOnce() -> Result<Decoded>,
+    ) -> Result<Option<Self>> {
+        let (Device::Gpu(gpu) | Device::Hybrid(gpu)) = device else { return Ok(None) };
+        let directions = [("encode", gpu.profile(encode)?.1), ("decode", gpu.profile(decode)?.1)];
+        Ok(Some(Self { gpu, directions }))
+    }
+
+    pub fn with_keys(&self, mut report: Value) -> Value {
+        let pass = |pass: &PassProfile| {
+            json!({
+                "name": pass.name,
+                "dispatches": pass.dispatches,
+                "workgroups": pass.workgroups,
+                "seconds": pass.time.map(|time| time.as_secs_f64()),
+            })
+        };
+        for (direction, profile) in &self.directions {
+            report[format!("{direction}_profile")] = json!({
+                "dispatches": dispatches(profile),
+                "uploaded_bytes": profile.traffic.uploaded_bytes,
+                "downloaded_bytes": profile.traffic.downloaded_bytes,
+                "host_waits": profile.waits,
+                "passes": Vec::from_iter(profile.passes.iter().map(pass)),
+            });
+        }
+        report
+    }
+
+    pub fn print(&self) -> Outcome {
+        let clock = if self.gpu.is_software() { "software ms, not GPU speed" } else { "ms" };
+        for (direction, profile) in &self.directions {
+            report::print("")?;
+            report::print(&format!(
+                "{direction}: {} dispatches, {} bytes up, {} bytes down, host waits: {}",
+                dispatches(profile),
+                profile.traffic.uploaded_bytes,
+                profile.traffic.downloaded_bytes,
+                profile.waits
+            ))?;
+            report::print(&format!("  {:<24}dispatches  workgroups  {clock}", "pass"))?;
+            for PassProfile { name, dispatches, workgroups, time, .. } in &profile.passes {
+                let time = time.map(|time| format!("{:.3}", 1e3 * time.as_secs_f64()));
+                let time = time.as_deref().unwrap_or("no timestamp queries");
+                report::print(&format!("  {name:<24}{dispatches:>10}{workgroups:>12}  {time}"))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn dispatches(profile: &Profile) -> u64 {
+    profile.passes.iter().map(|pass| pass.dispatches).sum()
+}

@@ -1,0 +1,91 @@
+//! Real files with damage, and streams whose checksums were made to fit their damage.
+
+use voxwave::stream::{Reader, Region};
+use voxwave::{AnyArray, Coder, Decoder, Encoder, Error, Mode, SampleType};
+
+use crate::common::reseal::reseal;
+use crate::common::{self, Pattern, sections, volume};
+
+/// A fixed sequence of numbers below `bound`.
+fn scattered(bound: usize, seed: u64) -> impl Iterator<Item = usize> {
+    let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+    std::iter::successors(Some(seed), next).skip(2).map(move |state| (state >> 33) as usize % bound)
+}
+
+fn real_file() -> Vec<u8> {
+    std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v1-mri-nifti.vxw")).unwrap()
+}
+
+#[test]
+fn every_truncation_of_a_real_scan_is_an_error() {
+    let file = real_file();
+    for length in 0..file.len() {
+        let result = Decoder::new().decompress_any(&file[..length]);
+        assert!(matches!(result, Err(Error::Truncated(_))), "{length}: {result:?}");
+        assert!(Reader::new(file[..length].to_vec()).is_err(), "{length}");
+    }
+}
+
+#[test]
+fn flipped_bits_of_a_real_scan_never_give_wrong_samples() {
+    let mut file = real_file();
+    let (expected, bits) = (Decoder::new().decompress_any(&file).unwrap(), 8 * file.len());
+    for bit in (0..4000).chain(bits - 1000..bits).chain(scattered(bits, 1).take(5000)) {
+        file[bit / 8] ^= 1 << (bit % 8);
+        assert!(Decoder::new().decompress_any(&file).is_err(), "bit {bit}");
+        // A reader of ranges passes over a brick's own frame, which repeats the index.
+        let read = Reader::new(file.clone()).and_then(|reader| reader.read_any(&Region::whole(0)));
+        assert!(read.ok().is_none_or(|samples| samples == expected), "bit {bit}");
+        file[bit / 8] ^= 1 << (bit % 8);
+    }
+}
+
+fn victims(coder: Coder) -> [Vec<u8>; 4] {
+    let floats: AnyArray = common::field(&[5, 18, 21]).mapv(|value| value as f32).into();
+    let cases = [
+        (volume(SampleType::I16, &[6, 20, 40], Pattern::Padded), Mode::Lossless),
+        (volume(SampleType::U8, &[70, 33, 3], Pattern::Smooth), Mode::Lossless),
+        (floats.clone(), Mode::Lossless),
+        (floats, Mode::MaxError(0.1)),
+    ];
+    cases.map(|(array, mode)| Encoder::new().coder(coder).mode(mode).compress_any(&array).unwrap())
+}
+
+/// Whatever a forged stream decodes to, it does so on every device, which shows that no kernel
+/// reads or writes outside its place. Afterwards each device still decodes the true stream.
+#[test]
+fn forged_streams_fail_or_decode_alike_on_every_device() {
+    let implementations = common::implementations();
+    for &coder in Coder::ALL {
+        let (mut refused, mut accepted) = (0, 0);
+        for (seed, file) in victims(coder).into_iter().enumerate() {
+            let (_, brick) = sections(&file).into_iter().find(|(tag, _)| tag == b"BRIK").unwrap();
+            let plan = scattered(8 * 60, seed as u64).take(25);
+            for bit in plan.chain(scattered(8 * brick.len(), seed as u64).take(25)) {
+                let mut forged = file.clone();
+                forged[brick.start + bit / 8] ^= 1 << (bit % 8);
+                reseal(&mut forged);
+                let expected = Decoder::new().decompress_any(&forged);
+                for (name, _, decoder) in &implementations {
+                    match (decoder.decompress_any(&forged), &expected) {
+                        (Ok(found), Ok(expected)) if found == *expected => accepted += 1,
+                        (Err(Error::Damaged(why) | Error::Unsupported(why)), Err(_)) => {
+                            assert!(!why.contains("checksum"), "{why}");
+                            refused += 1;
+                        }
+                        (found, expected) => panic!(
+                            "{coder}, file {seed}, bit {bit}: {name} has {:?}, the CPU {:?}",
+                            found.err(),
+                            expected.as_ref().err()
+                        ),
+                    }
+                }
+            }
+            let expected = Decoder::new().decompress_any(&file).unwrap();
+            for (name, _, decoder) in &implementations {
+                assert!(decoder.decompress_any(&file).unwrap() == expected, "{coder} on {name}");
+            }
+        }
+        assert!(refused > 0 && accepted > 0, "{coder}: {refused} refused, {accepted} accepted");
+    }
+}

@@ -1,0 +1,26 @@
+//! The tests that use the library and the command from outside.
+
+mod api;
+#[cfg(feature = "cli")]
+mod cli;
+#[cfg(feature = "cli")]
+mod cli_modes;
+mod coders;
+mod common;
+mod container;
+#[cfg(feature = "io")]
+mod corpus;
+#[cfg(feature = "cli")]
+mod formats;
+mod golden;
+mod hostile;
+#[cfg(feature = "cli")]
+mod jpeg2000;
+#[cfg(all(feature = "cli", unix))]
+mod limits;
+mod lossy;
+mod round_trip;
+#[cfg(feature = "gpu")]
+mod shaders;
+#[cfg(all(feature = "http", feature = "view"))]
+mod stream;

@@ -1,0 +1,115 @@
+//! Every shader translates for Metal, DirectX and Vulkan, and keeps to WebGPU's default limits.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use naga::back::{hlsl, msl, spv};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::{AddressSpace, ShaderStage};
+use voxwave::stream::{BrickCache, Reader};
+use voxwave::{Decoder, Device, Encoder, SampleType, wgpu};
+
+use crate::common::{self, Pattern};
+
+fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
+}
+
+/// The files of each `shader!` and `bare_shader!` in the source, so that no new one is missed.
+fn recipes(source: &Path) -> BTreeSet<Vec<String>> {
+    let mut recipes = BTreeSet::new();
+    for text in files_under(source).iter().map(|path| std::fs::read_to_string(path).unwrap()) {
+        for (at, _) in text.match_indices("shader!(") {
+            let list = &text[at..][..text[at..].find(')').unwrap()];
+            let words = (!text[..at].ends_with("bare_")).then_some("shared/words");
+            let names = ["shared/jobs"].into_iter().chain(words);
+            if !list.contains('$') {
+                let own = list.split('"').skip(1).step_by(2);
+                recipes.insert(names.chain(own).map(|name| format!("{name}.wgsl")).collect());
+            }
+        }
+    }
+    recipes
+}
+
+fn check(name: &str, text: &str) {
+    let module =
+        naga::front::wgsl::parse_str(text).unwrap_or_else(|error| panic!("{name}: {error}"));
+    let mut validator = Validator::new(ValidationFlags::all(), Capabilities::empty());
+    let info = validator.validate(&module).unwrap_or_else(|error| panic!("{name}: {error:?}"));
+
+    let options = msl::Options { lang_version: (2, 0), ..Default::default() };
+    let (_, metal) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+    assert!(metal.entry_point_names.iter().all(Result::is_ok), "{name} in MSL");
+    let (mut out, options, pipeline) = (String::new(), Default::default(), Default::default());
+    let direct =
+        hlsl::Writer::new(&mut out, &options, &pipeline).write(&module, &info, None).unwrap();
+    assert!(direct.entry_point_names.iter().all(Result::is_ok), "{name} in HLSL");
+    assert!(!spv::write_vec(&module, &info, &Default::default(), None).unwrap().is_empty());
+
+    let limits = wgpu::Limits::default();
+    assert!(!module.entry_points.is_empty(), "{name}");
+    for (index, entry) in module.entry_points.iter().enumerate() {
+        let (mut shared_bytes, mut buffers) = (0, 0);
+        for (handle, global) in module.global_variables.iter() {
+            match global.space {
+                _ if info.get_entry_point(index)[handle].is_empty() => {}
+                AddressSpace::WorkGroup => {
+                    let size = module.types[global.ty].inner.size(module.to_ctx());
+                    shared_bytes += size.next_multiple_of(16);
+                }
+                AddressSpace::Storage { .. } => buffers += 1,
+                _ => {}
+            }
+        }
+        let ([x, y, z], name) = (entry.workgroup_size, &entry.name);
+        assert!(shared_bytes <= limits.max_compute_workgroup_storage_size, "{name}");
+        assert!(buffers <= limits.max_storage_buffers_per_shader_stage, "{name}");
+        if entry.stage == ShaderStage::Compute {
+            assert!(x * y * z <= limits.max_compute_invocations_per_workgroup, "{name}");
+        }
+    }
+}
+
+#[test]
+fn every_shader_translates_to_every_back_end_within_the_default_limits() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut unchecked = BTreeSet::from_iter(files_under(&root.join("wgsl")));
+    let mut read = |name: &str| {
+        unchecked.remove(&root.join("wgsl").join(name));
+        std::fs::read_to_string(root.join("wgsl").join(name)).unwrap()
+    };
+    for recipe in recipes(&root.join("src")) {
+        check(&recipe.join(" + "), &String::from_iter(recipe.iter().map(|name| read(name))));
+    }
+    let Device::Gpu(gpu) = common::gpu() else { unreachable!() };
+    let reader = Reader::new(voxwave::compress(&ndarray::Array2::<i16>::eye(9)).unwrap()).unwrap();
+    let sampler = BrickCache::new(&gpu, &reader, 0, 16 << 20).unwrap().shader(0);
+    assert!(sampler.ends_with(&read("cache.wgsl")));
+    check("view.wgsl", &(sampler + &read("view.wgsl")));
+    assert_eq!(unchecked, BTreeSet::new());
+}
+
+#[test]
+fn a_profile_counts_the_waits_bytes_and_passes_of_a_batch() {
+    // A device of its own, as a profile covers all threads.
+    let gpu = voxwave::gpu::Gpu::open().unwrap();
+    assert!(gpu.device().limits().check_limits(&wgpu::Limits::default()));
+    let array = common::volume(SampleType::U16, &[12, 90, 140], Pattern::Smooth);
+    let encoder = Encoder::new().device(gpu.clone().into());
+    let (bytes, encoding) = gpu.profile(|| encoder.compress_any(&array)).unwrap();
+    let decoder = Decoder::new().device(gpu.clone().into());
+    let (_, decoding) = gpu.profile(|| decoder.decompress_any(&bytes)).unwrap();
+
+    assert_eq!((encoding.waits, decoding.waits), (2, 1));
+    let about_raw = array.raw_bytes()..array.raw_bytes() * 11 / 10;
+    assert!(about_raw.contains(&encoding.traffic.uploaded_bytes), "{encoding:?}");
+    assert!(about_raw.contains(&decoding.traffic.downloaded_bytes), "{decoding:?}");
+    let is_timed = gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);
+    for (profile, name) in [(encoding, "ans_encode"), (decoding, "ans_decode")] {
+        let pass = profile.passes.iter().find(|pass| pass.name == name).unwrap();
+        assert_eq!(pass.time.is_some_and(|time| !time.is_zero()), is_timed, "{pass:?}");
+    }
+    assert!(gpu.profile(|| gpu.profile(|| Ok(()))).is_err());
+}
