@@ -1,9 +1,10 @@
 """Fills fuzz/corpus with small valid inputs for each target.
 
-pip install numpy imagecodecs tifffile
+pip install numpy imagecodecs pydicom tifffile
 python fuzz/seeds.py target/release/voxwave [FOLDER_OF_MORE_SOURCE_FILES]
 """
 
+import contextlib
 import gzip
 import hashlib
 import io
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import imagecodecs
 import numpy as np
+import pydicom
 import tifffile
 
 HERE = Path(__file__).parent
@@ -94,6 +96,25 @@ def pictures() -> None:
             add("pictures", bytes([codec | 4 * is_colour | 8 * is_deep, *RAMP.shape]) + picture)
 
 
+def shrunk(path: Path) -> None:
+    """Real tags around a few pixels, in several syntaxes."""
+    data = pydicom.dcmread(path, force=True)
+    if "PixelData" not in data or int(data.get("NumberOfFrames") or 1) > 10:
+        return
+    data.Rows = data.Columns = 4
+    length = 2 * data.BitsAllocated * data.SamplesPerPixel * int(data.get("NumberOfFrames") or 1)
+    del data.PixelData
+    data.add_new("PixelData", "OW", bytes(index % 7 for index in range(length)))
+    syntaxes = [pydicom.uid.ImplicitVRLittleEndian, pydicom.uid.DeflatedExplicitVRLittleEndian]
+    for syntax in [*syntaxes, pydicom.uid.ExplicitVRLittleEndian, pydicom.uid.RLELossless]:
+        with contextlib.suppress(Exception):
+            if syntax.is_compressed:
+                data.compress(syntax, generate_instance_uid=False)
+            data.file_meta.TransferSyntaxUID = syntax
+            data.save_as(file := io.BytesIO())
+            add("dicom", file.getvalue())
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         streams(Path(scratch))
@@ -102,6 +123,8 @@ def main() -> None:
     for path in itertools.chain.from_iterable(Path(folder).rglob("*") for folder in sys.argv[2:]):
         if path.suffix[1:] in TARGETS:
             add(TARGETS[path.suffix[1:]], path.read_bytes())
+        if path.suffix == ".dcm":
+            shrunk(path)
 
 
 if __name__ == "__main__":

@@ -17,12 +17,14 @@ pub enum InstructionSet {
     Portable,
     /// AVX2 on x86-64.
     Avx2,
+    /// AVX-512 as in Ice Lake and Zen 4 for the `ans` coder, and AVX2 for the rest.
+    Avx512,
 }
 
 impl InstructionSet {
     /// The sets that this processor can run, slowest first.
     pub fn available() -> Vec<Self> {
-        let all = [Self::Reference, Self::Portable, Self::Avx2];
+        let all = [Self::Reference, Self::Portable, Self::Avx2, Self::Avx512];
         all.into_iter().filter(|set| set.resolve().is_ok()).collect()
     }
 
@@ -33,6 +35,7 @@ impl InstructionSet {
             Self::Reference => "reference",
             Self::Portable => "portable",
             Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
         }
     }
 
@@ -43,6 +46,8 @@ impl InstructionSet {
             Self::Portable => Ok(Isa::Portable),
             Self::Avx2 => Isa::avx2()
                 .ok_or_else(|| Error::InvalidSetting("this processor has no AVX2".into())),
+            Self::Avx512 => Isa::avx512()
+                .ok_or_else(|| Error::InvalidSetting("this processor has no AVX-512".into())),
         }
     }
 }
@@ -54,6 +59,8 @@ pub enum Isa {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
 }
 
 impl Isa {
@@ -63,19 +70,31 @@ impl Isa {
     }
 
     pub fn best() -> Self {
-        Self::avx2().unwrap_or(Self::Portable)
+        Self::avx512().or_else(Self::avx2).unwrap_or(Self::Portable)
     }
 
     /// Every set that this processor has, the reference first.
     #[cfg(any(test, feature = "unstable-stages"))]
     pub fn all() -> Vec<Self> {
-        [Self::Reference, Self::Portable].into_iter().chain(Self::avx2()).collect()
+        [Self::Reference, Self::Portable]
+            .into_iter()
+            .chain(Self::avx2())
+            .chain(Self::avx512())
+            .collect()
     }
 
     fn avx2() -> Option<Self> {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = Level::new().as_avx2() {
             return Some(Self::Avx2(avx2));
+        }
+        None
+    }
+
+    fn avx512() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some((avx2, avx512)) = Level::new().as_avx2().zip(Level::new().as_avx512()) {
+            return Some(Self::Avx512(avx2, avx512));
         }
         None
     }
@@ -92,20 +111,39 @@ pub fn baseline() -> impl fearless_simd::Simd {
     fearless_simd::Fallback::new()
 }
 
+/// Asks for the memory of a row that lies `distance` items beyond `row`. A brick's rows are too short
+/// and too far apart in a volume for the processor to foresee them.
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+pub fn prefetch<T>(row: &[T], distance: isize) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(row)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        let line = row.as_ptr().wrapping_offset(distance).wrapping_byte_add(offset);
+        // SAFETY: x86-64 has SSE, and a prefetch of any address neither faults nor changes memory.
+        #[allow(unsafe_code)]
+        unsafe {
+            _mm_prefetch::<_MM_HINT_T0>(line.cast());
+        }
+    }
+}
+
 /// Evaluates `$body` compiled for `$isa`, with `$simd` bound to its token. All that the body
 /// calls must be `#[inline(always)]`, or it is compiled without the wider instructions.
 macro_rules! vectorized {
     ($isa:expr, $simd:pat => $body:expr) => {
         match $isa {
             #[cfg(target_arch = "x86_64")]
-            $crate::cpu::Isa::Avx2(token) => fearless_simd::Simd::vectorize(
-                token,
-                #[inline(always)]
-                || {
-                    let $simd = token;
-                    $body
-                },
-            ),
+            $crate::cpu::Isa::Avx2(token) | $crate::cpu::Isa::Avx512(token, _) => {
+                fearless_simd::Simd::vectorize(
+                    token,
+                    #[inline(always)]
+                    || {
+                        let $simd = token;
+                        $body
+                    },
+                )
+            }
             _ => {
                 let $simd = $crate::cpu::baseline();
                 $body

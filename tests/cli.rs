@@ -205,12 +205,12 @@ fn completions_know_the_subcommands_and_flags() {
 }
 
 #[test]
-fn every_effort_is_lossless_and_the_highest_is_smaller_than_the_lowest() {
+fn every_effort_is_lossless_and_the_highest_is_the_smallest() {
     let folder = Folder::new();
     let sizes = [1, 2, 3].map(|effort| {
         folder.ok(&format!("compress scan.nii.gz -f --verify --effort {effort}"));
         folder.read("scan.vxw").len()
     });
-    assert!(sizes[2] < sizes[0] && sizes[1] <= sizes[0], "{sizes:?}");
+    assert!(sizes[2] < sizes[0].min(sizes[1]), "{sizes:?}");
     folder.fails("compress scan.nii.gz --effort 4", "not 1, 2 or 3");
 }

@@ -90,7 +90,9 @@ fn openjpeg_decodes_lossless_files_exactly() {
 fn openjpeg_decodes_lossy_files_to_the_expected_quality() {
     let grey = common::field(&[150, 203]).mapv(|value| (value * 9000.0) as i16).into();
     let line = common::field(&[1, 3000]).mapv(|value| (value * 9000.0 + 30_000.0) as u16).into();
-    for array in [grey, line, volume(U8, &[121, 130, 3], Pattern::Smooth)] {
+    // Beyond these qualities, the lossless file of the colours is the smaller one.
+    let colours = volume(U8, &[121, 130, 3], Pattern::Smooth);
+    for (array, highest) in [(grey, 52.0), (line, 52.0), (colours, 44.0)] {
         let measure = |mode| {
             let (size, decoded) = through_openjpeg(&array, "a.jp2", mode);
             (
@@ -98,7 +100,7 @@ fn openjpeg_decodes_lossy_files_to_the_expected_quality() {
                 compare(&array, &decoded, None).unwrap(),
             )
         };
-        for target in [35.0, 52.0] {
+        for target in [35.0, highest] {
             let psnr = measure(Mode::Psnr(target)).1.psnr();
             assert!(
                 (target..target + 1.0).contains(&psnr),

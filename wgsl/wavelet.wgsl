@@ -111,7 +111,11 @@ fn predict(thread: u32, first: u32, count: u32, sign: i32) {
     let weights = vec4(own.job.weights[0], own.job.weights[1], own.job.weights[2], own.job.weights[3]);
     for (var index = thread; index < count * own.job.lines && own.length > 1u; index += THREADS) {
         let at = item(index, count) * vec2(2u, 1u) + vec2(first, 0u);
-        let sums = vec4(pair(at, 1u), pair(at, 3u), pair(at, 5u), pair(at, 7u));
+        // The whole workgroup takes one branch, and CDF 5/3 reads a quarter of the words.
+        var sums = vec4(pair(at, 1u), 0, 0, 0);
+        if weights.y != 0 {
+            sums = vec4(sums.x, pair(at, 3u), pair(at, 5u), pair(at, 7u));
+        }
         // The low bytes are weighted apart, which keeps the result exact without 64 bits.
         let low = (dot(weights, sums & vec4(255)) + own.job.rounding) >> 8u;
         let amount = dot(weights, sums >> vec4(8u)) + low;

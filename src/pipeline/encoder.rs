@@ -13,7 +13,7 @@ use super::settings::{Settings, setting_methods};
 use super::{rate, slabs};
 use crate::container::{Attachment, Header, Source};
 use crate::convert::{Survey, survey};
-use crate::volume::{AnyView, BrickGrid, Erase, Layout, fold};
+use crate::volume::{Aim, AnyView, BrickGrid, Erase, Layout, fold};
 use crate::{AnyArray, CodeBlock, Coder, Effort, Error, Mode, Result, Sample, SampleType};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
@@ -212,8 +212,12 @@ impl Encoder {
         }
         let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
         let layout = Layout::new(shape, has_channels, sample_type)?;
-        let has_layers = !(sample_type.is_direct() && self.mode.is_lossless());
-        let grid = BrickGrid::choose(layout.extent(), has_layers);
+        let aim = match self.effort {
+            _ if !(sample_type.is_direct() && self.mode.is_lossless()) => Aim::Layers,
+            Effort::Thorough => Aim::Size,
+            Effort::Fast | Effort::Normal => Aim::Speed,
+        };
+        let grid = BrickGrid::choose(layout.extent(), aim);
         Ok(Header { grid, layout, coder: self.coder, mode: self.mode.validate()?, limit: 0.0 })
     }
 

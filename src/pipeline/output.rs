@@ -10,9 +10,8 @@ use super::record::Segments;
 use super::settings::Settings;
 use super::{Device, schedule};
 use crate::container::{Attachment, Header, Span, Writer};
-use crate::convert::Survey;
-use crate::cpu::Isa;
-use crate::volume::Brick;
+use crate::cpu::{Isa, vectorized};
+use crate::volume::{Brick, Integer, Number};
 use crate::{Limit, Result, Sample};
 
 pub struct Encoded {
@@ -30,10 +29,20 @@ impl Encoded {
         segments: Segments,
     ) -> Self {
         // The fill values of integers may lie in their planes, so the span must hold them.
-        let data =
-            if T::TYPE.is_direct() { Survey::EVERYTHING.within(isa, samples) } else { goal.data };
-        Self { brick, segments, span: [data.low, data.high] }
+        let span = with_integer_type!(T::TYPE, I => {
+            vectorized!(isa, _ => extremes::<I>(bytemuck::cast_slice(samples))).map(Number::key)
+        }, _ => [goal.data.low, goal.data.high]);
+        Self { brick, segments, span }
     }
+}
+
+#[inline(always)]
+fn extremes<I: Integer>(samples: &[I]) -> [I; 2] {
+    let (mut lowest, mut highest) = (I::HIGHEST, I::LOWEST);
+    for &sample in samples {
+        (lowest, highest) = (lowest.min(sample), highest.max(sample));
+    }
+    [lowest, highest]
 }
 
 /// A file that is being written.

@@ -92,6 +92,8 @@ impl<T: Sample> Search<'_, T> {
     fn size(&self, precision: Option<Precision>) -> Result<u64> {
         let mut sink = std::io::sink();
         let mut writer = Writer::begin(&mut sink, self.header, self.attachments)?;
+        // Any span takes the same room.
+        writer.widen_span([0, 0]);
         let (grid, goal) = (&self.header.grid, Goal { precision, ..self.goal });
         self.stages.encode_all(
             self.workers,

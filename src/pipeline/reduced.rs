@@ -14,6 +14,7 @@ const CDF_9_7_GAIN: f64 = 1.230_157_8;
 
 pub struct Reduced<'a> {
     /// Of the low band that the remaining `levels` restore.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub dims: Dims,
     pub levels: &'a [Level],
     pub bands: Vec<Subband>,

@@ -21,8 +21,9 @@ impl Reader {
     /// Checks every checksum and decodes every brick, within the decoder's memory. It reads the
     /// source twice.
     pub fn verify(&self) -> Result<()> {
-        check_sections(&*self.stream.source)?;
-        self.read_to(&Region::whole(0), std::io::sink())
+        // Decoding goes first, as it can name the brick.
+        self.read_to(&Region::whole(0), std::io::sink())?;
+        check_sections(&*self.stream.source)
     }
 
     #[inline(never)]

@@ -46,6 +46,17 @@ impl Brick {
     }
 }
 
+/// What the encoder's bricks should suit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    /// Half the usual samples, which stay nearer to the core.
+    Speed,
+    Size,
+    /// A channel can take several planes, as in lossy modes and for floats, and all of them must
+    /// fit a GPU's buffer.
+    Layers,
+}
+
 /// A regular grid of bricks; the last one on each axis may be shorter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BrickGrid {
@@ -70,9 +81,8 @@ impl BrickGrid {
         valid.then_some(Self { volume, brick })
     }
 
-    /// The encoder's choice. Where a channel can take several planes, as in lossy modes and for
-    /// floats, `has_layers` keeps a brick small enough for all of them to fit a GPU's buffer.
-    pub fn choose(volume: Extent, has_layers: bool) -> Self {
+    /// The encoder's choice.
+    pub fn choose(volume: Extent, aim: Aim) -> Self {
         let [_, depth, height, width, channels] = volume;
         let slice = height.saturating_mul(width);
         let side = match depth * channels.min(depth) {
@@ -81,25 +91,30 @@ impl BrickGrid {
             3.. => 512,
             _ => 1024,
         };
-        let grid = Self::with_side(volume, side);
+        let grid = Self::with_side(volume, side, aim);
         let is_large = grid.brick.iter().product::<usize>() > 2 * TARGET_SAMPLES;
-        if has_layers && is_large { Self::with_side(volume, side / 2) } else { grid }
+        if aim == Aim::Layers && is_large { Self::with_side(volume, side / 2, aim) } else { grid }
     }
 
-    fn with_side(volume: Extent, side: usize) -> Self {
+    fn with_side(volume: Extent, side: usize, aim: Aim) -> Self {
         let [frames, depth, height, width, channels] = volume;
         let channel_samples = frames * depth * height * width;
         let channels = match channels {
             ..=4 => channels,
             _ => (SMALL_SAMPLES / channel_samples).clamp(1, channels.min(MOST_CHANNELS)),
         };
-        let width = even_share(width, (side * side / height).clamp(side, LONGEST_SIDE), 32);
+        // Long rows are faster, for the coder and for memory.
+        let stretch = if side == 256 && aim != Aim::Layers { 2 } else { 1 };
+        let wanted = (side * side / height).clamp(side * stretch, LONGEST_SIDE);
+        let width = even_share(width, wanted, 32);
         let padded_width = width.next_multiple_of(32);
-        let height = even_share(height, (side * side / padded_width).clamp(side, LONGEST_SIDE), 32);
+        let wanted = (side * side / padded_width).clamp(side / stretch, LONGEST_SIDE);
+        let height = even_share(height, wanted, 32);
         let slice = height * padded_width * channels;
         let most_slices = (MOST_PADDED_SAMPLES / 4 / slice).clamp(1, LONGEST_SIDE);
         // Stopping near 32 slices leaves small scans enough bricks for several threads.
-        let wanted = (TARGET_SAMPLES / slice).min(32).max(SMALL_SAMPLES / (height * width));
+        let target = if aim == Aim::Speed { TARGET_SAMPLES / 2 } else { TARGET_SAMPLES };
+        let wanted = (target / slice).min(32).max(SMALL_SAMPLES / (height * width));
         let depth = even_share(depth, wanted.min(most_slices).max(4), 4);
         let unstacked = Self { volume, brick: [1, depth, height, width, channels] };
         // With a few bricks, an odd one out would leave a second thread idle for much of the time.
@@ -156,12 +171,12 @@ mod tests {
         #[test]
         fn chosen_bricks_keep_the_formats_limits(
             sides in prop::array::uniform5((0u32..17, 0usize..1 << 17)),
-            has_layers: bool,
+            aim in prop::sample::select(&[Aim::Speed, Aim::Size, Aim::Layers][..]),
         ) {
             let volume = sides.map(|(bits, value)| 1 + value % (1 << bits));
             prop_assume!(volume.iter().map(|&n| n as f64).product::<f64>() < 1e18);
-            let grid = BrickGrid::choose(volume, has_layers);
-            prop_assert!(!has_layers || grid.brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
+            let grid = BrickGrid::choose(volume, aim);
+            prop_assert!(aim != Aim::Layers || grid.brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert_eq!(BrickGrid::new(volume, grid.brick), Some(grid));
         }
     }

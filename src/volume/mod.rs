@@ -16,7 +16,7 @@ mod word;
 pub use any::{AnyArray, AnyView, AnyViewMut, Erase};
 #[cfg(feature = "gpu")]
 pub use block::Block;
-pub use bricks::{Brick, BrickGrid};
+pub use bricks::{Aim, Brick, BrickGrid};
 pub use grid::{Dims, Grid, GridPool, positions};
 pub use layout::{Extent, Layout};
 pub use number::{Number, nearest};

@@ -3,10 +3,13 @@
 use ndarray::{ArrayBase, ArrayD, ArrayView5, ArrayViewMut5, Axis, Ix5, IxDyn, RawData, Slice};
 
 use super::{Brick, BrickGrid, Layout, Sample};
+use crate::cpu::prefetch;
 use crate::{Error, Result};
 
 /// Bricks keep each channel together.
 const CHANNEL_FIRST: [usize; 5] = [4, 0, 1, 2, 3];
+
+const ROWS_AHEAD: isize = 6;
 
 /// A new array, or an error where a plain allocation would abort.
 pub fn zeroed<T: Sample>(shape: &[usize]) -> Result<ArrayD<T>> {
@@ -44,12 +47,16 @@ pub fn gather<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &mu
         Slice::from(brick.origin[axis]..brick.origin[axis] + brick.extent[axis])
     });
     let mut out = samples.chunks_exact_mut(brick.extent[3]);
+    let ahead = ROWS_AHEAD.wrapping_mul(volume.stride_of(Axis(2)));
     for channel in part.permuted_axes(CHANNEL_FIRST).outer_iter() {
         for frame in channel.outer_iter() {
             for slice in frame.outer_iter() {
                 for (row, out) in slice.outer_iter().zip(&mut out) {
                     match row.as_slice() {
-                        Some(row) => out.copy_from_slice(row),
+                        Some(row) => {
+                            prefetch(row, ahead);
+                            out.copy_from_slice(row);
+                        }
                         None => out.iter_mut().enumerate().for_each(|(x, sample)| *sample = row[x]),
                     }
                 }
@@ -62,11 +69,13 @@ pub fn gather<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &mu
 #[inline(always)]
 pub fn scatter<T: Sample>(brick: ArrayViewMut5<'_, T>, mut fill: impl FnMut(&mut [T])) {
     let is_direct = brick.dim().3 == 1 || brick.stride_of(Axis(3)) == 1;
+    let ahead = ROWS_AHEAD.wrapping_mul(brick.stride_of(Axis(2)));
     let mut staged = vec![T::default(); if is_direct { 0 } else { brick.dim().3 }];
     for mut channel in brick.permuted_axes(CHANNEL_FIRST).outer_iter_mut() {
         for mut frame in channel.outer_iter_mut() {
             for mut slice in frame.outer_iter_mut() {
                 for mut row in slice.outer_iter_mut() {
+                    prefetch(row.as_slice().unwrap_or_default(), ahead);
                     fill(row.as_slice_mut().unwrap_or(&mut staged));
                     staged.iter().enumerate().for_each(|(x, &sample)| row[x] = sample);
                 }

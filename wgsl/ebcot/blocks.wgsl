@@ -55,13 +55,18 @@ var<private> countdown: u32;
 // How many bytes have been written or read.
 var<private> cursor: u32;
 
+// Every decision waits for its context, so they stay close by during a dispatch. Each thread has
+// a memory bank of its own.
+var<workgroup> contexts: array<u32, CONTEXTS * THREADS>;
+var<private> lane: u32;
+
 fn context_at(context: u32) -> u32 {
-    return own.state + 5u + context;
+    return context * THREADS + lane;
 }
 
 fn adapt(context: u32, entry: u32, is_unlikely: bool, shift: u32) {
     if shift > 0u {
-        states[context_at(context)] = tables[(entry >> select(1u, 8u, is_unlikely)) & 127u];
+        contexts[context_at(context)] = tables[(entry >> select(1u, 8u, is_unlikely)) & 127u];
     }
 }
 
@@ -164,10 +169,10 @@ fn run_round(round: u32) {
     let stripes = stripes_per_slice(own.box);
     let per_pass = stripes * own.box.depth;
     let per_round = COLUMNS_PER_ROUND / own.box.width;
+    for (var context = 0u; context < CONTEXTS; context++) {
+        contexts[context_at(context)] = select(states[own.state + 5u + context], tables[FIRST_CONTEXTS + context], round == 0u);
+    }
     if round == 0u {
-        for (var context = 0u; context < CONTEXTS; context++) {
-            states[context_at(context)] = tables[FIRST_CONTEXTS + context];
-        }
         begin();
     } else {
         interval = states[own.state];
@@ -193,6 +198,9 @@ fn run_round(round: u32) {
     states[own.state + 2u] = countdown;
     states[own.state + 3u] = cursor;
     states[own.state + 4u] = u32(gained);
+    for (var context = 0u; context < CONTEXTS; context++) {
+        states[own.state + 5u + context] = contexts[context_at(context)];
+    }
 }
 
 fn run_task(workgroup: vec3<u32>, thread: u32) {
@@ -200,6 +208,7 @@ fn run_task(workgroup: vec3<u32>, thread: u32) {
     let block = task.group * THREADS + thread;
     if block < task.job.block_count {
         own = blocks[block];
+        lane = thread;
         run_round(task.job.round);
     }
 }

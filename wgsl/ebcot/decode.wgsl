@@ -43,7 +43,7 @@ fn shift_in(shift: u32) -> u32 {
 }
 
 fn code(context: u32, unknown: u32) -> u32 {
-    let entry = states[context_at(context)];
+    let entry = contexts[context_at(context)];
     let probability = entry >> 16u;
     let rest = interval - probability;
     let is_lower = register_c >> 16u < probability;

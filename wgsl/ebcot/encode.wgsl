@@ -31,7 +31,7 @@ fn shift_out(shift: u32) -> u32 {
 }
 
 fn code(context: u32, bit: u32) -> u32 {
-    let entry = states[context_at(context)];
+    let entry = contexts[context_at(context)];
     let probability = entry >> 16u;
     let rest = interval - probability;
     let is_unlikely = ((entry ^ bit) & 1u) != 0u;

@@ -37,7 +37,7 @@ pub struct Compute {
     /// The most CPU threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZero<usize>>,
-    /// Which CPU code runs: reference, portable or avx2 [default: the fastest]
+    /// Which CPU code runs: reference, portable, avx2 or avx512 [default: the fastest]
     #[arg(long, value_name = "SET", value_parser = parse_instruction_set)]
     instruction_set: Option<InstructionSet>,
 }

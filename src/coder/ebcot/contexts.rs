@@ -7,6 +7,7 @@ pub const FIRST_SIGN: usize = 9;
 pub const FIRST_REFINEMENT: usize = 14;
 pub const RUN: usize = 17;
 pub const UNIFORM: usize = 18;
+#[cfg(feature = "gpu")]
 pub const COUNT: usize = 19;
 
 /// Which neighbours say most about a coefficient, by the band's filters within the slice.

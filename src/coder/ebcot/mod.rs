@@ -16,7 +16,9 @@ mod truncation;
 
 pub use block::{CodeBlock, Place};
 pub use columns::Scratch;
-pub use truncation::{Codeword, Embedded};
+#[cfg(any(test, feature = "io"))]
+pub use truncation::Codeword;
+pub use truncation::Embedded;
 
 use super::Tuning;
 use crate::Result;

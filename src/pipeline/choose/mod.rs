@@ -85,8 +85,7 @@ fn transforms<T: Integer, W: Word>(
         let mut runoff = Runoff::new(trial.isa, brick.dims(), stack, large.stack.tiles, buffers);
         let mut candidates = [vec![verdict.transform], verdict.rivals].concat();
         if trial.effort == Effort::Thorough {
-            let may_lift_z = trial.may_lift_z && trial.stack.is_deep;
-            candidates.push(runoff.search_levels(verdict.wavelet.levels(), may_lift_z));
+            candidates.push(runoff.search_levels(verdict.wavelet.levels()));
         }
         runoff.cheapest(candidates)
     };

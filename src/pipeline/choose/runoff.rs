@@ -4,7 +4,7 @@
 use crate::coder::ans;
 use crate::cpu::Isa;
 use crate::pipeline::cpu::Buffers;
-use crate::pipeline::plan::{MOST_Z_LEVELS, Transform};
+use crate::pipeline::plan::Transform;
 use crate::pipeline::planes;
 use crate::volume::{Dims, Grid, Word};
 use crate::wavelet::{Filter, Level, Prediction, Subband};
@@ -60,16 +60,11 @@ impl<'a, W: Word> Runoff<'a, W> {
         entries.reduce(Entry::or_cheaper).expect("there is a candidate").transform
     }
 
-    /// Improves one choice at a time, from the levels that the quick estimate found best.
-    pub fn search_levels(&mut self, start: &[Level], may_lift_z: bool) -> Transform {
+    /// Improves one filter at a time, from the levels that the quick estimate found best. Tiles
+    /// are too shallow to say how many levels should lift along z.
+    pub fn search_levels(&mut self, start: &[Level]) -> Transform {
         let mut best = self.enter(Transform::wavelet(start.to_vec(), &[]));
-        let along_z = start[0].along_z.unwrap_or(Filter::CDF_5_3);
-        for count in (0..=MOST_Z_LEVELS).filter(|_| may_lift_z) {
-            self.improve(&mut best, |index, level| {
-                level.along_z = (index < count).then_some(along_z)
-            });
-        }
-        for chosen in [0..1, 1..2, 2..start.len()] {
+        for chosen in [0..1, 1..start.len()] {
             let current = best.transform.levels()[chosen.start].in_plane;
             for filter in neighbours(current) {
                 self.improve(&mut best, |index, level| {
@@ -79,7 +74,7 @@ impl<'a, W: Word> Runoff<'a, W> {
                 });
             }
         }
-        for filter in neighbours(along_z) {
+        for filter in start[0].along_z.into_iter().flat_map(neighbours) {
             self.improve(&mut best, |_, level| level.along_z = level.along_z.and(Some(filter)));
         }
         let whitening = self.whitening(&best.transform);

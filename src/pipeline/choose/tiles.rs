@@ -73,7 +73,8 @@ impl<T: Integer> Tiles<T> {
     pub fn cut_large(samples: &[T], brick: &Brick, fill: &Fill, share: usize) -> Self {
         let tile = clipped(LARGE_TILE, brick);
         let wanted = brick.channel_samples() / share / tile.iter().product::<usize>();
-        Self::cut_sized(samples, brick, fill, tile, wanted.max(FEWEST_LARGE_TILES))
+        let fewest = if tile[0] >= DEEP { FEWEST_LARGE_TILES / 2 } else { FEWEST_LARGE_TILES };
+        Self::cut_sized(samples, brick, fill, tile, wanted.max(fewest))
     }
 
     fn cut_sized(samples: &[T], brick: &Brick, fill: &Fill, tile: Dims, wanted: usize) -> Self {

@@ -3,6 +3,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod context;
 mod decode;
 mod encode;
@@ -21,7 +23,7 @@ use crate::volume::{Grid, Word};
 use crate::wavelet::Subband;
 
 /// The most words that one step reads or writes, and room for a whole vector beyond them.
-const STEP_WORDS: usize = 3 * LANES + 8;
+const STEP_WORDS: usize = 3 * LANES + 16;
 
 /// The lanes of one step.
 type Pair<S, W> = [Run<S, W>; 2];
@@ -70,6 +72,14 @@ macro_rules! with_lanes {
                     $body
                 },
             ),
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512(_, $simd) => $simd.vectorize(
+                #[inline(always)]
+                || {
+                    let $lanes = avx512::Avx512Lanes::new($simd);
+                    $body
+                },
+            ),
             _ => {
                 let $simd = crate::cpu::baseline();
                 let $lanes = portable::PortableLanes::default();
@@ -86,7 +96,7 @@ pub fn survey<W: Word>(
     group_starts: &[usize],
     scratch: &mut Scratch<W>,
 ) -> encode::Survey {
-    vectorized!(isa, simd => encode::survey(simd, bands, group_starts, scratch))
+    with_lanes!(isa, simd, _lanes => encode::survey(simd, bands, group_starts, scratch))
 }
 
 pub fn encode<W: Word>(

@@ -1,0 +1,264 @@
+"""A decoder for lossless `ans` streams of integers up to 32 bits. It follows docs/format.md, and shares no
+code with the library."""
+
+import itertools
+import math
+import zlib
+
+import numpy as np
+
+DTYPES = ["u1", "i1", "<u2", "<i2", "<u4", "<i4"]
+FILTERS = [((128,), 0), ((144, -16), 128), ((150, -25, 3), 128), ((153, -31, 7, -1), 128)]
+
+
+def zigzag(value):
+    return 2 * value if value >= 0 else -2 * value - 1
+
+
+def unzigzag(value):
+    return value >> 1 ^ -(value & 1)
+
+
+def wrap(value, width):
+    return (value + (1 << width - 1)) % (1 << width) - (1 << width - 1)
+
+
+class Input:
+    def __init__(self, data):
+        self.data, self.position = data, 0
+
+    def bits(self, count):
+        first, self.position = self.position, self.position + count
+        assert self.position <= 8 * len(self.data)
+        return int.from_bytes(self.data[first // 8 : first // 8 + 9], "little") >> first % 8 & (1 << count) - 1
+
+    def take(self, count):
+        first = -(-self.position // 8)
+        self.position = 8 * (first + count)
+        return self.data[first : first + count]
+
+    def varint(self):
+        byte = self.take(1)[0]
+        return byte if byte < 128 else byte - 128 + (self.varint() << 7)
+
+    def golomb(self):
+        zeros = next(count for count in itertools.count() if self.bits(1))
+        return (1 << zeros) + self.bits(zeros) - 1
+
+    def signed(self):
+        return unzigzag(self.golomb())
+
+
+def decode(file):
+    assert file[:10] == b"\x89VXW\r\n\x1a\n\x01\x00"
+    start, sections = 10, []
+    while start < len(file):
+        end = start + 12 + int.from_bytes(file[start + 4 : start + 12], "little")
+        assert zlib.crc32(file[start:end]).to_bytes(4, "little") == file[end : end + 4]
+        sections.append((file[start : start + 4], Input(file[start + 12 : end])))
+        start = end + 4
+    head = sections[0][1]
+    kind, coder, mode, has_channels, axes = head.take(5)
+    assert (coder, mode) == (0, 0)
+    shape, brick = [head.varint() for _ in range(axes)], [head.varint() for _ in range(5)]
+    *times, depth, height, width, channels = [1, 1, 1, *shape] + [1] * (1 - has_channels)
+    volume = np.zeros((math.prod(times), depth, height, width, channels), DTYPES[kind])
+    origins = list(itertools.product(*(range(0, n, side) for n, side in zip(volume.shape, brick, strict=True))))
+    for section in (section for tag, section in sections if tag == b"BRIK"):
+        origin = origins[section.varint()]
+        lengths = [section.varint() for _ in range(section.varint())]
+        box = volume[tuple(slice(first, first + side) for first, side in zip(origin, brick, strict=True))]
+        decode_brick([Input(section.take(length)) for length in lengths], np.moveaxis(box, -1, 0))
+    return volume.reshape(shape)
+
+
+def decode_brick(segments, out):
+    plan, (channels, frames, depth, height, width) = segments[0], out.shape
+    kind = plan.bits(8)
+    if kind == 0:
+        out[...] = np.frombuffer(plan.take(out.nbytes), out.dtype).reshape(out.shape)
+        return
+    assert kind == 1
+    word, is_colour = 16 << plan.bits(1), plan.bits(1)
+    fills = [plan.signed() for _ in range(plan.golomb())]
+    size, offset = plan.golomb(), plan.signed()
+    gaps = itertools.accumulate(plan.signed() for _ in range(size - 1))
+    palette = np.array(list(itertools.accumulate(gaps, initial=offset)))
+    dims = (frames * depth, height, width)
+    transforms = [read_transform(plan, dims) for _ in range(channels * (2 if fills else 1))]
+    planes = []
+    for resolutions, undo in transforms:
+        chunks = [segment.take(segment.varint()) for segment in segments[: len(resolutions)]]
+        planes.append(undo(decode_bands(chunks, resolutions, word), word))
+    if is_colour:
+        luma, orange, green = planes[:3]
+        base = wrap(luma - (green >> 1), word)
+        blue = wrap(base - (orange >> 1), word)
+        planes[:3] = wrap(blue + orange, word), wrap(green + base, word), blue
+    for channel, plane in enumerate(planes[:channels]):
+        values = palette[np.clip(plane + (size >> 1), 0, size - 1)] if size else plane + offset
+        for label, fill in enumerate(fills, 1):
+            values[planes[channels + channel] == label] = fill
+        out[channel] = values.astype(out.dtype).reshape(out.shape[1:])
+
+
+def read_transform(plan, dims):
+    """Returns the number and the size of each band of each resolution, and the way back from the bands."""
+    kind = plan.golomb()
+    if kind:
+        floor = plan.signed()
+        return [[(0, dims)]], lambda bands, word: undo_predictor(kind, floor, bands[0], word)
+    lifted, levels, resolutions = plan.golomb(), [], []
+    for level in range(5):
+        filters = [plan.bits(3) if level < lifted else None] + [plan.bits(3)] * 2
+        halves = [(n,) if code is None else ((n + 1) // 2, n // 2) for n, code in zip(dims, filters, strict=True)]
+        bands = list(enumerate(itertools.product(*halves)))
+        levels.insert(0, (dims, filters))
+        resolutions.insert(0, bands[1:])
+        dims = bands[0][1]
+    resolutions.insert(0, [(0, dims)])
+    weights = [(plan.signed(), plan.signed()) for bands in resolutions for _ in bands]
+    return resolutions, lambda bands, word: undo_wavelet(levels, weights, bands, word)
+
+
+def undo_wavelet(levels, weights, bands, word):
+    for band, (beside, above) in zip(bands, weights, strict=True):
+        for y in range(1, band.shape[1]):
+            band[:, y] = wrap(band[:, y] + (above * band[:, y - 1] + 32 >> 6), word)
+        for x in range(1, band.shape[2], 2):
+            sides = wrap(band[..., x - 1] + band[..., x + 1 if x + 1 < band.shape[2] else x - 1], word)
+            band[..., x] = wrap(band[..., x] + (beside * sides + 32 >> 6), word)
+    for dims, filters in levels:
+        region, step = np.zeros(dims, np.int64), 1 if filters[0] is None else 2
+        for z, y, x in itertools.product(range(step), range(2), range(2)):
+            region[z::step, y::2, x::2] = bands.pop(0)
+        for axis in (2, 1, 0):
+            if filters[axis] is not None and dims[axis] > 1:
+                unlift(np.moveaxis(region, axis, 0), filters[axis], word)
+        bands.insert(0, region)
+    return bands[0]
+
+
+def unlift(line, code, word):
+    period, (taps, rounding) = 2 * len(line) - 2, FILTERS[code & 3]
+
+    def pair(i, k):
+        return wrap(sum(line[min(j % period, -j % period)] for j in (i - k, i + k)), word)
+
+    for i in range(0, 0 if code & 4 else len(line), 2):
+        line[i] = wrap(line[i] - (pair(i, 1) + 2 >> 2), word)
+    for i in range(1, len(line), 2):
+        total = sum(tap * pair(i, 2 * k + 1) for k, tap in enumerate(taps))
+        line[i] = wrap(line[i] + (total + rounding >> 8), word)
+
+
+def undo_predictor(kind, floor, residuals, word):
+    words = {}
+
+    def gradient(a, b, c):
+        return min(max(a + b - c, min(a, b)), max(a, b))
+
+    for (z, y, x), residual in zip(np.ndindex(residuals.shape), residuals.ravel().tolist(), strict=True):
+        w, n, nw, ne = (words.get((z, y + dy, x + dx), 0) for dy, dx in ((0, -1), (-1, 0), (-1, -1), (-1, 1)))
+        b, bw, bn, bs = (words.get((z - 1, y + dy, x + dx), 0) for dy, dx in ((0, 0), (0, -1), (-1, 0), (1, 0)))
+        code = zigzag(residual)
+        if kind == 3:
+            guess = b if (w, n) == (bw, bn) else w if n == nw else n
+            options = list(dict.fromkeys([guess, n, w, b, ne, bs])) + [guess] * 5
+            value = options[code] if code < 6 else unzigzag(code - 6)
+        else:
+            guesses = [gradient(w, n, nw), gradient(w, b, bw), gradient(n, b, bn)]
+            guess = guesses[0] if kind == 1 else sorted(guesses)[1]
+            value = guess + (code if guess == wrap(floor, word) else residual)
+        words[z, y, x] = wrap(value, word)
+    return np.array(list(words.values())).reshape(residuals.shape)
+
+
+def read_tables(bits):
+    """For each class, the token, frequency and first slot of every slot."""
+    tables, count = [], 0
+    for _ in range(bits.golomb()):
+        count += bits.signed()
+        roots = list(itertools.accumulate(bits.signed() for _ in range(count))) or [1]
+        spare, squares = 2048 - sum(map(bool, roots)), sum(root**2 for root in roots)
+        frequencies = [root and 1 + root**2 * spare // squares for root in roots]
+        frequencies[roots.index(max(roots))] += 2048 - sum(frequencies)
+        slots = []
+        for token, frequency in enumerate(frequencies):
+            slots += [(token, frequency, len(slots))] * frequency
+        tables.append(slots)
+    return tables
+
+
+def read_flags(bits, shape):
+    depth, height, width = shape
+    blocks, flags = (depth, -(-height // 8), -(-width // 32)), []
+    flag = bits.bits(1)
+    while length := bits.golomb():
+        flags, flag = flags + [flag] * length, 1 - flag
+    return np.array(flags + [flag] * (math.prod(blocks) - len(flags))).reshape(blocks)
+
+
+def decode_bands(chunks, resolutions, word):
+    bands, tables = [], []
+    for resolution, (chunk, places) in enumerate(zip(chunks, resolutions, strict=True)):
+        bits, streams = Input(chunk), []
+        if chunk and resolution == 0:
+            tables = read_tables(bits)
+        for number, dims in places:
+            band = np.zeros(dims, np.int64)
+            bands.append(band)
+            if number & 3 == 2 and dims[0] == 1 and dims[1] >= 32:
+                band = band.swapaxes(1, 2)
+            if not (chunk and band.size and (flags := read_flags(bits, band.shape)).any()):
+                continue
+            length = bits.golomb()
+            if length == 1:
+                tables, length = read_tables(bits), bits.golomb()
+            if length:
+                streams.append((length, tables, []))
+            streams[-1][2].append((band, flags))
+        for length, own_tables, members in streams:
+            decode_stream(Input(bits.take(2 * length)), own_tables, members, word)
+    return bands
+
+
+def context_class(magnitudes, z, y, x):
+    def m(dz, dy, dx):
+        return magnitudes.get((z + dz, y + dy, x + dx), 0)
+
+    twos = m(0, -1, -1) + m(0, -1, 1) + m(0, -2, 0) + m(-1, 0, -1) + m(-1, 0, 1) + m(-1, -1, 0) + m(-1, 1, 0)
+    s = 4 * (m(0, -1, 0) + m(-1, 0, 0)) + 2 * twos + m(0, -1, -2) + m(0, -1, 2)
+    s *= 2 if z == 0 or y == 0 else 1
+    k = (s + 2).bit_length() - 2
+    return 2 * k + ((s + 2) >> k & 1)
+
+
+def decode_stream(stream, tables, members, word):
+    states = [stream.bits(32) for _ in range(min(32, max(band.shape[2] for band, _ in members)))]
+
+    def refill(lane, state):
+        states[lane] = state if state >> 16 else state << 16 | stream.bits(16)
+
+    for band, flags in members:
+        magnitudes = {}
+        for z, y, block in np.ndindex(*band.shape[:2], flags.shape[2]):
+            columns = range(32 * block, min(32 * block + 32, band.shape[2])) if flags[z, y // 8, block] else ()
+            counts, values = [], []
+            for lane, x in enumerate(columns):
+                state, own = states[lane], context_class(magnitudes, z, y, x)
+                token, frequency, first = tables[own][state & 2047] if own < len(tables) else (0, 2048, 0)
+                count = max((token >> 2) - 1, 0)
+                inline = min(count, 5)
+                counts.append(count)
+                values.append((token - 4 * count) << count | state >> 11 & (1 << inline) - 1)
+                refill(lane, frequency * (state >> 11 + inline) + (state & 2047) - first)
+            for shift in (5, 21):
+                for lane, count in enumerate(counts):
+                    count = min(max(count - shift, 0), 16)
+                    values[lane] |= (states[lane] & (1 << count) - 1) << shift
+                    refill(lane, states[lane] >> count)
+            for x, value in zip(columns, values, strict=True):
+                band[z, y, x] = wrap(unzigzag(value), word)
+                magnitudes[z, y, x] = min(value, 2047 if word == 16 else 1 << 19)
+    assert set(states) == {1 << 16} and stream.position == 8 * len(stream.data)

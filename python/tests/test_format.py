@@ -1,0 +1,44 @@
+"""docs/format.md is enough to write a decoder from."""
+
+import gzip
+from pathlib import Path
+
+import numpy as np
+import pytest
+import slow_decoder
+
+import voxwave
+
+ROOT = Path(__file__).parents[2]
+GOLDEN = [
+    "u16-smooth",
+    "i16-padded",
+    "u8-labels-4d",
+    "u8-rgb",
+    "i8-cutout",
+    "u32-rescaled",
+    "i32-junk-above",
+    "u16-extremes-stacked",
+    "i32-noise",
+    "u8-transposed",
+]
+
+
+@pytest.mark.parametrize("name", GOLDEN)
+def test_golden_files_decode_as_the_page_says(name):
+    file = (ROOT / "tests" / "golden" / f"v1-{name}.vxw").read_bytes()
+    np.testing.assert_array_equal(slow_decoder.decode(file), voxwave.decompress(file), strict=True)
+
+
+def test_a_real_scan_decodes_as_the_page_says():
+    source = gzip.decompress((ROOT / "data" / "S0_10slices.nii.gz").read_bytes())
+    assert slow_decoder.decode((ROOT / "tests" / "golden" / "v1-mri-nifti.vxw").read_bytes()).tobytes() == source[352:]
+
+
+@pytest.mark.parametrize("effort", [1, 2, 3])
+@pytest.mark.parametrize("shape", [(9, 50, 70), (330, 290)])
+def test_new_streams_decode_as_the_page_says(shape, effort):
+    waves = sum(np.sin(axis / (3 + number) + axis**2 / 900) for number, axis in enumerate(np.indices(shape)))
+    for scale, dtype in [(900, np.int16), (3e8, np.int32)]:
+        array = (scale * waves + np.random.default_rng(effort).normal(0, scale / 300, shape)).astype(dtype)
+        np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, effort=effort)), array, strict=True)
