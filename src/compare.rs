@@ -19,7 +19,7 @@ pub struct Difference {
     /// The lowest value of the data, or 0 if there is none.
     pub lowest: f64,
     /// The highest value less the lowest.
-    pub range: f64,
+    pub value_range: f64,
     /// The highest value of the data, or 0 if there is none.
     pub highest: f64,
     /// How many of the samples that are not data differ.
@@ -29,7 +29,7 @@ pub struct Difference {
 impl Difference {
     /// The peak signal-to-noise ratio in dB, with the range as the peak; infinite for no error.
     pub fn psnr(&self) -> f64 {
-        if self.rmse == 0.0 { f64::INFINITY } else { 20.0 * (self.range / self.rmse).log10() }
+        if self.rmse == 0.0 { f64::INFINITY } else { 20.0 * (self.value_range / self.rmse).log10() }
     }
 }
 
@@ -82,7 +82,7 @@ fn compare_typed<T: Sample>(
         rmse: errors.rmse(),
         lowest,
         highest,
-        range: data.range::<T>(),
+        value_range: data.range::<T>(),
         changed_specials,
     })
 }

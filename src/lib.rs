@@ -77,7 +77,7 @@ pub use ndarray;
 use ndarray::{ArrayD, AsArray, Dimension};
 pub use pipeline::{CancelToken, Decoder, Device, Effort, Encoder, Info, Progress};
 #[cfg(feature = "gpu")]
-pub use pipeline::{Member, Team};
+pub use pipeline::{Team, TeamMember};
 pub use volume::{AnyArray, Sample, SampleType};
 #[cfg(feature = "gpu")]
 pub use wgpu;

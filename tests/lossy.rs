@@ -328,7 +328,7 @@ fn compare_measures_data_only() {
         ndarray::arr1(&[0.0f32, 10.0, 4.0, 6.0, f32::NAN, f32::INFINITY]).into_dyn().into();
     let other = ndarray::arr2(&[[1.0f64, 7.0, 4.0, 6.0, f64::NAN, 3.0]]).into_dyn().into();
     let found = compare(&original, &other, None).unwrap();
-    assert_eq!((found.max_error, found.range, found.changed_specials), (3.0, 10.0, 1));
+    assert_eq!((found.max_error, found.value_range, found.changed_specials), (3.0, 10.0, 1));
     assert!((found.rmse - 2.5f64.sqrt()).abs() < 1e-12 && (found.psnr() - 16.0206).abs() < 1e-3);
     assert!(compare(&original, &field(&[5]).into(), None).is_err());
 }

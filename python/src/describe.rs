@@ -27,7 +27,7 @@ pub struct Description {
 
 impl Description {
     pub fn of(info: &Info) -> Result<Self> {
-        let (geometry, sample_type) = (Geometry::of(info)?, info.sample_type());
+        let (geometry, sample_type) = (Geometry::from_info(info)?, info.sample_type());
         Ok(Self {
             shape: info.shape().to_vec(),
             dtype: format!("{}{}", &sample_type.name()[..1], sample_type.size()),

@@ -66,7 +66,7 @@ const EXTENSIONS: [(&str, Format); 20] = [
 
 impl Format {
     /// The format that a path's extension names, in any letter case. `.gz` may follow it.
-    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().to_string_lossy().to_lowercase();
         let names = [&name, name.strip_suffix(".gz").unwrap_or(&name)];
         let is_named = |extension| {
@@ -85,7 +85,7 @@ impl Format {
     }
 
     /// The format of the file that a stream was made from, if it says so.
-    pub fn of_source(info: &Info) -> Option<Self> {
+    pub fn from_info(info: &Info) -> Option<Self> {
         let extension = info.attachment(super::image::FORMAT_ATTACHMENT)?;
         EXTENSIONS.iter().find(|entry| entry.0.as_bytes() == extension).map(|entry| entry.1)
     }

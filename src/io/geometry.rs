@@ -53,7 +53,7 @@ pub struct Geometry {
 
 impl Geometry {
     /// What a stream says about its samples.
-    pub fn of(info: &Info) -> Result<Self> {
+    pub fn from_info(info: &Info) -> Result<Self> {
         Self::unpack(info.attachment(ATTACHMENT).unwrap_or_default())
     }
 
@@ -129,7 +129,7 @@ impl Geometry {
     }
 
     /// Whether the slices are evenly spaced.
-    pub fn is_even(&self) -> bool {
+    pub fn has_even_spacing(&self) -> bool {
         self.positions.is_empty()
     }
 

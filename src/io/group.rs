@@ -56,7 +56,7 @@ fn unreadable(path: &Path) -> Kind {
     let by_content = source::beginning(path).ok().and_then(|bytes| Format::of_content(&bytes));
     Kind::Unreadable {
         may_be_slice: matches!(
-            by_content.or(Format::of_path(path).ok()),
+            by_content.or(Format::from_path(path).ok()),
             Some(Format::Dicom | Format::Tiff)
         ),
     }
@@ -93,7 +93,7 @@ fn classify(
             // macOS leaves a hidden `._name` beside each file that it copies.
             let is_hidden =
                 path.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(b"."));
-            if is_hidden || matches!(Format::of_path(path), Err(_) | Ok(Format::Raw)) {
+            if is_hidden || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw)) {
                 return Ok(None);
             }
             unreadable(path)

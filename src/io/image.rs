@@ -105,16 +105,17 @@ impl Image {
 
     fn with_headers(mut self, info: &Info, keeps_files: bool) -> Result<Self> {
         if let Some(packed) = info.attachment(FILES_ATTACHMENT).filter(|_| keeps_files) {
-            self.original = Some(Original::unpack(packed, &self.layout()?, Self::is_folder(info))?);
+            self.original =
+                Some(Original::unpack(packed, &self.layout()?, Self::came_from_folder(info))?);
         }
-        (self.format, self.geometry) = (Format::of_source(info), Geometry::of(info)?);
+        (self.format, self.geometry) = (Format::from_info(info), Geometry::from_info(info)?);
         let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
         self.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
         Ok(self)
     }
 
     /// Whether a stream was made from a folder, which [`save`](super::save) can restore.
-    pub fn is_folder(info: &Info) -> bool {
+    pub fn came_from_folder(info: &Info) -> bool {
         info.attachment(FOLDER_ATTACHMENT).is_some()
     }
 
@@ -141,7 +142,7 @@ impl Image {
         let Some(original) = self.kept_files() else { return Ok(()) };
         let info = Info::read(bytes)?;
         let packed = info.attachment(FILES_ATTACHMENT).unwrap_or_default();
-        let stored = Original::unpack(packed, &self.layout()?, Self::is_folder(&info))?;
+        let stored = Original::unpack(packed, &self.layout()?, Self::came_from_folder(&info))?;
         let identities = |original: &Original| {
             Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)))
         };

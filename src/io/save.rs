@@ -27,7 +27,7 @@ pub fn write(image: &Image, format: Format, out: OutputFile) -> Result<()> {
 /// Existing files are an error unless `replace` is true. After an error nothing has changed.
 /// Returns what the user should know about the result.
 pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<String>> {
-    let (path, named) = (path.as_ref(), Format::of_path(&path));
+    let (path, named) = (path.as_ref(), Format::from_path(&path));
     let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
     if let Some(original) = &image.original
         && original.files.iter().all(|file| !file.name.is_empty())
@@ -216,7 +216,7 @@ pub fn prepare_conversion(
     if matches!(format, Format::Png | Format::Dicom) || format.is_jpeg2000() {
         return Ok(None);
     }
-    if !geometry.is_even() {
+    if !geometry.has_even_spacing() {
         notes.push(
             "the slices are unevenly spaced, and this format holds only their mean spacing".into(),
         );

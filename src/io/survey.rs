@@ -63,7 +63,7 @@ impl Input {
 impl Survey {
     /// Searches each folder with all that is below it. Named files that belong to one DICOM series
     /// make one input.
-    pub fn of(paths: &[impl AsRef<Path>]) -> Self {
+    pub fn new(paths: &[impl AsRef<Path>]) -> Self {
         let (mut survey, mut named) = (Self::default(), BTreeMap::<_, Vec<_>>::new());
         for path in paths.iter().map(AsRef::as_ref) {
             if !path.is_dir() {

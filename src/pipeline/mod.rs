@@ -31,6 +31,6 @@ pub use device::Device;
 pub use effort::Effort;
 pub use encoder::Encoder;
 #[cfg(feature = "gpu")]
-pub use gpu::{Member, Team};
+pub use gpu::{Team, TeamMember};
 pub use info::Info;
 pub use progress::{CancelToken, Progress};

@@ -8,7 +8,7 @@ use super::{Reader, Region};
 use crate::container::check_sections;
 use crate::pipeline::cut::{Window, level_extent};
 use crate::pipeline::slabs::{overlapped, slab_bytes};
-use crate::{Result, Sample};
+use crate::{Device, Result, Sample};
 
 impl Reader {
     /// Writes a region's samples little-endian and in raster order, slab by slab, within the
@@ -32,8 +32,9 @@ impl Reader {
     }
 
     fn write_slabs<T: Sample>(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
-        let slabs = self.slabs(region.window(self.stream.layout())?, 0);
         let layout = self.region_layout(region)?;
+        let usual = self.usual_slab_bytes(layout.raw_bytes())?;
+        let slabs = self.slabs(region.window(self.stream.layout())?, 0, usual);
         let mut report = self.decoder.settings.reporter(&layout);
         let (spent, spare) = mpsc::channel::<Vec<T>>();
         let decode = move |slab: Window| {
@@ -50,13 +51,25 @@ impl Reader {
         Ok(out.flush()?)
     }
 
+    /// Small enough for writing to overlap most of the decoding, and large enough to keep every
+    /// thread or a GPU busy.
+    fn usual_slab_bytes(&self, raw_bytes: u64) -> Result<usize> {
+        const THREAD_BYTES: usize = 2 << 20;
+        let (settings, largest) = (&self.decoder.settings, slab_bytes(self.memory()));
+        if !matches!(settings.device, Device::Cpu) {
+            return Ok(largest);
+        }
+        let busy = settings.workers(usize::MAX)?.threads.saturating_mul(THREAD_BYTES);
+        Ok(largest.min(busy.max((raw_bytes / 16) as usize)))
+    }
+
     /// Splits a window along `axis` and, where one step of that is too large, along the next.
-    fn slabs(&self, window: Window, axis: usize) -> Vec<Window> {
+    fn slabs(&self, window: Window, axis: usize, usual: usize) -> Vec<Window> {
         let step_samples: usize = window.extent()[axis + 1..].iter().product();
         let step_bytes = step_samples * self.info().sample_type().size();
         let side = level_extent(self.info().brick_shape(), window.level)[axis];
         // A slab thinner than its bricks has them decoded again for the next, so it may be larger.
-        let (usual, most) = (slab_bytes(self.memory()), (self.memory() / 4) as usize);
+        let most = (self.memory() / 4) as usize;
         let fitting = (usual / step_bytes / side * side).max(side).min(most / step_bytes);
         let mut slabs = Vec::new();
         for range in window.ranges[axis].iter().flat_map(|range| chop(range, fitting.max(1), side))
@@ -64,7 +77,7 @@ impl Reader {
             let mut slab = window.clone();
             slab.ranges[axis] = vec![range];
             if fitting == 0 && axis < 3 {
-                slabs.extend(self.slabs(slab, axis + 1));
+                slabs.extend(self.slabs(slab, axis + 1, usual));
             } else {
                 slabs.push(slab);
             }

@@ -1,7 +1,7 @@
 //! Several GPUs beside the CPU, and GPUs that fail.
 
 use voxwave::gpu::{Gpu, adapters};
-use voxwave::{Decoder, Device, Encoder, Member, Team, wgpu};
+use voxwave::{Decoder, Device, Encoder, Team, TeamMember, wgpu};
 
 use super::{COLUMN, fails_with, gpu};
 
@@ -20,7 +20,7 @@ fn two_gpus_and_the_cpu_share_a_job_and_give_the_same_bytes() {
     for member in team.members() {
         assert!(member.bricks() >= 2 && member.failure().is_none(), "{member:?}");
     }
-    assert!(team.members().iter().map(Member::bricks).sum::<u64>() < 12, "the CPU did nothing");
+    assert!(team.members().iter().map(TeamMember::bricks).sum::<u64>() < 12, "the CPU did nothing");
 }
 
 #[test]

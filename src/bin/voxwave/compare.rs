@@ -41,7 +41,7 @@ impl Compare {
         let difference = voxwave::compare(original.samples(), other.samples(), self.fill_value)
             .map_err(|error| format!("cannot compare: {error}"))?;
         if let Some(path) = &self.image {
-            if Format::of_path(path).ok() != Some(Format::Png) {
+            if Format::from_path(path).ok() != Some(Format::Png) {
                 return Err(format!(
                     "cannot write {}: the image must be a .png file",
                     path.display()
@@ -58,7 +58,7 @@ impl Compare {
                 "max_error": difference.max_error,
                 "rmse": difference.rmse,
                 "psnr": difference.psnr(),
-                "value_range": difference.range,
+                "value_range": difference.value_range,
                 "changed_specials": difference.changed_specials,
             });
             return report::print(&measured.to_string());
@@ -68,7 +68,7 @@ impl Compare {
         report::print(&format!(
             "PSNR           {:.2} dB (value range {:?})",
             difference.psnr(),
-            difference.range
+            difference.value_range
         ))?;
         match difference.changed_specials {
             0 => Ok(()),

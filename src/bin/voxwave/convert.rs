@@ -31,7 +31,7 @@ impl Convert {
         let (input, output) = (&self.source.path, &self.output);
         let is_stream =
             output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
-        let is_jpeg2000 = Format::of_path(output).is_ok_and(Format::is_jpeg2000);
+        let is_jpeg2000 = Format::from_path(output).is_ok_and(Format::is_jpeg2000);
         if !is_stream && self.coding.has_stream_flags() {
             return Err("--coder, --code-block and --fill-value apply only to .vxw output".into());
         }

@@ -158,7 +158,7 @@ fn list_missing(missing: &[MissingBrick], info: &Info, output: &Path) -> Outcome
 }
 
 fn default_output(input: &Path, info: &Info, is_whole: bool) -> PathBuf {
-    let (stem, format) = (input.with_extension(""), Format::of_source(info).unwrap_or(Format::Npy));
+    let (stem, format) = (input.with_extension(""), Format::from_info(info).unwrap_or(Format::Npy));
     if !is_whole {
         // A part must not pass for the source, and NIfTI keeps its place in space.
         let format = match format {
@@ -172,11 +172,11 @@ fn default_output(input: &Path, info: &Info, is_whole: bool) -> PathBuf {
         name.push(format!("-part.{}", format.extension()));
         return name.into();
     }
-    if Image::is_folder(info) {
+    if Image::came_from_folder(info) {
         // The slash keeps a folder such as `scan.dcm` from being taken for a file.
         return stem.join("");
     }
-    if stem != input && Format::of_path(&stem).is_ok_and(|named| named == format) {
+    if stem != input && Format::from_path(&stem).is_ok_and(|named| named == format) {
         stem
     } else {
         input.with_extension(format.extension())

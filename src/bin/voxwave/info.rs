@@ -24,9 +24,9 @@ pub struct Info {
 impl Info {
     pub fn run(self) -> Outcome {
         let info = Reader::new(input::open(&self.input)?).reading(&self.input)?.info().clone();
-        let (sizes, source) = (Sizes::of(&info), Format::of_source(&info).map(Format::extension));
+        let (sizes, source) = (Sizes::of(&info), Format::from_info(&info).map(Format::extension));
         let (geometry, is_folder) =
-            (Geometry::of(&info).reading(&self.input)?, Image::is_folder(&info));
+            (Geometry::from_info(&info).reading(&self.input)?, Image::came_from_folder(&info));
         if self.json {
             let description = json!({
                 "format_version": info.format_version(),
@@ -35,7 +35,7 @@ impl Info {
                 "dtype": info.sample_type().name(),
                 "spacing": Some(geometry.spacing()).filter(|spacing| !spacing.is_empty()),
                 "spacing_unit": geometry.unit(),
-                "even_spacing": geometry.is_even(),
+                "even_spacing": geometry.has_even_spacing(),
                 "coder": info.coder().name(),
                 "brick_shape": info.brick_shape(),
                 "bricks": info.brick_count(),
@@ -94,7 +94,7 @@ fn spacing_text(geometry: &Geometry) -> String {
         return "unknown".into();
     }
     let unit = geometry.unit().map_or(String::new(), |unit| format!(" {unit}"));
-    let uneven = if geometry.is_even() { "" } else { "; the mean of uneven slices" };
+    let uneven = if geometry.has_even_spacing() { "" } else { "; the mean of uneven slices" };
     format!(
         "{}{unit} ({}{uneven})",
         steps.join(" x "),

@@ -123,7 +123,7 @@ impl Machine {
     pub fn describe(&self) -> String {
         #[cfg(feature = "gpu")]
         if let Device::All(team) = &self.device {
-            let member = |member: &voxwave::Member| {
+            let member = |member: &voxwave::TeamMember| {
                 let (name, bricks) = (&member.gpu().info().name, member.bricks());
                 let kind = if member.gpu().is_software() { "software adapter" } else { "gpu" };
                 let failure = member.failure().map(|why| format!(", then failed: {why}"));

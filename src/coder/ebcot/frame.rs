@@ -69,12 +69,14 @@ fn write_chunk(size: CodeBlock, codewords: &[Codeword]) -> Vec<u8> {
     chunk
 }
 
+pub type CodedBlock<'a> = (Place, Codeword<&'a [u8]>);
+
 /// The blocks that are not empty.
 pub fn read<'a>(
     places: &[Subband],
     chunks: &[&'a [u8]],
     word_bits: u32,
-) -> Result<Vec<(Place, Codeword<&'a [u8]>)>> {
+) -> Result<Vec<CodedBlock<'a>>> {
     let invalid = || Error::damaged("a code-block's entry is invalid");
     let mut blocks = Vec::new();
     for (resolution, chunk) in chunks.iter().enumerate().filter(|(_, chunk)| !chunk.is_empty()) {

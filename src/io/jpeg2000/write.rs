@@ -30,7 +30,7 @@ pub fn save_jpeg2000(
     mode: Mode,
     replace: bool,
 ) -> Result<Vec<PathBuf>> {
-    let (path, format) = (path.as_ref(), Format::of_path(&path)?);
+    let (path, format) = (path.as_ref(), Format::from_path(&path)?);
     if !format.is_jpeg2000() || crate::io::name::has_extension(path, "gz") {
         return Err(Error::InvalidSetting("JPEG 2000 files end in .j2k or .jp2".into()));
     }

@@ -1,5 +1,6 @@
 //! Writes a region of a stream to a file, slab by slab where the format allows.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -9,6 +10,9 @@ use crate::io::save::{gzip_if, new_header, prepare_conversion, restorable};
 use crate::io::{Format, Image, OutputFile, name, nifti, raw, save, tiff};
 use crate::stream::{Reader, Region};
 use crate::{Error, Result};
+
+/// From here on, reusing a few slabs is faster than touching memory for every sample.
+const WORTH_STREAMING: u64 = 8 << 20;
 
 /// Decodes a region and writes it as [`save`] does, with the spacing and origin of that region.
 /// All of level 0 restores the source's files.
@@ -23,11 +27,14 @@ pub fn save_region(
 ) -> Result<Vec<String>> {
     let (path, layout) = (path.as_ref(), reader.region_layout(region)?);
     let mut notes = Vec::new();
-    if is_large(layout.raw_bytes(), reader.memory()) {
+    let must_stream = is_large(layout.raw_bytes(), reader.memory());
+    if must_stream || layout.raw_bytes() >= WORTH_STREAMING {
         let outline = Image::outline(layout)?.describing(reader, region)?;
         if let Some(notes) = stream(&outline, reader, region, path, replace)? {
             return Ok(notes);
         }
+    }
+    if must_stream {
         notes.push("this output cannot be written slab by slab, so all of it was in memory".into());
     }
     notes.extend(save(&Image::read_region(reader, region)?, path, replace)?);
@@ -44,7 +51,7 @@ fn stream(
 ) -> Result<Option<Vec<String>>> {
     use Format::{MetaImage, Nifti, NiftiGz, Npy, Nrrd, Raw, Tiff};
     let Ok(format @ (Raw | Npy | Nifti | NiftiGz | Tiff | Nrrd | MetaImage)) =
-        Format::of_path(path)
+        Format::from_path(path)
     else {
         return Ok(None);
     };
@@ -125,8 +132,10 @@ impl Write for Restorer<'_> {
             self.emit(&piece.before)?;
             self.left = piece.run.sample_count() * self.sample_size;
         }
-        let mut own = samples[..samples.len().min(self.left).min(MOST_BYTES)].to_vec();
-        swap_bytes(&mut own, self.swap);
+        let mut own = Cow::from(&samples[..samples.len().min(self.left).min(MOST_BYTES)]);
+        if self.swap > 1 {
+            swap_bytes(own.to_mut(), self.swap);
+        }
         self.emit(&own)?;
         self.left -= own.len();
         Ok(own.len())

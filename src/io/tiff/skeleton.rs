@@ -1,12 +1,15 @@
 //! The directories of a TIFF file that is too large to load.
 
+use std::collections::HashSet;
+
 use super::directory::{TYPE_SIZES, directories, tag};
 use super::page::UNCOMPRESSED;
 use crate::container::{Source, read_range};
 use crate::io::packing::ByteOrder;
 
-/// Also ends a chain of directories that loops.
 const MOST_BYTES: usize = 64 << 20;
+/// Pages may share their values, and each gets a copy.
+const MOST_COPIES: u64 = 16;
 
 /// A TIFF with the directories and values of `file` and no samples. The offsets of its strips are
 /// still those in `file`. `None` if that is not well formed.
@@ -23,10 +26,16 @@ pub fn skeleton(file: &dyn Source) -> Option<Vec<u8>> {
         let (contents, start) = (read(order.number(&bytes[field..][..word]), length)?, bytes.len());
         bytes[field..][..word].copy_from_slice(&order.bytes(start as u64, word));
         bytes.extend(contents);
-        (bytes.len() < MOST_BYTES).then_some(start)
+        let is_small = bytes.len() < MOST_BYTES && bytes.len() as u64 / MOST_COPIES <= file.size();
+        is_small.then_some(start)
     };
-    let (mut link, entry_size) = (word, 4 + 2 * word);
+    let (mut link, entry_size, mut seen) = (word, 4 + 2 * word, HashSet::new());
     while let next @ 1.. = order.number(&bytes[link..][..word]) {
+        // Some writers end the chain by pointing back into it.
+        if !seen.insert(next) {
+            bytes[link..][..word].fill(0);
+            break;
+        }
         let count = (order.number(&read(next, count_size)?) as usize).min(MOST_BYTES);
         let first = pull(&mut bytes, link, count_size + count * entry_size + word)? + count_size;
         link = first + count * entry_size;
@@ -49,4 +58,17 @@ pub fn is_plain(skeleton: &[u8]) -> bool {
             is(tag::COMPRESSION, UNCOMPRESSED) && is(tag::PREDICTOR, 1)
         })
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_chain_that_loops_is_copied_once() {
+        let directory = [&[1, 0, 0, 1, 3, 0, 1, 0, 0, 0, 9, 0, 0, 0][..], &[8, 0, 0, 0]].concat();
+        let file = [&b"II*\0\x08\0\0\0"[..], &directory].concat();
+        let copied = skeleton(&file).unwrap();
+        assert_eq!((directories(&copied).unwrap().len(), copied.len()), (1, 16 + directory.len()));
+    }
 }

@@ -12,4 +12,4 @@ pub use decode::{Piece, batches, decode, record};
 pub use encode::encode;
 pub use inverse::Entropy;
 pub use restore::Place;
-pub use team::{Member, Team, share};
+pub use team::{Team, TeamMember, share};

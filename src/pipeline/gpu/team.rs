@@ -16,11 +16,11 @@ const MOST_BATCH_BRICKS: usize = 256;
 
 /// GPUs that share jobs with the CPU, for [`Device::All`]. Clones share one record of their work.
 #[derive(Clone, Debug)]
-pub struct Team(Arc<[Member]>);
+pub struct Team(Arc<[TeamMember]>);
 
 /// One GPU of a [`Team`].
 #[derive(Debug)]
-pub struct Member {
+pub struct TeamMember {
     gpu: Gpu,
     bricks: AtomicU64,
     failure: OnceLock<String>,
@@ -29,7 +29,7 @@ pub struct Member {
 impl Team {
     /// A team of these GPUs, which may be none.
     pub fn new(gpus: impl IntoIterator<Item = Gpu>) -> Self {
-        let member = |gpu| Member { gpu, bricks: AtomicU64::new(0), failure: OnceLock::new() };
+        let member = |gpu| TeamMember { gpu, bricks: AtomicU64::new(0), failure: OnceLock::new() };
         Self(gpus.into_iter().map(member).collect())
     }
 
@@ -43,12 +43,12 @@ impl Team {
     }
 
     /// Its GPUs.
-    pub fn members(&self) -> &[Member] {
+    pub fn members(&self) -> &[TeamMember] {
         &self.0
     }
 }
 
-impl Member {
+impl TeamMember {
     /// The device.
     pub fn gpu(&self) -> &Gpu {
         &self.gpu

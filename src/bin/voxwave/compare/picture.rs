@@ -37,7 +37,7 @@ pub fn draw(original: &Image, other: &AnyArray, difference: &Difference) -> Imag
     let pixel = |panel: usize, at @ [y, x]: [usize; 2], colour: usize| {
         if panel < 2 {
             let channel = if matches!(channels, 3 | 4) { colour } else { 0 };
-            return Some((value(panel, at, channel)? - difference.lowest) / difference.range);
+            return Some((value(panel, at, channel)? - difference.lowest) / difference.value_range);
         }
         let error = errors[y * width + x]? / largest;
         Some(if colour == if error > 0.0 { 0 } else { 2 } { 1.0 } else { 1.0 - error.abs() })

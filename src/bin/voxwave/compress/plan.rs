@@ -33,19 +33,22 @@ impl Plan {
                     || output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw")))
         };
         let (file, mut plan) = (output.filter(names_file), Self::default());
-        let job = |path: &Path, input| Job {
+        let job = |path: &Path| Job {
             path: path.to_owned(),
-            input,
+            input: None,
             output: file.unwrap_or(path).to_owned(),
         };
         if is_raw || is_one_file || (paths.len() == 1 && file.is_some()) {
-            plan.jobs = paths.iter().map(|path| job(path, None)).collect();
+            plan.jobs = paths.iter().map(|path| job(path)).collect();
         } else {
-            let survey = Survey::of(paths);
+            let survey = Survey::new(paths);
             plan.jobs = survey
                 .inputs
                 .into_iter()
-                .map(|input| job(&input.path().to_owned(), Some(input)))
+                .map(|input| {
+                    let named = job(input.path());
+                    Job { input: Some(input), ..named }
+                })
                 .collect();
             plan.skipped = survey.skipped;
         }
@@ -124,6 +127,6 @@ fn appended(path: &Path, ending: &str) -> PathBuf {
 /// An unknown extension is kept: it may be a slice's number.
 fn without_extension(path: &Path) -> PathBuf {
     let is_gzipped = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("gz"));
-    let extensions = Format::of_path(path).map_or(0, |_| 1 + usize::from(is_gzipped));
+    let extensions = Format::from_path(path).map_or(0, |_| 1 + usize::from(is_gzipped));
     (0..extensions).fold(path.to_owned(), |path, _| path.with_extension(""))
 }

@@ -80,7 +80,7 @@ impl Scene {
         }
         let axes = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
         let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
-        let steps = options.spacing.map_or(Geometry::of(info)?.spacing(), Vec::from);
+        let steps = options.spacing.map_or(Geometry::from_info(info)?.spacing(), Vec::from);
         let steps: [f64; 3] = from_fn(|axis| *steps.iter().nth_back(axis).unwrap_or(&1.0));
         let sides =
             (0..3).filter(|&axis| size[axis] > 1).map(|axis| size[axis] as f64 * steps[axis]);

@@ -19,7 +19,7 @@ use crate::report;
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 pub fn save(options: &View, reader: &Reader, scene: &Scene, path: &Path) -> Outcome {
-    if Format::of_path(path).ok() != Some(Format::Png) {
+    if Format::from_path(path).ok() != Some(Format::Png) {
         return Err(format!("cannot write {}: a screenshot is a .png file", path.display()).into());
     }
     let (cancel, file) =

@@ -1,0 +1,71 @@
+"""Measures a voxwave binary beside other codecs on a folder of files, and prints Markdown tables.
+
+Integer files are measured lossless, floats within bounds as well, and RGB files also lossy.
+"""
+
+import argparse
+import importlib.util
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import geometric_mean
+
+import lossless
+import lossy
+import plot
+from subject import Array, Row, Subject
+
+Figures = dict[str, float]
+Measure = Callable[[Subject, Array], Iterator[Row]]
+
+
+def measures_for(array: Array) -> list[Measure]:
+    if array.dtype.kind == "f":
+        return [lossy.bounded, lossy.floats]
+    measures: list[Measure] = [lossless.settings, lossless.export] if array.itemsize <= 2 else []
+    if array.shape[2:] == (3,) and array.dtype == "u1":
+        measures.append(lossy.photos)
+    elif measures and importlib.util.find_spec("voxwave"):
+        measures.append(importlib.import_module("package").package)
+    return measures
+
+
+def mean(rows: list[Figures]) -> Figures:
+    return {column: geometric_mean(row[column] for row in rows) for column in rows[0]} if rows[1:] else rows[0]
+
+
+def print_table(title: str, rows: dict[str, Figures]) -> None:
+    columns = list(next(iter(rows.values())))
+    if title != lossless.SETTINGS_TITLE and not any("dB" in column or "ms" in column for column in columns):
+        rows = rows | {"geometric mean": mean(list(rows.values()))}
+    lines = [["", *columns], ["---"] * (len(columns) + 1)]
+    lines += [[name, *(f"{row[column]:.3f}" for column in columns)] for name, row in rows.items()]
+    print(f"## {title}", "", *(f"| {' | '.join(line)} |" for line in lines), "", sep="\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python3 benches/peers", description=__doc__)
+    parser.add_argument("binary", type=Path)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--plot", type=Path, help="where to draw size against speed, as .png or .svg")
+    parser.add_argument("--only", nargs="+", choices=["settings", "export", "bounded", "floats", "photos", "package"])
+    arguments = parser.parse_args()
+    found: dict[str, dict[str, list[Figures]]] = defaultdict(lambda: defaultdict(list))
+    for path in sorted(arguments.folder.iterdir()):
+        with tempfile.TemporaryDirectory() as scratch:
+            subject = Subject(arguments.binary.absolute(), path, Path(scratch))
+            array = subject.samples()
+            for measure in measures_for(array):
+                if not arguments.only or measure.__name__ in arguments.only:
+                    for title, name, figures in measure(subject, array):
+                        found[title][name].append(figures)
+    tables = {title: {name: mean(rows) for name, rows in table.items()} for title, table in found.items()}
+    for title, rows in tables.items():
+        print_table(title, rows)
+    if arguments.plot and lossless.SETTINGS_TITLE in tables:
+        plot.draw(tables[lossless.SETTINGS_TITLE], arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
