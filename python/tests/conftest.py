@@ -16,8 +16,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session")
 def scan():
     """Several bricks along each axis, with ragged last ones."""
-    z, y, x = np.ogrid[:37, :300, :290]
-    noise = np.random.default_rng(1).integers(0, 6, (37, 300, 290))
+    z, y, x = np.ogrid[:37, :300, :590]
+    noise = np.random.default_rng(1).integers(0, 6, (37, 300, 590))
     volume = (500 * np.sin(x / 23 + z / 9) * np.cos(y / 31) + noise).astype(np.int16)
     volume.flags.writeable = False
     return volume

@@ -33,7 +33,7 @@ def test_basic_indexing_is_numpys(scan, scan_path, data):
         (3, slice(None), [289, 1]),
         ([[1], [30]], ..., [5, 280, 5]),
         (slice(None, None, -20), np.arange(300) % 140 == 0),
-        (np.int8(-1), None, np.eye(300, 290, dtype=bool)),
+        (np.int8(-1), None, np.eye(300, 590, dtype=bool)),
         (np.array(2), np.array([-128], np.int8), np.array([255], np.uint8)),
         (True, 4),
         (..., False),
@@ -56,7 +56,7 @@ def test_levels_halve_the_shape_and_double_the_spacing(scan, scan_path):
     volume = voxwave.open(scan_path)
     assert (volume.dtype, volume.unit, volume.affine, volume.mode) == (scan.dtype, "mm", None, "lossless")
     assert all(chunk < length for chunk, length in zip(volume.chunks, scan.shape, strict=True))
-    assert len(volume.levels) == 6
+    assert len(volume.levels) == 11 and volume.levels[-1].shape == (1, 1, 1)
     for number, level in enumerate(volume.levels):
         step = 2**number
         assert level.shape == scan[::step, ::step, ::step].shape
@@ -64,8 +64,8 @@ def test_levels_halve_the_shape_and_double_the_spacing(scan, scan_path):
         assert_same(level[1:, 2:7], np.asarray(level)[1:, 2:7])
     assert np.abs(voxwave.open(scan_path, level=1)[:] - scan[::2, ::2, ::2]).mean() < 10
     assert_same(np.stack(list(volume)), scan)
-    with pytest.raises(ValueError, match="no level 6"):
-        voxwave.open(scan_path, level=6)
+    with pytest.raises(ValueError, match="no level 11"):
+        voxwave.open(scan_path, level=11)
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_other_threads_run_during_a_brief_job(scan):
 
 
 def test_threads_decode_into_tiles_of_one_array(scan):
-    out, tiles = np.zeros_like(scan), [np.s_[:, :, start : start + 73] for start in range(0, 290, 73)]
+    out, tiles = np.zeros_like(scan), [np.s_[:, :, start : start + 148] for start in range(0, 590, 148)]
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda tile: voxwave.decompress(voxwave.compress(scan[tile]), out=out[tile]), tiles))
     assert np.array_equal(out, scan)

@@ -17,7 +17,7 @@ fn a_preview_takes_three_requests_and_a_region_one_for_each_run_of_bricks() {
     reader.read::<u16>(&Region::whole(reader.preview_level().unwrap())).unwrap();
     assert!(server.requests() <= 3);
 
-    let ranges = [3..9, 200..300, 100..200];
+    let ranges = [3..7, 100..200, 300..400];
     let part = reader.read::<u16>(&Region::new(0, ranges.clone())).unwrap();
     assert_eq!((part, server.requests()), (slice(scan, &ranges), 1));
 

@@ -23,7 +23,7 @@ use voxwave::{AnyArray, Device, Encoder, SampleType, wgpu};
 
 /// A volume with several bricks along z, y and x, and its stream.
 static SCAN: LazyLock<(ArrayD<u16>, Vec<u8>)> = LazyLock::new(|| {
-    let scan = ArrayD::from_shape_fn(&[40, 470, 300][..], |at| {
+    let scan = ArrayD::from_shape_fn(&[32, 310, 590][..], |at| {
         let noise = (at[0] * 7919 + at[1] * 613 + at[2]).pow(2) % 1009 % 16;
         ((at[2].abs_diff(140).pow(2) + at[1].abs_diff(200).pow(2)) / 32 + 9 * at[0] + noise) as u16
     });
