@@ -28,7 +28,7 @@ fn stages(criterion: &mut Criterion) {
     for isa in Isa::all() {
         let mut group = criterion.benchmark_group(isa.name());
         group.throughput(Throughput::BytesDecimal(2 * samples.len() as u64)).sample_size(10);
-        let (pool, large) = (&mut GridPool::<i16>::default(), BatchSize::LargeInput);
+        let (pool, large) = (&mut GridPool::<i16>::default(), BatchSize::PerIteration);
 
         let mut out = Array5::<u16>::zeros([1, DIMS[0], DIMS[1], DIMS[2], 1]);
         group.bench_function("copy", |run| {
@@ -58,14 +58,20 @@ fn stages(criterion: &mut Criterion) {
             group.bench_function(format!("{name}/forward"), |run| {
                 run.iter_batched(
                     || plane.clone(),
-                    |plane| wavelet::forward(isa, plane, &levels, pool),
+                    |plane| {
+                        let bands = wavelet::forward(isa, plane, &levels, pool);
+                        pool.give(bands);
+                    },
                     large,
                 )
             });
             group.bench_function(format!("{name}/inverse"), |run| {
                 run.iter_batched(
                     || bands.clone(),
-                    |bands| wavelet::inverse(isa, bands, &levels, pool),
+                    |bands| {
+                        let plane = wavelet::inverse(isa, bands, &levels, pool);
+                        pool.give([plane]);
+                    },
                     large,
                 )
             });
