@@ -6,7 +6,7 @@ use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_mai
 use ndarray::{Array3, Array5};
 use voxwave::stages::predict::{Predictor, Rule};
 use voxwave::stages::wavelet::{Filter, Level, Prediction};
-use voxwave::stages::{GridPool, Isa, ans, predict, prepare, wavelet, whiten};
+use voxwave::stages::{AnySlice, GridPool, Isa, ans, predict, prepare, wavelet, whiten};
 use voxwave::{AnyArray, Decoder, Encoder};
 
 const DIMS: [usize; 3] = [16, 256, 256];
@@ -24,15 +24,16 @@ fn brick() -> Array3<u16> {
 
 fn stages(criterion: &mut Criterion) {
     let brick = brick();
-    let samples = brick.as_slice().unwrap();
+    let plain = brick.as_slice().unwrap();
+    let samples = AnySlice::new(plain);
     for isa in Isa::all() {
         let mut group = criterion.benchmark_group(isa.name());
-        group.throughput(Throughput::BytesDecimal(2 * samples.len() as u64)).sample_size(10);
+        group.throughput(Throughput::BytesDecimal(2 * plain.len() as u64)).sample_size(10);
         let (pool, large) = (&mut GridPool::<i16>::default(), BatchSize::PerIteration);
 
         let mut out = Array5::<u16>::zeros([1, DIMS[0], DIMS[1], DIMS[2], 1]);
         group.bench_function("copy", |run| {
-            run.iter(|| black_box(out.as_slice_mut().unwrap()).copy_from_slice(samples))
+            run.iter(|| black_box(out.as_slice_mut().unwrap()).copy_from_slice(plain))
         });
 
         let map = prepare::analyse(isa, samples, DIMS[2]).plain;
@@ -47,7 +48,7 @@ fn stages(criterion: &mut Criterion) {
             })
         });
         group.bench_function("prepare/inverse", |run| {
-            run.iter(|| prepare::inverse(isa, &mut planes, &map, out.view_mut()))
+            run.iter(|| prepare::inverse(isa, &mut planes, &map, out.view_mut().into()))
         });
         let mut plane = planes.remove(0);
 
@@ -103,10 +104,10 @@ fn stages(criterion: &mut Criterion) {
 
         let (places, scratch) = (wavelet::subbands(DIMS, &[long; 5]), &mut ans::Scratch::default());
         let mut bands = wavelet::forward(isa, plane, &[long; 5], pool);
-        let chunks = ans::encode(isa, &places, &bands, scratch);
+        let chunks = ans::encode(isa, &places, &bands, Default::default(), scratch);
         let chunks: Vec<&[u8]> = chunks.iter().map(Vec::as_slice).collect();
         group.bench_function("ans/encode", |run| {
-            run.iter(|| ans::encode(isa, &places, &bands, scratch))
+            run.iter(|| ans::encode(isa, &places, &bands, Default::default(), scratch))
         });
         group.bench_function("ans/decode", |run| {
             run.iter(|| ans::decode(isa, &places, &chunks, &mut bands, scratch).unwrap())

@@ -31,63 +31,43 @@ compile_error!("voxwave supports little-endian targets only");
 #[macro_use]
 mod volume;
 
+mod base;
+mod choose;
+mod codec;
 mod coder;
-mod compare;
-mod container;
-mod convert;
-mod cpu;
-mod error;
+mod engine;
+mod format;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
-#[cfg(feature = "io")]
-mod jpeg2000;
-mod limits;
-mod mode;
 #[cfg(feature = "gpu")]
 pub mod passes;
-mod pipeline;
-mod predict;
-mod prepare;
 mod primitive;
-mod quantize;
+mod simd;
 #[cfg(feature = "unstable-stages")]
 #[doc(hidden)]
 pub mod stages;
 pub mod stream;
 #[cfg(test)]
 mod testing;
-mod wavelet;
-mod whiten;
+mod transform;
 
 /// Runs the README's example.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
 
-pub use coder::Coder;
-pub use coder::ebcot::CodeBlock;
-pub use compare::{Difference, compare};
-pub use cpu::InstructionSet;
-pub use error::{Error, Result};
-pub use limits::Limit;
-pub use mode::Mode;
-pub use ndarray;
-use ndarray::{ArrayD, AsArray, Dimension};
-pub use pipeline::{CancelToken, Decoder, Device, Effort, Encoder, Info, Progress};
+pub use base::{Error, Limit, Result, SampleType};
+pub use choose::Effort;
+pub use codec::{Decoder, Difference, Encoder, Info, Progress, compare, compress, decompress};
+pub use coder::{CodeBlock, Coder};
+pub use engine::{CancelToken, Device};
 #[cfg(feature = "gpu")]
-pub use pipeline::{Team, TeamMember};
-pub use volume::{AnyArray, Sample, SampleType};
+pub use engine::{Team, TeamMember};
+pub use format::mode::Mode;
+pub use ndarray;
+pub use simd::InstructionSet;
+pub use volume::{AnyArray, Sample};
 #[cfg(feature = "gpu")]
 pub use wgpu;
-
-/// Compresses an array losslessly on all cores. See [`Encoder`] for the meaning of its axes.
-pub fn compress<'a, T: Sample, D: Dimension>(samples: impl AsArray<'a, T, D>) -> Result<Vec<u8>> {
-    Encoder::new().compress(samples)
-}
-
-/// Decompresses a stream on all cores. `T` must be the stored type.
-pub fn decompress<T: Sample>(bytes: &[u8]) -> Result<ArrayD<T>> {
-    Decoder::new().decompress(bytes)
-}

@@ -1,22 +1,22 @@
 //! The CPU stages, for benches/stages.rs. This is not part of the stable interface.
 
-pub use crate::cpu::Isa;
-pub use crate::volume::{Grid, GridPool};
+pub use crate::simd::Isa;
+pub use crate::volume::{AnySlice, Grid, GridPool};
 
 pub mod prepare {
-    pub use crate::prepare::{analyse, forward, inverse};
+    pub use crate::transform::prepare::{analyse, forward, inverse};
 }
 
 pub mod wavelet {
-    pub use crate::wavelet::{Filter, Level, Prediction, forward, inverse, subbands, take_bands};
+    pub use crate::transform::wavelet::{Filter, Level, Prediction, forward, inverse, subbands};
 }
 
 pub mod whiten {
-    pub use crate::whiten::{Whitening, forward, inverse};
+    pub use crate::transform::whiten::{Whitening, forward, inverse};
 }
 
 pub mod predict {
-    pub use crate::predict::{Predictor, Rule, forward, inverse};
+    pub use crate::transform::predict::{Predictor, Rule, forward, inverse};
 }
 
 pub mod ans {

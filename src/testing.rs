@@ -77,8 +77,8 @@ pub fn plane<W: Word>(dims: Dims, (texture, mut seed): (Texture, u64)) -> Grid<W
 pub mod gpu {
     use std::sync::LazyLock;
 
-    use crate::gpu::{Buffer, Gpu, Recorder};
-    use crate::volume::{Block, Grid, Word};
+    use crate::gpu::{Block, Buffer, Gpu, Recorder};
+    use crate::volume::{Grid, Word};
 
     /// With no adapter, every GPU test fails here.
     pub static GPU: LazyLock<Gpu> =

@@ -1,10 +1,11 @@
 //! Views, errors, progress and cancellation.
 
-use crate::common;
 use std::sync::{Arc, Mutex};
 
 use ndarray::{Array, Array2, Array3, Array4, ArrayD, ShapeBuilder, s};
 use voxwave::{CancelToken, Decoder, Encoder, Error, Info, SampleType, compress, decompress};
+
+use crate::common;
 
 fn scan() -> Array4<i16> {
     Array4::from_shape_fn((6, 5, 120, 130), |(t, z, y, x)| {

@@ -2,8 +2,9 @@
 
 use std::process::Command;
 
-use crate::common::folder::{BINARY, Folder};
 use serde_json::json;
+
+use crate::common::folder::{BINARY, Folder};
 
 #[test]
 fn a_nifti_file_comes_back_byte_for_byte() {

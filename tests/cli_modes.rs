@@ -1,10 +1,11 @@
 //! The lossy flags and `compare`.
 
-use crate::common;
 use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
+
+use crate::common;
 
 /// Standard output, or standard error if the command fails.
 fn run(folder: &Path, line: &str) -> Result<String, String> {

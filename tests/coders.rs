@@ -1,13 +1,14 @@
 //! The `bcwt` and `rlh` coders in whole files.
 
-use crate::common;
 use std::path::PathBuf;
 
-use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, volume};
 use proptest::prelude::*;
 use proptest::sample::select;
 use voxwave::SampleType::{self, I8, I16, I32, U8, U16};
 use voxwave::{AnyArray, Coder, Decoder, Encoder, Info, Mode};
+
+use crate::common;
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, volume};
 
 const CODERS: [Coder; 2] = [Coder::Bcwt, Coder::Rlh];
 

@@ -1,8 +1,9 @@
 //! Damaged, truncated and newer files.
 
+use voxwave::{Decoder, Encoder, Error, Info, SampleType};
+
 use crate::common;
 use crate::common::{Pattern, sections, volume};
-use voxwave::{Decoder, Encoder, Error, Info, SampleType};
 
 fn small_file() -> Vec<u8> {
     let array = volume(SampleType::I16, &[3, 20, 64], Pattern::Padded);

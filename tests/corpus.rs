@@ -1,7 +1,8 @@
 //! Real scans and photographs, from the folder that `VOXWAVE_TEST_DATA` names.
 
-use crate::common;
 use voxwave::{Decoder, Encoder, io};
+
+use crate::common;
 
 /// Bits per sample of the better of JPEG-LS and JPEG 2000, slice by slice, by imagecodecs.
 const PEERS: [(&str, f64); 15] = [

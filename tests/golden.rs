@@ -1,11 +1,12 @@
 //! Files that earlier releases wrote. They are only ever decoded, and only ever added.
 
-use crate::common;
 use std::path::PathBuf;
 
-use crate::common::{Pattern, volume};
 use voxwave::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
 use voxwave::{AnyArray, Coder, Decoder, Encoder, Info, Mode};
+
+use crate::common;
+use crate::common::{Pattern, volume};
 
 const FILES: &[(&str, SampleType, &[usize], Pattern)] = &[
     ("v1-u16-smooth", U16, &[12, 45, 70], Pattern::Smooth),

@@ -1,14 +1,15 @@
 //! Exported files against OpenJPEG's own programs, and the `ebcot` coder in `.vxw`.
 
-use crate::common;
 use std::path::Path;
 use std::process::Command;
 
-use crate::common::{Pattern, volume};
 use ndarray::Dimension;
 use voxwave::SampleType::{I8, I16, U8, U16};
 use voxwave::io::{self, Image};
 use voxwave::{AnyArray, CodeBlock, Coder, Decoder, Encoder, Mode, compare};
+
+use crate::common;
+use crate::common::{Pattern, volume};
 
 fn run(program: &str, folder: &Path, line: &str) -> Result<(), String> {
     let output = Command::new(program).current_dir(folder).args(line.split(' ')).output();

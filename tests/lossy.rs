@@ -1,11 +1,12 @@
 //! Floats, 64-bit integers, and the promises of the lossy modes.
 
-use crate::common;
-use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, round_trip_everywhere, volume};
 use ndarray::{Array3, ArrayD, Dimension, Zip};
 use proptest::prelude::*;
 use proptest::sample::select;
 use voxwave::{AnyArray, Decoder, Encoder, Error, Info, Mode, SampleType, compare};
+
+use crate::common;
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, round_trip_everywhere, volume};
 
 /// Asserts that every implementation writes the same bytes and reads the same samples.
 fn everywhere(array: &AnyArray, setup: impl Fn(Encoder) -> Encoder) -> (Vec<u8>, AnyArray) {

@@ -16,6 +16,7 @@ mod golden;
 mod hostile;
 #[cfg(feature = "cli")]
 mod jpeg2000;
+mod layers;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 mod lossy;

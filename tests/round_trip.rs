@@ -1,10 +1,11 @@
 //! Every implementation writes the same bytes and gets every sample back.
 
-use crate::common;
-use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, round_trip_everywhere, volume};
 use proptest::prelude::*;
 use proptest::sample::select;
 use voxwave::{Decoder, Encoder, Info, SampleType};
+
+use crate::common;
+use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, round_trip_everywhere, volume};
 
 fn shapes() -> impl Strategy<Value = Vec<usize>> {
     prop_oneof![

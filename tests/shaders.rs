@@ -1,7 +1,7 @@
 //! Every shader translates for Metal, DirectX and Vulkan, and keeps to WebGPU's default limits.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
@@ -9,12 +9,7 @@ use naga::{AddressSpace, ShaderStage};
 use voxwave::stream::{BrickCache, Reader};
 use voxwave::{Decoder, Device, Encoder, SampleType, wgpu};
 
-use crate::common::{self, Pattern};
-
-fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
-}
+use crate::common::{self, Pattern, files_under};
 
 /// The files of each `shader!` and `bare_shader!` in the source, so that no new one is missed.
 fn recipes(source: &Path) -> BTreeSet<Vec<String>> {
@@ -86,8 +81,8 @@ fn every_shader_translates_to_every_back_end_within_the_default_limits() {
     let Device::Gpu(gpu) = common::gpu() else { unreachable!() };
     let reader = Reader::new(voxwave::compress(&ndarray::Array2::<i16>::eye(9)).unwrap()).unwrap();
     let sampler = BrickCache::new(&gpu, &reader, 0, 16 << 20).unwrap().shader(0);
-    assert!(sampler.ends_with(&read("cache.wgsl")));
-    check("view.wgsl", &(sampler + &read("view.wgsl")));
+    assert!(sampler.ends_with(&read("stream/cache.wgsl")));
+    check("view.wgsl", &(sampler + &read("view/view.wgsl")));
     assert_eq!(unchecked, BTreeSet::new());
 }
 

@@ -1,9 +1,8 @@
-//! The coders on the GPU, behind one interface.
+//! What every coder on the GPU is given, and what it gives back.
 
-use super::{Coder, Tuning, ans, bcwt, ebcot, rlh};
-use crate::gpu::{Buffer, Gpu, Recorder};
-use crate::volume::Block;
-use crate::wavelet::Subband;
+use super::Tuning;
+use crate::gpu::{Block, Buffer};
+use crate::volume::Subband;
 use crate::{Error, Result};
 
 /// The words that a plane's bands lie in.
@@ -15,7 +14,7 @@ pub struct Plane {
 
 impl Plane {
     pub fn band(&self, index: usize) -> Block {
-        self.block.part(self.places[index].origin, self.places[index].dims)
+        self.block.band(&self.places[index])
     }
 }
 
@@ -49,46 +48,4 @@ impl Decoding for Flagged {
             None => Ok(()),
         }
     }
-}
-
-/// Runs what `recorder` holds, then the coder, and returns the chunks of each plane. The words
-/// `free_distance` beyond each plane are scratch.
-pub fn encode(
-    coder: Coder,
-    gpu: &Gpu,
-    mut recorder: Recorder<'_>,
-    planes: &[Plane],
-    words: &Buffer<i32>,
-    free_distance: usize,
-) -> Result<Vec<Vec<Vec<u8>>>> {
-    match coder {
-        Coder::Ans => {
-            let surveying = ans::gpu::survey(gpu, &mut recorder, planes, words, free_distance);
-            let [survey] = gpu.run(recorder, [&surveying.survey])?;
-            let mut recorder = gpu.recorder();
-            let encoding = surveying.encode(gpu, &mut recorder, &survey, words);
-            let [cursors, packed] = gpu.run(recorder, [&encoding.cursors, &encoding.packed])?;
-            encoding.finish(&cursors, &packed)
-        }
-        Coder::Bcwt => bcwt::gpu::encode(gpu, recorder, planes, words, &[]),
-        Coder::Ebcot => ebcot::gpu::encode(gpu, recorder, planes, words),
-        Coder::Rlh => rlh::gpu::encode(gpu, recorder, planes, words),
-    }
-}
-
-/// Records the decoding of each plane's `chunks` into `words`, which must be zero there.
-pub fn decode(
-    coder: Coder,
-    gpu: &Gpu,
-    recorder: &mut Recorder<'_>,
-    planes: &[Plane],
-    chunks: &[&[&[u8]]],
-    words: &Buffer<i32>,
-) -> Result<Box<dyn Decoding>, PlaneError> {
-    Ok(match coder {
-        Coder::Ans => Box::new(ans::gpu::decode(gpu, recorder, planes, chunks, words)?),
-        Coder::Bcwt => Box::new(bcwt::gpu::decode(gpu, recorder, planes, chunks, words)?),
-        Coder::Ebcot => Box::new(ebcot::gpu::decode(gpu, recorder, planes, chunks, words)?),
-        Coder::Rlh => Box::new(rlh::gpu::decode(gpu, recorder, planes, chunks, words)?),
-    })
 }

@@ -2,11 +2,12 @@
 
 use proptest::sample::Index;
 
-use super::{Coder, Scratch, Tuning};
-use crate::cpu::Isa;
+use super::table::Scratch;
+use super::{Coder, Tuning};
+use crate::simd::Isa;
 use crate::testing::{self, Texture};
-use crate::volume::{Dims, Grid, GridPool, Word};
-use crate::wavelet::{Filter, Level, Subband, subbands, take_bands};
+use crate::transform::wavelet::{Filter, Level, subbands};
+use crate::volume::{Dims, Grid, GridPool, Subband, Word, take_bands};
 
 /// A plane taken as if it had been transformed in place.
 pub struct Case<W> {
@@ -68,9 +69,8 @@ impl<W: Word + Default> Case<W> {
         {
             use testing::gpu::GPU;
             let (words, planes) = self.upload();
-            let free = planes[0].block.words();
-            let chunks =
-                super::gpu::encode(self.coder, &GPU, GPU.recorder(), &planes, &words, free);
+            let words = crate::gpu::Words { buffer: &words, spacing: planes[0].block.words() };
+            let chunks = self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, words);
             assert_eq!(chunks.unwrap(), std::slice::from_ref(&expected));
         }
         expected
@@ -96,8 +96,7 @@ impl<W: Word + Default> Case<W> {
             let bands = run::<W>(&words, &blocks, |recorder| {
                 recorder.clear(words.raw());
                 decoding =
-                    super::gpu::decode(self.coder, &GPU, recorder, &planes, &[&chunks], &words)
-                        .ok();
+                    self.coder.decode_on_gpu(&GPU, recorder, &planes, &[&chunks], &words).ok();
             });
             let is_whole = decoding.is_some_and(|decoding| {
                 let [status] = GPU.run(GPU.recorder(), [decoding.status()]).unwrap();

@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 
+use super::Coder;
+use super::table::Scratch;
 use super::testing::Case;
-use super::{Coder, Scratch};
-use crate::cpu::Isa;
+use crate::simd::Isa;
 use crate::testing::{self, Texture};
-use crate::volume::GridPool;
-use crate::wavelet::take_bands;
+use crate::volume::{GridPool, take_bands};
 
 const CODERS: [Coder; 2] = [Coder::Bcwt, Coder::Rlh];
 

@@ -2,13 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::Gpu;
-use crate::{Error, Result};
-
 /// A GPU, or a driver that imitates one on the CPU.
 #[derive(Clone, Debug)]
 pub struct Adapter {
-    adapter: wgpu::Adapter,
+    pub(super) adapter: wgpu::Adapter,
     info: wgpu::AdapterInfo,
 }
 
@@ -46,18 +43,5 @@ impl Adapter {
     /// Whether it runs on the CPU. Such an adapter gives the right bytes, slowly.
     pub fn is_software(&self) -> bool {
         self.info.device_type == wgpu::DeviceType::Cpu
-    }
-
-    /// Opens a device with WebGPU's default limits, which are all that voxwave needs.
-    pub fn open(&self) -> Result<Gpu> {
-        let descriptor = wgpu::DeviceDescriptor {
-            label: Some("voxwave"),
-            required_features: self.adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: wgpu::Limits::default().or_worse_values_from(&self.adapter.limits()),
-            ..Default::default()
-        };
-        let (device, queue) = pollster::block_on(self.adapter.request_device(&descriptor))
-            .map_err(|error| Error::Gpu(format!("cannot open {}: {error}", self.info.name)))?;
-        Ok(Gpu::from_wgpu(device, queue))
     }
 }

@@ -32,6 +32,11 @@ impl<T> Buffer<T> {
         Self { raw, len, pool, item: PhantomData }
     }
 
+    /// With arbitrary contents.
+    pub(super) fn pooled(pool: &Pool, len: usize) -> Self {
+        Self::new(pool.take((len * size_of::<T>()) as u64), len, Some(pool.clone()))
+    }
+
     /// The wgpu buffer, which may be longer than the items.
     pub fn raw(&self) -> &wgpu::Buffer {
         &self.raw

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, mpsc};
+use std::time::Duration;
 
 use bytemuck::Pod;
 
 use super::buffer::STORAGE;
 use super::pool::Pool;
-use super::profile::Log;
+use super::profile::{Log, QUERIES};
 use super::{Adapter, Buffer, Profile, Recorder, Shaders, adapters};
 use crate::{Error, Result};
 
@@ -27,6 +28,21 @@ struct Shared {
 impl fmt::Debug for Gpu {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_tuple("Gpu").field(&self.0.info.name).finish()
+    }
+}
+
+impl Adapter {
+    /// Opens a device with WebGPU's default limits, which are all that voxwave needs.
+    pub fn open(&self) -> Result<Gpu> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("voxwave"),
+            required_features: self.adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
+            required_limits: wgpu::Limits::default().or_worse_values_from(&self.adapter.limits()),
+            ..Default::default()
+        };
+        let (device, queue) = pollster::block_on(self.adapter.request_device(&descriptor))
+            .map_err(|error| Error::Gpu(format!("cannot open {}: {error}", self.info().name)))?;
+        Ok(Gpu::from_wgpu(device, queue))
     }
 }
 
@@ -90,12 +106,35 @@ impl Gpu {
         let outcome = catch_unwind(AssertUnwindSafe(work));
         let log = self.0.shaders.log().take().unwrap_or_default();
         let result = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-        Ok((result, self.guarded(|| log.finish(self))?))
+        Ok((result, log.finish(self.guarded(|| self.times(&log))?)))
+    }
+
+    /// How long each dispatch took.
+    fn times(&self, log: &Log) -> Result<Vec<Duration>> {
+        let (mut times, period) = (Vec::new(), f64::from(self.queue().get_timestamp_period()));
+        for set in &log.query_sets {
+            let count = (2 * (log.dispatches.len() - times.len())).min(QUERIES as usize);
+            let resolved = self.device().create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: 8 * count as u64,
+                usage: wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC,
+                mapped_at_creation: false,
+            });
+            let mut encoder = self.device().create_command_encoder(&Default::default());
+            encoder.resolve_query_set(set, 0..count as u32, &resolved, 0);
+            self.queue().submit([encoder.finish()]);
+            let [halves] = self.run(self.recorder(), [&Buffer::new(resolved, 2 * count, None)])?;
+            let ticks: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(&halves);
+            times.extend(ticks.into_iter().map(|[start, end]| {
+                Duration::from_nanos((end.saturating_sub(start) as f64 * period) as u64)
+            }));
+        }
+        Ok(times)
     }
 
     /// A buffer with arbitrary contents.
     pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
-        self.0.storage.take(count)
+        Buffer::pooled(&self.0.storage, count)
     }
 
     /// A buffer that holds `parts` in a row, each padded to four bytes, for the next submission.
@@ -147,7 +186,7 @@ impl Gpu {
     ) -> Result<[Vec<u32>; N]> {
         let mut encoder = recorder.into_encoder();
         let staging: Buffer<u32> =
-            self.0.staging.take(buffers.iter().map(|buffer| buffer.len()).sum());
+            Buffer::pooled(&self.0.staging, buffers.iter().map(|buffer| buffer.len()).sum());
         let mut offset = 0;
         for buffer in buffers {
             encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());

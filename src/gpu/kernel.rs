@@ -30,7 +30,8 @@ macro_rules! shader {
     };
 }
 
-pub(crate) use {bare_shader, shader};
+pub(crate) use bare_shader;
+pub(crate) use shader;
 
 #[derive(Clone, Copy)]
 pub enum Access {

@@ -2,8 +2,6 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::Buffer;
-
 const MOST_KEPT: usize = 12;
 const SMALLEST_BYTES: u64 = 1 << 12;
 
@@ -19,12 +17,12 @@ impl Pool {
         Self { device: device.clone(), usage, spare: Arc::default() }
     }
 
-    pub fn take<T>(&self, len: usize) -> Buffer<T> {
+    pub fn take(&self, bytes: u64) -> wgpu::Buffer {
         // Four sizes to a doubling make it likely that the next batch fits the same buffer.
-        let bytes = ((len * size_of::<T>()) as u64).max(SMALLEST_BYTES);
+        let bytes = bytes.max(SMALLEST_BYTES);
         let size = bytes.next_multiple_of(1 << (bytes.ilog2() - 2));
         let mut spare = self.spare();
-        let raw = match spare.iter().position(|buffer| buffer.size() == size) {
+        match spare.iter().position(|buffer| buffer.size() == size) {
             Some(index) => spare.remove(index),
             None => self.device.create_buffer(&wgpu::BufferDescriptor {
                 label: Some("voxwave"),
@@ -32,8 +30,7 @@ impl Pool {
                 usage: self.usage,
                 mapped_at_creation: false,
             }),
-        };
-        Buffer::new(raw, len, Some(self.clone()))
+        }
     }
 
     pub fn give(&self, buffer: wgpu::Buffer) {

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Buffer, Gpu, traffic::Traffic};
-use crate::Result;
+use super::Traffic;
 
 /// WebGPU's largest query set; each dispatch takes two.
-const QUERIES: u32 = 4096;
+pub const QUERIES: u32 = 4096;
 
-/// What a GPU did during [`Gpu::profile`].
+/// What a GPU did during [`Gpu::profile`](super::Gpu::profile).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Profile {
@@ -39,8 +38,8 @@ pub struct PassProfile {
 #[derive(Default)]
 pub struct Log {
     /// Each with its number of workgroups.
-    dispatches: Vec<(&'static str, u32)>,
-    query_sets: Vec<wgpu::QuerySet>,
+    pub dispatches: Vec<(&'static str, u32)>,
+    pub query_sets: Vec<wgpu::QuerySet>,
     pub traffic: Traffic,
     pub waits: u64,
 }
@@ -65,9 +64,9 @@ impl Log {
         self.query_sets.last().map(|set| (set.clone(), first))
     }
 
-    pub fn finish(self, gpu: &Gpu) -> Result<Profile> {
+    pub fn finish(&self, times: Vec<Duration>) -> Profile {
         let mut passes = BTreeMap::new();
-        let mut times = self.times(gpu)?.into_iter();
+        let mut times = times.into_iter();
         for &(name, workgroups) in &self.dispatches {
             let pass = passes.entry(name).or_insert(PassProfile { name, ..Default::default() });
             pass.dispatches += 1;
@@ -75,28 +74,6 @@ impl Log {
             pass.time = times.next().map(|time| time + pass.time.unwrap_or_default());
         }
         let passes = passes.into_values().collect();
-        Ok(Profile { passes, traffic: self.traffic, waits: self.waits })
-    }
-
-    fn times(&self, gpu: &Gpu) -> Result<Vec<Duration>> {
-        let (mut times, period) = (Vec::new(), f64::from(gpu.queue().get_timestamp_period()));
-        for set in &self.query_sets {
-            let count = (2 * (self.dispatches.len() - times.len())).min(QUERIES as usize);
-            let resolved = gpu.device().create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: 8 * count as u64,
-                usage: wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC,
-                mapped_at_creation: false,
-            });
-            let mut encoder = gpu.device().create_command_encoder(&Default::default());
-            encoder.resolve_query_set(set, 0..count as u32, &resolved, 0);
-            gpu.queue().submit([encoder.finish()]);
-            let [halves] = gpu.run(gpu.recorder(), [&Buffer::new(resolved, 2 * count, None)])?;
-            let ticks: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(&halves);
-            times.extend(ticks.into_iter().map(|[start, end]| {
-                Duration::from_nanos((end.saturating_sub(start) as f64 * period) as u64)
-            }));
-        }
-        Ok(times)
+        Profile { passes, traffic: self.traffic, waits: self.waits }
     }
 }

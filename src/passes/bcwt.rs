@@ -2,13 +2,13 @@
 
 use wgpu::CommandEncoder;
 
+use super::checks::{MOST_CODED_ITEMS, at_most};
 use super::status::Fault;
-use super::{Decomposition, MOST_CODED_ITEMS, Passes, Status, at_most};
+use super::{Decomposition, Passes, Status};
 use crate::coder::bcwt;
 use crate::coder::gpu::Plane;
-use crate::gpu::Buffer;
+use crate::gpu::{Block, Buffer};
 use crate::primitive::gpu::maximum;
-use crate::volume::Block;
 use crate::{Error, Result};
 
 impl Passes {
@@ -34,7 +34,8 @@ impl Passes {
                 "qmin {qmin:?} is not at most one number from 0 to 31 for each resolution"
             )));
         }
-        let encode = || bcwt::gpu::encode(&self.gpu, self.take_over(encoder), &planes, words, qmin);
+        let encode =
+            || bcwt::gpu::encode_dropping(&self.gpu, self.take_over(encoder), &planes, words, qmin);
         Ok(self.gpu.guarded(encode)?.concat())
     }
 

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use crate::volume::Block;
-use crate::wavelet::{Filter, Level, Subband, subbands};
+use crate::gpu::Block;
+use crate::transform::wavelet::{Filter, Level, subbands};
+use crate::volume::Subband;
 use crate::{Error, Result};
 
 const MOST_LEVELS: usize = 16;
@@ -40,7 +41,7 @@ impl Decomposition {
         z_levels: usize,
     ) -> Result<Self> {
         let words = shape.iter().try_fold(1usize, |words, &side| words.checked_mul(side));
-        if !words.is_some_and(|words| (1..=super::MOST_ITEMS).contains(&words)) {
+        if !words.is_some_and(|words| (1..=super::checks::MOST_ITEMS).contains(&words)) {
             return Err(Error::InvalidShape(format!("{shape:?} is not from 1 to 2^30 words")));
         }
         if levels > MOST_LEVELS || z_levels > levels {

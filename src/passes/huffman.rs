@@ -2,8 +2,9 @@
 
 use wgpu::CommandEncoder;
 
+use super::checks::{MOST_CODED_ITEMS, at_most};
 use super::status::Fault;
-use super::{MOST_CODED_ITEMS, Passes, Status, at_most};
+use super::{Passes, Status};
 use crate::gpu::Buffer;
 use crate::primitive::gpu::Symbols;
 use crate::primitive::gpu::huffman::{self, LONGEST, Segment};

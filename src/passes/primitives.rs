@@ -2,7 +2,9 @@
 
 use wgpu::CommandEncoder;
 
-use super::{MOST_CODED_ITEMS, Passes, at_most, copy_of, same_len};
+use super::Passes;
+use super::checks::{MOST_CODED_ITEMS, at_most, same_len};
+use super::context::copy_of;
 use crate::Result;
 use crate::gpu::Buffer;
 use crate::primitive::gpu::{self, Counted, Symbols, runs};

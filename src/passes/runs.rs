@@ -2,9 +2,10 @@
 
 use wgpu::CommandEncoder;
 
+use super::checks::same_len;
 use super::primitives::whole;
 use super::status::Fault;
-use super::{Passes, Status, same_len};
+use super::{Passes, Status};
 use crate::gpu::Buffer;
 use crate::primitive::gpu::runs;
 use crate::primitive::runs::Keep;

@@ -2,21 +2,23 @@
 
 use wgpu::CommandEncoder;
 
-use super::{Decomposition, Passes, Wavelet, at_most, copy_of};
+use super::checks::at_most;
+use super::context::copy_of;
+use super::{Decomposition, Passes, Wavelet};
 use crate::coder::rlh;
-use crate::gpu::{Buffer, Recorder};
-use crate::prepare::ValueMap;
-use crate::quantize::gpu::Task;
-use crate::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
-use crate::volume::Block;
-use crate::{Error, Result, SampleType, prepare, quantize, wavelet};
+use crate::gpu::{Block, Buffer, Recorder};
+use crate::transform::prepare::ValueMap;
+use crate::transform::quantize::gpu::Task;
+use crate::transform::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
+use crate::transform::{prepare, quantize, wavelet};
+use crate::{Error, Result, SampleType};
 
 /// The lifting needs two copies of its words as scratch.
 const WAVELET_COPIES: usize = 3;
 /// Half a step, in 256ths.
 const TO_NEAREST: u32 = 128;
 
-type Lifting = fn(&mut Recorder<'_>, &Buffer<i32>, &[wavelet::gpu::Plane<'_>], usize);
+type Lifting = fn(&mut Recorder<'_>, &Buffer<i32>, &[wavelet::gpu::Plane], usize);
 type Scaling = fn(&mut Recorder<'_>, &Buffer<i32>, &[Task]);
 
 fn row(len: usize) -> Block {
@@ -97,7 +99,8 @@ impl Passes {
         let (len, levels) = (words.len(), &decomposition.levels);
         at_most(len, self.max_len() / WAVELET_COPIES, "a wavelet transform on this device")?;
         let blocks = decomposition.planes(len)?.into_iter();
-        let planes: Vec<_> = blocks.map(|block| wavelet::gpu::Plane { block, levels }).collect();
+        let planes: Vec<_> =
+            blocks.map(|block| wavelet::gpu::Plane { block, levels: levels.clone() }).collect();
         self.record(encoder, |recorder| {
             let copies = copy_of(recorder, words, WAVELET_COPIES * len);
             pass(recorder, &copies, &planes, len);
@@ -148,7 +151,7 @@ impl Passes {
         let mut tasks = Vec::new();
         for plane in decomposition.planes(words.len())? {
             tasks.extend(places.iter().zip(&quantizers).map(|(place, &quantizer)| {
-                let band = plane.part(place.origin, place.dims);
+                let band = plane.band(place);
                 Task { source: band, destination: band, other: None, quantizer }
             }));
         }

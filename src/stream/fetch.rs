@@ -7,12 +7,11 @@ use std::sync::Arc;
 
 use super::ranges::Ranges;
 use super::recent::Recent;
-use crate::container::{Directory, Entry, Source};
-use crate::pipeline::cut::{Cut, Window};
-use crate::pipeline::parts::{Coding, in_brick};
-use crate::pipeline::preview::Preview;
-use crate::pipeline::record::{self, Record, Segments};
-use crate::volume::{Extent, Layout};
+use crate::engine::{Coding, in_brick};
+use crate::format::Preview;
+use crate::format::container::{Directory, Entry, Source};
+use crate::format::record::{self, Record, Segments};
+use crate::volume::{BrickPart, Extent, Layout, Window};
 use crate::{Info, Result};
 
 /// An open stream.
@@ -30,8 +29,8 @@ pub struct Stream {
 /// The compressed bytes of a region, checked and ready to be decoded on a GPU.
 pub struct Fetched {
     pub(super) stream: Arc<Stream>,
-    pub(super) cuts: Vec<Cut>,
-    /// For each cut.
+    pub(super) parts: Vec<BrickPart>,
+    /// For each part.
     segments: Vec<Segments>,
     is_preview: bool,
     #[cfg(feature = "gpu")]
@@ -47,8 +46,8 @@ pub struct Tiling {
 }
 
 impl Tiling {
-    pub fn cuts(&self) -> Vec<Cut> {
-        self.window.cuts(self.volume, self.brick)
+    pub fn parts(&self) -> Vec<BrickPart> {
+        self.window.parts(self.volume, self.brick)
     }
 }
 
@@ -88,10 +87,10 @@ impl Stream {
         Tiling { window, volume, brick, is_preview: false }
     }
 
-    /// The size of a cut's brick in the file.
-    pub fn brick_bytes(&self, cut: &Cut) -> u64 {
+    /// The size of a part's brick in the file.
+    pub fn brick_bytes(&self, part: &BrickPart) -> u64 {
         let all = |entry: &Entry| entry.range(0..entry.segments.len());
-        self.index.get(&cut.brick.number).map(all).map_or(0, |range| range.end - range.start)
+        self.index.get(&part.brick.number).map(all).map_or(0, |range| range.end - range.start)
     }
 
     /// Reads the segments that the level usually needs, and then the rest of any brick whose plan
@@ -99,22 +98,22 @@ impl Stream {
     pub fn fetch(
         self: &Arc<Self>,
         tiling: &Tiling,
-        cuts: Vec<Cut>,
+        parts: Vec<BrickPart>,
         recent: &Recent,
     ) -> Result<Fetched> {
-        let mut segments = vec![Segments::new(); cuts.len()];
+        let mut segments = vec![Segments::new(); parts.len()];
         if !tiling.is_preview {
-            self.read(&cuts, &mut segments, recent, |cut, _, count| {
-                Ok(record::segments_for(cut.level, count))
+            self.read(&parts, &mut segments, recent, |part, _, count| {
+                Ok(record::segments_for(part.level, count))
             })?;
-            self.read(&cuts, &mut segments, recent, |cut, own, count| {
-                let needs_more = own.len() < count && record::needs_all(&own[0], &cut.brick)?;
+            self.read(&parts, &mut segments, recent, |part, own, count| {
+                let needs_more = own.len() < count && record::needs_all(&own[0], &part.brick)?;
                 Ok(if needs_more { count } else { own.len() })
             })?;
         }
         Ok(Fetched {
             stream: self.clone(),
-            cuts,
+            parts,
             segments,
             is_preview: tiling.is_preview,
             #[cfg(feature = "gpu")]
@@ -122,34 +121,34 @@ impl Stream {
         })
     }
 
-    /// Adds to each cut's segments until it has `wanted` of them, out of its brick's count.
+    /// Adds to each part's segments until it has `wanted` of them, out of its brick's count.
     fn read(
         &self,
-        cuts: &[Cut],
+        parts: &[BrickPart],
         segments: &mut [Segments],
         recent: &Recent,
-        wanted: impl Fn(&Cut, &Segments, usize) -> Result<usize>,
+        wanted: impl Fn(&BrickPart, &Segments, usize) -> Result<usize>,
     ) -> Result<()> {
-        let mut needs: Vec<(&Cut, &Entry, Range<usize>, &mut Segments)> = Vec::new();
-        for (cut, own) in cuts.iter().zip(segments) {
-            let Some(entry) = self.index.get(&cut.brick.number) else { continue };
-            let count = wanted(cut, own, entry.segments.len());
-            let count = count.map_err(|error| in_brick(error, &cut.brick))?;
+        let mut needs: Vec<(&BrickPart, &Entry, Range<usize>, &mut Segments)> = Vec::new();
+        for (part, own) in parts.iter().zip(segments) {
+            let Some(entry) = self.index.get(&part.brick.number) else { continue };
+            let count = wanted(part, own, entry.segments.len());
+            let count = count.map_err(|error| in_brick(error, &part.brick))?;
             own.extend(
-                (own.len()..count).map_while(|number| recent.get([cut.brick.number, number])),
+                (own.len()..count).map_while(|number| recent.get([part.brick.number, number])),
             );
             let lacking = own.len()..count;
             if !lacking.is_empty() {
-                needs.push((cut, entry, lacking, own));
+                needs.push((part, entry, lacking, own));
             }
         }
         let ranges = needs.iter().map(|(_, entry, lacking, _)| entry.range(lacking.clone()));
         let ranges = Ranges::read(&*self.source, ranges)?;
-        for (cut, entry, lacking, own) in needs {
+        for (part, entry, lacking, own) in needs {
             let checked = entry.split(lacking.clone(), ranges.get(entry.range(lacking)));
-            let checked = checked.map_err(|error| in_brick(error, &cut.brick))?;
+            let checked = checked.map_err(|error| in_brick(error, &part.brick))?;
             for segment in checked {
-                recent.insert([cut.brick.number, own.len()], segment);
+                recent.insert([part.brick.number, own.len()], segment);
                 own.push(segment.to_vec());
             }
         }
@@ -164,7 +163,7 @@ impl Fetched {
     }
 
     pub(super) fn record(&self, index: usize) -> Result<Record<'_>> {
-        let (Cut { brick, level, .. }, stream) = (&self.cuts[index], &self.stream);
+        let (BrickPart { brick, level, .. }, stream) = (&self.parts[index], &self.stream);
         let segments: Vec<_> = self.segments[index].iter().map(Vec::as_slice).collect();
         let sample_type = stream.coding.sample_type;
         match &stream.preview {
@@ -179,6 +178,6 @@ impl Fetched {
 
 impl fmt::Debug for Fetched {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Fetched({} bricks, {} bytes)", self.cuts.len(), self.compressed_bytes())
+        write!(formatter, "Fetched({} bricks, {} bytes)", self.parts.len(), self.compressed_bytes())
     }
 }

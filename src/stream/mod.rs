@@ -36,4 +36,4 @@ pub use http::{Http, HttpOptions};
 pub use reader::{MissingBrick, Reader};
 pub use region::Region;
 
-pub use crate::container::Source;
+pub use crate::format::container::Source;

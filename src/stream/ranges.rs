@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use crate::Result;
-use crate::container::{Source, read_range};
+use crate::base::threads;
+use crate::format::container::{Source, read_range};
 
 /// Bridges the framing between one brick and the next, and no brick's worth of samples.
 const LARGEST_GAP: u64 = 256;
@@ -22,18 +23,10 @@ impl Ranges {
         let read = |share: &[Range<u64>]| -> Result<Vec<_>> {
             share.iter().map(|own| Ok((own.start, read_range(source, own.clone())?))).collect()
         };
-        let mut shares = merged.chunks(merged.len().div_ceil(source.concurrency().max(1)).max(1));
-        std::thread::scope(|scope| {
-            let first = shares.next().unwrap_or_default();
-            let spawn =
-                |share| std::thread::Builder::new().spawn_scoped(scope, move || read(share));
-            let others = shares.map(spawn).collect::<Result<Vec<_>, _>>()?;
-            let mut requests = read(first)?;
-            for other in others {
-                requests.extend(other.join().unwrap_or_else(|why| std::panic::resume_unwind(why))?);
-            }
-            Ok(Self { requests })
-        })
+        let shares = merged.chunks(merged.len().div_ceil(source.concurrency().max(1)).max(1));
+        let shares = threads::map(&Vec::from_iter(shares), |share| read(share));
+        let shares = shares.into_iter().collect::<Result<Vec<_>>>()?;
+        Ok(Self { requests: shares.into_iter().flatten().collect() })
     }
 
     /// `range` must be one of those that were read.

@@ -5,18 +5,19 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use ndarray::{ArrayD, ArrayViewMut5};
+use ndarray::ArrayD;
 
 use super::fetch::Stream;
 use super::recent::Recent;
 use super::region::level_shape;
 use super::{FileSource, Region, Source};
-use crate::container::Directory;
-use crate::pipeline::cut::Window;
-use crate::pipeline::parts::{Part, decode_parts};
-use crate::pipeline::slabs::{DEFAULT_MEMORY, overlapped, slab_bytes};
-use crate::volume::{AnyViewMut, Brick, Layout, zeroed};
-use crate::{AnyArray, Decoder, Error, Info, Result, Sample};
+use crate::base::Limits;
+use crate::base::threads::overlapped;
+use crate::codec::slabs::slab_bytes;
+use crate::engine::{PartJob, decode_parts};
+use crate::format::container::Directory;
+use crate::volume::{AnyViewMut5, Brick, Layout, Window, zeroed};
+use crate::{AnyArray, Decoder, Info, Result, Sample};
 
 /// Decodes any [`Region`] of a stream, and reads only the bytes that it needs.
 ///
@@ -40,7 +41,14 @@ pub struct MissingBrick {
 impl Reader {
     /// Opens a stream in at most three reads, which include its preview.
     pub fn new(source: impl Source + 'static) -> Result<Self> {
-        Self::with_directory(Directory::read(&source)?, Box::new(source))
+        Self::with_decoder(source, Decoder::new())
+    }
+
+    /// As [`new`](Self::new) and then [`decoder`](Self::decoder), but the decoder's
+    /// [limits](Decoder::limit) hold for the opening too.
+    pub fn with_decoder(source: impl Source + 'static, decoder: Decoder) -> Result<Self> {
+        let directory = Directory::read(&source, &decoder.settings.limits)?;
+        Self::with_directory(directory, Box::new(source), decoder)
     }
 
     /// Opens the file at `path`.
@@ -51,14 +59,24 @@ impl Reader {
     /// Opens a damaged or truncated stream by checking all of it. Its header must be intact.
     /// The [`missing_bricks`](Self::missing_bricks) decode as zeros.
     pub fn salvage(source: impl Source + 'static) -> Result<Self> {
-        Self::with_directory(Directory::salvage(&source)?, Box::new(source))
+        Self::salvage_with_decoder(source, Decoder::new())
     }
 
-    fn with_directory(directory: Directory, source: Box<dyn Source>) -> Result<Self> {
-        Ok(Self { stream: Arc::new(Stream::new(source, directory)?), decoder: Decoder::new() })
+    /// [`salvage`](Self::salvage) within the limits of `decoder`, which then does the decoding.
+    pub fn salvage_with_decoder(source: impl Source + 'static, decoder: Decoder) -> Result<Self> {
+        let directory = Directory::salvage(&source, &decoder.settings.limits)?;
+        Self::with_directory(directory, Box::new(source), decoder)
     }
 
-    /// Decodes with the device, threads, memory, progress and cancellation of `decoder`.
+    fn with_directory(
+        directory: Directory,
+        source: Box<dyn Source>,
+        decoder: Decoder,
+    ) -> Result<Self> {
+        Ok(Self { stream: Arc::new(Stream::new(source, directory)?), decoder })
+    }
+
+    /// Decodes with the device, threads, memory, limits, progress and cancellation of `decoder`.
     #[must_use]
     pub fn decoder(mut self, decoder: Decoder) -> Self {
         self.decoder = decoder;
@@ -93,19 +111,20 @@ impl Reader {
 
     /// Decodes a region into a new array. `T` must be the stored type.
     pub fn read<T: Sample>(&self, region: &Region) -> Result<ArrayD<T>> {
-        let stored = self.info().sample_type();
-        if stored != T::TYPE {
-            return Err(Error::SampleTypeMismatch { stored, requested: T::TYPE });
-        }
-        let layout = self.region_layout(region)?;
-        let (mut array, window) = (zeroed(layout.shape())?, region.window(self.stream.layout())?);
-        self.read_erased(window, &layout, T::erase_mut(array.view_mut()))?;
+        self.stream.layout().check_type(T::TYPE)?;
+        let mut array = zeroed::<T>(self.region_layout(region)?.shape())?;
+        self.read_region(
+            region,
+            bytemuck::cast_slice_mut(array.as_slice_mut().unwrap_or_default()),
+        )?;
         Ok(array)
     }
 
     /// Decodes a region into a new array of the stored type.
     pub fn read_any(&self, region: &Region) -> Result<AnyArray> {
-        with_sample_type!(self.info().sample_type(), T => self.read::<T>(region).map(AnyArray::from))
+        let mut array = AnyArray::zeroed(&self.region_layout(region)?)?;
+        self.read_region(region, array.bytes_mut())?;
+        Ok(array)
     }
 
     /// Reads the bytes of a region, to be decoded on a GPU. This is the part that waits for the
@@ -118,57 +137,53 @@ impl Reader {
     #[cfg(feature = "gpu")]
     pub(super) fn fetch_with(&self, region: &Region, recent: &Recent) -> Result<super::Fetched> {
         let tiling = self.stream.tiling(region.window(self.stream.layout())?);
-        self.stream.fetch(&tiling, tiling.cuts(), recent)
+        self.stream.fetch(&tiling, tiling.parts(), recent)
     }
 
     pub(crate) fn region_layout(&self, region: &Region) -> Result<Layout> {
         let whole = self.stream.layout();
         let shape: Vec<_> = region.ranges(whole)?.iter().map(Range::len).collect();
-        Layout::new(&shape, whole.has_channels(), whole.sample_type())
+        let layout = Layout::new(&shape, whole.has_channels(), whole.sample_type())?;
+        layout.check(self.limits()).map(|()| layout)
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.decoder.settings.limits
     }
 
     pub(crate) fn memory(&self) -> u64 {
-        self.decoder.settings.memory.unwrap_or(DEFAULT_MEMORY)
+        self.decoder.settings.slab_memory()
     }
 
-    #[inline(never)]
-    fn read_erased(&self, window: Window, layout: &Layout, out: AnyViewMut<'_>) -> Result<()> {
-        let mut report = self.decoder.settings.reporter(layout);
-        with_array!(AnyViewMut: out, view => self.read_window(window, view.into_slice().unwrap_or_default(), &mut report))
+    fn read_region(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+        let report = &mut self.decoder.settings.reporter(&self.region_layout(region)?);
+        self.read_window(region.window(self.stream.layout())?, out, report)
     }
 
-    /// Fetches the next bricks while those before them are decoded. `out` is in raster order.
-    pub(super) fn read_window<T: Sample>(
+    /// Fetches the next bricks while those before them are decoded. `out` is in raster order,
+    /// and aligned for the samples.
+    pub(super) fn read_window(
         &self,
         window: Window,
-        out: &mut [T],
+        out: &mut [u8],
         report: &mut (dyn FnMut(&Brick) + Send),
     ) -> Result<()> {
-        let out = ArrayViewMut5::from_shape(window.extent(), out);
-        let out = out.map_err(|error| Error::InvalidShape(error.to_string()))?;
+        let out = AnyViewMut5::raster(self.info().sample_type(), window.extent(), out);
         let tiling = self.stream.tiling(window);
-        let (cuts, most) = (tiling.cuts(), slab_bytes(self.memory()) as u64 / 4);
+        let (parts, most) = (tiling.parts(), slab_bytes(self.memory()) as u64 / 4);
         let mut bytes = 0u64;
-        let rounds = Vec::from_iter(cuts.chunk_by(|cut, _| {
-            bytes = bytes.saturating_add(self.stream.brick_bytes(cut));
+        let rounds = Vec::from_iter(parts.chunk_by(|part, _| {
+            bytes = bytes.saturating_add(self.stream.brick_bytes(part));
             bytes < most || std::mem::take(&mut bytes) == 0
         }));
         let mut views = tiling.window.split(tiling.brick, out).into_iter();
-        let fetch = |cuts: &[_]| self.stream.fetch(&tiling, cuts.to_vec(), &Recent::default());
+        let fetch = |parts: &[_]| self.stream.fetch(&tiling, parts.to_vec(), &Recent::default());
         overlapped(rounds.into_iter(), fetch, |fetched| {
-            let parts = (fetched.cuts.iter().enumerate()).map(|(index, &cut)| Part {
-                index,
-                cut,
-                out: views.next(),
-            });
+            let job = |(index, &part)| PartJob { index, part, out: views.next() };
+            let jobs = Vec::from_iter(fetched.parts.iter().enumerate().map(job));
             let (settings, coding) = (&self.decoder.settings, self.stream.coding);
-            decode_parts(
-                settings,
-                coding,
-                parts.collect(),
-                &|index, _| fetched.record(index),
-                report,
-            )
+            let (device, workers) = (&settings.device, settings.workers(jobs.len())?);
+            decode_parts(device, workers, coding, jobs, &|index, _| fetched.record(index), report)
         })
     }
 }

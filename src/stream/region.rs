@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use crate::pipeline::cut::Window;
-use crate::pipeline::preview::COARSEST_LEVEL;
-use crate::volume::Layout;
+use crate::volume::{COARSEST_LEVEL, Layout, Window};
 use crate::{Error, Result};
 
 /// A box of samples at one resolution level.

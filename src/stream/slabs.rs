@@ -5,17 +5,18 @@ use std::ops::Range;
 use std::sync::mpsc;
 
 use super::{Reader, Region};
-use crate::container::check_sections;
-use crate::pipeline::cut::{Window, level_extent};
-use crate::pipeline::slabs::{overlapped, slab_bytes};
-use crate::{Device, Result, Sample};
+use crate::base::threads::overlapped;
+use crate::codec::slabs::slab_bytes;
+use crate::format::container::check_sections;
+use crate::volume::{SampleBuffer, Window, level_extent};
+use crate::{Device, Result};
 
 impl Reader {
     /// Writes a region's samples little-endian and in raster order, slab by slab, within the
     /// decoder's [`memory`](crate::Decoder::memory). Reading, decoding and writing overlap. After
     /// an error, what has been written is incomplete.
     pub fn read_to(&self, region: &Region, mut out: impl Write) -> Result<()> {
-        self.write_erased(region, &mut out)
+        self.write_slabs(region, &mut out)
     }
 
     /// Checks every checksum and decodes every brick, within the decoder's memory. It reads the
@@ -26,24 +27,19 @@ impl Reader {
         check_sections(&*self.stream.source)
     }
 
-    #[inline(never)]
-    fn write_erased(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
-        with_sample_type!(self.info().sample_type(), T => self.write_slabs::<T>(region, out))
-    }
-
-    fn write_slabs<T: Sample>(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
+    fn write_slabs(&self, region: &Region, out: &mut dyn Write) -> Result<()> {
         let layout = self.region_layout(region)?;
         let usual = self.usual_slab_bytes(layout.raw_bytes())?;
         let slabs = self.slabs(region.window(self.stream.layout())?, 0, usual);
         let mut report = self.decoder.settings.reporter(&layout);
-        let (spent, spare) = mpsc::channel::<Vec<T>>();
+        let ((spent, spare), kind) = (mpsc::channel::<SampleBuffer>(), layout.sample_type());
         let decode = move |slab: Window| {
             let mut samples = spare.try_recv().unwrap_or_default();
-            samples.resize(slab.extent().iter().product(), T::default());
-            self.read_window(slab, &mut samples, &mut report).map(|()| samples)
+            let bytes = samples.resize(kind, slab.extent().iter().product());
+            self.read_window(slab, bytes, &mut report).map(|()| samples)
         };
         overlapped(slabs.into_iter(), decode, |samples| {
-            out.write_all(bytemuck::cast_slice(&samples))?;
+            out.write_all(samples.as_slice().bytes())?;
             // The decoding thread has ended by the last slab.
             let _ = spent.send(samples);
             Ok(())

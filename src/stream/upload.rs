@@ -1,13 +1,11 @@
 //! Decodes fetched bytes into the caller's buffer or texture.
 
 use super::Fetched;
-use crate::gpu::Traffic;
-use crate::gpu::{Buffer, Gpu, traffic};
-use crate::pipeline::cut::Cut;
-use crate::pipeline::gpu::Entropy::OnGpu;
-use crate::pipeline::gpu::{Piece, Place, batches, record};
-use crate::pipeline::parts::in_brick;
-use crate::volume::Brick;
+use crate::engine::gpu::Entropy::OnGpu;
+use crate::engine::gpu::{Piece, Place, batches, record};
+use crate::engine::in_brick;
+use crate::gpu::{Buffer, Gpu, Traffic, traffic};
+use crate::volume::{Brick, BrickPart};
 use crate::{Error, Result};
 
 impl Fetched {
@@ -39,11 +37,11 @@ impl Fetched {
             offset.saturating_add(bytes) <= buffer.size() & !3,
             &format!("{bytes} bytes at {offset} do not fit a buffer of {}", buffer.size()),
         )?;
-        let place = |(cut, _): &Piece<'_>| {
-            let within: usize = (0..5).map(|axis| cut.part.origin[axis] * strides[axis]).sum();
+        let place = |(part, _): &Piece<'_>| {
+            let within: usize = (0..5).map(|axis| part.place.origin[axis] * strides[axis]).sum();
             Place { first: offset as usize / size + within, strides }
         };
-        self.submit(gpu, &|cut| cut.part.samples() * size, &|pieces| {
+        self.submit(gpu, &|part| part.place.samples() * size, &|pieces| {
             let (places, mut recorder) = (Vec::from_iter(pieces.iter().map(place)), gpu.recorder());
             let _numbers = record(
                 gpu,
@@ -73,19 +71,20 @@ impl Fetched {
     ) -> Result<Traffic> {
         let size = self.stream.coding.sample_type.size();
         self.check_texture(texture, origin, size)?;
-        let row_bytes = |part: &Brick| {
-            (part.extent[3] * part.channels() * size)
+        let row_bytes = |own: &Brick| {
+            (own.extent[3] * own.channels() * size)
                 .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize)
         };
-        let padded_bytes =
-            |Cut { part, .. }: &Cut| part.extent[1] * part.extent[2] * row_bytes(part);
+        let padded_bytes = |BrickPart { place: own, .. }: &BrickPart| {
+            own.extent[1] * own.extent[2] * row_bytes(own)
+        };
         self.submit(gpu, &padded_bytes, &|pieces| {
             let (mut places, mut end) = (Vec::new(), 0);
-            for (cut, _) in pieces {
-                let (row, part) = (row_bytes(&cut.part) / size, &cut.part);
-                let strides = [0, part.extent[2] * row, row, part.channels(), 1];
+            for (part, _) in pieces {
+                let (row, own) = (row_bytes(&part.place) / size, &part.place);
+                let strides = [0, own.extent[2] * row, row, own.channels(), 1];
                 places.push(Place { first: end / size, strides });
-                end += padded_bytes(cut);
+                end += padded_bytes(part);
             }
             let (rows, mut recorder): (Buffer<u32>, _) = (gpu.buffer(end / 4), gpu.recorder());
             let _numbers = record(
@@ -98,12 +97,12 @@ impl Fetched {
                 &mut OnGpu,
             )?;
             let mut encoder = recorder.into_encoder();
-            for ((Cut { part, .. }, _), place) in pieces.iter().zip(places) {
-                let [_, z, y, x, _] = part.origin.map(|at| at as u32);
-                let [_, depth_or_array_layers, height, width, _] = part.extent.map(|n| n as u32);
+            for ((BrickPart { place: own, .. }, _), place) in pieces.iter().zip(places) {
+                let [_, z, y, x, _] = own.origin.map(|at| at as u32);
+                let [_, depth_or_array_layers, height, width, _] = own.extent.map(|n| n as u32);
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: (place.first * size) as u64,
-                    bytes_per_row: Some(row_bytes(part) as u32),
+                    bytes_per_row: Some(row_bytes(own) as u32),
                     rows_per_image: Some(height),
                 };
                 let origin = wgpu::Origin3d { x: origin.x + x, y: origin.y + y, z: origin.z + z };
@@ -131,7 +130,7 @@ impl Fetched {
         )?;
         require(frames == 1, "a texture holds one frame")?;
         require(
-            self.cuts.iter().all(|cut| cut.part.channels() == channels),
+            self.parts.iter().all(|part| part.place.channels() == channels),
             "these channels lie in different bricks; decode each to a texture of its own",
         )?;
         let texel = format.block_copy_size(None).filter(|_| !format.is_compressed());
@@ -151,13 +150,13 @@ impl Fetched {
     fn submit(
         &self,
         gpu: &Gpu,
-        out_bytes: &dyn Fn(&Cut) -> usize,
+        out_bytes: &dyn Fn(&BrickPart) -> usize,
         submit_batch: &dyn Fn(&[Piece<'_>]) -> Result<()>,
     ) -> Result<Traffic> {
-        let piece = |(index, cut): (usize, &Cut)| {
-            self.record(index).map(|own| (*cut, own)).map_err(|error| in_brick(error, &cut.brick))
+        let piece = |(index, part): (usize, &BrickPart)| {
+            self.record(index).map(|own| (*part, own)).map_err(|error| in_brick(error, &part.brick))
         };
-        let pieces = self.cuts.iter().enumerate().map(piece).collect::<Result<Vec<_>>>()?;
+        let pieces = self.parts.iter().enumerate().map(piece).collect::<Result<Vec<_>>>()?;
         let submit = |batch| gpu.guarded(|| submit_batch(batch));
         traffic::of(|| batches(gpu, &pieces, out_bytes)?.into_iter().try_for_each(submit))
     }

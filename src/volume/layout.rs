@@ -1,7 +1,7 @@
 //! The shape of a volume and the meaning of its axes.
 
-use super::SampleType;
-use crate::{Error, Limit, Result};
+use crate::base::Limits;
+use crate::{Error, Limit, Result, SampleType};
 
 /// Lengths or positions along time, z, y, x and channel.
 pub type Extent = [usize; 5];
@@ -29,12 +29,23 @@ impl Layout {
             return invalid("has no samples");
         }
         let bytes = shape.iter().try_fold(sample_type.size(), |bytes, &n| bytes.checked_mul(n));
-        let Some(bytes) = bytes.filter(|&bytes| bytes <= isize::MAX as usize) else {
+        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
             return invalid("is too large to address");
-        };
-        shape.iter().try_for_each(|&side| Limit::Side.check(side as u64))?;
-        Limit::DecodedBytes.check(bytes as u64)?;
+        }
         Ok(Self { shape: shape.to_vec(), has_channels, sample_type })
+    }
+
+    /// For a shape that a file or a caller claims, before anything is spent on it.
+    pub fn check(&self, limits: &Limits) -> Result<()> {
+        self.shape.iter().try_for_each(|&side| limits.check(Limit::Side, side as u64))?;
+        limits.check(Limit::DecodedBytes, self.raw_bytes())
+    }
+
+    pub fn check_type(&self, requested: SampleType) -> Result<()> {
+        match self.sample_type {
+            stored if stored == requested => Ok(()),
+            stored => Err(Error::SampleTypeMismatch { stored, requested }),
+        }
     }
 
     /// Whether the last axis is so short that it is better coded as channels.

@@ -1,25 +1,32 @@
-//! Shapes, sample types and the arrays that the stages work on.
+//! Shapes, samples and regions, and the arrays that the stages work on.
 
 #[macro_use]
-mod any;
-#[cfg(feature = "gpu")]
-mod block;
-mod bricks;
+mod dispatch;
+
+mod any_array;
+mod any_slice;
+mod any_view;
+mod brick;
+mod brick_part;
 mod grid;
 mod layout;
+mod level;
 mod number;
-pub mod run;
 mod sample;
-mod view;
+mod subband;
+mod window;
 mod word;
 
-pub use any::{AnyArray, AnyView, AnyViewMut, Erase};
-#[cfg(feature = "gpu")]
-pub use block::Block;
-pub use bricks::{Aim, Brick, BrickGrid};
+pub use any_array::{AnyArray, zeroed};
+pub use any_slice::{AnySlice, SampleBuffer};
+pub use any_view::{AnyView, AnyView5, AnyViewMut, AnyViewMut5, CHANNEL_FIRST};
+pub use brick::Brick;
+pub use brick_part::BrickPart;
 pub use grid::{Dims, Grid, GridPool, positions};
 pub use layout::{Extent, Layout};
+pub use level::{COARSEST_LEVEL, level_extent, level_steps};
 pub use number::{Number, nearest};
-pub use sample::{Integer, Sample, SampleType};
-pub use view::{as_brick, cast_view, fold, gather, scatter, split_into_bricks, zeroed};
+pub use sample::{Integer, Sample};
+pub use subband::{Subband, resolution_count, take_bands};
+pub use window::Window;
 pub use word::Word;

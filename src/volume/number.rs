@@ -1,5 +1,7 @@
 //! Any sample as a real number, and as an integer that sorts like it.
 
+use crate::SampleType;
+
 /// Adding this leaves a whole number below 2^51 in the low bits of an `f64`.
 const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
@@ -22,6 +24,21 @@ pub trait Number: Copy {
 
     /// How far apart two samples are, for 64-bit integers too.
     fn distance(self, other: Self) -> f64;
+}
+
+/// [`Number`] for a type that is known only at run time. Samples are given by their keys.
+impl SampleType {
+    pub(crate) fn finite_keys(self) -> [i64; 2] {
+        with_sample_type!(self, T => T::FINITE_KEYS)
+    }
+
+    pub(crate) fn real(self, key: i64) -> f64 {
+        with_sample_type!(self, T => T::from_key(key).to_real())
+    }
+
+    pub(crate) fn distance(self, one: i64, other: i64) -> f64 {
+        with_sample_type!(self, T => T::from_key(one).distance(T::from_key(other)))
+    }
 }
 
 macro_rules! integers {

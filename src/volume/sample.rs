@@ -1,10 +1,12 @@
-//! The types that a sample can have.
+//! The Rust types of samples.
 
 use std::fmt;
 use std::str::FromStr;
 
-use super::{Erase, Number};
-use crate::Error;
+use ndarray::{ArrayViewD, ArrayViewMutD};
+
+use super::{AnyView, AnyViewMut, Number};
+use crate::{Error, SampleType};
 
 /// A Rust type that voxwave compresses: the integers of 8 to 64 bits, `f32` and `f64`.
 pub trait Sample:
@@ -12,6 +14,12 @@ pub trait Sample:
 {
     /// This type as a value.
     const TYPE: SampleType;
+}
+
+/// Lets generic public functions call ones that are not.
+pub trait Erase: Sized {
+    fn erase(view: ArrayViewD<'_, Self>) -> AnyView<'_>;
+    fn erase_mut(view: ArrayViewMutD<'_, Self>) -> AnyViewMut<'_>;
 }
 
 /// A sample type that the stages take as it is. The others are converted to `i32` first.
@@ -25,51 +33,25 @@ pub trait Integer: Sample + Ord {
     fn value(self) -> i64;
 }
 
-macro_rules! sample_types {
-    ($($variant:ident $type:ident $id:literal,)*) => {
-        /// The type of a volume's samples.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum SampleType {
-            $(#[doc = concat!("`", stringify!($type), "`")] $variant,)*
-        }
-
-        impl SampleType {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// The size of one sample in bytes.
-            pub const fn size(self) -> usize {
-                match self { $(Self::$variant => size_of::<$type>(),)* }
-            }
-
-            /// The name of the Rust type, such as `"u16"`.
-            pub const fn name(self) -> &'static str {
-                match self { $(Self::$variant => stringify!($type),)* }
-            }
-
-            pub(crate) fn id(self) -> u8 {
-                match self { $(Self::$variant => $id,)* }
-            }
-        }
-
+macro_rules! samples {
+    ($($variant:ident $type:ident),*) => {
         $(impl Sample for $type {
             const TYPE: SampleType = SampleType::$variant;
+        }
+
+        impl Erase for $type {
+            fn erase(view: ArrayViewD<'_, Self>) -> AnyView<'_> {
+                view.into()
+            }
+
+            fn erase_mut(view: ArrayViewMutD<'_, Self>) -> AnyViewMut<'_> {
+                view.into()
+            }
         })*
     };
 }
 
-sample_types! {
-    U8 u8 0,
-    I8 i8 1,
-    U16 u16 2,
-    I16 i16 3,
-    U32 u32 4,
-    I32 i32 5,
-    U64 u64 6,
-    I64 i64 7,
-    F32 f32 8,
-    F64 f64 9,
-}
+samples!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64);
 
 macro_rules! integers {
     ($($type:ident)*) => {
@@ -87,29 +69,6 @@ macro_rules! integers {
 }
 
 integers!(u8 i8 u16 i16 u32 i32);
-
-impl SampleType {
-    /// Whether samples can be negative.
-    pub const fn is_signed(self) -> bool {
-        !matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
-    }
-
-    /// Whether the stages take it without a conversion.
-    pub(crate) const fn is_direct(self) -> bool {
-        !self.is_float() && self.size() <= 4
-    }
-
-    /// Whether samples are floating-point numbers.
-    pub const fn is_float(self) -> bool {
-        matches!(self, Self::F32 | Self::F64)
-    }
-}
-
-impl fmt::Display for SampleType {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.name())
-    }
-}
 
 /// Accepts Rust's names (`u16`, `f32`) and NumPy's (`uint16`, `float32`).
 impl FromStr for SampleType {

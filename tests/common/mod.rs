@@ -6,7 +6,7 @@
 pub mod folder;
 pub mod reseal;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ndarray::{ArrayD, Dimension, IxDyn};
 use proptest::test_runner::{Config, RngSeed};
@@ -175,4 +175,9 @@ pub fn round_trip_everywhere(array: &AnyArray) -> Vec<u8> {
         assert!(decoder.decompress_any(&expected).unwrap() == *array, "other samples from {what}");
     }
     expected
+}
+
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }

@@ -2,7 +2,8 @@
 
 use std::io::Cursor;
 
-use tiff::encoder::{TiffEncoder, colortype::Gray16};
+use tiff::encoder::TiffEncoder;
+use tiff::encoder::colortype::Gray16;
 use voxwave::SampleType::{I16, U8, U16};
 use voxwave::{AnyArray, Encoder, Mode};
 

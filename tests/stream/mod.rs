@@ -14,12 +14,13 @@ mod viewer;
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, Mutex};
 
-use crate::common;
-use crate::common::{Pattern, volume};
 use ndarray::{ArrayD, Slice};
 use voxwave::gpu::Gpu;
 use voxwave::stream::{Reader, Source};
 use voxwave::{AnyArray, Device, Encoder, SampleType, wgpu};
+
+use crate::common;
+use crate::common::{Pattern, volume};
 
 /// A volume with several bricks along z, y and x, and its stream.
 static SCAN: LazyLock<(ArrayD<u16>, Vec<u8>)> = LazyLock::new(|| {

@@ -1,8 +1,8 @@
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
 use crate::failure::Outcome;
-use crate::{Arguments, report};
+use crate::report;
 
 /// Print a script that completes this command in a shell
 #[derive(Args)]
@@ -12,9 +12,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Outcome {
+    pub fn run(self, mut command: Command) -> Outcome {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Arguments::command(), "voxwave", &mut script);
+        clap_complete::generate(self.shell, &mut command, "voxwave", &mut script);
         String::from_utf8_lossy(&script).lines().try_for_each(report::print)
     }
 }

@@ -21,7 +21,7 @@ mod view;
 use std::io::Write;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Reuses large buffers and asks for huge pages, where the system's allocator faults them in anew.
 #[global_allocator]
@@ -68,7 +68,7 @@ fn main() -> ExitCode {
         Command::View(command) => command.run(),
         Command::Devices(command) => command.run(),
         Command::Bench(command) => command.run(),
-        Command::Completions(command) => command.run(),
+        Command::Completions(command) => command.run(Arguments::command()),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

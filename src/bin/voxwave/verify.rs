@@ -4,9 +4,8 @@ use clap::Args;
 use voxwave::stream::Reader;
 
 use crate::failure::{Context, Outcome};
-use crate::input;
 use crate::options::{Compute, Memory};
-use crate::report;
+use crate::{input, report};
 
 /// Check every checksum of a .vxw file and decode every brick
 #[derive(Args)]

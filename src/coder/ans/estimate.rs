@@ -2,10 +2,9 @@
 
 use super::model::{LANES, TOKENS, raw_bits};
 use super::{Scratch, simd, transpose};
-use crate::cpu::Isa;
 use crate::primitive::log2;
-use crate::volume::{Grid, Word};
-use crate::wavelet::Subband;
+use crate::simd::Isa;
+use crate::volume::{Grid, Subband, Word};
 
 /// The ideal length of their symbols under one set of tables. They may be of several planes.
 pub fn symbol_bits<W: Word>(

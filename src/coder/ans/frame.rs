@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::model::{HISTOGRAM_ITEMS, Histogram, LANES, LOWEST_STATE, group_starts};
 use super::tables::{Tables, repays_own_tables};
 use crate::primitive::{BitReader, BitWriter, ByteReader};
-use crate::wavelet::Subband;
+use crate::volume::Subband;
 use crate::{Error, Result};
 
 /// A stream is closed once it has this many blocks. Each costs about 100 bytes of lane states
@@ -172,4 +172,9 @@ impl Frame {
 
 fn bands_at(places: &[Subband], resolution: usize) -> impl Iterator<Item = usize> {
     (0..places.len()).filter(move |&band| places[band].resolution == resolution)
+}
+
+/// A stream must use all its words and leave every lane in the state that the encoder began with.
+pub fn broken_stream() -> Error {
+    Error::damaged("an rANS stream does not end where it should")
 }

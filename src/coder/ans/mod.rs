@@ -8,6 +8,7 @@ mod frame;
 pub mod gpu;
 mod model;
 mod reference;
+mod scratch;
 mod simd;
 mod tables;
 #[cfg(test)]
@@ -16,23 +17,18 @@ mod transpose;
 
 pub use estimate::{state_bits, symbol_bits};
 use frame::Frame;
+pub use scratch::Scratch;
 
-use crate::cpu::Isa;
-use crate::volume::{Grid, GridPool, Word};
-use crate::wavelet::Subband;
-use crate::{Error, Result};
-
-#[derive(Default)]
-pub struct Scratch<W> {
-    simd: simd::Scratch<W>,
-    /// For transposed bands.
-    pool: GridPool<W>,
-}
+use super::Tuning;
+use crate::Result;
+use crate::simd::Isa;
+use crate::volume::{Grid, Subband, Word};
 
 pub fn encode<W: Word>(
     isa: Isa,
     places: &[Subband],
     bands: &[Grid<W>],
+    _: Tuning,
     scratch: &mut Scratch<W>,
 ) -> Vec<Vec<u8>> {
     let coded = transpose::places(places);
@@ -54,9 +50,4 @@ pub fn decode<W: Word>(
         Isa::Reference => reference::decode(&frame, &streams, bands),
         _ => simd::decode(isa, &frame, &streams, bands, &mut scratch.simd),
     })
-}
-
-/// A stream must use all its words and leave every lane in the state that the encoder began with.
-fn broken_stream() -> Error {
-    Error::damaged("an rANS stream does not end where it should")
 }

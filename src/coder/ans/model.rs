@@ -1,7 +1,6 @@
 //! The constants and small functions that every implementation of the coder shares.
 
-use crate::volume::Word;
-use crate::wavelet::Subband;
+use crate::volume::{Subband, Word};
 
 pub const LANES: usize = 32;
 /// The frequencies of a table add up to `1 << PRECISION`.

@@ -1,16 +1,14 @@
 //! The coder as docs/format.md defines it.
 
 use super::blocks::Blocks;
-use super::broken_stream;
-use super::frame::{Frame, Stream};
+use super::frame::{Frame, Stream, broken_stream};
 use super::model::{
     CLASSES, HISTOGRAM_ITEMS, LANES, LOWEST_STATE, NEIGHBOURS, PRECISION, SLOTS, TOKENS, class,
     group_starts, leading_bits, magnitude, raw_bits, raw_parts, token,
 };
 use super::tables::{Share, Tables};
 use crate::Result;
-use crate::volume::{Dims, Grid, Word, positions};
-use crate::wavelet::Subband;
+use crate::volume::{Dims, Grid, Subband, Word, positions};
 
 pub fn encode<W: Word>(places: &[Subband], bands: &[&Grid<W>]) -> Vec<Vec<u8>> {
     let blocks: Vec<Blocks> = bands.iter().copied().map(find_blocks).collect();

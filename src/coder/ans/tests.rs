@@ -6,7 +6,7 @@ use super::*;
 use crate::Coder::Ans;
 use crate::coder::testing::Case;
 use crate::testing::{self, Texture};
-use crate::wavelet::{Filter, Level};
+use crate::transform::wavelet::{Filter, Level};
 
 proptest! {
     #![proptest_config(testing::cases(120))]

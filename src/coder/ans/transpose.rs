@@ -5,10 +5,9 @@ use std::array::from_fn;
 
 use fearless_simd::prelude::*;
 
-use crate::cpu::{Isa, vectorized};
-use crate::volume::run::{RUN, load, splat, store};
-use crate::volume::{Grid, GridPool, Word};
-use crate::wavelet::Subband;
+use crate::simd::run::{RUN, load, splat, store};
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, GridPool, Subband, Word};
 
 /// Fewer rows would leave lanes idle.
 const FEWEST_ROWS: usize = super::model::LANES;

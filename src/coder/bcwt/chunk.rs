@@ -2,8 +2,8 @@
 
 use super::forest::Forest;
 use crate::coder::rlh::sequence::{self, Sequence};
-use crate::cpu::Isa;
 use crate::primitive::ByteReader;
+use crate::simd::Isa;
 use crate::{Error, Result};
 
 const QMIN_MASK: u8 = 0x1f;
@@ -89,4 +89,9 @@ fn read_chunk(isa: Isa, bytes: &[u8], groups: usize, most_bits: usize) -> Result
     };
     reader.finish()?;
     Ok(Chunk { qmin: head & QMIN_MASK, ends, body })
+}
+
+/// Missing resolutions lose nothing.
+pub fn qmin_of(qmins: &[u8], resolution: usize) -> u8 {
+    qmins.get(resolution).copied().unwrap_or(0)
 }

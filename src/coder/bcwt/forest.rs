@@ -2,9 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::coder::chunk_count;
-use crate::volume::Dims;
-use crate::wavelet::Subband;
+use crate::volume::{Dims, Subband, resolution_count};
 
 /// Nodes from one entry point to the next.
 pub const GROUP: usize = 64;
@@ -64,7 +62,7 @@ impl Forest {
     /// A layer's shape depends on no finer band, so the first bands of a list decode alone.
     pub fn new(places: &[Subband]) -> Self {
         let mut forest =
-            Self { layers: Vec::new(), node_count: 0, chunk_count: chunk_count(places) };
+            Self { layers: Vec::new(), node_count: 0, chunk_count: resolution_count(places) };
         let bands = || places.iter().enumerate().filter(|(_, place)| !place.dims.contains(&0));
         let orientation = |place: &Subband| place.origin.map(|start| start > 0);
         for (index, place) in bands() {
@@ -133,4 +131,13 @@ impl Forest {
     pub fn roots(&self) -> impl Iterator<Item = usize> {
         self.layers.iter().filter(|layer| layer.parent.is_none()).map(|layer| layer.first_node)
     }
+}
+
+/// The part of a forest that one chunk holds.
+#[derive(Clone, Copy)]
+pub struct Trees<'a> {
+    pub forest: &'a Forest,
+    pub resolution: usize,
+    /// The width that the roots are coded against.
+    pub peak: u8,
 }

@@ -13,14 +13,14 @@ mod tests;
 
 use std::borrow::Cow;
 
-use chunk::{Body, Packed};
-use forest::Forest;
+use chunk::{Body, Packed, qmin_of};
+use forest::{Forest, Trees};
 
+use super::Tuning;
 use super::rlh::sequence::{self, room};
-use crate::cpu::{Isa, vectorized};
 use crate::primitive::fields::FieldWriter;
-use crate::volume::{Grid, Word};
-use crate::wavelet::Subband;
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, Subband, Word};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -30,13 +30,18 @@ pub struct Scratch {
     sequence: sequence::Scratch,
 }
 
-/// Missing resolutions lose nothing.
-fn qmin_of(qmins: &[u8], resolution: usize) -> u8 {
-    qmins.get(resolution).copied().unwrap_or(0)
+pub fn encode<W: Word>(
+    isa: Isa,
+    places: &[Subband],
+    bands: &[Grid<W>],
+    _: Tuning,
+    scratch: &mut Scratch,
+) -> Vec<Vec<u8>> {
+    encode_dropping(isa, places, bands, &[], scratch)
 }
 
 /// `qmins` says how many low bit planes each resolution drops: at most 31.
-pub fn encode<W: Word>(
+pub fn encode_dropping<W: Word>(
     isa: Isa,
     places: &[Subband],
     bands: &[Grid<W>],
@@ -114,15 +119,6 @@ pub fn decode<W: Word>(
         }
     }
     Ok(())
-}
-
-/// The part of a forest that one chunk holds.
-#[derive(Clone, Copy)]
-struct Trees<'a> {
-    forest: &'a Forest,
-    resolution: usize,
-    /// The width that the roots are coded against.
-    peak: u8,
 }
 
 /// Keeps signs, and leaves zeros alone.

@@ -1,7 +1,6 @@
 //! The coder node by node and bit by bit.
 
-use super::Trees;
-use super::forest::{Forest, GROUP, Layer};
+use super::forest::{Forest, GROUP, Layer, Trees};
 use crate::primitive::fields::{PlainReader, PlainWriter};
 use crate::volume::{Dims, Grid, Word, positions};
 

@@ -5,7 +5,7 @@ use crate::Coder::Bcwt;
 use crate::coder::testing::Case;
 use crate::primitive::fields::PlainWriter;
 use crate::testing::{self, Texture};
-use crate::wavelet::{Filter, Level};
+use crate::transform::wavelet::{Filter, Level};
 
 const FLAT: Level = Level { along_z: None, in_plane: Filter::CDF_5_3 };
 /// The two elements of figure 3.6 in Ao's dissertation.
@@ -89,14 +89,18 @@ fn the_stages_are_used_only_where_they_save_bytes() {
 }
 
 fn drop_planes<W: Word + Default>(case: &Case<W>, qmins: &[u8]) -> usize {
-    let on_cpu = |isa| encode(isa, &case.places, &case.bands, qmins, &mut Scratch::default());
+    let on_cpu =
+        |isa| encode_dropping(isa, &case.places, &case.bands, qmins, &mut Scratch::default());
     let chunks = on_cpu(Isa::Reference);
     assert_eq!(on_cpu(Isa::best()), chunks);
     #[cfg(feature = "gpu")]
     {
         use testing::gpu::GPU;
         let (words, planes) = case.upload();
-        assert_eq!(gpu::encode(&GPU, GPU.recorder(), &planes, &words, qmins).unwrap()[0], chunks);
+        assert_eq!(
+            gpu::encode_dropping(&GPU, GPU.recorder(), &planes, &words, qmins).unwrap()[0],
+            chunks
+        );
     }
     let decoded = case.decode(&chunks).unwrap();
     for ((place, band), back) in case.places.iter().zip(&case.bands).zip(&decoded) {

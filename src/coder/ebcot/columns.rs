@@ -1,5 +1,5 @@
 //! Tier-1 with the state of a stripe's column in one word, so that a context is a shift and a
-//! table load, and a column with nothing to code is one test. wgsl/ebcot works the same way.
+//! table load, and a column with nothing to code is one test. wgsl/coder/ebcot works the same way.
 
 use super::block::{Pass, Place, STRIPE, passes, with_bit};
 use super::contexts::{FIRST_REFINEMENT, RUN, SIGN_TABLE, SIGNIFICANCE_TABLES, UNIFORM};

@@ -1,6 +1,6 @@
 //! The 19 contexts of JPEG 2000 Part 1, Annex D.
 
-use crate::wavelet::Subband;
+use crate::volume::Subband;
 
 pub const FIRST_SIGN: usize = 9;
 /// A first refinement with no significant neighbour; then one with; then every later refinement.

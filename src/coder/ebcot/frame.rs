@@ -1,10 +1,10 @@
 //! Tier-2 for `.vxw`: each chunk lists its blocks, then holds their codewords.
 
-use super::block::{CodeBlock, Place, pass_count};
+use super::block::{Place, pass_count};
 use super::truncation::Codeword;
-use crate::coder::Tuning;
+use crate::coder::{CodeBlock, Tuning};
 use crate::primitive::{BitReader, BitWriter, ByteReader};
-use crate::wavelet::Subband;
+use crate::volume::Subband;
 use crate::{Error, Result};
 
 const SIDE_BITS: u32 = 4;

@@ -2,34 +2,34 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::block::{CodeBlock, Place, STRIPE, pass_count};
+use super::block::{Place, STRIPE, pass_count};
 use super::contexts::{COUNT, SIGN_TABLE, SIGNIFICANCE_TABLES};
 use super::frame;
 use super::mq::{Contexts, ENTRIES, Registers};
 use super::truncation::{Embedded, Mark};
+use crate::coder::CodeBlock;
 use crate::coder::gpu::{Flagged, Plane, PlaneError};
-use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
-use crate::volume::Block;
+use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Words, shader};
 use crate::{Error, Result};
 
 const SURVEY: Kernel = Kernel {
     entry_point: "ebcot_survey",
-    source: shader!("ebcot/survey"),
+    source: shader!("coder/ebcot/survey"),
     buffers: &[Access::Write, Access::Write],
 };
 const ENCODE: Kernel = Kernel {
     entry_point: "ebcot_encode",
-    source: shader!("ebcot/blocks", "ebcot/encode"),
+    source: shader!("coder/ebcot/blocks", "coder/ebcot/encode"),
     buffers: &[Access::Write, Access::Read, Access::Read, Access::Write, Access::Write],
 };
 const DECODE: Kernel = Kernel {
     entry_point: "ebcot_decode",
-    source: shader!("ebcot/blocks", "ebcot/decode"),
+    source: shader!("coder/ebcot/blocks", "coder/ebcot/decode"),
     ..ENCODE
 };
 const SIGNS: Kernel = Kernel { entry_point: "ebcot_signs", ..DECODE };
 
-// As in wgsl/ebcot/blocks.wgsl.
+// As in wgsl/coder/ebcot/blocks.wgsl.
 const THREADS: usize = 32;
 const COLUMNS_PER_ROUND: usize = 3072;
 const SAVED: usize = 5 + COUNT;
@@ -148,7 +148,7 @@ pub fn encode(
     gpu: &Gpu,
     mut recorder: Recorder<'_>,
     planes: &[Plane],
-    words: &Buffer<i32>,
+    Words { buffer: words, .. }: Words<'_>,
 ) -> Result<Vec<Vec<Vec<u8>>>> {
     let places = || {
         planes.iter().flat_map(|plane| {

@@ -14,17 +14,16 @@ mod reference;
 mod tests;
 mod truncation;
 
-pub use block::{CodeBlock, Place};
+pub use block::Place;
 pub use columns::Scratch;
 #[cfg(any(test, feature = "io"))]
 pub use truncation::Codeword;
 pub use truncation::Embedded;
 
-use super::Tuning;
+use super::{CodeBlock, Tuning};
 use crate::Result;
-use crate::cpu::{Isa, vectorized};
-use crate::volume::{Grid, Word};
-use crate::wavelet::Subband;
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, Subband, Word};
 
 pub fn encode<W: Word>(
     isa: Isa,

@@ -73,7 +73,7 @@ fn a_codeword_can_end_after_any_pass() {
     let band = testing::plane::<i16>([2, 13, 9], (Texture::Noise(9), 4));
     let place = CodeBlock::new(16, 16, 16)
         .unwrap()
-        .places(&crate::wavelet::subbands(band.dims(), &[]))
+        .places(&crate::transform::wavelet::subbands(band.dims(), &[]))
         .next()
         .unwrap();
     let whole = reference::encode(&band, &place, true);

@@ -1,20 +1,19 @@
 //! Zero run-length coding, then Huffman coding of the values and of the runs, band by band.
 
+mod chunks;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 pub mod sequence;
 #[cfg(test)]
 mod tests;
 
-use sequence::Sequence;
+use chunks::{read_chunks, write_chunks};
 
-use super::chunk_count;
+use super::Tuning;
 use crate::Result;
-use crate::cpu::{Isa, vectorized};
-use crate::primitive::ByteReader;
-use crate::volume::run::{self, RUN};
-use crate::volume::{Grid, Word};
-use crate::wavelet::Subband;
+use crate::simd::run::{self, RUN};
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, Subband, Word};
 
 #[derive(Default)]
 pub struct Scratch {
@@ -26,6 +25,7 @@ pub fn encode<W: Word>(
     isa: Isa,
     places: &[Subband],
     bands: &[Grid<W>],
+    _: Tuning,
     scratch: &mut Scratch,
 ) -> Vec<Vec<u8>> {
     let encode_band = |band: &Grid<W>| {
@@ -89,32 +89,4 @@ fn unzigzag<W: Word>(isa: Isa, items: &[u32], band: &mut Grid<W>) {
             run::store(run::unzigzag::<_, W>(codes), band.words_mut(), start + x);
         }
     });
-}
-
-/// Joins the bands' sequences. A chunk is cut short after the last that is not all zeros.
-fn write_chunks(places: &[Subband], sequences: impl Iterator<Item = Vec<u8>>) -> Vec<Vec<u8>> {
-    let mut chunks = vec![(Vec::new(), 0); chunk_count(places)];
-    for (place, sequence) in places.iter().zip(sequences) {
-        let (chunk, needed) = &mut chunks[place.resolution];
-        chunk.extend_from_slice(&sequence);
-        if sequence != sequence::ZEROS {
-            *needed = chunk.len();
-        }
-    }
-    chunks.iter_mut().for_each(|(chunk, needed)| chunk.truncate(*needed));
-    chunks.into_iter().map(|(chunk, _)| chunk).collect()
-}
-
-fn read_chunks<'a>(places: &[Subband], chunks: &[&'a [u8]]) -> Result<Vec<Sequence<'a>>> {
-    let mut readers: Vec<_> = chunks.iter().map(|chunk| ByteReader::new(chunk)).collect();
-    let read = |place: &Subband| {
-        let length = place.dims.iter().product();
-        match readers.get_mut(place.resolution).filter(|reader| !reader.rest().is_empty()) {
-            Some(reader) => Sequence::read::<u32>(reader, length),
-            None => Ok(Sequence::zeros(length)),
-        }
-    };
-    let sequences = places.iter().map(read).collect::<Result<_>>()?;
-    readers.into_iter().try_for_each(ByteReader::finish)?;
-    Ok(sequences)
 }

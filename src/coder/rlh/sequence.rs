@@ -1,10 +1,10 @@
 //! Codes a sequence of 32-bit items. `T` says whether the Huffman stage takes the kept items
 //! whole or as bytes.
 
-use crate::cpu::{Isa, vectorized};
 use crate::primitive::huffman::{self, Stream, Symbol};
 use crate::primitive::runs::{Keep, drop_zeros, restore_zeros};
 use crate::primitive::{ByteReader, ByteWriter};
+use crate::simd::{Isa, vectorized};
 use crate::{Error, Result};
 
 /// A run costs a bit or more, so among dense items only whole cells of this many are dropped.

@@ -2,9 +2,8 @@ use super::read_chunks;
 use super::sequence::WIDE_CELL;
 use crate::Coder::Rlh;
 use crate::coder::testing::Case;
-use crate::primitive::ByteWriter;
-use crate::primitive::huffman;
 use crate::primitive::runs::Keep;
+use crate::primitive::{ByteWriter, huffman};
 use crate::testing::{self, Texture};
 use crate::volume::Grid;
 
@@ -36,7 +35,7 @@ fn runs_beyond_the_band_are_an_error_even_if_their_sum_wraps() {
         let mut chunk = Vec::new();
         chunk.put_varint(2 * runs.len());
         for symbols in [runs, [5, 6]] {
-            huffman::encode(crate::cpu::Isa::Reference, &symbols, &mut chunk);
+            huffman::encode(crate::simd::Isa::Reference, &symbols, &mut chunk);
         }
         case.decode(&[chunk]).is_some()
     };

@@ -6,10 +6,12 @@ mod runs;
 mod transforms;
 
 use proptest::prelude::*;
-use wgpu::CommandEncoder;
+use wgpu::{BufferUsages, CommandEncoder};
 
+use super::context::USAGE;
 use super::*;
 use crate::testing::gpu::GPU;
+use crate::{Error, Result};
 
 /// More than 65,535 workgroups of 256 items.
 const VERY_LONG: usize = 256 * 65_536 + 1001;

@@ -1,7 +1,8 @@
 use super::*;
-use crate::cpu::Isa;
+use crate::simd::Isa;
+use crate::transform::wavelet;
 use crate::volume::{Grid, GridPool, Word, positions};
-use crate::{coder, testing, wavelet};
+use crate::{coder, testing};
 
 fn flat(plane: &Grid<i32>) -> Vec<i32> {
     plane.rows().flatten().copied().collect()
@@ -91,7 +92,7 @@ proptest! {
         let qmin = vec![qmin; split.levels.len()];
         let (passes, mut encoder) = start();
         let chunks = passes.bcwt_encode(&mut encoder, &split, &passes.upload(&joined(&split, &bands))?, &qmin)?;
-        prop_assert_eq!(&chunks, &coder::bcwt::encode(Isa::Reference, &places, &bands, &qmin, scratch));
+        prop_assert_eq!(&chunks, &coder::bcwt::encode_dropping(Isa::Reference, &places, &bands, &qmin, scratch));
 
         let chunks: Vec<_> = chunks.iter().map(Vec::as_slice).collect();
         coder::bcwt::decode(Isa::Reference, &places, &chunks, &mut bands, scratch)?;

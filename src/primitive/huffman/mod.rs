@@ -10,13 +10,10 @@ mod tests;
 
 pub use alphabet::{Alphabet, Symbol};
 pub use code::Code;
-pub use stream::{STREAM_LONGEST, Stream};
+pub use stream::{BLOCK, STREAM_LONGEST, Stream};
 
-use crate::cpu::{Isa, vectorized};
+use crate::simd::{Isa, vectorized};
 use crate::{Error, Result};
-
-/// Symbols from one entry point to the next.
-pub const BLOCK: usize = 256;
 
 /// Appends a [`Stream`] of `symbols`, with the code that suits them.
 pub fn encode<T: Symbol>(isa: Isa, symbols: &[T], out: &mut Vec<u8>) {

@@ -1,9 +1,11 @@
 //! The bytes of a Huffman stream: its table, its entry points and its codewords.
 
-use super::{Alphabet, BLOCK, Code};
+use super::{Alphabet, Code};
 use crate::primitive::{BitReader, BitWriter, ByteReader};
 use crate::{Error, Result};
 
+/// Symbols from one entry point to the next.
+pub const BLOCK: usize = 256;
 /// The longest codeword in a file, which lets one look-up decode any of them.
 pub const STREAM_LONGEST: u32 = 12;
 

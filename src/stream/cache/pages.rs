@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::stream::{Reader, Region};
 use crate::volume::{Dims, positions};
 
-/// Must match `VOXWAVE_PAGE` in wgsl/cache.wgsl.
+/// Must match `VOXWAVE_PAGE` in wgsl/stream/cache.wgsl.
 pub const PAGE: usize = 32;
 /// A page also holds the first samples of the next, so that it can be interpolated alone.
 pub const PAGE_WITH_HALO: usize = PAGE + 1;

@@ -7,8 +7,8 @@ use voxwave::CancelToken;
 use voxwave::io::LargeImage;
 use voxwave::stream::Reader;
 
+use super::options::{Compress, LOSSY_PALETTE};
 use super::plan::Job;
-use super::{Compress, LOSSY_PALETTE};
 use crate::failure::{Context, Outcome};
 use crate::report::{self, Sizes};
 

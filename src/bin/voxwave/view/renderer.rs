@@ -31,7 +31,7 @@ impl Renderer {
         let failure = Arc::new(OnceLock::new());
         let noted = failure.clone();
         device.on_uncaptured_error(Arc::new(move |error| drop(noted.set(error.to_string()))));
-        let text = cache.shader(0) + include_str!("../../../../wgsl/view.wgsl");
+        let text = cache.shader(0) + include_str!("../../../../wgsl/view/view.wgsl");
         let source = wgpu::ShaderSource::Wgsl(text.into());
         let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
         let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {

@@ -3,29 +3,18 @@
 use std::array::from_fn;
 use std::ops::{Range, RangeInclusive};
 
-use clap::ValueEnum;
 use voxwave::io::Geometry;
-use voxwave::ndarray::Dimension;
-use voxwave::ndarray::indices;
+use voxwave::ndarray::{Dimension, indices};
 use voxwave::stream::{BrickCache, Reader, Region};
 
 use super::View;
+use super::options::Rendering;
 
 pub const ZOOMS: RangeInclusive<f32> = 0.25..=4096.0;
 /// No volume has more than one sample there.
 const COARSEST_LEVEL: u32 = 30;
 /// For each slice pane, the axes that point right, down and into the screen.
 pub const PANE_AXES: [[usize; 3]; 3] = [[0, 1, 2], [0, 2, 1], [1, 2, 0]];
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Rendering {
-    /// The maximum intensity along each ray
-    Mip,
-    /// Colour and opacity that rise through the window
-    Transfer,
-    /// The surface at the middle of the window
-    Iso,
-}
 
 #[derive(Clone)]
 pub struct Scene {
@@ -47,7 +36,7 @@ pub struct Scene {
     finest: u32,
 }
 
-/// Mirrors `Pane` in wgsl/view.wgsl: the position at a pane's middle, and how it moves per pixel.
+/// Mirrors `Pane` in wgsl/view/view.wgsl: the position at a pane's middle, and how it moves per pixel.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Pane {
@@ -57,7 +46,7 @@ pub struct Pane {
     down: [f32; 4],
 }
 
-/// Mirrors `Scene` in wgsl/view.wgsl.
+/// Mirrors `Scene` in wgsl/view/view.wgsl.
 #[repr(C)]
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 pub struct Uniforms {

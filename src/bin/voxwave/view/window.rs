@@ -14,24 +14,15 @@ use winit::keyboard::{Key, NamedKey};
 use winit::window::{Window, WindowId};
 
 use super::View;
+use super::options::Rendering;
 use super::renderer::Renderer;
-use super::scene::{PANE_AXES, Rendering, Scene};
+use super::scene::{PANE_AXES, Scene};
 use crate::failure::{Failure, Outcome};
 use crate::report;
 
-pub const CONTROLS: &str = "\
-Controls:
-  left drag    move the slices, or orbit the volume
-  right drag   window (across) and level (up and down)
-  wheel        step through a slice, or zoom over the volume
-  + -          zoom
-  1 2 3        maximum intensity, transfer function, iso-surface
-  left right   time step; space plays
-  r            reset
-  q, escape    quit";
+const TIME_STEP: Duration = Duration::from_millis(100);
 
 const POLL: Duration = Duration::from_millis(5);
-const TIME_STEP: Duration = Duration::from_millis(100);
 
 pub fn show(options: &View, reader: &Reader, scene: Scene) -> Outcome {
     let no_display = |error| format!("cannot open a window ({error}); --screenshot needs none");

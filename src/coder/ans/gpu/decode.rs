@@ -1,17 +1,16 @@
 //! Records the decoding of many planes.
 
 use super::lanes::{CURSOR_ITEMS, Room, Schedule};
-use super::{Plane, transpose};
 use crate::Result;
-use crate::coder::ans::broken_stream;
-use crate::coder::ans::frame::Frame;
+use crate::coder::ans::frame::{Frame, broken_stream};
 use crate::coder::ans::model::{LANES, LOWEST_STATE};
-use crate::coder::gpu::{Decoding, PlaneError};
+use crate::coder::ans::transpose;
+use crate::coder::gpu::{Decoding, Plane, PlaneError};
 use crate::gpu::{Access, Buffer, Gpu, Kernel, Recorder, shader};
 
 const DECODE: Kernel = Kernel {
     entry_point: "ans_decode",
-    source: shader!("ans/model", "ans/lanes", "ans/decode"),
+    source: shader!("coder/ans/model", "coder/ans/lanes", "coder/ans/decode"),
     buffers: &[Access::Write, Access::Read, Access::Write, Access::Read],
 };
 

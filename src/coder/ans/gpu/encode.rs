@@ -2,31 +2,31 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::lanes::{CURSOR_ITEMS, Room, Schedule};
-use super::{Plane, coded_band, transpose};
+use super::lanes::{CURSOR_ITEMS, Room, Schedule, coded_band};
 use crate::coder::ans::blocks::Blocks;
 use crate::coder::ans::frame::Frame;
 use crate::coder::ans::model::{
     HISTOGRAM_ITEMS, INLINE_BITS, LANES, SLOTS, TOKENS, group_starts, raw_bits,
 };
 use crate::coder::ans::tables::Tables;
-use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
-use crate::volume::Block;
+use crate::coder::ans::transpose;
+use crate::coder::gpu::Plane;
+use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Words, shader};
 use crate::{Error, Result};
 
 const SURVEY: Kernel = Kernel {
     entry_point: "ans_survey",
-    source: shader!("shared/counters", "ans/model", "ans/survey"),
+    source: shader!("shared/counters", "coder/ans/model", "coder/ans/survey"),
     buffers: &[Access::Write, Access::Write],
 };
 const ENCODE: Kernel = Kernel {
     entry_point: "ans_encode",
-    source: shader!("ans/model", "ans/lanes", "ans/encode"),
+    source: shader!("coder/ans/model", "coder/ans/lanes", "coder/ans/encode"),
     buffers: &[Access::Write, Access::Read, Access::Write, Access::Write],
 };
 const PACK: Kernel = Kernel {
     entry_point: "ans_pack",
-    source: shader!("ans/pack"),
+    source: shader!("coder/ans/pack"),
     buffers: &[Access::Write, Access::Read, Access::Write],
 };
 const PACK_THREADS: usize = 256;
@@ -52,25 +52,39 @@ struct PackJob {
 }
 
 /// The recorded first pass.
-pub struct Surveying<'a> {
+struct Surveying<'a> {
     /// For each plane, its histograms and then each band's block flags.
-    pub survey: Buffer<u32>,
+    survey: Buffer<u32>,
     planes: &'a [Plane],
     symbol_distance: usize,
 }
 
 /// The recorded second pass.
-pub struct Encoding<'a> {
-    pub cursors: Buffer<u32>,
-    pub packed: Buffer<u32>,
+struct Encoding<'a> {
+    cursors: Buffer<u32>,
+    packed: Buffer<u32>,
     planes: &'a [Plane],
     /// With each plane's share of `packed`.
     frames: Vec<(Frame, usize)>,
     _spilled: Buffer<u32>,
 }
 
+pub fn encode(
+    gpu: &Gpu,
+    mut recorder: Recorder<'_>,
+    planes: &[Plane],
+    words: Words<'_>,
+) -> Result<Vec<Vec<Vec<u8>>>> {
+    let surveying = survey(gpu, &mut recorder, planes, words.buffer, words.spacing);
+    let [survey] = gpu.run(recorder, [&surveying.survey])?;
+    let mut recorder = gpu.recorder();
+    let encoding = surveying.encode(gpu, &mut recorder, &survey, words.buffer);
+    let [cursors, packed] = gpu.run(recorder, [&encoding.cursors, &encoding.packed])?;
+    encoding.finish(&cursors, &packed)
+}
+
 /// Each word's symbol is kept `symbol_distance` words after it, until the second pass has run.
-pub fn survey<'a>(
+fn survey<'a>(
     gpu: &Gpu,
     recorder: &mut Recorder<'_>,
     planes: &'a [Plane],
@@ -106,7 +120,7 @@ pub fn survey<'a>(
 
 impl<'a> Surveying<'a> {
     /// `survey` is what was read back from that buffer.
-    pub fn encode(
+    fn encode(
         self,
         gpu: &Gpu,
         recorder: &mut Recorder<'_>,
@@ -165,7 +179,7 @@ impl<'a> Surveying<'a> {
 
 impl Encoding<'_> {
     /// The chunks of each plane, from what was read back from the two buffers.
-    pub fn finish(&self, cursors: &[u32], mut packed: &[u32]) -> Result<Vec<Vec<Vec<u8>>>> {
+    fn finish(&self, cursors: &[u32], mut packed: &[u32]) -> Result<Vec<Vec<Vec<u8>>>> {
         let overran = || Error::Gpu("an rANS stream is longer than its histogram allows".into());
         let mut cursors = cursors.chunks(CURSOR_ITEMS);
         let mut planes = Vec::new();

@@ -1,13 +1,13 @@
-//! The jobs and tables of wgsl/ans/lanes.wgsl.
+//! The jobs and tables of wgsl/coder/ans/lanes.wgsl.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Plane, coded_band};
 use crate::coder::ans::frame::Frame;
 use crate::coder::ans::model::{LANES, SLOTS, raw_bits, raw_parts};
 use crate::coder::ans::tables::Tables;
-use crate::gpu::Jobs;
-use crate::volume::Block;
+use crate::coder::ans::transpose;
+use crate::coder::gpu::Plane;
+use crate::gpu::{Block, Jobs};
 
 /// Keeps an invocation well under lavapipe's 65,535 loop iterations and under any watchdog.
 const STEPS_PER_DISPATCH: usize = 1 << 13;
@@ -112,4 +112,10 @@ impl Schedule {
         self.model[position + tables.class_count()] = self.model.len() as u32;
         position as u32
     }
+}
+
+/// A band as it is coded.
+pub fn coded_band(plane: &Plane, index: usize) -> Block {
+    let band = plane.band(index);
+    if transpose::applies(&plane.places[index]) { band.transposed() } else { band }
 }

@@ -6,14 +6,4 @@ mod encode;
 mod lanes;
 
 pub use decode::decode;
-pub use encode::survey;
-
-use super::transpose;
-use crate::coder::gpu::Plane;
-use crate::volume::Block;
-
-/// A band as it is coded.
-fn coded_band(plane: &Plane, index: usize) -> Block {
-    let band = plane.band(index);
-    if transpose::applies(&plane.places[index]) { band.transposed() } else { band }
-}
+pub use encode::encode;

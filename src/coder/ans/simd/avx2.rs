@@ -5,19 +5,16 @@
 use std::arch::x86_64::*;
 
 use bytemuck::{cast, cast_slice, pod_read_unaligned};
-
 use fearless_simd::Avx2;
 
 use super::context::CLASS_SHIFT;
-use super::encode::Step;
 use super::entries::{
     DecodeEntries, EncodeEntries, FIELD_MASK, LEADING_SHIFT, OFFSET_SHIFT, RAW_BITS_SHIFT,
 };
-use super::{Lanes, Pair, STEP_WORDS};
+use super::{Lanes, Pair, STEP_WORDS, Step};
 use crate::coder::ans::model::{INLINE_BITS, LANES, PRECISION, SLOTS};
-
+use crate::simd::run::{RUN, load};
 use crate::volume::Word;
-use crate::volume::run::{RUN, load};
 
 const VECTORS: usize = LANES / 8;
 type Vectors = [__m256i; VECTORS];

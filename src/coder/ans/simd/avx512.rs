@@ -8,14 +8,13 @@ use bytemuck::{cast, cast_slice, pod_read_unaligned};
 use fearless_simd::Avx512;
 
 use super::context::CLASS_SHIFT;
-use super::encode::Step;
 use super::entries::{
     DecodeEntries, EncodeEntries, FIELD_MASK, LEADING_SHIFT, OFFSET_SHIFT, RAW_BITS_SHIFT,
 };
-use super::{Lanes, Pair, STEP_WORDS};
+use super::{Lanes, Pair, STEP_WORDS, Step};
 use crate::coder::ans::model::{INLINE_BITS, LANES, LOWEST_STATE, PRECISION, SLOTS};
+use crate::simd::run::{RUN, load};
 use crate::volume::Word;
-use crate::volume::run::{RUN, load};
 
 type Vectors = [__m512i; 2];
 

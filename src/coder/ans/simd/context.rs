@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::Pair;
 use super::entries::IDLE_CLASS;
 use crate::coder::ans::model::{LANES, largest_magnitude};
-use crate::volume::run::{RUN, first_lanes, float_bits, load, splat, store};
+use crate::simd::run::{RUN, first_lanes, float_bits, load, splat, store};
 use crate::volume::{Dims, Word};
 
 /// A class is the six bits of a lane from this one up; the other bits are arbitrary.

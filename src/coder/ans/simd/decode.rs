@@ -5,10 +5,9 @@ use fearless_simd::Simd;
 use super::context::Magnitudes;
 use super::{Lanes, STEP_WORDS, Scratch};
 use crate::Result;
-use crate::coder::ans::broken_stream;
-use crate::coder::ans::frame::{Frame, Stream};
+use crate::coder::ans::frame::{Frame, Stream, broken_stream};
 use crate::coder::ans::model::{LANES, LOWEST_STATE};
-use crate::volume::run::{RUN, splat, store, unzigzag};
+use crate::simd::run::{RUN, splat, store, unzigzag};
 use crate::volume::{Grid, Word};
 
 #[inline(always)]

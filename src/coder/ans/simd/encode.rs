@@ -4,22 +4,13 @@ use fearless_simd::prelude::*;
 
 use super::context::{CLASS_SHIFT, Magnitudes};
 use super::entries::{EncodeEntries, SYMBOLS};
-use super::{Lanes, Pair, STEP_WORDS, Scratch};
+use super::{Lanes, Pair, STEP_WORDS, Scratch, Step};
 use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
 use crate::coder::ans::model::{HISTOGRAM_ITEMS, LANES, LOWEST_STATE, TOKENS};
-use crate::volume::run::{
+use crate::simd::run::{
     RUN, Run, first_lanes, float_bits, is_zero, load, shift_unsigned, splat, store, zigzag,
 };
 use crate::volume::{Grid, Word};
-
-/// What the second pass needs of one step.
-#[derive(Clone, Copy)]
-pub struct Step<W> {
-    /// `class * TOKENS + token`.
-    pub symbols: [i16; LANES],
-    pub zigzags: [W; LANES],
-    pub count: u32,
-}
 
 pub struct Survey {
     /// One for each group of bands.

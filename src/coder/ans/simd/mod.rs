@@ -9,56 +9,20 @@ mod context;
 mod decode;
 mod encode;
 mod entries;
+mod lanes;
 mod portable;
+mod scratch;
 
-use entries::{DecodeEntries, DecodeTable, EncodeEntries, encode_entries};
+use entries::encode_entries;
 use fearless_simd::Simd;
+use lanes::{Lanes, Pair, STEP_WORDS, Step};
+pub use scratch::Scratch;
 
 use super::frame::Frame;
-use super::model::{LANES, group_starts};
+use super::model::group_starts;
 use crate::Result;
-use crate::cpu::{Isa, vectorized};
-use crate::volume::run::Run;
-use crate::volume::{Grid, Word};
-use crate::wavelet::Subband;
-
-/// The most words that one step reads or writes, and room for a whole vector beyond them.
-const STEP_WORDS: usize = 3 * LANES + 16;
-
-/// The lanes of one step.
-type Pair<S, W> = [Run<S, W>; 2];
-
-#[derive(Default)]
-pub struct Scratch<W> {
-    magnitudes: Vec<W>,
-    words: Vec<u16>,
-    steps: Vec<encode::Step<W>>,
-    table: DecodeTable,
-}
-
-/// The rANS states of a stream. Lanes from `count` on must be given the idle class or symbol.
-trait Lanes<S: Simd>: Copy {
-    fn states(&self) -> [u32; LANES];
-
-    fn set_states(&mut self, states: [u32; LANES]);
-
-    /// Returns the zigzag values, and how many words it took from the start of `words`.
-    fn decode<W: Word>(
-        &mut self,
-        classes: Pair<S, i32>,
-        count: usize,
-        table: &DecodeEntries,
-        words: &[u16; STEP_WORDS],
-    ) -> (Pair<S, W>, usize);
-
-    /// Returns how many words it put at the end of `words`.
-    fn encode<W: Word>(
-        &mut self,
-        step: &encode::Step<W>,
-        table: &EncodeEntries,
-        words: &mut [u16; STEP_WORDS],
-    ) -> usize;
-}
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, Subband, Word};
 
 /// Evaluates `$body`, compiled for `$isa`, with `$lanes` bound to that set's [`Lanes`].
 macro_rules! with_lanes {
@@ -81,7 +45,7 @@ macro_rules! with_lanes {
                 },
             ),
             _ => {
-                let $simd = crate::cpu::baseline();
+                let $simd = crate::simd::baseline();
                 let $lanes = portable::PortableLanes::default();
                 $body
             }

@@ -4,14 +4,13 @@
 use fearless_simd::prelude::*;
 
 use super::context::CLASS_SHIFT;
-use super::encode::Step;
 use super::entries::{
     DecodeEntries, EncodeEntries, FIELD_MASK, LEADING_SHIFT, OFFSET_SHIFT, RAW_BITS_SHIFT,
 };
-use super::{Lanes, Pair, STEP_WORDS};
+use super::{Lanes, Pair, STEP_WORDS, Step};
 use crate::coder::ans::model::{INLINE_BITS, LANES, LOWEST_STATE, PRECISION, SLOTS, raw_parts};
+use crate::simd::run::{RUN, load};
 use crate::volume::Word;
-use crate::volume::run::{RUN, load};
 
 /// Where the raw bits of each phase start, in a value that has any there.
 const PHASE_SHIFTS: [u32; 3] = [0, INLINE_BITS, INLINE_BITS + 16];

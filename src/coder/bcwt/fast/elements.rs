@@ -1,8 +1,7 @@
 //! Element coding, with two coefficients to a field.
 
-use super::{Rows, parent_row};
-use crate::coder::bcwt::Trees;
-use crate::coder::bcwt::forest::{GROUP, Layer};
+use super::rows::{Rows, parent_row};
+use crate::coder::bcwt::forest::{GROUP, Layer, Trees};
 use crate::primitive::fields::{FieldWriter, WIDEST_FIELD, peek};
 use crate::volume::{Grid, Word};
 

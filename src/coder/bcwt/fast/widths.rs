@@ -2,9 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Rows, parent_row};
+use super::rows::{Rows, parent_row};
 use crate::coder::bcwt::forest::Forest;
-use crate::volume::run::{self, RUN};
+use crate::simd::run::{self, RUN};
 use crate::volume::{Grid, Word};
 
 /// `widths` must be zero.

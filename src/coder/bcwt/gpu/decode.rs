@@ -1,15 +1,15 @@
 //! Parallel decoding: all groups of a layer at once, from the roots down.
 
-use super::Layers;
+use super::layers::Layers;
 use crate::Result;
 use crate::coder::bcwt::chunk::{self, Body};
 use crate::coder::bcwt::forest::{Forest, GROUP};
 use crate::coder::gpu::{Flagged, Plane, PlaneError};
 use crate::coder::rlh::gpu::sequences::{self, Placed};
-use crate::cpu::Isa;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Buffer, Gpu, Kernel, Recorder, shader};
 use crate::primitive::gpu::Space;
+use crate::simd::Isa;
 
 const DECODE: Kernel = Kernel {
     entry_point: "bcwt_decode",
@@ -17,8 +17,8 @@ const DECODE: Kernel = Kernel {
         "shared/strips",
         "shared/fields",
         "shared/field_reader",
-        "bcwt/layer",
-        "bcwt/decode"
+        "coder/bcwt/layer",
+        "coder/bcwt/decode"
     ),
     buffers: &[Write, Write, Read, Read, Read, Write],
 };

@@ -1,17 +1,16 @@
 //! MQD bands, the Qmax search, element coding and group packing, then the optional stages.
 
-use super::Layers;
+use super::layers::Layers;
 use crate::Result;
-use crate::coder::bcwt::chunk::Packed;
+use crate::coder::bcwt::chunk::{Packed, qmin_of};
 use crate::coder::bcwt::forest::Forest;
-use crate::coder::bcwt::qmin_of;
 use crate::coder::gpu::Plane;
 use crate::coder::rlh::gpu::sequences;
-use crate::cpu::Isa;
 use crate::gpu::Access::{Read, Write};
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, shader};
+use crate::gpu::{Buffer, Gpu, Kernel, Recorder, Words, shader};
 use crate::primitive::gpu::{Space, maximum, scan};
 use crate::primitive::huffman::Symbol;
+use crate::simd::Isa;
 
 const MQD: Kernel = Kernel {
     entry_point: "bcwt_mqd",
@@ -19,8 +18,8 @@ const MQD: Kernel = Kernel {
         "shared/strips",
         "shared/fields",
         "shared/field_writer",
-        "bcwt/layer",
-        "bcwt/encode"
+        "coder/bcwt/layer",
+        "coder/bcwt/encode"
     ),
     buffers: &[Write, Write, Read, Write, Write],
 };
@@ -29,6 +28,16 @@ const WRITE: Kernel = Kernel { entry_point: "bcwt_write", ..MQD };
 
 /// Runs `recorder`, and returns the chunks of each plane.
 pub fn encode(
+    gpu: &Gpu,
+    recorder: Recorder<'_>,
+    planes: &[Plane],
+    words: Words<'_>,
+) -> Result<Vec<Vec<Vec<u8>>>> {
+    encode_dropping(gpu, recorder, planes, words.buffer, &[])
+}
+
+/// `qmins` says how many low bit planes each resolution drops.
+pub fn encode_dropping(
     gpu: &Gpu,
     mut recorder: Recorder<'_>,
     planes: &[Plane],

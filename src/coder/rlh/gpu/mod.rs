@@ -4,17 +4,16 @@ pub mod sequences;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{read_chunks, write_chunks};
+use super::chunks::{read_chunks, write_chunks};
 use crate::Result;
 use crate::coder::gpu::{Flagged, Plane, PlaneError};
-use crate::gpu::{Access, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
+use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Words, shader};
 use crate::primitive::gpu::{Space, groups};
 use crate::primitive::huffman::Symbol;
-use crate::volume::Block;
 
 const ZIGZAG: Kernel = Kernel {
     entry_point: "zigzag_band",
-    source: shader!("shared/strips", "rlh/zigzag"),
+    source: shader!("shared/strips", "coder/rlh/zigzag"),
     buffers: &[Access::Write, Access::Write],
 };
 const UNZIGZAG: Kernel = Kernel { entry_point: "unzigzag_band", ..ZIGZAG };
@@ -61,7 +60,7 @@ pub fn encode(
     gpu: &Gpu,
     mut recorder: Recorder<'_>,
     planes: &[Plane],
-    words: &Buffer<i32>,
+    Words { buffer: words, .. }: Words<'_>,
 ) -> Result<Vec<Vec<Vec<u8>>>> {
     let bands = all_bands(planes);
     let items = zigzag(&mut recorder, words, &bands);

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 
 const CENSUS: Kernel = Kernel {
     entry_point: "rlh_census",
-    source: bare_shader!("shared/strips", "rlh/census"),
+    source: bare_shader!("shared/strips", "coder/rlh/census"),
     buffers: &[Access::Read, Access::Write],
 };
 

@@ -1,0 +1,13 @@
+//! What every layer needs: errors and what they name, limits, memory and threads.
+
+mod error;
+mod limit;
+mod limits;
+pub mod memory;
+mod sample_type;
+pub mod threads;
+
+pub use error::{Error, Result};
+pub use limit::Limit;
+pub use limits::Limits;
+pub use sample_type::SampleType;

@@ -1,0 +1,58 @@
+mod large;
+mod options;
+mod plan;
+mod whole;
+
+pub use options::Compress;
+use plan::{Job, Plan};
+use voxwave::CancelToken;
+
+use crate::failure::Outcome;
+use crate::options::cancel_on_interrupt;
+use crate::report::{self};
+
+impl Compress {
+    pub fn run(self) -> Outcome {
+        let paths = [std::slice::from_ref(&self.source.path), &self.more].concat();
+        let plan = Plan::new(&paths, self.output.as_deref(), self.source.is_raw())?;
+        for path in &plan.skipped {
+            report::warn(path, "skipped, as it is not an image");
+        }
+        let cancel = cancel_on_interrupt();
+        if !plan.is_batch {
+            return self.compress(&plan.jobs[0], false, &cancel).map(drop);
+        }
+        let (mut failures, mut source_bytes, mut compressed_bytes) = (0, 0, 0);
+        for job in &plan.jobs {
+            match self.compress(job, true, &cancel) {
+                Ok((source, compressed)) => {
+                    source_bytes += source;
+                    compressed_bytes += compressed;
+                }
+                Err(failure) if cancel.is_cancelled() => return Err(failure),
+                Err(failure) => {
+                    report::fail(&job.path, &failure.to_string());
+                    failures += 1;
+                }
+            }
+        }
+        let (count, skipped) = (plan.jobs.len(), plan.skipped.len());
+        report::print(&format!(
+            "{} compressed, {failures} failed, {skipped} skipped; {source_bytes} bytes became {compressed_bytes}",
+            count - failures
+        ))?;
+        if failures == 0 {
+            Ok(())
+        } else {
+            Err(format!("{failures} of {count} inputs failed").into())
+        }
+    }
+
+    /// Returns the sizes of the source and of the result.
+    fn compress(&self, job: &Job, makes_folder: bool, cancel: &CancelToken) -> Outcome<(u64, u64)> {
+        match self.open_large(job)? {
+            Some(image) => self.compress_large(image, job, makes_folder, cancel),
+            None => self.compress_whole(job, makes_folder, cancel),
+        }
+    }
+}

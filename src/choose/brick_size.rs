@@ -1,0 +1,100 @@
+//! Chooses the size of the bricks, by the shape alone.
+
+use crate::format::{BrickGrid, LONGEST_SIDE, MOST_CHANNELS, MOST_PADDED_SAMPLES};
+use crate::volume::Extent;
+
+/// Keeps a brick's working set in cache, and its tables under 0.3 % of its bytes.
+const TARGET_SAMPLES: usize = 1 << 20;
+/// Frames and channels smaller than this share a brick.
+const SMALL_SAMPLES: usize = 1 << 16;
+/// A frame this large is mostly read in parts, and bricks nearer to cubes waste less on those.
+const SMALLEST_BROWSED_FRAME: usize = 1 << 29;
+/// With larger slices, a layer of such deep bricks would not fit the usual memory.
+const LARGEST_BROWSED_SLICE: usize = 1 << 21;
+
+/// What the encoder's bricks should suit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Aim {
+    /// Half the usual samples, which stay nearer to the core.
+    Speed,
+    Size,
+    /// A channel can take several planes, as in lossy modes and for floats, and all of them must
+    /// fit a GPU's buffer.
+    Layers,
+}
+
+pub fn brick_grid(volume: Extent, aim: Aim) -> BrickGrid {
+    let [_, depth, height, width, channels] = volume;
+    let slice = height.saturating_mul(width);
+    let side = match depth * channels.min(depth) {
+        _ if slice <= LARGEST_BROWSED_SLICE && depth * slice >= SMALLEST_BROWSED_FRAME => 128,
+        16.. => 256,
+        3.. => 512,
+        _ => 1024,
+    };
+    let brick = with_side(volume, side, aim);
+    let is_large = brick.iter().product::<usize>() > 2 * TARGET_SAMPLES;
+    let brick =
+        if aim == Aim::Layers && is_large { with_side(volume, side / 2, aim) } else { brick };
+    BrickGrid::new(volume, brick).expect("chosen bricks keep the limits of the format")
+}
+
+fn with_side(volume: Extent, side: usize, aim: Aim) -> Extent {
+    let [frames, depth, height, width, channels] = volume;
+    let channel_samples = frames * depth * height * width;
+    let channels = match channels {
+        ..=4 => channels,
+        _ => (SMALL_SAMPLES / channel_samples).clamp(1, channels.min(MOST_CHANNELS)),
+    };
+    // Long rows are faster, for the coder and for memory.
+    let stretch = if side == 256 && aim != Aim::Layers { 2 } else { 1 };
+    let wanted = (side * side / height).clamp(side * stretch, LONGEST_SIDE);
+    let width = even_share(width, wanted, 32);
+    let padded_width = width.next_multiple_of(32);
+    let wanted = (side * side / padded_width).clamp(side / stretch, LONGEST_SIDE);
+    let height = even_share(height, wanted, 32);
+    let slice = height * padded_width * channels;
+    let most_slices = (MOST_PADDED_SAMPLES / 4 / slice).clamp(1, LONGEST_SIDE);
+    // Stopping near 32 slices leaves small scans enough bricks for several threads.
+    let target = if aim == Aim::Speed { TARGET_SAMPLES / 2 } else { TARGET_SAMPLES };
+    let wanted = (target / slice).min(32).max(SMALL_SAMPLES / (height * width));
+    let depth = even_share(depth, wanted.min(most_slices).max(4), 4);
+    let unstacked = [1, depth, height, width, channels];
+    let counts: Extent = std::array::from_fn(|axis| volume[axis].div_ceil(unstacked[axis]));
+    // With a few bricks, an odd one out would leave a second thread idle for much of the time.
+    let is_odd = matches!(counts.iter().product::<usize>(), 3 | 5 | 7) && depth >= 16;
+    let slabs = counts[1] + 1;
+    let depth =
+        if is_odd { volume[1].div_ceil(slabs).next_multiple_of(4).min(depth) } else { depth };
+    let stacked = (SMALL_SAMPLES / (depth * height * width * channels)).min(most_slices / depth);
+    [stacked.clamp(1, frames), depth, height, width, channels]
+}
+
+/// Splits `length` into equal aligned parts of about `wanted`, rather than leave a sliver.
+fn even_share(length: usize, wanted: usize, alignment: usize) -> usize {
+    let parts = length.saturating_sub(wanted / 8).div_ceil(wanted).max(1);
+    length.div_ceil(parts).next_multiple_of(alignment).min(length).min(LONGEST_SIDE)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::cases(20_000))]
+
+        #[test]
+        fn chosen_bricks_keep_the_formats_limits(
+            sides in prop::array::uniform5((0u32..17, 0usize..1 << 17)),
+            aim in prop::sample::select(&[Aim::Speed, Aim::Size, Aim::Layers][..]),
+        ) {
+            let volume = sides.map(|(bits, value)| 1 + value % (1 << bits));
+            prop_assume!(volume.iter().map(|&n| n as f64).product::<f64>() < 1e18);
+            let brick = brick_grid(volume, aim).brick_extent();
+            prop_assert!(aim != Aim::Layers || brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
+            prop_assert!(BrickGrid::new(volume, brick).is_some());
+        }
+    }
+}

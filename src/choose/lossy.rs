@@ -1,0 +1,112 @@
+//! Chooses between the 9/7 with quantization, and rounding followed by lossless coding.
+
+use super::Goal;
+use super::maps::MapChooser;
+use super::runoff::Runoff;
+use super::tiles::Tiles;
+use super::trial::Trial;
+use crate::coder::WordBuffers;
+use crate::format::Plan;
+use crate::simd::Isa;
+use crate::transform::Transform;
+use crate::transform::layers::{Fixed, Precision, divide};
+use crate::transform::prepare::{Fill, ValueMap};
+use crate::transform::quantize::Quantized;
+use crate::transform::wavelet::MOST_Z_LEVELS;
+use crate::transform::whiten::Whitening;
+use crate::volume::{AnySlice, Brick};
+use crate::{Coder, Effort};
+
+/// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
+/// and its corrections. But it adds noise, which costs more than that below this many bits.
+const ROUNDING_WINS_FROM: f64 = 2.3;
+/// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
+const PLATEAU_SHARE: f64 = 0.9;
+/// The step that balances coefficients against corrections, in 16ths of the tolerance.
+const BOUNDED_STEP: u32 = 33;
+/// In 256ths of a step. A wide dead zone saves more bits than it adds error, but adds outliers.
+const ROUNDING: u32 = 108;
+/// A coder that truncates is given this many times finer steps, and a slope near the one that a
+/// uniform quantizer has at the whole step: 2 ln 2 / 12 of its square for each bit.
+const TRUNCATED_STEPS: f64 = 8.0;
+const TRUNCATED_SLOPE: u32 = 59;
+/// Errors in Y, Co and Cg weigh 3, 1/2 and 3/4 in RGB; the steps are the inverse roots of those.
+const COLOUR_STEPS: [f64; 3] = [0.577, 1.414, 1.155];
+
+/// `None` if rounding is better.
+pub fn lossy_plan(
+    isa: Isa,
+    fixed: &Fixed,
+    precision: Precision,
+    &Goal { coder, effort, .. }: &Goal,
+    brick: &Brick,
+    buffers: &mut WordBuffers,
+) -> Option<Plan> {
+    let numbers = AnySlice::new(&fixed.numbers);
+    let tiles = Tiles::cut(numbers, brick, &Fill::default(), effort);
+    let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
+    let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
+    let (step, rounding, tolerance) = match precision {
+        Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
+        Precision::Step(step) => (step / fixed.unit, ROUNDING, None),
+        Precision::Bound(_) => {
+            let mut rounded = tiles.clone();
+            let tiled: &mut [i32] = bytemuck::cast_slice_mut(rounded.samples.bytes_mut());
+            let (count, repeats) =
+                (tiled.len(), tiled.windows(2).filter(|pair| pair[0] == pair[1]).count());
+            divide(isa, tiled, 2 * fixed.tolerance + 1);
+            let bits: f64 = trial
+                .verdicts(&rounded, &map, &mut buffers.wide.pool)
+                .iter()
+                .map(|verdict| verdict.bits)
+                .sum();
+            if bits >= ROUNDING_WINS_FROM * brick.channels() as f64
+                || repeats as f64 >= PLATEAU_SHARE * count as f64
+            {
+                return None;
+            }
+            (f64::from(fixed.tolerance * BOUNDED_STEP / 16), ROUNDING, Some(fixed.tolerance))
+        }
+    };
+    // Corrections hold plane by plane, so a bound rules the colour transform out.
+    if tolerance.is_none() && matches!(brick.channels(), 3 | 4) {
+        map = MapChooser { isa, tiles: &tiles, buffers }
+            .cheaper(map.clone(), ValueMap { colour: true, ..map });
+    }
+    let lifts_z: Vec<bool> = if trial.stack.is_deep {
+        trial
+            .verdicts(&tiles, &map, &mut buffers.wide.pool)
+            .iter()
+            .map(|verdict| verdict.wavelet.levels[0].along_z.is_some())
+            .collect()
+    } else {
+        vec![false; brick.channels()]
+    };
+    let transform = |(channel, lifts_z): (usize, bool)| {
+        let scale = COLOUR_STEPS.get(channel).filter(|_| map.colour).unwrap_or(&1.0);
+        let levels = Quantized::levels(if lifts_z { MOST_Z_LEVELS } else { 0 });
+        Quantized {
+            levels,
+            whitening: vec![Whitening::SMOOTH],
+            step: (step * scale).round() as u32,
+            rounding,
+            is_thinned: tolerance.is_none() && !truncates,
+            slope: truncates.then_some(TRUNCATED_SLOPE),
+            tolerance,
+        }
+    };
+    let mut planes = Vec::from_iter(lifts_z.into_iter().enumerate().map(transform));
+    // A truncated word would carry its error into the neighbours that it predicts.
+    let is_flat_search = tolerance.is_none() && !trial.stack.is_deep;
+    if !truncates && (effort == Effort::Thorough || effort == Effort::Normal && is_flat_search) {
+        let large = Tiles::cut_large(numbers, brick, &Fill::default(), 2);
+        for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))
+        {
+            let mut runoff =
+                Runoff::new(isa, brick.dims(), stack, large.stack.tiles, &mut buffers.wide);
+            let uncorrected = Quantized { tolerance: None, ..plane.clone() };
+            plane.whitening = runoff.whitening(&Transform::Quantized(uncorrected));
+        }
+    }
+    Some(Plan::new(map, planes.into_iter().map(Transform::Quantized).collect()))
+}

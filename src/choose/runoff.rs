@@ -1,0 +1,184 @@
+//! Settles between transforms with the `ans` coder's own model, on large tiles. The quick estimate
+//! cannot see a skewed sign or a lattice of values, which decide at a few bits per word.
+
+use crate::coder::{Buffers, ans};
+use crate::simd::Isa;
+use crate::transform::Transform;
+use crate::transform::wavelet::{Filter, Level, Prediction, Wavelet};
+use crate::transform::whiten::{self, Whitening};
+use crate::volume::{Dims, Grid, Subband, Word};
+
+/// Smaller bands of a tile say too little about their weights.
+const FEWEST_WHITENED_WORDS: usize = 256;
+/// What a band's weights must save on the tiles to be more than chance.
+const LEAST_WHITENING_BITS: f64 = 48.0;
+
+pub struct Runoff<'a, W: Word> {
+    isa: Isa,
+    /// Those of the whole plane.
+    dims: Dims,
+    tiles: Vec<Grid<W>>,
+    buffers: &'a mut Buffers<W>,
+}
+
+#[derive(Clone)]
+struct Entry<T> {
+    transform: T,
+    bits: f64,
+}
+
+impl<'a, W: Word> Runoff<'a, W> {
+    /// `stack` holds `count` tiles, one behind the other.
+    pub fn new(
+        isa: Isa,
+        dims: Dims,
+        stack: Grid<W>,
+        count: usize,
+        buffers: &'a mut Buffers<W>,
+    ) -> Self {
+        let ([slices, height, width], pool) = (stack.dims(), &mut buffers.pool);
+        let depth = slices / count;
+        let cut = |tile: usize| {
+            let mut grid = pool.take([depth, height, width]);
+            grid.padded_mut()
+                .copy_from_slice(&stack.words()[stack.span(tile * depth..(tile + 1) * depth)]);
+            grid
+        };
+        let tiles = (0..count).map(cut).collect();
+        pool.give([stack]);
+        Self { isa, dims, tiles, buffers }
+    }
+
+    /// The cheapest of `candidates`, of which there is at least one.
+    pub fn cheapest(&mut self, mut candidates: Vec<Transform>) -> Transform {
+        if candidates.len() == 1 {
+            return candidates.remove(0);
+        }
+        let entries = candidates.into_iter().map(|transform| self.enter(transform));
+        entries.reduce(Entry::or_cheaper).expect("there is a candidate").transform
+    }
+
+    /// Improves one filter at a time, from the levels that the quick estimate found best. Tiles
+    /// are too shallow to say how many levels should lift along z.
+    pub fn search_levels(&mut self, start: &[Level]) -> Wavelet {
+        let mut best = self.enter(Wavelet::new(start.to_vec(), &[]));
+        for chosen in [0..1, 1..start.len()] {
+            let current = best.transform.levels[chosen.start].in_plane;
+            for filter in neighbours(current) {
+                self.improve(&mut best, |index, level| {
+                    if chosen.contains(&index) {
+                        level.in_plane = filter;
+                    }
+                });
+            }
+        }
+        for filter in start[0].along_z.into_iter().flat_map(neighbours) {
+            self.improve(&mut best, |_, level| level.along_z = level.along_z.and(Some(filter)));
+        }
+        let whitening = self.whitening(&best.transform.clone().into());
+        Wavelet { whitening, ..best.transform }
+    }
+
+    /// The best weights for each band of a transform that whitens only its low band so far.
+    pub fn whitening(&mut self, transform: &Transform) -> Vec<Whitening> {
+        let places = transform.shape(self.tiles[0].dims(), 0).bands;
+        let mut by_band = vec![Vec::new(); places.len()];
+        for (index, band) in self.bands(transform).into_iter().enumerate() {
+            by_band[index % places.len()].push(band);
+        }
+        let mut weights = vec![Whitening::SMOOTH];
+        for (place, bands) in places.iter().zip(&by_band).skip(1) {
+            let is_large = place.dims.iter().product::<usize>() >= FEWEST_WHITENED_WORDS;
+            weights.push(if is_large {
+                self.band_whitening(*place, bands)
+            } else {
+                Whitening::NONE
+            });
+        }
+        self.buffers.pool.give(by_band.into_iter().flatten());
+        weights
+    }
+
+    fn band_whitening(&mut self, place: Subband, bands: &[Grid<W>]) -> Whitening {
+        let slices =
+            bands.iter().flat_map(|band| (0..place.dims[0]).step_by(3).map(move |z| (band, z)));
+        let Whitening { beside, above } = whiten::fit(slices);
+        // Rounding hides a weight from the smallest words, so a larger one can do better.
+        let larger = |weight: i8| weight + weight / 2;
+        let mut options = vec![(0, 0)];
+        for option in [(beside, above), (beside, 0), (0, above), (larger(beside), larger(above))] {
+            if !options.contains(&option) {
+                options.push(option);
+            }
+        }
+        if options.len() == 1 {
+            return Whitening::NONE;
+        }
+        let (places, mut best) = (vec![place; bands.len()], (f64::INFINITY, Whitening::NONE));
+        for weights in options.into_iter().map(|(beside, above)| Whitening { beside, above }) {
+            let Buffers { pool, coder } = &mut *self.buffers;
+            let mut copies = Vec::from_iter(bands.iter().map(|band| pool.copy_of(band)));
+            copies.iter_mut().for_each(|band| whiten::forward(self.isa, band, weights));
+            let handicap = if weights == Whitening::NONE { 0.0 } else { LEAST_WHITENING_BITS };
+            let bits = ans::symbol_bits(self.isa, &places, &copies, &mut coder.ans) + handicap;
+            pool.give(copies);
+            if bits < best.0 {
+                best = (bits, weights);
+            }
+        }
+        best.1
+    }
+
+    fn improve(&mut self, best: &mut Entry<Wavelet>, change: impl Fn(usize, &mut Level)) {
+        let mut levels = best.transform.levels.clone();
+        levels.iter_mut().enumerate().for_each(|(index, level)| change(index, level));
+        if levels != best.transform.levels {
+            *best = best.clone().or_cheaper(self.enter(Wavelet::new(levels, &[])));
+        }
+    }
+
+    /// Those of every tile in turn.
+    fn bands(&mut self, transform: &Transform) -> Vec<Grid<W>> {
+        let (pool, stages) = (&mut self.buffers.pool, transform.stages(self.tiles[0].dims(), 0));
+        let forward = |tile| stages.forward(self.isa, vec![pool.copy_of(tile)], pool);
+        self.tiles.iter().flat_map(forward).collect()
+    }
+
+    fn enter<T: Clone + Into<Transform>>(&mut self, transform: T) -> Entry<T> {
+        Entry { bits: self.bits(&transform.clone().into()), transform }
+    }
+
+    /// For the whole plane.
+    fn bits(&mut self, transform: &Transform) -> f64 {
+        let (bands, tile) = (self.bands(transform), self.tiles[0].dims());
+        let places = transform.shape(tile, 0).bands.repeat(self.tiles.len());
+        let bits = ans::symbol_bits(self.isa, &places, &bands, &mut self.buffers.coder.ans);
+        self.buffers.pool.give(bands);
+        let [whole, tile] = [self.dims, tile].map(|dims| dims.iter().product::<usize>() as f64);
+        let scale = whole / tile / self.tiles.len() as f64;
+        bits * scale + ans::state_bits(&transform.shape(self.dims, 0).bands)
+    }
+}
+
+impl<W: Word> Drop for Runoff<'_, W> {
+    fn drop(&mut self) {
+        self.buffers.pool.give(self.tiles.drain(..));
+    }
+}
+
+impl<T> Entry<T> {
+    fn or_cheaper(self, other: Self) -> Self {
+        if other.bits < self.bits { other } else { self }
+    }
+}
+
+/// The next shorter and longer filters, and the same with or without its update.
+fn neighbours(filter: Filter) -> Vec<Filter> {
+    let Filter::Interpolating { prediction, update } = filter else { return Vec::new() };
+    let lengths = [(prediction as usize).wrapping_sub(1), prediction as usize + 1];
+    let others = lengths.into_iter().filter_map(|length| Prediction::ALL.get(length));
+    others
+        .map(|&other| Filter::new(other, update))
+        .chain([Filter::new(prediction, !update)])
+        .collect()
+}

@@ -1,0 +1,137 @@
+//! The steps of compressing a volume: its header, its survey, its goal and then its bricks.
+
+use std::io::Write;
+
+use super::digest::Digest;
+use super::output::Output;
+use super::settings::Settings;
+use super::{rate, slabs};
+use crate::choose::{Aim, Goal, brick_grid};
+use crate::format::Preview;
+use crate::format::container::{Attachment, Header, Source};
+use crate::transform::layers::{Survey, survey};
+use crate::volume::{AnyView, AnyView5, Layout};
+use crate::{AnyArray, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
+
+/// The settings that decide the bytes.
+#[derive(Clone, Debug, Default)]
+pub struct Recipe {
+    pub coder: Coder,
+    pub code_block: Option<CodeBlock>,
+    pub effort: Effort,
+    pub mode: Mode,
+    pub fill_value: Option<f64>,
+    pub has_channels: Option<bool>,
+    pub attachments: Vec<Attachment>,
+}
+
+pub struct Compression<'a> {
+    pub settings: &'a Settings,
+    pub recipe: &'a Recipe,
+}
+
+impl Compression<'_> {
+    /// Returns the size of the stream.
+    pub fn of_view(&self, samples: &AnyView<'_>, out: &mut (dyn Write + Send)) -> Result<u64> {
+        let mut header = self.header(samples.shape(), samples.sample_type())?;
+        let Some(volume) = samples.fold(&header.layout) else {
+            // The time axes of a copy always merge.
+            return self.of_view(&AnyArray::copy_of(samples).view(), out);
+        };
+        let preview = Preview::blank(&header.layout, header.grid.count()).map(|mut preview| {
+            preview.add(&volume, [0; 5]);
+            preview.to_bytes()
+        });
+        let mut goal = self.goal(samples)?;
+        let trials = rate::Trials {
+            settings: &self.settings.for_trials(),
+            volume: &volume,
+            header: &header,
+            goal,
+            attachments: &self.recipe.attachments,
+            preview: preview.as_deref(),
+        };
+        (goal.precision, header.limit) = rate::precision(&header, &goal, Some(&trials))?;
+        let mut output =
+            Output::begin(self.settings, &header, &self.recipe.attachments, goal, out)?;
+        output.write(&volume, &Vec::from_iter(header.grid.bricks()))?;
+        output.finish(preview.as_deref())
+    }
+
+    /// As [`of_view`](Self::of_view), slab by slab.
+    pub fn of_source(
+        &self,
+        source: &dyn Source,
+        shape: &[usize],
+        kind: SampleType,
+        out: &mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let mut header = self.header(shape, kind)?;
+        let (needed, found) = (header.layout.raw_bytes(), source.size());
+        if needed != found {
+            return Err(Error::InvalidShape(format!(
+                "{shape:?} of {kind} takes {needed} bytes, but the source has {found}"
+            )));
+        }
+        if matches!(header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
+            return Err(rate::needs_trials());
+        }
+        let (plan, mut digest) =
+            (slabs::plan(&header, self.settings.slab_memory())?, Digest::default());
+        if !self.is_plain(kind) {
+            let workers = self.settings.workers(1)?;
+            slabs::each(source, &header.layout, &plan, &mut |_, samples| {
+                digest.add(samples);
+                workers.check_cancelled()
+            })?;
+        }
+        let mut goal = self.goal(&digest.into_samples(kind).as_slice().as_view())?;
+        (goal.precision, header.limit) = rate::precision(&header, &goal, None)?;
+
+        let mut preview = Preview::blank(&header.layout, header.grid.count());
+        let mut output =
+            Output::begin(self.settings, &header, &self.recipe.attachments, goal, out)?;
+        slabs::each(source, &header.layout, &plan, &mut |slab, samples| {
+            let samples = AnyView5::raster(kind, slab.extent, samples.bytes());
+            preview.iter_mut().for_each(|preview| preview.add(&samples, slab.origin));
+            output.write(&samples, &slab.bricks)
+        })?;
+        output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
+    }
+
+    fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
+        let Recipe { coder, code_block, effort, mode, has_channels, .. } = *self.recipe;
+        if code_block.is_some() && coder != Coder::Ebcot {
+            return Err(Error::InvalidSetting(format!(
+                "code-blocks belong to ebcot, not to {coder}"
+            )));
+        }
+        let has_channels = has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
+        let layout = Layout::new(shape, has_channels, sample_type)?;
+        layout.check(&self.settings.limits)?;
+        let aim = match effort {
+            _ if !(sample_type.is_direct() && mode.is_lossless()) => Aim::Layers,
+            Effort::Thorough => Aim::Size,
+            Effort::Fast | Effort::Normal => Aim::Speed,
+        };
+        let grid = brick_grid(layout.extent(), aim);
+        Ok(Header { grid, layout, coder, mode: mode.validate()?, limit: 0.0 })
+    }
+
+    /// Whether the samples are coded as they are, with no survey.
+    fn is_plain(&self, kind: SampleType) -> bool {
+        kind.is_direct() && self.recipe.mode.is_lossless() && self.recipe.fill_value.is_none()
+    }
+
+    /// With no precision yet.
+    fn goal(&self, samples: &AnyView<'_>) -> Result<Goal> {
+        let Recipe { coder, code_block, effort, fill_value, .. } = *self.recipe;
+        let isa = self.settings.instruction_set.resolve()?;
+        let data = if self.is_plain(samples.sample_type()) {
+            Survey::EVERYTHING
+        } else {
+            survey(isa, samples, fill_value)?
+        };
+        Ok(Goal { data, precision: None, coder, effort, code_block })
+    }
+}

@@ -1,0 +1,75 @@
+//! Sums up a volume in one pass, so that it can be surveyed without being in memory.
+
+use std::collections::BTreeMap;
+
+use crate::SampleType;
+use crate::volume::{AnySlice, Number, SampleBuffer};
+
+/// More values at each end than a survey sets apart.
+const KEPT: usize = 8;
+/// A multiple of 1,000, so that shares in thousandths stay on their side of any threshold.
+const DIGEST_SAMPLES: u64 = 1000 << 8;
+
+/// How often each of the lowest and highest finite values occurs.
+#[derive(Default)]
+pub struct Digest {
+    counts: BTreeMap<i64, u64>,
+    /// Keys strictly between these are not counted, once there are enough at both ends.
+    inner: Option<[i64; 2]>,
+    /// One key that is not finite, and how many such there are.
+    not_finite: (i64, u64),
+    total: u64,
+}
+
+impl Digest {
+    pub fn add(&mut self, samples: AnySlice<'_>) {
+        with_slice!(samples, samples => self.add_typed(samples))
+    }
+
+    fn add_typed<T: Number>(&mut self, samples: &[T]) {
+        let [least, most] = T::FINITE_KEYS;
+        self.total += samples.len() as u64;
+        for run in samples.chunk_by(|one, other| one.key() == other.key()) {
+            let key = run[0].key();
+            if !(least..=most).contains(&key) {
+                self.not_finite = (key, self.not_finite.1 + run.len() as u64);
+            } else if self.inner.is_none_or(|[low, high]| key <= low || key >= high) {
+                self.count(key, run.len() as u64);
+            }
+        }
+    }
+
+    fn count(&mut self, key: i64, repeats: u64) {
+        *self.counts.entry(key).or_default() += repeats;
+        if self.counts.len() > 2 * KEPT {
+            let keys = Vec::from_iter(self.counts.keys().copied());
+            self.counts.remove(&keys[KEPT]);
+            self.inner = Some([keys[KEPT - 1], keys[KEPT + 1]]);
+        }
+    }
+
+    /// A few samples with the same extreme values in the same shares. Those that repeat still do.
+    pub fn into_samples(mut self, kind: SampleType) -> SampleBuffer {
+        let counted = self.counts.values().sum::<u64>() + self.not_finite.1;
+        if let Some([low, _]) = self.inner {
+            *self.counts.entry(low).or_default() += self.total - counted;
+        }
+        let length = self.total.min(DIGEST_SAMPLES);
+        let scaled = |(key, count): (i64, u64)| {
+            let share = u128::from(count) * u128::from(length) / u128::from(self.total.max(1));
+            (key, (share as u64).max(count.min(2)))
+        };
+        let mut classes =
+            Vec::from_iter(self.counts.into_iter().chain([self.not_finite]).map(scaled));
+        classes.sort_by_key(|class| std::cmp::Reverse(class.1));
+        classes[0].1 = length - classes[1..].iter().map(|class| class.1).sum::<u64>();
+        let mut samples = SampleBuffer::default();
+        let mut slots = samples.resize(kind, length as usize).chunks_exact_mut(kind.size());
+        for (key, count) in classes {
+            let bytes =
+                with_sample_type!(kind, T => bytemuck::bytes_of(&T::from_key(key)).to_vec());
+            slots.by_ref().take(count as usize).for_each(|slot| slot.copy_from_slice(&bytes));
+        }
+        samples
+    }
+}

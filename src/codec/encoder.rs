@@ -1,0 +1,150 @@
+//! Compression of a whole array.
+
+use std::io::Write;
+
+use ndarray::{AsArray, Dimension};
+
+use super::compression::{Compression, Recipe};
+use super::settings::{Settings, setting_methods};
+use crate::format::container::Source;
+use crate::volume::AnyView;
+use crate::{AnyArray, CodeBlock, Coder, Effort, Mode, Result, Sample, SampleType};
+
+/// Compresses arrays, losslessly unless it is given a [`Mode`].
+///
+/// Axes are slowest first, as in NumPy: time, z, y, x, then channels. Leading ones may be
+/// missing, and any before z count as time.
+///
+/// An encoder and its clones keep their working memory, some tens of MB a thread, until dropped.
+///
+/// ```
+/// let image = ndarray::Array3::<u8>::zeros((480, 640, 3));
+/// let bytes = voxwave::Encoder::new().threads(2).attach("note", "blank").compress(&image)?;
+/// assert_eq!(voxwave::Info::read(&bytes)?.channels(), 3);
+/// # Ok::<(), voxwave::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Encoder {
+    pub(crate) settings: Settings,
+    recipe: Recipe,
+}
+
+impl Encoder {
+    /// An encoder with the default settings.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setting_methods!();
+
+    /// The entropy coder.
+    #[must_use]
+    pub fn coder(mut self, coder: Coder) -> Self {
+        self.recipe.coder = coder;
+        self
+    }
+
+    /// The size of the code-blocks of [`Coder::Ebcot`], which must be the coder. The default is
+    /// 16 x 16 x 16 for volumes and 64 x 64 for images.
+    #[must_use]
+    pub fn code_block(mut self, size: CodeBlock) -> Self {
+        self.recipe.code_block = Some(size);
+        self
+    }
+
+    /// How hard to look for the best transform.
+    #[must_use]
+    pub fn effort(mut self, effort: Effort) -> Self {
+        self.recipe.effort = effort;
+        self
+    }
+
+    /// What compression must keep. A bound that is too small for the data gives a lossless stream.
+    #[must_use]
+    pub fn mode(mut self, mode: Mode) -> Self {
+        self.recipe.mode = mode;
+        self
+    }
+
+    /// A value that marks missing data, rounded to the sample type if that is a float. A repeated
+    /// extreme value far from all others is taken for one in any case.
+    #[must_use]
+    pub fn fill_value(mut self, value: f64) -> Self {
+        self.recipe.fill_value = Some(value);
+        self
+    }
+
+    /// Says whether the last axis holds channels. By default it does when the array has three or
+    /// more axes and the last is at most 4 long.
+    #[must_use]
+    pub fn channels_last(mut self, has_channels: bool) -> Self {
+        self.recipe.has_channels = Some(has_channels);
+        self
+    }
+
+    /// Stores `bytes` as they are, for [`Info::attachment`](crate::Info::attachment), in place of
+    /// any given earlier under this name. Names that begin with `voxwave.` are the library's.
+    #[must_use]
+    pub fn attach(mut self, name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        let name = name.into();
+        self.recipe.attachments.retain(|(other, _)| *other != name);
+        self.recipe.attachments.push((name, bytes.into()));
+        self
+    }
+
+    /// Compresses an array or view of any stride.
+    pub fn compress<'a, T: Sample, D: Dimension>(
+        &self,
+        samples: impl AsArray<'a, T, D>,
+    ) -> Result<Vec<u8>> {
+        self.compress_view(&T::erase(samples.into().into_dyn()))
+    }
+
+    /// Writes the stream brick by brick, and returns its size. After an error, what has been
+    /// written is incomplete.
+    pub fn compress_to<'a, T: Sample, D: Dimension>(
+        &self,
+        samples: impl AsArray<'a, T, D>,
+        mut out: impl Write + Send,
+    ) -> Result<u64> {
+        self.compression().of_view(&T::erase(samples.into().into_dyn()), &mut out)
+    }
+
+    /// [`compress`](Self::compress) for a sample type known only at run time.
+    pub fn compress_any(&self, samples: &AnyArray) -> Result<Vec<u8>> {
+        self.compress_view(&samples.view())
+    }
+
+    /// [`compress_to`](Self::compress_to) for a sample type known only at run time.
+    pub fn compress_any_to(&self, samples: &AnyArray, mut out: impl Write + Send) -> Result<u64> {
+        self.compression().of_view(&samples.view(), &mut out)
+    }
+
+    /// Compresses a volume that need not fit in [`memory`](Self::memory), to the same bytes as
+    /// [`compress_to`](Self::compress_to). `samples` holds them little-endian, in raster order.
+    ///
+    /// Floats, 64-bit integers and error bounds read them twice. [`Mode::Psnr`] and
+    /// [`Mode::BitsPerSample`], which code a volume many times, are refused.
+    pub fn compress_source(
+        &self,
+        samples: &dyn Source,
+        shape: &[usize],
+        sample_type: SampleType,
+        mut out: impl Write + Send,
+    ) -> Result<u64> {
+        self.compression().of_source(samples, shape, sample_type, &mut out)
+    }
+
+    fn compress_view(&self, samples: &AnyView<'_>) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        // Pages that are never reached cost nothing, while growing would copy the stream.
+        let _ = bytes.try_reserve(samples.len().saturating_mul(samples.sample_type().size()) / 2);
+        self.compression().of_view(samples, &mut bytes)?;
+        bytes.shrink_to_fit();
+        Ok(bytes)
+    }
+
+    fn compression(&self) -> Compression<'_> {
+        Compression { settings: &self.settings, recipe: &self.recipe }
+    }
+}

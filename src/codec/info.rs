@@ -1,0 +1,104 @@
+//! What a stream holds.
+
+use crate::base::Limits;
+use crate::format::container::{Attachment, Container, Header, VERSION};
+use crate::{Coder, Mode, Result, SampleType};
+
+/// The description of a stream, read without decoding a sample.
+#[derive(Clone, Debug)]
+pub struct Info {
+    header: Header,
+    attachments: Vec<Attachment>,
+    compressed_bytes: u64,
+}
+
+impl Info {
+    /// Reads and checks everything but the bricks.
+    pub fn read(bytes: &[u8]) -> Result<Self> {
+        Self::read_within(bytes, &Limits::default())
+    }
+
+    pub(crate) fn read_within(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        let Container { header, attachments, .. } = Container::open(bytes, limits)?;
+        Ok(Self::new(header, attachments, bytes.len() as u64))
+    }
+
+    pub(crate) fn new(header: Header, attachments: Vec<Attachment>, compressed_bytes: u64) -> Self {
+        Self { header, attachments, compressed_bytes }
+    }
+
+    pub(crate) fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// The version of the `.vxw` format.
+    pub fn format_version(&self) -> u16 {
+        VERSION
+    }
+
+    /// The length of each axis, slowest first.
+    pub fn shape(&self) -> &[usize] {
+        self.header.layout.shape()
+    }
+
+    /// Whether the last axis holds channels.
+    pub fn channels_last(&self) -> bool {
+        self.header.layout.has_channels()
+    }
+
+    /// The number of channels: 1 if there is no such axis.
+    pub fn channels(&self) -> usize {
+        self.header.layout.extent()[4]
+    }
+
+    /// The type of the samples.
+    pub fn sample_type(&self) -> SampleType {
+        self.header.layout.sample_type()
+    }
+
+    /// The entropy coder.
+    pub fn coder(&self) -> Coder {
+        self.header.coder
+    }
+
+    /// The mode that the stream was made in.
+    pub fn mode(&self) -> Mode {
+        self.header.mode
+    }
+
+    /// How far a decoded sample can be from its original, if the mode bounds that.
+    pub fn max_error(&self) -> Option<f64> {
+        let is_bounded = !matches!(self.header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_));
+        is_bounded.then_some(self.header.limit)
+    }
+
+    /// The size of a whole brick along time, z, y, x and channel.
+    pub fn brick_shape(&self) -> [usize; 5] {
+        self.header.grid.brick_extent()
+    }
+
+    /// The number of bricks.
+    pub fn brick_count(&self) -> usize {
+        self.header.grid.count()
+    }
+
+    /// The size of the decoded samples.
+    pub fn raw_bytes(&self) -> u64 {
+        self.header.layout.raw_bytes()
+    }
+
+    /// The size of the stream.
+    pub fn compressed_bytes(&self) -> u64 {
+        self.compressed_bytes
+    }
+
+    /// The bytes that [`Encoder::attach`](crate::Encoder::attach) stored under `name`.
+    pub fn attachment(&self, name: &str) -> Option<&[u8]> {
+        self.attachments.iter().find(|(other, _)| other == name).map(|(_, bytes)| bytes.as_slice())
+    }
+
+    /// The names of all attachments.
+    pub fn attachment_names(&self) -> impl Iterator<Item = &str> {
+        self.attachments.iter().map(|(name, _)| name.as_str())
+    }
+}

@@ -1,0 +1,21 @@
+//! Whole arrays to streams and back: the encoder, the decoder and their settings.
+
+mod compare;
+mod compression;
+mod decoder;
+mod defaults;
+mod digest;
+mod encoder;
+mod errors;
+mod info;
+mod output;
+mod rate;
+mod settings;
+pub mod slabs;
+
+pub use compare::{Difference, compare};
+pub use decoder::Decoder;
+pub use defaults::{compress, decompress};
+pub use encoder::Encoder;
+pub use info::Info;
+pub use settings::Progress;

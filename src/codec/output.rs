@@ -1,0 +1,55 @@
+//! Encodes bricks on any device and writes them to the file.
+
+use std::io::Write;
+
+use super::settings::Settings;
+use crate::Result;
+use crate::choose::Goal;
+use crate::engine::{Encoded, encode_bricks};
+use crate::format::container::{Attachment, Header, Writer};
+use crate::volume::{AnyView5, Brick};
+
+/// A file that is being written.
+pub struct Output<'a> {
+    settings: &'a Settings,
+    goal: Goal,
+    writer: Writer<'a>,
+    report: Box<dyn FnMut(&Brick) + Send + 'a>,
+}
+
+impl<'a> Output<'a> {
+    pub fn begin(
+        settings: &'a Settings,
+        header: &Header,
+        attachments: &[Attachment],
+        goal: Goal,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<Self> {
+        let writer = Writer::begin(out, header, attachments, &settings.limits)?;
+        Ok(Self { settings, goal, writer, report: Box::new(settings.reporter(&header.layout)) })
+    }
+
+    /// `bricks` are the next of the file, with their origins in `volume`.
+    pub fn write(&mut self, volume: &AnyView5<'_>, bricks: &[Brick]) -> Result<()> {
+        let Self { settings, goal, writer, report } = self;
+        let deliver = &mut |Encoded { brick, segments, span }| {
+            writer.brick(&segments)?;
+            writer.widen_span(span);
+            report(&brick);
+            Ok(())
+        };
+        encode_bricks(
+            &settings.device,
+            settings.workers(bricks.len())?,
+            volume,
+            bricks,
+            goal,
+            deliver,
+        )
+    }
+
+    /// Returns the size of the file.
+    pub fn finish(self, preview: Option<&[u8]>) -> Result<u64> {
+        self.writer.finish(preview)
+    }
+}

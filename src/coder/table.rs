@@ -1,0 +1,140 @@
+//! The table of coders.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Tuning;
+#[cfg(feature = "gpu")]
+use super::gpu::{Decoding, Plane, PlaneError};
+#[cfg(feature = "gpu")]
+use crate::gpu::{Buffer, Gpu, Recorder, Words};
+use crate::simd::Isa;
+use crate::volume::{Grid, Subband, Word};
+use crate::{Error, Result};
+
+/// An entry names a folder, which has the functions `encode`, `decode`, `gpu::encode` and
+/// `gpu::decode` that the methods below describe, and the type of their scratch memory.
+macro_rules! coders {
+    ($($(#[$attribute:meta])* $variant:ident = $id:literal in $folder:ident with $scratch:ty,)*) => {
+        /// The entropy coder of a stream.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Coder {
+            $($(#[$attribute])* $variant,)*
+        }
+
+        /// Memory that one thread's coders reuse from plane to plane.
+        #[derive(Default)]
+        pub struct Scratch<W> {
+            $(pub $folder: $scratch,)*
+        }
+
+        impl Coder {
+            /// Every coder of this release.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name that the command line uses.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($folder),)* }
+            }
+
+            pub(crate) fn id(self) -> u8 {
+                match self { $(Self::$variant => $id,)* }
+            }
+
+            /// `places` describes `bands`; the result has a chunk for each of their resolutions.
+            pub(crate) fn encode<W: Word>(
+                self,
+                isa: Isa,
+                places: &[Subband],
+                bands: &[Grid<W>],
+                tuning: Tuning,
+                scratch: &mut Scratch<W>,
+            ) -> Vec<Vec<u8>> {
+                match self {$(
+                    Self::$variant => {
+                        super::$folder::encode(isa, places, bands, tuning, &mut scratch.$folder)
+                    }
+                )*}
+            }
+
+            pub(crate) fn decode<W: Word>(
+                self,
+                isa: Isa,
+                places: &[Subband],
+                chunks: &[&[u8]],
+                bands: &mut [Grid<W>],
+                scratch: &mut Scratch<W>,
+            ) -> Result<()> {
+                match self {$(
+                    Self::$variant => {
+                        super::$folder::decode(isa, places, chunks, bands, &mut scratch.$folder)
+                    }
+                )*}
+            }
+
+            /// Runs what `recorder` holds, then the coder, and returns the chunks of each plane.
+            /// The coder may use the scratch that follows each plane.
+            #[cfg(feature = "gpu")]
+            pub(crate) fn encode_on_gpu(
+                self,
+                gpu: &Gpu,
+                recorder: Recorder<'_>,
+                planes: &[Plane],
+                words: Words<'_>,
+            ) -> Result<Vec<Vec<Vec<u8>>>> {
+                match self {
+                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, words),)*
+                }
+            }
+
+            /// Records the decoding of each plane's `chunks` into `words`, which must be zero there.
+            #[cfg(feature = "gpu")]
+            pub(crate) fn decode_on_gpu(
+                self,
+                gpu: &Gpu,
+                recorder: &mut Recorder<'_>,
+                planes: &[Plane],
+                chunks: &[&[&[u8]]],
+                words: &Buffer<i32>,
+            ) -> Result<Box<dyn Decoding>, PlaneError> {
+                Ok(match self {$(
+                    Self::$variant => {
+                        Box::new(super::$folder::gpu::decode(gpu, recorder, planes, chunks, words)?)
+                    }
+                )*})
+            }
+        }
+    };
+}
+
+coders! {
+    /// Context-modelled, interleaved rANS.
+    #[default]
+    Ans = 0 in ans with super::ans::Scratch<W>,
+    /// Backward coding of wavelet trees: the maximum quantization level of each element's
+    /// descendants, then plain bits.
+    Bcwt = 1 in bcwt with super::bcwt::Scratch,
+    /// Zero run-length coding, then Huffman coding.
+    Rlh = 2 in rlh with super::rlh::Scratch,
+    /// JPEG 2000's bit-plane coder, over code-blocks of up to three dimensions.
+    Ebcot = 3 in ebcot with super::ebcot::Scratch,
+}
+
+impl fmt::Display for Coder {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+impl FromStr for Coder {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = Self::ALL.iter().find(|coder| coder.name().eq_ignore_ascii_case(text));
+        found.copied().ok_or_else(|| {
+            let known: Vec<_> = Self::ALL.iter().map(|coder| coder.name()).collect();
+            Error::InvalidSetting(format!("coder {text:?} is not one of: {}", known.join(", ")))
+        })
+    }
+}

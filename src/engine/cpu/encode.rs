@@ -1,0 +1,61 @@
+//! A brick from its samples to its segments.
+
+use std::collections::VecDeque;
+
+use crate::Coder;
+use crate::choose::{Goal, Layers};
+use crate::coder::Buffers;
+use crate::engine::{Encoded, Workspace};
+use crate::format::Plan;
+use crate::simd::{Isa, gather};
+use crate::transform::{corrections, prepare};
+use crate::volume::{AnySlice, AnyView5, Brick, Dims, Word};
+
+/// The brick's samples stay in the workspace, channel after channel.
+pub fn encode(
+    isa: Isa,
+    volume: &AnyView5<'_>,
+    brick: &Brick,
+    goal: &Goal,
+    Workspace { words, samples, .. }: &mut Workspace,
+) -> Encoded {
+    gather(volume, brick, samples);
+    let (samples, dims, mut planes) = (samples.as_slice(), brick.dims(), Vec::new());
+    let layers = Layers::choose(isa, samples, brick, goal, words);
+    for (plan, numbers) in layers.each(samples) {
+        planes.extend(if plan.map.wide {
+            encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.wide)
+        } else {
+            encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.narrow)
+        });
+    }
+    Encoded { brick: *brick, segments: layers.record(&planes, samples), span: layers.span }
+}
+
+/// The chunks of each plane.
+fn encode_layer<W: Word>(
+    isa: Isa,
+    coder: Coder,
+    numbers: AnySlice<'_>,
+    dims: Dims,
+    plan: &Plan,
+    Buffers { pool, coder: scratch }: &mut Buffers<W>,
+) -> Vec<Vec<Vec<u8>>> {
+    let mut waiting = VecDeque::from(prepare::forward(isa, numbers, dims, &plan.map, pool));
+    let mut coded = Vec::new();
+    while let Some(plane) = waiting.pop_front() {
+        let (transform, tuning) = (&plan.transforms[coded.len()], plan.tuning(coded.len()));
+        let stages = transform.stages(dims, 0);
+        let bands = match transform.tolerance() {
+            None => stages.forward(isa, vec![plane], pool),
+            Some(tolerance) => {
+                let (bands, missed) = corrections::forward(isa, stages, plane, tolerance, pool);
+                waiting.push_back(missed);
+                bands
+            }
+        };
+        coded.push(coder.encode(isa, &transform.shape(dims, 0).bands, &bands, tuning, scratch));
+        pool.give(bands);
+    }
+    coded
+}

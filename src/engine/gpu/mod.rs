@@ -1,0 +1,14 @@
+//! Batches of bricks through the GPU passes.
+
+mod budget;
+mod cpu_coder;
+mod decode;
+mod encode;
+mod forward;
+mod inverse;
+mod restore;
+
+pub use decode::{batches, decode, record};
+pub use encode::{encode, encode_hybrid};
+pub use inverse::Entropy;
+pub use restore::{Piece, Place};

@@ -1,0 +1,23 @@
+//! Runs planned bricks through the stages, on CPU threads or a GPU. Nothing here decides a byte.
+
+mod cancel;
+pub mod cpu;
+mod device;
+mod dispatch;
+#[cfg(feature = "gpu")]
+pub mod gpu;
+mod jobs;
+pub mod queue;
+#[cfg(feature = "gpu")]
+mod share;
+#[cfg(feature = "gpu")]
+mod team;
+mod workers;
+
+pub use cancel::CancelToken;
+pub use device::Device;
+pub use dispatch::{decode_parts, encode_bricks};
+pub use jobs::{Coding, Encoded, PartJob, in_brick};
+#[cfg(feature = "gpu")]
+pub use team::{Team, TeamMember};
+pub use workers::{Workers, Workspace, Workspaces};

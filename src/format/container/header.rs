@@ -1,0 +1,78 @@
+//! What a reader must know before it meets a brick.
+
+use crate::base::Limits;
+use crate::format::BrickGrid;
+use crate::primitive::{ByteReader, ByteWriter};
+use crate::volume::Layout;
+use crate::{Coder, Error, Mode, Result, SampleType};
+
+const HAS_CHANNELS: u8 = 1;
+
+#[derive(Clone, Debug)]
+pub struct Header {
+    pub layout: Layout,
+    pub grid: BrickGrid,
+    pub coder: Coder,
+    pub mode: Mode,
+    /// What the mode comes to for this volume: the largest error, or for a PSNR the largest RMSE.
+    pub limit: f64,
+}
+
+impl Header {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let layout = &self.layout;
+        let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
+        let axes = layout.shape().len() as u8;
+        let mut bytes =
+            vec![layout.sample_type().id(), self.coder.id(), self.mode.id(), flags, axes];
+        for &length in layout.shape().iter().chain(&self.grid.brick_extent()) {
+            bytes.put_varint(length);
+        }
+        if let Some(setting) = self.mode.setting() {
+            bytes.extend([setting, self.limit].map(f64::to_le_bytes).as_flattened());
+        }
+        bytes
+    }
+
+    pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        let mut bytes = ByteReader::new(bytes);
+        let [sample_type, coder, mode, flags, axes] = bytes.array()?;
+        let newer =
+            |what: &str, id: u8| Error::Unsupported(format!("{what} {id} needs a newer voxwave"));
+        let sample_type = (SampleType::ALL.iter().find(|known| known.id() == sample_type))
+            .ok_or_else(|| newer("sample type", sample_type))?;
+        let coder = (Coder::ALL.iter().find(|known| known.id() == coder))
+            .ok_or_else(|| newer("coder", coder))?;
+        let lossy = (mode != Mode::Lossless.id())
+            .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))
+            .transpose()?;
+        if flags & !HAS_CHANNELS != 0 {
+            return Err(newer("header flag", flags));
+        }
+        let shape = (0..axes).map(|_| bytes.varint()).collect::<Result<Vec<_>>>()?;
+        let layout =
+            Layout::new(&shape, flags == HAS_CHANNELS, *sample_type).map_err(
+                |error| match error {
+                    Error::InvalidShape(_) => Error::damaged(error.to_string()),
+                    other => other,
+                },
+            )?;
+        layout.check(limits)?;
+        let mut brick = [0; 5];
+        for side in &mut brick {
+            *side = bytes.varint()?;
+        }
+        let mut real = || bytes.array().map(f64::from_le_bytes);
+        let (mode, limit) = match lossy {
+            Some(lossy) => (
+                lossy(real()?).validate().map_err(|error| Error::damaged(error.to_string()))?,
+                real()?,
+            ),
+            None => (Mode::Lossless, 0.0),
+        };
+        bytes.finish()?;
+        let grid = BrickGrid::new(layout.extent(), brick)
+            .ok_or_else(|| Error::damaged(format!("bricks of {brick:?} do not suit {shape:?}")))?;
+        Ok(Self { layout, grid, coder: *coder, mode, limit })
+    }
+}

@@ -1,0 +1,26 @@
+//! The signature and the version, with which a file begins.
+
+use crate::{Error, Result};
+
+/// The high bit and the line ending expose transfers that treat the file as text.
+pub const SIGNATURE: [u8; 8] = *b"\x89VXW\r\n\x1a\n";
+pub const VERSION: u16 = 1;
+pub const PREAMBLE_BYTES: usize = SIGNATURE.len() + 2;
+
+pub fn check_preamble(file: &[u8]) -> Result<()> {
+    if file.is_empty() {
+        return Err(Error::Truncated("it is empty".into()));
+    }
+    if !SIGNATURE.starts_with(&file[..file.len().min(SIGNATURE.len())]) {
+        return Err(Error::NotVoxwave);
+    }
+    match file.get(SIGNATURE.len()..PREAMBLE_BYTES) {
+        Some(&[low, high]) if u16::from_le_bytes([low, high]) != VERSION => {
+            let version = u16::from_le_bytes([low, high]);
+            Err(Error::Unsupported(format!(
+                "format version {version}; this voxwave reads {VERSION}"
+            )))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,12 @@
+//! What the bytes of a `.vxw` stream are, above the stages. It knows nothing of devices or threads.
+
+mod brick_grid;
+pub mod container;
+pub mod mode;
+mod plan;
+mod preview;
+pub mod record;
+
+pub use brick_grid::{BrickGrid, LONGEST_SIDE, MOST_CHANNELS, MOST_PADDED_SAMPLES};
+pub use plan::Plan;
+pub use preview::Preview;

@@ -1,0 +1,73 @@
+//! The coarsest view of the whole volume, which the file keeps in one piece.
+
+use std::array::from_fn;
+
+use crate::volume::{
+    AnyView5, COARSEST_LEVEL, Extent, Layout, level_extent, level_steps, positions,
+};
+use crate::{Error, Result};
+
+/// A preview has at most one sample in this many.
+const REDUCTION: usize = 1 << 13;
+const FINEST_LEVEL: u32 = 5;
+
+/// Every `2^level`-th sample along z, y and x.
+pub struct Preview {
+    pub level: u32,
+    pub extent: Extent,
+    /// In the array's order.
+    samples: Vec<u8>,
+}
+
+impl Preview {
+    /// Room for one. `None` where one brick's first segment already is the coarsest view, or
+    /// where frames are too small to need one.
+    pub fn blank(layout: &Layout, bricks: usize) -> Option<Self> {
+        let frame = |level| level_extent(layout.extent(), level)[1..4].iter().product::<usize>();
+        let fits = |&level: &u32| bricks > 1 && frame(level) <= frame(0) / REDUCTION;
+        let level = (FINEST_LEVEL..=COARSEST_LEVEL).find(fits)?;
+        let extent = level_extent(layout.extent(), level);
+        let bytes = extent.iter().product::<usize>() * layout.sample_type().size();
+        Some(Self { level, extent, samples: vec![0; bytes] })
+    }
+
+    /// Takes its samples from a slab of whole rows that begins at `origin`.
+    pub fn add(&mut self, slab: &AnyView5<'_>, origin: Extent) {
+        let (first, steps) = (level_extent(origin, self.level), level_steps(self.level));
+        let end = level_extent(from_fn(|axis| origin[axis] + slab.extent()[axis]), self.level);
+        let ([_, depth, height, width, channels], size) = (self.extent, slab.sample_type().size());
+        for rows in positions(from_fn(|axis| end[axis] - first[axis])) {
+            let [t, z, y] = from_fn(|axis| first[axis] + rows[axis]);
+            let row = &mut self.samples[((t * depth + z) * height + y) * width * channels * size..];
+            for (index, sample) in row.chunks_exact_mut(size).take(width * channels).enumerate() {
+                let at = [t, z, y, index / channels, index % channels];
+                sample.copy_from_slice(
+                    slab.sample(from_fn(|axis| at[axis] * steps[axis] - origin[axis])),
+                );
+            }
+        }
+    }
+
+    pub fn to_bytes(&self) -> Vec<u8> {
+        [&[self.level as u8], &self.samples[..]].concat()
+    }
+
+    pub fn from_bytes(bytes: &[u8], layout: &Layout) -> Result<Self> {
+        let wrong = || Error::damaged("the preview does not fit the volume");
+        let (&level, samples) = bytes.split_first().ok_or_else(wrong)?;
+        let level = Some(level.into()).filter(|level| (1..=COARSEST_LEVEL).contains(level));
+        let level = level.ok_or_else(wrong)?;
+        let extent = level_extent(layout.extent(), level);
+        if samples.len() != extent.iter().product::<usize>() * layout.sample_type().size() {
+            return Err(wrong());
+        }
+        Ok(Self { level, extent, samples: samples.to_vec() })
+    }
+
+    /// The samples channel after channel, as a stored brick has them.
+    pub fn as_stored(&self) -> Vec<u8> {
+        let size = self.samples.len() / self.extent.iter().product::<usize>();
+        let channel = |first| self.samples.chunks(size).skip(first).step_by(self.extent[4]);
+        (0..self.extent[4]).flat_map(channel).flatten().copied().collect()
+    }
+}

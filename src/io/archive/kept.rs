@@ -1,0 +1,180 @@
+//! Source files without their samples. With the samples, they give the files back.
+
+use std::io::{ErrorKind, Read, Write};
+
+use super::plain;
+use super::run::Run;
+use super::source::SourceFile;
+use crate::base::Limits;
+use crate::primitive::{ByteReader, ByteWriter};
+use crate::volume::Layout;
+use crate::{AnyArray, Error, Limit, Result};
+
+#[derive(Clone, Debug)]
+pub struct Original {
+    pub is_folder: bool,
+    /// Outside a folder, the first is the header and the others are its data files.
+    pub files: Vec<KeptFile>,
+}
+
+#[derive(Clone, Debug)]
+pub struct KeptFile {
+    pub name: Vec<u8>,
+    pub was_gzipped: bool,
+    /// The CRC-32 of the whole file.
+    pub checksum: u32,
+    pub pieces: Vec<Piece>,
+    pub tail: Vec<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub before: Vec<u8>,
+    pub run: Run,
+    /// What the file has where the samples do not decide it, such as padding and unused bits, as
+    /// an XOR over the run's bytes. It is empty if there is none.
+    pub residue: Vec<u8>,
+}
+
+impl KeptFile {
+    pub fn new(mut file: SourceFile, samples: &AnyArray) -> Result<Self> {
+        let (sample_type, total) = (samples.sample_type(), samples.shape().iter().product());
+        let (mut pieces, mut end) = (Vec::new(), 0);
+        file.runs.sort_by_key(|run| run.0);
+        for (offset, run) in file.runs {
+            // TIFF tiles may share their bytes.
+            if offset < end {
+                continue;
+            }
+            let stored = &file.bytes[offset..][..run.checked_bytes(sample_type, total)?];
+            let mut residue = Vec::new();
+            if run.gap > 0 || !run.packing.is_one_to_one(sample_type) {
+                run.render(plain::bytes(samples), sample_type, |row| {
+                    residue.extend_from_slice(row);
+                    Ok(())
+                })?;
+                if run.gap == 0 && residue == stored {
+                    residue = Vec::new();
+                }
+                xor(&mut residue, stored);
+            }
+            pieces.push(Piece { before: file.bytes[end..offset].to_vec(), run, residue });
+            end = offset + stored.len();
+        }
+        let tail = file.bytes[end..].to_vec();
+        Ok(Self {
+            name: file.name,
+            was_gzipped: file.was_gzipped,
+            checksum: crc32fast::hash(&file.bytes),
+            pieces,
+            tail,
+        })
+    }
+
+    /// The bytes before the first sample.
+    pub fn head(&self) -> &[u8] {
+        self.pieces.first().map_or(&self.tail, |piece| &piece.before)
+    }
+
+    /// The residue belongs to the exact samples, and would corrupt any others.
+    pub fn write(&self, samples: &AnyArray, are_exact: bool, out: &mut dyn Write) -> Result<()> {
+        let mut checksum = crc32fast::Hasher::new();
+        let mut emit = |bytes: &[u8]| {
+            checksum.update(bytes);
+            out.write_all(bytes)
+        };
+        for piece in &self.pieces {
+            emit(&piece.before)?;
+            let mut residue = if are_exact { piece.residue.as_slice() } else { &[] };
+            piece.run.render(plain::bytes(samples), samples.sample_type(), |row| {
+                xor(row, residue.split_off(..row.len()).unwrap_or_default());
+                Ok(emit(row)?)
+            })?;
+        }
+        emit(&self.tail)?;
+        if are_exact && self.checksum != checksum.finalize() {
+            return Err(Error::damaged("a restored file differs from its source"));
+        }
+        Ok(())
+    }
+}
+
+impl Original {
+    pub fn pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.files.iter().flat_map(|file| &file.pieces)
+    }
+
+    pub fn pack(&self, limits: &Limits) -> Result<Vec<u8>> {
+        let mut plain = Vec::new();
+        for file in &self.files {
+            plain.put_sized(&file.name);
+            plain.push(file.was_gzipped.into());
+            plain.extend(file.checksum.to_le_bytes());
+            plain.put_varint(file.pieces.len());
+            for piece in &file.pieces {
+                plain.put_sized(&piece.before);
+                piece.run.put(&mut plain);
+                plain.put_sized(&piece.residue);
+            }
+            plain.put_sized(&file.tail);
+        }
+        limits.check(Limit::MetadataBytes, plain.len() as u64)?;
+        Ok(zstd::bulk::compress(&plain, 9)?)
+    }
+
+    pub fn unpack(
+        packed: &[u8],
+        layout: &Layout,
+        is_folder: bool,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let plain = unzstd(packed, limits)?;
+        let mut bytes = ByteReader::new(&plain);
+        let mut original = Self { is_folder, files: Vec::new() };
+        while !bytes.rest().is_empty() {
+            let (name, was_gzipped) = (bytes.sized()?.to_vec(), bytes.byte()? != 0);
+            let checksum = u32::from_le_bytes(bytes.array()?);
+            let pieces = (0..bytes.varint()?).map(|_| {
+                let (before, run) = (bytes.sized()?.to_vec(), Run::parse(&mut bytes)?);
+                Ok(Piece { before, run, residue: bytes.sized()?.to_vec() })
+            });
+            let pieces = pieces.collect::<Result<_>>()?;
+            original.files.push(KeptFile {
+                name,
+                was_gzipped,
+                checksum,
+                pieces,
+                tail: bytes.sized()?.to_vec(),
+            });
+        }
+        original.checked(layout)
+    }
+
+    /// Makes sure that writing stays inside the samples, and writes each of them at most once.
+    fn checked(self, layout: &Layout) -> Result<Self> {
+        let total = layout.shape().iter().product();
+        let (mut is_valid, mut covered) = (!self.files.is_empty(), 0usize);
+        for Piece { run, residue, .. } in self.pieces() {
+            let length = run.checked_bytes(layout.sample_type(), total)?;
+            is_valid &= residue.len() == length || (residue.is_empty() && run.gap == 0);
+            covered = covered.saturating_add(run.sample_count());
+        }
+        if !is_valid || covered > total {
+            return Err(Error::damaged("the kept source files do not describe the samples"));
+        }
+        Ok(self)
+    }
+}
+
+fn unzstd(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
+    let (mut plain, most) = (Vec::new(), limits.get(Limit::MetadataBytes).saturating_add(1));
+    match zstd::Decoder::new(packed)?.take(most).read_to_end(&mut plain) {
+        Ok(size) => limits.check(Limit::MetadataBytes, size as u64).map(|()| plain),
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error.into()),
+        Err(_) => Err(Error::damaged("the source file's header cannot be unpacked")),
+    }
+}
+
+fn xor(bytes: &mut [u8], with: &[u8]) {
+    bytes.iter_mut().zip(with).for_each(|(byte, other)| *byte ^= other);
+}

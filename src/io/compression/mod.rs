@@ -1,0 +1,12 @@
+//! Decoders for the compressions that source files use inside them.
+
+mod bits;
+pub mod fax;
+pub mod jpeg;
+pub mod jpeg_ls;
+pub mod markers;
+mod picture;
+mod stream;
+
+pub use picture::{Frame, Picture};
+pub use stream::{Stream, gunzip, unpack_bits};

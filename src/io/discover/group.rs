@@ -1,0 +1,142 @@
+//! Sorts the files of one folder into images, series and strays.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use crate::Result;
+use crate::io::archive::source::{self, SourceFile};
+use crate::io::formats::{Format, Member, Membership, Series};
+use crate::io::image::vector::{Orientation, is_parallel};
+use crate::io::name;
+
+/// What the files of one volume have in common.
+#[derive(Clone)]
+pub struct SeriesKey {
+    pub series: &'static Series,
+    /// The UID of a declared series, or else the pattern of the file names.
+    pub name: Vec<u8>,
+    kind: Vec<Option<usize>>,
+}
+
+impl PartialEq for SeriesKey {
+    fn eq(&self, other: &Self) -> bool {
+        (self.series.name, &self.name, &self.kind) == (other.series.name, &other.name, &other.kind)
+    }
+}
+
+#[derive(PartialEq)]
+pub enum Kind {
+    Series(SeriesKey),
+    /// An image by itself.
+    Alone,
+    /// Reading it will say what is wrong. If its format has series, one may be missing a slice.
+    Unreadable {
+        may_be_slice: bool,
+    },
+}
+
+pub struct Group {
+    pub kind: Kind,
+    pub files: Vec<PathBuf>,
+    pub series_number: Option<i64>,
+    orientations: Vec<Option<Orientation>>,
+}
+
+/// The groups, and the files that belong to none.
+pub fn group(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, Vec<PathBuf>) {
+    files.sort_by(|left, right| name::natural_order(left, right));
+    let (mut groups, mut strays, mut companions) =
+        (Vec::<Group>::new(), Vec::new(), HashSet::new());
+    for path in files {
+        let classified = classify(&path, stacks_by_name, &mut companions);
+        let Some(new) = classified.unwrap_or_else(|_| Some(Group::of(&path, unreadable(&path))))
+        else {
+            strays.push(path);
+            continue;
+        };
+        let joins = new.series_key().is_some();
+        match groups.iter_mut().rev().take_while(|_| joins).find(|group| group.kind == new.kind) {
+            Some(group) => {
+                group.files.push(path);
+                group.orientations.extend(new.orientations);
+            }
+            None => groups.push(new),
+        }
+    }
+    strays.retain(|path| !companions.contains(path));
+    (groups.into_iter().flat_map(Group::without_localisers).collect(), strays)
+}
+
+fn unreadable(path: &Path) -> Kind {
+    let by_content = source::beginning(path).ok().and_then(|bytes| Format::of_content(&bytes));
+    let by_name = || Format::from_path(path).ok()?.description().reading.as_ref();
+    let reading = by_content.map(|(_, reading)| reading).or_else(by_name);
+    Kind::Unreadable { may_be_slice: reading.is_some_and(|reading| reading.series.is_some()) }
+}
+
+fn classify(
+    path: &Path,
+    stacks_by_name: bool,
+    companions: &mut HashSet<PathBuf>,
+) -> Result<Option<Group>> {
+    if Format::header_of(path).is_some() {
+        companions.insert(path.to_owned());
+        return Ok(None);
+    }
+    let Some((_, reading)) = Format::of_content(&source::beginning(path)?) else {
+        // macOS leaves a hidden `._name` beside each file that it copies.
+        let is_hidden =
+            path.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(b"."));
+        let is_stray = is_hidden || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw));
+        return Ok((!is_stray).then(|| Group::of(path, unreadable(path))));
+    };
+    companions.extend((reading.data_files)(path)?);
+    let Some(series) = reading.series.as_ref().filter(|own| own.is_declared || stacks_by_name)
+    else {
+        return Ok(Some(Group::of(path, Kind::Alone)));
+    };
+    Ok(match (series.identify)(&SourceFile::load(path)?.bytes)? {
+        Membership::NoImage => None,
+        Membership::Alone => Some(Group::of(path, Kind::Alone)),
+        Membership::Slice(Member { uid, kind, series_number, orientation }) => {
+            let name = if series.is_declared { uid.into_bytes() } else { name::pattern(path) };
+            let kind = Kind::Series(SeriesKey { series, name, kind });
+            Some(Group { series_number, orientations: vec![orientation], ..Group::of(path, kind) })
+        }
+    })
+}
+
+impl Group {
+    fn of(path: &Path, kind: Kind) -> Self {
+        Self { kind, files: vec![path.to_owned()], series_number: None, orientations: Vec::new() }
+    }
+
+    pub fn series_key(&self) -> Option<&SeriesKey> {
+        if let Kind::Series(key) = &self.kind { Some(key) } else { None }
+    }
+
+    /// Where most slices are parallel, the few others would cost the volume its geometry.
+    fn without_localisers(self) -> Vec<Self> {
+        let Kind::Series(key) = &self.kind else { return vec![self] };
+        // Boyer and Moore's majority vote.
+        let (mut main, mut lead) = (None, 0);
+        for &own in &self.orientations {
+            if lead == 0 {
+                main = own;
+            }
+            lead += if is_parallel(own, main) { 1 } else { -1 };
+        }
+        let placed = self.files.iter().zip(&self.orientations);
+        let (most, few): (Vec<_>, Vec<_>) = placed.partition(|&(_, &own)| is_parallel(own, main));
+        if few.is_empty() || most.len() <= few.len() {
+            return vec![self];
+        }
+        let part = |members: Vec<(&PathBuf, _)>| Self {
+            kind: Kind::Series(key.clone()),
+            files: members.into_iter().map(|member| member.0.clone()).collect(),
+            series_number: self.series_number,
+            orientations: Vec::new(),
+        };
+        vec![part(most), part(few)]
+    }
+}

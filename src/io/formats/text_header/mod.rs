@@ -1,0 +1,9 @@
+//! What NRRD and MetaImage share: a text header, with the samples after it or in other files.
+
+pub mod data_files;
+mod header;
+pub mod lines;
+mod read;
+
+pub use header::{Encoding, Header};
+pub use read::{Dialect, companions, names, read};

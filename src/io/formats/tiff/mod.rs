@@ -1,0 +1,39 @@
+//! TIFF files: the pages of one size and type, or a folder of single pages, make a volume.
+
+mod chunk;
+mod directory;
+mod expand;
+mod hyperstack;
+mod page;
+mod pages;
+mod read;
+mod skeleton;
+mod unpack;
+mod write;
+
+use super::description::{Description, Evidence, Holds, Reading, Series, Writing};
+
+pub const TIFF: Description = Description {
+    reading: Some(Reading {
+        series: Some(Series {
+            name: "TIFF slices",
+            is_declared: false,
+            identify: read::identify,
+            read: read::read,
+        }),
+        locate: read::locate,
+        ..Reading::new(recognise, |file, limits| read::read(vec![file], limits)?.into_image(limits))
+    }),
+    inverts: true,
+    ..Description::new("TIFF", &[read::EXTENSION, "tiff"], WRITING, Holds::EvenSlices)
+};
+
+const WRITING: Writing = Writing::Whole {
+    write: write::write,
+    stream: Some(|outline, out, samples| write::write_streaming(outline, out, samples)),
+};
+
+fn recognise(bytes: &[u8]) -> Option<Evidence> {
+    matches!(bytes, [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..])
+        .then_some(Evidence::Signature)
+}

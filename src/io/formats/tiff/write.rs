@@ -1,0 +1,154 @@
+//! New TIFF files: uncompressed, with a page for each slice.
+
+use std::io::{self, Cursor, Seek, Write};
+
+use serde_json::{Map, Value, json};
+use tiff::encoder::{
+    DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindBig, TiffKindStandard,
+};
+use tiff::tags::Tag;
+use tiff::{TiffError, TiffResult};
+
+use crate::SampleType::{F32, I16, U8, U16};
+use crate::io::archive::plain;
+use crate::io::formats::description::Samples;
+use crate::io::image::geometry::Meaning;
+use crate::io::{Geometry, Image};
+use crate::volume::Layout;
+use crate::{Error, Result};
+
+const WHITE_IS_ZERO: u16 = 0;
+const BLACK_IS_ZERO: u16 = 1;
+const RGB: u16 = 2;
+const NO_UNIT: u16 = 1;
+
+pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
+    let mut file = Cursor::new(Vec::new());
+    write_streaming(image, &mut file, &|out| Ok(out.write_all(plain::bytes(image.samples()))?))?;
+    Ok(out.write_all(file.get_ref())?)
+}
+
+pub fn write_streaming(image: &Image, out: impl Write + Seek, samples: Samples<'_>) -> Result<()> {
+    /// More than the tags of a page take.
+    const TAG_BYTES: u64 = 512;
+    let layout = image.layout()?;
+    let [frames, depth, height, width, channels] = layout.extent();
+    if height.max(width) > u32::MAX as usize || channels > 255 {
+        return Err(Error::Unsupported(format!(
+            "TIFF cannot hold the shape {:?}; write .npy",
+            layout.shape()
+        )));
+    }
+    let written = if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
+        write_pages::<TiffKindBig>(&layout, &image.geometry, out, samples)
+    } else {
+        write_pages::<TiffKindStandard>(&layout, &image.geometry, out, samples)
+    };
+    written.map_err(|error| match error {
+        TiffError::IoError(error) => error.downcast().unwrap_or_else(Error::Io),
+        other => Error::Unsupported(format!("TIFF: {other}")),
+    })
+}
+
+/// Appends the bytes that it is given to the file, ahead of a directory.
+struct Strips<'a, 'file, W: Write + Seek, K: TiffKind>(&'a mut DirectoryEncoder<'file, W, K>);
+
+impl<W: Write + Seek, K: TiffKind> Write for Strips<'_, '_, W, K> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_data(bytes).map(|_| bytes.len()).map_err(io::Error::other)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn write_pages<K: TiffKind>(
+    layout: &Layout,
+    geometry: &Geometry,
+    out: impl Write + Seek,
+    samples: Samples<'_>,
+) -> TiffResult<()> {
+    let ([frames, depth, height, width, channels], sample_type) =
+        (layout.extent(), layout.sample_type());
+    let (photometric, colours) = match geometry.meaning {
+        _ if channels >= 3 => (RGB, 3),
+        Meaning::Inverted => (WHITE_IS_ZERO, 1),
+        _ => (BLACK_IS_ZERO, 1),
+    };
+    let format = if sample_type.is_float() { 3 } else { 1 + u16::from(sample_type.is_signed()) };
+    let mut encoder = TiffEncoder::<_, K>::new_generic(out)?;
+    let (page_bytes, mut start) = (layout.raw_bytes() / (frames * depth) as u64, 0);
+    for number in 0..(frames * depth) as u64 {
+        let mut directory = encoder.image_directory()?;
+        if number == 0 {
+            // ImageJ and tifffile take the pages to follow the first without a gap.
+            start = directory.write_data(&[0u8; 0][..])?;
+            samples(&mut Strips(&mut directory)).map_err(io::Error::other)?;
+            directory.write_tag(Tag::ImageDescription, &*description(layout, geometry))?;
+        }
+        if !geometry.steps.is_empty() {
+            directory.write_tag(Tag::XResolution, resolution(geometry.step(0)))?;
+            directory.write_tag(Tag::YResolution, resolution(geometry.step(1)))?;
+            directory.write_tag(Tag::ResolutionUnit, NO_UNIT)?;
+        }
+        directory.write_tag(Tag::ImageWidth, width as u32)?;
+        directory.write_tag(Tag::ImageLength, height as u32)?;
+        directory.write_tag(Tag::BitsPerSample, &*vec![8 * sample_type.size() as u16; channels])?;
+        directory.write_tag(Tag::SampleFormat, &*vec![format; channels])?;
+        directory.write_tag(Tag::Compression, 1u16)?;
+        directory.write_tag(Tag::PhotometricInterpretation, photometric)?;
+        directory.write_tag(Tag::SamplesPerPixel, channels as u16)?;
+        if channels > colours {
+            const UNASSOCIATED_ALPHA: u16 = 2;
+            let kind = if channels == colours + 1 { UNASSOCIATED_ALPHA } else { 0 };
+            directory.write_tag(Tag::ExtraSamples, &*vec![kind; channels - colours])?;
+        }
+        directory.write_tag(Tag::RowsPerStrip, height as u32)?;
+        directory.write_tag(Tag::StripOffsets, K::convert_offset(start + number * page_bytes)?)?;
+        directory.write_tag(Tag::StripByteCounts, K::convert_offset(page_bytes)?)?;
+        directory.finish()?;
+    }
+    Ok(())
+}
+
+/// Samples per unit, with as many digits as fit.
+fn resolution(step: f64) -> Rational {
+    let most = f64::from(u32::MAX);
+    Rational { n: (most / step.max(1.0)).round() as u32, d: (most * step.min(1.0)).round() as u32 }
+}
+
+/// ImageJ's form where there is a spacing and ImageJ opens the samples, and otherwise tifffile's,
+/// which holds any shape.
+fn description(layout: &Layout, geometry: &Geometry) -> String {
+    let known = [
+        ("spacing", json!(geometry.steps.get(2))),
+        ("unit", json!(geometry.unit())),
+        ("finterval", json!(geometry.time_step)),
+        ("affine", json!(geometry.affine)),
+        ("slope", json!(geometry.scales.first().map(|scale| scale[0]))),
+        ("intercept", json!(geometry.scales.first().map(|scale| scale[1]))),
+    ];
+    let known = known.into_iter().filter(|(_, value)| !value.is_null());
+    let mut keys: Map<String, Value> = known.map(|(key, value)| (key.into(), value)).collect();
+    let ([frames, depth, _, _, channels], sample_type) = (layout.extent(), layout.sample_type());
+    let axes = layout.shape().len() - usize::from(layout.has_channels());
+    let suits_imagej =
+        matches!((sample_type, channels), (U8 | U16 | I16 | F32, 1) | (U8, 3)) && axes <= 4;
+    if geometry.steps.is_empty() || !suits_imagej {
+        keys.insert("shape".into(), json!(layout.shape()));
+        return Value::Object(keys).to_string();
+    }
+    let mut text = format!(
+        "ImageJ=1.11a\nimages={}\nslices={depth}\nframes={frames}\nhyperstack=true\n",
+        frames * depth
+    );
+    // ImageJ shifts signed samples before it applies a calibration.
+    if let (Some([slope, intercept]), U8 | U16) = (geometry.scales.first(), sample_type) {
+        text += &format!("cf=0\nc0={intercept}\nc1={slope}\n");
+    }
+    for (key, value) in keys {
+        text += &format!("{key}={}\n", value.as_str().map_or(value.to_string(), String::from));
+    }
+    text
+}

@@ -1,0 +1,9 @@
+//! Output that appears whole or not at all.
+
+mod file;
+mod folder;
+mod gzip;
+
+pub use file::OutputFile;
+pub use folder::Staging;
+pub use gzip::gzip_if;

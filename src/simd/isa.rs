@@ -1,0 +1,145 @@
+//! Run-time choice of the instruction set.
+
+use fearless_simd::Level;
+
+use crate::{Error, Result};
+
+/// Which CPU code runs the stages. All of them give the same bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum InstructionSet {
+    /// The fastest one that this processor has.
+    #[default]
+    Auto,
+    /// The plain scalar code that the others are tested against.
+    Reference,
+    /// Vector code for the target's baseline: NEON on 64-bit ARM, SSE2 on x86-64, and `simd128`
+    /// in WebAssembly that is built with it.
+    Portable,
+    /// AVX2 on x86-64.
+    Avx2,
+    /// AVX-512 as in Ice Lake and Zen 4 for the `ans` coder, and AVX2 for the rest.
+    Avx512,
+}
+
+impl InstructionSet {
+    /// The sets that this processor can run, slowest first.
+    pub fn available() -> Vec<Self> {
+        let all = [Self::Reference, Self::Portable, Self::Avx2, Self::Avx512];
+        all.into_iter().filter(|set| set.resolve().is_ok()).collect()
+    }
+
+    /// The lower-case name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Reference => "reference",
+            Self::Portable => "portable",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+        }
+    }
+
+    pub(crate) fn resolve(self) -> Result<Isa> {
+        match self {
+            Self::Auto => Ok(Isa::best()),
+            Self::Reference => Ok(Isa::Reference),
+            Self::Portable => Ok(Isa::Portable),
+            Self::Avx2 => Isa::avx2()
+                .ok_or_else(|| Error::InvalidSetting("this processor has no AVX2".into())),
+            Self::Avx512 => Isa::avx512()
+                .ok_or_else(|| Error::InvalidSetting("this processor has no AVX-512".into())),
+        }
+    }
+}
+
+/// An instruction set that this processor is known to have.
+#[derive(Clone, Copy, Debug)]
+pub enum Isa {
+    Reference,
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
+}
+
+impl Isa {
+    #[cfg(feature = "unstable-stages")]
+    pub fn name(self) -> String {
+        format!("{self:?}").split('(').next().unwrap_or_default().to_lowercase()
+    }
+
+    pub fn best() -> Self {
+        Self::avx512().or_else(Self::avx2).unwrap_or(Self::Portable)
+    }
+
+    /// Every set that this processor has, the reference first.
+    #[cfg(any(test, feature = "unstable-stages"))]
+    pub fn all() -> Vec<Self> {
+        [Self::Reference, Self::Portable]
+            .into_iter()
+            .chain(Self::avx2())
+            .chain(Self::avx512())
+            .collect()
+    }
+
+    fn avx2() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = Level::new().as_avx2() {
+            return Some(Self::Avx2(avx2));
+        }
+        None
+    }
+
+    fn avx512() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some((avx2, avx512)) = Level::new().as_avx2().zip(Level::new().as_avx512()) {
+            return Some(Self::Avx512(avx2, avx512));
+        }
+        None
+    }
+}
+
+/// The vector instructions that every processor of the target has.
+#[inline(always)]
+pub fn baseline() -> impl fearless_simd::Simd {
+    #[cfg(target_arch = "x86_64")]
+    return Level::baseline().as_sse2().expect("x86-64 has SSE2");
+    #[cfg(target_arch = "aarch64")]
+    return Level::baseline().as_neon().expect("64-bit ARM has NEON");
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    return Level::baseline().as_wasm_simd128().expect("it was built with simd128");
+    #[cfg(not(any(
+        target_arch = "x86_64",
+        target_arch = "aarch64",
+        all(target_arch = "wasm32", target_feature = "simd128")
+    )))]
+    fearless_simd::Fallback::new()
+}
+
+/// Evaluates `$body` compiled for `$isa`, with `$simd` bound to its token. All that the body
+/// calls must be `#[inline(always)]`, or it is compiled without the wider instructions.
+macro_rules! vectorized {
+    ($isa:expr, $simd:pat => $body:expr) => {
+        match $isa {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Avx2(token) | $crate::simd::Isa::Avx512(token, _) => {
+                fearless_simd::Simd::vectorize(
+                    token,
+                    #[inline(always)]
+                    || {
+                        let $simd = token;
+                        $body
+                    },
+                )
+            }
+            _ => {
+                let $simd = $crate::simd::baseline();
+                $body
+            }
+        }
+    };
+}
+
+pub(crate) use vectorized;

@@ -1,0 +1,79 @@
+//! How much error fixed point may add to a brick, and how fine its unit may be.
+
+use super::conversion::EXPONENTS;
+use super::{Survey, exponent_of, power_of_two};
+use crate::SampleType;
+use crate::simd::Isa;
+use crate::volume::{AnySlice, Number};
+
+/// Finer units than 2^-8 of the bound gain nothing.
+pub const FINEST: i32 = 8;
+/// Multiples of the unit stay below 2^50, with room to spare for exactness in `f64`.
+const EXACT_BITS: i32 = 49;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Precision {
+    /// No sample may move further.
+    Bound(f64),
+    /// Quantize the wavelet's coefficients with this step, and accept what follows.
+    Step(f64),
+}
+
+impl Precision {
+    /// For a step, the bound that gives the same mean squared error.
+    pub fn bound(self) -> f64 {
+        match self {
+            Self::Bound(bound) => bound,
+            Self::Step(step) => step / 2.0,
+        }
+    }
+}
+
+pub struct Scale {
+    /// The brick's own data, and its lowest and highest value.
+    pub data: Survey,
+    pub low: f64,
+    pub high: f64,
+    /// A real value nearer than this to a sample is within the bound once rounded to its type.
+    pub allowed: f64,
+    pub least_exponent: i32,
+}
+
+impl Scale {
+    /// `None` if the bound is too near the spacing of the samples, or they are too near overflow.
+    pub fn new(
+        isa: Isa,
+        samples: AnySlice<'_>,
+        data: &Survey,
+        precision: Precision,
+    ) -> Option<Self> {
+        let (kind, data) = (samples.sample_type(), data.within(isa, samples));
+        let [low, high] = data.extremes(kind);
+        let largest = low.abs().max(high.abs());
+        let allowed = match precision {
+            // A bound far beyond the samples themselves would only risk overflow.
+            Precision::Bound(bound) => {
+                before_rounding(kind, bound.min(4.0 * largest.max(1.0)), largest)?
+            }
+            Precision::Step(step) => step / 2.0,
+        };
+        let least_exponent = (exponent_of(largest + allowed) - EXACT_BITS).max(*EXPONENTS.start());
+        let is_exact = kind.is_float() || exponent_of(largest) < 52;
+        let reach = largest + 16.0 * allowed;
+        let may_overflow = !with_sample_type!(kind, T => T::from_real(reach).to_real()).is_finite()
+            || exponent_of(reach) > *EXPONENTS.end();
+        (is_exact && !may_overflow).then_some(Self { data, low, high, allowed, least_exponent })
+    }
+}
+
+fn before_rounding(kind: SampleType, bound: f64, largest: f64) -> Option<f64> {
+    match kind {
+        SampleType::F32 => {
+            let exponent = exponent_of(largest + bound).max(f32::MIN_EXP - 1);
+            let half_spacing = power_of_two(exponent - f32::MANTISSA_DIGITS as i32);
+            (bound > 4.0 * half_spacing).then_some(bound - half_spacing)
+        }
+        SampleType::F64 => Some(bound),
+        _ => (bound >= 1.0).then(|| bound.floor() + 0.5),
+    }
+}

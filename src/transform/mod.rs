@@ -1,0 +1,19 @@
+//! The stages between samples and the bands that a coder is given.
+//!
+//! A brick becomes layers of integers, and each layer planes of words. Each plane then has a
+//! [`Transform`], which is a list of stages.
+
+pub mod corrections;
+mod interface;
+pub mod layers;
+pub mod predict;
+pub mod prepare;
+pub mod quantize;
+mod stage;
+mod table;
+pub mod wavelet;
+pub mod whiten;
+
+pub use interface::{PlaneShape, PlaneTransform};
+pub use stage::Stages;
+pub use table::Transform;

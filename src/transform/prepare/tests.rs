@@ -1,0 +1,132 @@
+use ndarray::Array5;
+use proptest::prelude::*;
+
+use super::*;
+use crate::SampleType;
+use crate::primitive::{BitReader, BitWriter};
+use crate::testing::{self, Texture};
+use crate::volume::{Integer, Layout};
+
+#[derive(Clone, Copy, Debug)]
+struct Options {
+    channels: usize,
+    packs: bool,
+    fills: usize,
+    colour: bool,
+}
+
+fn check<T: Integer>(dims: Dims, texture: (Texture, u64), options: Options) {
+    let words = testing::plane::<i32>([dims[0] * options.channels, dims[1], dims[2]], texture);
+    let samples: Vec<T> = words.rows().flatten().map(|&word| T::from_bits(word)).collect();
+    let mut distinct = samples.clone();
+    distinct.sort();
+    distinct.dedup();
+    let fills = distinct.drain(..options.fills.min(distinct.len() - 1)).map(T::to_bits).collect();
+    let span = distinct[distinct.len() - 1].value() - distinct[0].value();
+    let map = ValueMap {
+        wide: !options.packs && span >= 1 << 14,
+        values: if options.packs {
+            Values::Palette(distinct.iter().map(|value| value.to_bits()).collect())
+        } else {
+            Values::Offset(distinct[0].to_bits())
+        },
+        fill: Fill { values: fills, substitute: distinct[0].to_bits() },
+        colour: options.colour && options.channels >= 3,
+    };
+    let mut bits = BitWriter::default();
+    map.write(&mut bits);
+    let mut read = ValueMap::read(&mut BitReader::new(&bits.finish()), options.channels).unwrap();
+    read.fill.substitute = map.fill.substitute;
+    assert_eq!(read, map);
+    if map.wide {
+        check_words::<T, i32>(&samples, dims, &map)
+    } else {
+        check_words::<T, i16>(&samples, dims, &map)
+    }
+}
+
+fn check_words<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
+    let size: usize = dims.iter().product();
+    let (channels, expected) =
+        (samples.len() / size, reference::forward::<T, W>(samples, dims, map));
+    let layout = Layout::new(&[1, dims[0], dims[1], dims[2], channels], true, T::TYPE).unwrap();
+    for isa in Isa::all() {
+        let mut planes =
+            forward::<W>(isa, AnySlice::new(samples), dims, map, &mut GridPool::default());
+        assert_eq!(planes, expected, "{isa:?}");
+        let mut out = Array5::<T>::default([1, dims[0], dims[1], dims[2], channels]);
+        inverse(
+            isa,
+            &mut planes,
+            map,
+            T::erase_mut(out.view_mut().into_dyn()).fold(&layout).unwrap(),
+        );
+        assert!(out.permuted_axes([4, 0, 1, 2, 3]).iter().eq(samples), "{isa:?}");
+    }
+    #[cfg(feature = "gpu")]
+    {
+        use testing::gpu::{GPU, run};
+        let packed =
+            GPU.upload(&samples.chunks(size).map(bytemuck::cast_slice).collect::<Vec<_>>());
+        let (words, first_plane) =
+            (GPU.buffer(size * expected.len()), crate::gpu::Block::dense(0, dims, W::WIDTH));
+        let bricks = [gpu::Brick { map, sample_type: T::TYPE, channels, first_plane }];
+        let blocks: Vec<_> =
+            (0..expected.len()).map(|plane| first_plane.moved(plane * size)).collect();
+        assert_eq!(
+            run::<W>(&words, &blocks, |recorder| gpu::forward(recorder, &packed, &bricks, &words)),
+            expected
+        );
+        let mut recorder = GPU.recorder();
+        recorder.clear(packed.raw());
+        gpu::inverse(&mut recorder, &words, &bricks, &packed);
+        let [back] = GPU.run(recorder, [&packed]).unwrap();
+        let channels = back.chunks(gpu::channel_stride(size, T::TYPE));
+        assert!(
+            channels.flat_map(|channel| &bytemuck::cast_slice::<_, T>(channel)[..size]).eq(samples)
+        );
+    }
+}
+
+proptest! {
+    #![proptest_config(testing::cases(200))]
+
+    #[test]
+    fn every_implementation_agrees(
+        sample_type in prop::sample::select(&SampleType::ALL[..6]),
+        dims in [1usize..4, 1..20, 1..70],
+        texture in testing::textures(),
+        (channels, fills) in (1usize..6, 0usize..3),
+        (packs, colour) in any::<(bool, bool)>(),
+    ) {
+        with_integer_type!(sample_type, T => check::<T>(dims, texture, Options { channels, packs, fills, colour }), _ => unreachable!());
+    }
+}
+
+fn analyse_slice(sample: impl Fn(i32, i32, i32) -> i32) -> Analysis {
+    let noise = testing::plane::<i32>([1, 200, 200], (Texture::Noise(4), 3));
+    let at = |at @ [_, y, x]: Dims| sample(y as i32 - 100, x as i32 - 100, noise[at]) as i16;
+    analyse(Isa::best(), AnySlice::new(&noise.positions().map(at).collect::<Vec<_>>()), 200)
+}
+
+#[test]
+fn padding_is_masked_and_left_out_of_the_range() {
+    let found =
+        analyse_slice(|y, x, noise| if y * y + x * x > 9000 { -32768 } else { noise - 1000 });
+    assert_eq!(found.plain.fill.values, [-32768]);
+    assert_eq!(found.keys, [-32768, -993]);
+    assert!(found.span == 15 && !found.plain.wide && found.packed.is_none());
+}
+
+#[test]
+fn a_background_that_blends_in_is_not_masked() {
+    let found = analyse_slice(|y, x, noise| ((9000 - y * y - x * x) / 40 + noise).max(0));
+    assert!(!found.plain.has_mask());
+}
+
+#[test]
+fn rescaled_values_are_packed() {
+    let found = analyse_slice(|_, x, noise| (x + noise) * 257);
+    assert!(found.plain.wide);
+    assert!(matches!(found.packed, Some(ValueMap { wide: false, values: Values::Palette(_), .. })));
+}

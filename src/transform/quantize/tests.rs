@@ -1,0 +1,74 @@
+use proptest::prelude::*;
+
+use super::*;
+use crate::testing;
+use crate::transform::wavelet::{self, Filter, Level};
+use crate::volume::{GridPool, Word};
+
+proptest! {
+    #![proptest_config(testing::cases(200))]
+
+    #[test]
+    fn every_implementation_agrees(
+        dims in testing::dims(),
+        (texture, other) in (testing::textures(), prop::option::of(testing::textures())),
+        (step, shift, rounding) in (0..LARGEST_STEP, 0u32..=30, any::<u32>()),
+    ) {
+        let (plane, other) = (testing::plane::<i32>(dims, texture), other.map(|other| testing::plane(dims, other)));
+        let step = (step >> shift) + 1;
+        let quantizer = Quantizer { step, rounding: rounding % step };
+        let mut quantized = plane.clone();
+        reference::forward(&mut quantized, other.as_ref(), quantizer);
+        let mut restored = quantized.clone();
+        reference::inverse(&mut restored, other.as_ref(), step);
+        let most = quantizer.rounding.max(step - 1 - quantizer.rounding);
+        prop_assert!(plane.positions().all(|at| plane[at].minus(restored[at]).unsigned_abs() <= most));
+        for isa in Isa::all() {
+            let mut own = plane.clone();
+            forward(isa, &mut own, other.as_ref(), quantizer);
+            prop_assert_eq!(&own, &quantized);
+            inverse(isa, &mut own, other.as_ref(), step);
+            prop_assert_eq!(&own, &restored);
+        }
+        #[cfg(feature = "gpu")]
+        {
+            use testing::gpu::{run, upload};
+            let both = |[z, y, x]: [usize; 3]| if z < dims[0] { plane[[z, y, x]] } else { other.as_ref().map_or(0, |other| other[[z - dims[0], y, x]]) };
+            let (words, block) = upload(&Grid::from_fn([2 * dims[0], dims[1], dims[2]], both));
+            let [source, second] = [0, dims[0]].map(|z| block.part([z, 0, 0], dims));
+            let tasks = [gpu::Task { source, destination: source, other: other.is_some().then_some(second), quantizer }];
+            prop_assert_eq!(run(&words, &[source], |recorder| gpu::forward(recorder, &words, &tasks)), [quantized]);
+            prop_assert_eq!(run(&words, &[source], |recorder| gpu::inverse(recorder, &words, &tasks)), [restored]);
+
+            let ((words, _), mut thinned) = (upload(&Grid::from_fn([2 * dims[0], dims[1], dims[2]], both)), plane.clone());
+            thin(&mut thinned, quantizer);
+            let tasks = [gpu::Task { source, destination: second, other: None, quantizer }];
+            prop_assert_eq!(run(&words, &[second], |recorder| gpu::thin(recorder, &words, &tasks)), [thinned]);
+        }
+    }
+}
+
+#[test]
+fn one_step_in_any_band_makes_an_error_of_about_one_step() {
+    let level = |along_z| Level { along_z, in_plane: Filter::Cdf97 };
+    let (dims, levels) = ([24, 96, 96], [level(Some(Filter::Cdf97)), level(None), level(None)]);
+    let places = wavelet::subbands(dims, &levels);
+    for (band, quantizer) in band_quantizers(dims, &levels, 1 << 16, 0).into_iter().enumerate() {
+        let pool = &mut GridPool::default();
+        let mut bands = crate::volume::take_bands(&places, pool);
+        bands[band][places[band].dims.map(|side| side / 2)] = quantizer.step as i32;
+        let plane = wavelet::inverse(Isa::best(), bands, &levels, pool);
+        let norm = plane.rows().flatten().map(|&word| f64::from(word).powi(2)).sum::<f64>().sqrt()
+            / 65536.0;
+        assert!((0.93..1.1).contains(&norm), "band {band}: {norm}");
+    }
+}
+
+#[test]
+fn thinning_clears_a_marginal_word_only_where_it_stands_alone() {
+    let row = [70, 0, 0, -70, 400, 400, 70, 0, 100, 0];
+    let mut words =
+        Grid::from_fn([1, 2, row.len()], |[_, y, x]| row[x] * i32::from(y == 0 || x == 4));
+    thin(&mut words, Quantizer { step: 100, rounding: 42 });
+    assert_eq!(words.row(0, 0), [0, 0, 0, -70, 400, 400, 0, 0, 100, 0]);
+}

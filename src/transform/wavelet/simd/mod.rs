@@ -1,0 +1,147 @@
+//! The wavelet transform in vector code. Along z and y whole rows are lifted in place; along x
+//! the halves are first parted, so that every step is one flat loop over a slice.
+
+mod steps;
+
+use fearless_simd::prelude::*;
+use steps::{Direction, lift_halves, lift_lines};
+
+use super::Level;
+use super::geometry::joined_dims;
+use crate::simd::run::{RUN, load, store};
+use crate::simd::{Isa, vectorized};
+use crate::volume::{Grid, GridPool, Word};
+
+pub fn forward<W: Word>(
+    isa: Isa,
+    mut plane: Grid<W>,
+    levels: &[Level],
+    pool: &mut GridPool<W>,
+) -> Vec<Grid<W>> {
+    let mut finest_first = Vec::new();
+    for level in levels {
+        let width = level.low_dims(plane.dims())[2];
+        let split = level.split(plane.dims());
+        let mut bands: Vec<_> = split.map(|(_, dims)| pool.take_as_wide_as(dims, width)).collect();
+        analyse(isa, &mut plane, level, &mut bands);
+        finest_first.extend(bands.drain(1..).rev());
+        pool.give([std::mem::replace(&mut plane, bands.remove(0))]);
+    }
+    finest_first.push(plane);
+    finest_first.reverse();
+    finest_first
+}
+
+pub fn inverse<W: Word>(
+    isa: Isa,
+    mut bands: Vec<Grid<W>>,
+    levels: &[Level],
+    pool: &mut GridPool<W>,
+) -> Grid<W> {
+    for level in levels.iter().rev() {
+        let count = level.band_count();
+        let mut plane = pool.take(joined_dims(bands[0].dims(), &bands[1..count]));
+        synthesise(isa, &mut bands[..count], level, &mut plane);
+        pool.give(bands.splice(..count, [plane]));
+    }
+    bands.remove(0)
+}
+
+fn analyse<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level, bands: &mut [Grid<W>]) {
+    lift_slices(isa, plane, level, Direction::Forward);
+    for z in 0..plane.dims()[0] {
+        lift_rows(isa, plane, z, level, Direction::Forward);
+        let (quarters, band_z) = bands_of_slice(bands, level, z);
+        for (first_row, [low, high]) in quarters.iter_mut().enumerate() {
+            vectorized!(isa, simd => part_columns(simd, plane, [z, first_row], low, high, band_z));
+            lift_halves(isa, low, high, band_z, level.in_plane, Direction::Forward);
+        }
+    }
+}
+
+fn synthesise<W: Word>(isa: Isa, bands: &mut [Grid<W>], level: &Level, plane: &mut Grid<W>) {
+    for z in 0..plane.dims()[0] {
+        let (quarters, band_z) = bands_of_slice(bands, level, z);
+        for (first_row, [low, high]) in quarters.iter_mut().enumerate() {
+            lift_halves(isa, low, high, band_z, level.in_plane, Direction::Inverse);
+            vectorized!(isa, simd => join_columns(simd, low, high, band_z, plane, [z, first_row]));
+        }
+        lift_rows(isa, plane, z, level, Direction::Inverse);
+    }
+    lift_slices(isa, plane, level, Direction::Inverse);
+}
+
+/// The low and high bands along x of the even and the odd rows of slice `z`, and its slice there.
+fn bands_of_slice<'a, W>(
+    bands: &'a mut [Grid<W>],
+    level: &Level,
+    z: usize,
+) -> (&'a mut [[Grid<W>; 2]], usize) {
+    let (first, band_z) = if level.along_z.is_some() { (z % 2 * 4, z / 2) } else { (0, z) };
+    (bands[first..first + 4].as_chunks_mut().0, band_z)
+}
+
+fn lift_slices<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level, direction: Direction) {
+    if let Some(filter) = level.along_z {
+        let slice_words = plane.span(0..1).len();
+        lift_lines(isa, plane.padded_mut(), slice_words, filter, direction);
+    }
+}
+
+fn lift_rows<W: Word>(isa: Isa, plane: &mut Grid<W>, z: usize, level: &Level, way: Direction) {
+    let (span, pitch) = (plane.span(z..z + 1), plane.pitch());
+    lift_lines(isa, &mut plane.words_mut()[span], pitch, level.in_plane, way);
+}
+
+#[inline(always)]
+fn part_columns<S: Simd, W: Word>(
+    simd: S,
+    plane: &Grid<W>,
+    [z, first_row]: [usize; 2],
+    low: &mut Grid<W>,
+    high: &mut Grid<W>,
+    band_z: usize,
+) {
+    let [_, rows, width] = low.dims();
+    let count = width.next_multiple_of(RUN);
+    for y in 0..rows {
+        let row = &plane.words()[plane.row_start(z, 2 * y + first_row)..][..2 * count];
+        let starts = [low.row_start(band_z, y), high.row_start(band_z, y)];
+        let evens = low.words_mut()[starts[0]..].as_chunks_mut::<RUN>().0;
+        let odds = high.words_mut()[starts[1]..].as_chunks_mut::<RUN>().0;
+        for (pairs, (evens, odds)) in
+            row.as_chunks::<{ 2 * RUN }>().0.iter().zip(evens.iter_mut().zip(odds))
+        {
+            let parted = load(simd, pairs, 0).deinterleave(load(simd, pairs, RUN));
+            store::<S, W>(parted.0, evens, 0);
+            store::<S, W>(parted.1, odds, 0);
+        }
+    }
+}
+
+#[inline(always)]
+fn join_columns<S: Simd, W: Word>(
+    simd: S,
+    low: &Grid<W>,
+    high: &Grid<W>,
+    band_z: usize,
+    plane: &mut Grid<W>,
+    [z, first_row]: [usize; 2],
+) {
+    let length = plane.dims()[2].next_multiple_of(RUN);
+    for y in 0..low.dims()[1] {
+        let evens = low.words()[low.row_start(band_z, y)..].as_chunks::<RUN>().0;
+        let odds = high.words()[high.row_start(band_z, y)..].as_chunks::<RUN>().0;
+        let start = plane.row_start(z, 2 * y + first_row);
+        let (whole, half) = plane.words_mut()[start..][..length].as_chunks_mut::<{ 2 * RUN }>();
+        for (pairs, (evens, odds)) in whole.iter_mut().zip(evens.iter().zip(odds)) {
+            let joined = load(simd, evens, 0).interleave(load(simd, odds, 0));
+            store::<S, W>(joined.0, pairs, 0);
+            store::<S, W>(joined.1, pairs, RUN);
+        }
+        if !half.is_empty() {
+            let last = whole.len();
+            store::<S, W>(load(simd, &evens[last], 0).zip_low(load(simd, &odds[last], 0)), half, 0);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The samples that one brick gives to a region.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::{Brick, Extent, level_steps};
+
+#[derive(Clone, Copy, Debug)]
+pub struct BrickPart {
+    pub brick: Brick,
+    pub level: u32,
+    /// Where the first of them lies in the brick.
+    pub first: Extent,
+    /// Their box in the region.
+    pub place: Brick,
+}
+
+impl BrickPart {
+    pub fn whole(brick: Brick) -> Self {
+        Self { brick, level: 0, first: [0; 5], place: brick }
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.level == 0 && self.place.extent == self.brick.extent
+    }
+
+    /// The part with all the brick's channels, as a colour transform needs them.
+    pub fn with_all_channels(&self) -> Brick {
+        let mut all = self.place;
+        all.extent[4] = self.brick.channels();
+        all
+    }
+
+    /// Where the part's channels lie among [`BrickPart::with_all_channels`].
+    pub fn channel_range(&self) -> Range<usize> {
+        let start = self.first[4] * self.place.channel_samples();
+        start..start + self.place.samples()
+    }
+
+    /// The slice, with frames stacked, and the row in the brick of each row of the part.
+    pub fn rows(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
+        let Self { brick, level, first, place } = *self;
+        let along = move |axis: usize| {
+            (0..place.extent[axis]).map(move |index| first[axis] + index * level_steps(level)[axis])
+        };
+        let slices = along(0).flat_map(move |t| along(1).map(move |z| t * brick.extent[1] + z));
+        slices.flat_map(move |slice| along(2).map(move |y| [slice, y]))
+    }
+
+    /// The part's samples among those of a stored brick, channel after channel.
+    pub fn pick_stored<'a>(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+        if self.is_whole() {
+            return bytes.into();
+        }
+        let (size, [depth, height, width]) =
+            (bytes.len() / self.brick.samples(), self.brick.dims());
+        let mut picked = Vec::with_capacity(self.place.samples() * size);
+        for channel in self.first[4]..self.first[4] + self.place.channels() {
+            for [slice, y] in self.rows() {
+                let start = ((channel * depth + slice) * height + y) * width + self.first[3];
+                let samples = bytes[start * size..].chunks(size).step_by(1 << self.level);
+                picked.extend(samples.take(self.place.extent[3]).flatten());
+            }
+        }
+        picked.into()
+    }
+}
