@@ -1,10 +1,11 @@
-//! What every layer needs: errors and what they name, limits, memory and threads.
+//! What every layer needs: errors and what they name, limits, memory, sorting and threads.
 
 mod error;
 mod limit;
 mod limits;
 pub mod memory;
 mod sample_type;
+pub mod sort;
 pub mod threads;
 
 pub use error::{Error, Result};

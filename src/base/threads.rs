@@ -1,6 +1,7 @@
 //! Threads that speed work up. Where the target has none, or the system refuses one, the calling
 //! thread does their share.
 
+use std::collections::VecDeque;
 use std::num::NonZero;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread::{self, Builder};
@@ -45,22 +46,90 @@ pub fn overlapped<Job, Item: Send>(
     produce: impl FnMut(Job) -> Result<Item> + Send,
     mut consume: impl FnMut(Item) -> Result<()>,
 ) -> Result<()> {
-    let is_worth_a_thread = HAS_THREADS && jobs.len() > 1;
-    let mut items = jobs.map(produce);
-    if is_worth_a_thread {
-        thread::scope(|scope| {
-            let ((sender, receiver), items) = (mpsc::sync_channel(0), &mut items);
-            // A refused thread drops the sender, and leaves all the items.
-            let _ = Builder::new().spawn_scoped(scope, move || {
-                for item in items {
-                    let has_failed = item.is_err();
-                    if sender.send(item).is_err() || has_failed {
-                        break;
-                    }
-                }
-            });
-            receiver.into_iter().try_for_each(|item| consume(item?))
-        })?;
+    let (count, mut items, ready) = (jobs.len(), jobs.map(produce), Shelf::default());
+    let produce = &mut || {
+        let item = items.next();
+        let has_more = matches!(item, Some(Ok(_)));
+        item.into_iter().for_each(|item| ready.put(item));
+        has_more
+    };
+    overlap(count, produce, &mut || ready.take().map_or(Ok(()), |item| consume(item?)))
+}
+
+/// `consume` follows each call of `produce`, which says whether to go on.
+fn overlap(
+    count: usize,
+    produce: &mut (dyn FnMut() -> bool + Send),
+    consume: &mut dyn FnMut() -> Result<()>,
+) -> Result<()> {
+    if HAS_THREADS && count > 1 {
+        let outcome = thread::scope(|scope| {
+            let ((sender, receiver), produce) = (mpsc::sync_channel(0), &mut *produce);
+            let producer = move || while produce() & sender.send(()).is_ok() {};
+            Builder::new().spawn_scoped(scope, producer).ok()?;
+            Some(receiver.into_iter().try_for_each(|()| consume()))
+        });
+        if let Some(outcome) = outcome {
+            return outcome;
+        }
     }
-    items.try_for_each(|item| consume(item?))
+    (0..count).try_for_each(|_| {
+        produce();
+        consume()
+    })
+}
+
+/// Hands things from one thread to another, in order and without waiting.
+pub struct Shelf<T>(Mutex<VecDeque<T>>);
+
+impl<T> Default for Shelf<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T> Shelf<T> {
+    pub fn put(&self, item: T) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push_back(item);
+    }
+
+    pub fn take(&self) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop_front()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Error;
+
+    #[test]
+    fn overlapped_work_keeps_its_order_and_stops_at_an_error_on_either_side() {
+        for count in [0, 1, 2, 9] {
+            let mut seen = Vec::new();
+            overlapped(0..count, Ok, |item| {
+                seen.push(item);
+                Ok(())
+            })
+            .unwrap();
+            assert_eq!(seen, Vec::from_iter(0..count));
+        }
+        let fails_at_3 = |item| if item == 3 { Err(Error::Cancelled) } else { Ok(item) };
+        let mut seen = Vec::new();
+        assert!(
+            overlapped(0..9, fails_at_3, |item| {
+                seen.push(item);
+                Ok(())
+            })
+            .is_err()
+        );
+        assert_eq!(seen, [0, 1, 2]);
+        let mut last = 0;
+        let produce = |item| {
+            last = item;
+            Ok(item)
+        };
+        assert!(overlapped(0..9, produce, |item| fails_at_3(item).map(drop)).is_err());
+        assert_eq!(last, 4);
+    }
 }

@@ -1,8 +1,7 @@
 //! Sums up a volume in one pass, so that it can be surveyed without being in memory.
 
-use std::collections::BTreeMap;
-
 use crate::SampleType;
+use crate::base::sort::sort_by_key;
 use crate::volume::{AnySlice, Number, SampleBuffer};
 
 /// More values at each end than a survey sets apart.
@@ -13,7 +12,8 @@ const DIGEST_SAMPLES: u64 = 1000 << 8;
 /// How often each of the lowest and highest finite values occurs.
 #[derive(Default)]
 pub struct Digest {
-    counts: BTreeMap<i64, u64>,
+    /// In the order of their keys.
+    counts: Vec<(i64, u64)>,
     /// Keys strictly between these are not counted, once there are enough at both ends.
     inner: Option<[i64; 2]>,
     /// One key that is not finite, and how many such there are.
@@ -40,19 +40,21 @@ impl Digest {
     }
 
     fn count(&mut self, key: i64, repeats: u64) {
-        *self.counts.entry(key).or_default() += repeats;
+        match self.counts.binary_search_by_key(&key, |class| class.0) {
+            Ok(index) => self.counts[index].1 += repeats,
+            Err(index) => self.counts.insert(index, (key, repeats)),
+        }
         if self.counts.len() > 2 * KEPT {
-            let keys = Vec::from_iter(self.counts.keys().copied());
-            self.counts.remove(&keys[KEPT]);
-            self.inner = Some([keys[KEPT - 1], keys[KEPT + 1]]);
+            self.counts.remove(KEPT);
+            self.inner = Some([self.counts[KEPT - 1].0, self.counts[KEPT].0]);
         }
     }
 
     /// A few samples with the same extreme values in the same shares. Those that repeat still do.
     pub fn into_samples(mut self, kind: SampleType) -> SampleBuffer {
-        let counted = self.counts.values().sum::<u64>() + self.not_finite.1;
+        let counted = self.counts.iter().map(|class| class.1).sum::<u64>() + self.not_finite.1;
         if let Some([low, _]) = self.inner {
-            *self.counts.entry(low).or_default() += self.total - counted;
+            self.count(low, self.total - counted);
         }
         let length = self.total.min(DIGEST_SAMPLES);
         let scaled = |(key, count): (i64, u64)| {
@@ -61,7 +63,7 @@ impl Digest {
         };
         let mut classes =
             Vec::from_iter(self.counts.into_iter().chain([self.not_finite]).map(scaled));
-        classes.sort_by_key(|class| std::cmp::Reverse(class.1));
+        sort_by_key(&mut classes, |class| std::cmp::Reverse(class.1));
         classes[0].1 = length - classes[1..].iter().map(|class| class.1).sum::<u64>();
         let mut samples = SampleBuffer::default();
         let mut slots = samples.resize(kind, length as usize).chunks_exact_mut(kind.size());

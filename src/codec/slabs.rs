@@ -1,8 +1,6 @@
 //! Reads a volume slab by slab, while the slab before is being coded.
 
-use std::sync::mpsc;
-
-use crate::base::threads::overlapped;
+use crate::base::threads::{Shelf, overlapped};
 use crate::format::container::{Header, Source};
 use crate::volume::{AnySlice, Brick, Extent, Layout, SampleBuffer};
 use crate::{Error, Result};
@@ -66,10 +64,10 @@ pub fn each(
     consume: &mut dyn FnMut(&Slab, AnySlice<'_>) -> Result<()>,
 ) -> Result<()> {
     let ([_, depth, height, width, channels], kind) = (layout.extent(), layout.sample_type());
-    let (spent, spare) = mpsc::channel::<SampleBuffer>();
-    let read = move |index: usize| {
+    let spare = Shelf::<SampleBuffer>::default();
+    let read = |index: usize| {
         let (Slab { origin, extent, .. }, row) = (&slabs[index], width * channels);
-        let mut samples = spare.try_recv().unwrap_or_default();
+        let mut samples = spare.take().unwrap_or_default();
         let bytes = samples.resize(kind, extent.iter().product());
         // Whole slices follow one another in the source, and so do whole frames.
         let slices = match (extent[1] == depth, extent[2] == height) {
@@ -86,8 +84,7 @@ pub fn each(
     };
     overlapped(0..slabs.len(), read, |(slab, samples)| {
         consume(slab, samples.as_slice())?;
-        // The reading thread has ended by the last slab.
-        let _ = spent.send(samples);
+        spare.put(samples);
         Ok(())
     })
 }

@@ -1,6 +1,6 @@
 //! Runs jobs on several threads and hands their results over in order.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use super::{Workers, Workspace};
@@ -86,13 +86,14 @@ struct Inner<Jobs, Sink, Output> {
     deliver: Sink,
     started: usize,
     delivered: usize,
-    waiting: BTreeMap<usize, Result<Output>>,
+    /// From the next to be delivered on.
+    waiting: VecDeque<Option<Result<Output>>>,
     error: Option<Error>,
 }
 
 impl<Jobs, Sink, Output> Queue<Jobs, Sink, Output> {
     fn new(jobs: Jobs, deliver: Sink, window: usize) -> Self {
-        let waiting = BTreeMap::new();
+        let waiting = VecDeque::new();
         let inner = Inner { jobs, deliver, started: 0, delivered: 0, waiting, error: None };
         Self { inner: Mutex::new(inner), advanced: Condvar::new(), window }
     }
@@ -124,10 +125,13 @@ impl<Jobs: Iterator, Sink: FnMut(Output) -> Result<()>, Output> Queue<Jobs, Sink
 
     fn finish(&self, number: usize, result: Result<Output>) {
         let inner = &mut *self.lock();
-        inner.waiting.insert(number, result);
+        let place = number - inner.delivered;
+        inner.waiting.resize_with(inner.waiting.len().max(place + 1), || None);
+        inner.waiting[place] = Some(result);
         while inner.error.is_none()
-            && let Some(result) = inner.waiting.remove(&inner.delivered)
+            && let Some(result) = inner.waiting.front_mut().and_then(Option::take)
         {
+            inner.waiting.pop_front();
             inner.error = result.and_then(&mut inner.deliver).err();
             inner.delivered += 1;
         }

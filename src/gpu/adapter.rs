@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+use crate::base::sort::sort_by_key;
+
 /// A GPU, or a driver that imitates one on the CPU.
 #[derive(Clone, Debug)]
 pub struct Adapter {
@@ -25,7 +27,7 @@ pub fn adapters() -> Vec<Adapter> {
     let found = pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()));
     let describe = |adapter: wgpu::Adapter| Adapter { info: adapter.get_info(), adapter };
     let mut adapters: Vec<_> = found.into_iter().filter(computes).map(describe).collect();
-    adapters.sort_by_key(|adapter| match adapter.info.device_type {
+    sort_by_key(&mut adapters, |adapter| match adapter.info.device_type {
         wgpu::DeviceType::DiscreteGpu => 0,
         wgpu::DeviceType::IntegratedGpu => 1,
         wgpu::DeviceType::VirtualGpu | wgpu::DeviceType::Other => 2,

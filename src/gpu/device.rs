@@ -158,13 +158,19 @@ impl Gpu {
 
     /// Turns what wgpu would report by a panic during `work` into an error.
     pub(crate) fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let (mut work, mut result) = (Some(work), None);
+        self.guard(&mut || result = work.take().map(|work| work()))?;
+        result.expect("the work has run")
+    }
+
+    fn guard(&self, work: &mut dyn FnMut()) -> Result<()> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
         let scopes = [Validation, Internal, OutOfMemory]
             .map(|filter| self.device().push_error_scope(filter));
         // On a lost device, some calls panic in spite of the scopes.
-        let result = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
+        let result = catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
             let why = panic.downcast_ref::<String>().map_or("the device was lost", String::as_str);
-            Err(Error::Gpu(why.into()))
+            Error::Gpu(why.into())
         });
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
@@ -184,6 +190,10 @@ impl Gpu {
         recorder: Recorder<'_>,
         buffers: [&Buffer<u32>; N],
     ) -> Result<[Vec<u32>; N]> {
+        Ok(self.run_all(recorder, &buffers)?.try_into().expect("each buffer is read"))
+    }
+
+    fn run_all(&self, recorder: Recorder<'_>, buffers: &[&Buffer<u32>]) -> Result<Vec<Vec<u32>>> {
         let mut encoder = recorder.into_encoder();
         let staging: Buffer<u32> =
             Buffer::pooled(&self.0.staging, buffers.iter().map(|buffer| buffer.len()).sum());
@@ -209,11 +219,11 @@ impl Gpu {
             receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
             let view = staging.raw().get_mapped_range(range).map_err(|error| failed(&error))?;
             let mut rest = &view[..];
-            Ok(buffers.map(|buffer| {
+            Ok(Vec::from_iter(buffers.iter().map(|buffer| {
                 let (own, later) = rest.split_at(buffer.bytes() as usize);
                 rest = later;
                 bytemuck::pod_collect_to_vec(own)
-            }))
+            })))
         };
         let contents = read();
         match contents {

@@ -197,10 +197,20 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn dispatch<J: Pod>(&mut self, kernel: &Kernel, jobs: &Jobs<J>, buffers: &[&wgpu::Buffer]) {
-        if jobs.groups == 0 {
+        self.dispatch_entries(kernel, &jobs.entries, jobs.groups, buffers);
+    }
+
+    fn dispatch_entries(
+        &mut self,
+        kernel: &Kernel,
+        entries: &[u8],
+        groups: u32,
+        buffers: &[&wgpu::Buffer],
+    ) {
+        if groups == 0 {
             return;
         }
-        let (pipeline, list) = (self.shaders.pipeline(kernel), self.constants(&jobs.entries));
+        let (pipeline, list) = (self.shaders.pipeline(kernel), self.constants(entries));
         let entries: Vec<_> = (0..)
             .zip([&&list].into_iter().chain(buffers))
             .map(|(binding, buffer)| wgpu::BindGroupEntry {
@@ -215,8 +225,7 @@ impl<'a> Recorder<'a> {
             layout: &layout,
             entries: &entries,
         });
-        let note =
-            |log: &mut Log| log.dispatch(&self.shaders.device, kernel.entry_point, jobs.groups);
+        let note = |log: &mut Log| log.dispatch(&self.shaders.device, kernel.entry_point, groups);
         let queries = self.shaders.log().as_mut().and_then(note);
         let timestamp_writes =
             queries.as_ref().map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
@@ -229,7 +238,7 @@ impl<'a> Recorder<'a> {
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes });
         pass.set_pipeline(&pipeline);
         pass.set_bind_group(0, &group, &[]);
-        let rows = jobs.groups.div_ceil(GROUPS_PER_ROW);
-        pass.dispatch_workgroups(jobs.groups.min(GROUPS_PER_ROW), rows, 1);
+        let rows = groups.div_ceil(GROUPS_PER_ROW);
+        pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), rows, 1);
     }
 }

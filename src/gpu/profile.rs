@@ -1,6 +1,5 @@
 //! Counts and times what a device does.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use super::Traffic;
@@ -65,15 +64,19 @@ impl Log {
     }
 
     pub fn finish(&self, times: Vec<Duration>) -> Profile {
-        let mut passes = BTreeMap::new();
+        let mut passes = Vec::<PassProfile>::new();
         let mut times = times.into_iter();
         for &(name, workgroups) in &self.dispatches {
-            let pass = passes.entry(name).or_insert(PassProfile { name, ..Default::default() });
+            let index =
+                passes.binary_search_by_key(&name, |pass| pass.name).unwrap_or_else(|index| {
+                    passes.insert(index, PassProfile { name, ..Default::default() });
+                    index
+                });
+            let pass = &mut passes[index];
             pass.dispatches += 1;
             pass.workgroups += u64::from(workgroups);
             pass.time = times.next().map(|time| time + pass.time.unwrap_or_default());
         }
-        let passes = passes.into_values().collect();
         Profile { passes, traffic: self.traffic, waits: self.waits }
     }
 }

@@ -11,6 +11,7 @@ use super::archive::source::{GZIP_MAGIC, SourceFile, beginning};
 use super::formats::{Format, LargeFile, raw};
 use super::image::{Contents, Geometry, Image};
 use crate::base::Limits;
+use crate::base::sort::sort_by_key;
 use crate::format::container::read_range;
 use crate::stream::{FileSource, Reader, Region, Source};
 use crate::{Encoder, Error, Result, SampleType};
@@ -110,7 +111,7 @@ impl LargeImage {
         let modified = file.modified();
         let Contents { format, layout, geometry, mut files, notes } = contents;
         let SourceFile { mut runs, was_gzipped, .. } = files.remove(0);
-        runs.sort_by_key(|run| run.0);
+        sort_by_key(&mut runs, |run| run.0);
         let (sample_type, size) = (layout.sample_type(), layout.raw_bytes());
         let Some(swap) = plain::raster_swap(runs.iter().map(|run| &run.1), &layout) else {
             return Ok(None);

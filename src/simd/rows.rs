@@ -37,9 +37,12 @@ fn gather_typed<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &
     }
 }
 
-/// Has `fill` write every row of a brick, channel after channel.
-#[inline(always)]
-pub fn scatter<T: Sample>(brick: ArrayViewMut5<'_, T>, mut fill: impl FnMut(&mut [T])) {
+/// Has `fill` write the bytes of every row of a brick, channel after channel.
+pub fn scatter(brick: AnyViewMut5<'_>, fill: &mut dyn FnMut(&mut [u8])) {
+    with_array!(AnyViewMut: brick, view => scatter_typed(view, fill))
+}
+
+fn scatter_typed<T: Sample>(brick: ArrayViewMut5<'_, T>, fill: &mut dyn FnMut(&mut [u8])) {
     let is_direct = brick.dim().3 == 1 || brick.stride_of(Axis(3)) == 1;
     let ahead = ROWS_AHEAD.wrapping_mul(brick.stride_of(Axis(2)));
     let mut staged = vec![T::default(); if is_direct { 0 } else { brick.dim().3 }];
@@ -48,7 +51,7 @@ pub fn scatter<T: Sample>(brick: ArrayViewMut5<'_, T>, mut fill: impl FnMut(&mut
             for mut slice in frame.outer_iter_mut() {
                 for mut row in slice.outer_iter_mut() {
                     prefetch(row.as_slice().unwrap_or_default(), ahead);
-                    fill(row.as_slice_mut().unwrap_or(&mut staged));
+                    fill(bytemuck::cast_slice_mut(row.as_slice_mut().unwrap_or(&mut staged)));
                     staged.iter().enumerate().for_each(|(x, &sample)| row[x] = sample);
                 }
             }
@@ -58,12 +61,11 @@ pub fn scatter<T: Sample>(brick: ArrayViewMut5<'_, T>, mut fill: impl FnMut(&mut
 
 /// Copies a brick's little-endian samples, channel after channel, into its place.
 pub fn scatter_bytes(mut bytes: &[u8], brick: AnyViewMut5<'_>) {
-    with_array!(AnyViewMut: brick, view => scatter(view, |row| {
-        let row: &mut [u8] = bytemuck::cast_slice_mut(row);
+    scatter(brick, &mut |row| {
         let (first, rest) = bytes.split_at(row.len());
         row.copy_from_slice(first);
         bytes = rest;
-    }))
+    });
 }
 
 /// Asks for the memory of a row that lies `distance` items beyond `row`. A brick's rows are too short

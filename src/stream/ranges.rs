@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Result;
+use crate::base::sort::sort_by_key;
 use crate::base::threads;
 use crate::format::container::{Source, read_range};
 
@@ -40,7 +41,7 @@ impl Ranges {
 
 /// Ranges that do not overlap, in order, each of which holds some of `ranges` whole.
 fn merge(mut ranges: Vec<Range<u64>>) -> Vec<Range<u64>> {
-    ranges.sort_by_key(|range| range.start);
+    sort_by_key(&mut ranges, |range| range.start);
     let mut merged: Vec<Range<u64>> = Vec::new();
     for range in ranges {
         let joins = |last: &Range<u64>| {

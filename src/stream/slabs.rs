@@ -2,10 +2,9 @@
 
 use std::io::Write;
 use std::ops::Range;
-use std::sync::mpsc;
 
 use super::{Reader, Region};
-use crate::base::threads::overlapped;
+use crate::base::threads::{Shelf, overlapped};
 use crate::codec::slabs::slab_bytes;
 use crate::format::container::check_sections;
 use crate::volume::{SampleBuffer, Window, level_extent};
@@ -32,16 +31,15 @@ impl Reader {
         let usual = self.usual_slab_bytes(layout.raw_bytes())?;
         let slabs = self.slabs(region.window(self.stream.layout())?, 0, usual);
         let mut report = self.decoder.settings.reporter(&layout);
-        let ((spent, spare), kind) = (mpsc::channel::<SampleBuffer>(), layout.sample_type());
-        let decode = move |slab: Window| {
-            let mut samples = spare.try_recv().unwrap_or_default();
+        let (spare, kind) = (Shelf::<SampleBuffer>::default(), layout.sample_type());
+        let decode = |slab: Window| {
+            let mut samples = spare.take().unwrap_or_default();
             let bytes = samples.resize(kind, slab.extent().iter().product());
             self.read_window(slab, bytes, &mut report).map(|()| samples)
         };
         overlapped(slabs.into_iter(), decode, |samples| {
             out.write_all(samples.as_slice().bytes())?;
-            // The decoding thread has ended by the last slab.
-            let _ = spent.send(samples);
+            spare.put(samples);
             Ok(())
         })?;
         Ok(out.flush()?)

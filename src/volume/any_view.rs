@@ -37,6 +37,12 @@ macro_rules! any_view {
             }
         )*
 
+        impl<D> AnyViewMut<'_, D> {
+            pub fn sample_type(&self) -> SampleType {
+                match self { $(Self::$variant(_) => SampleType::$variant,)* }
+            }
+        }
+
         impl<D> AnyView<'_, D> {
             pub fn sample_type(&self) -> SampleType {
                 match self { $(Self::$variant(_) => SampleType::$variant,)* }
@@ -101,6 +107,10 @@ impl<'a> AnyViewMut5<'a> {
     pub fn brick(sample_type: SampleType, brick: &Brick, bytes: &'a mut [u8]) -> Self {
         let stored = Self::raster(sample_type, CHANNEL_FIRST.map(|axis| brick.extent[axis]), bytes);
         with_array!(AnyViewMut: stored, view => view.permuted_axes([1, 2, 3, 4, 0]).into())
+    }
+
+    pub fn channels(&self) -> usize {
+        with_array!(AnyViewMut: self, view => view.dim().4)
     }
 
     pub fn reborrow(&mut self) -> AnyViewMut5<'_> {

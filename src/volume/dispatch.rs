@@ -72,14 +72,18 @@ macro_rules! with_integers {
     };
 }
 
-/// [`with_array`] for an [`AnyViewMut`](super::AnyViewMut) of samples that the stages give as they are.
-macro_rules! with_integer_view {
-    ($any:expr, $view:ident => $body:expr) => {
-        with_integer_view!($any, $view => $body; U8 I8 U16 I16 U32 I32)
+/// Evaluates `$body` with `$U` naming the unsigned integer of `$bytes`, which is at most 4. Code
+/// that only keeps the low bits of a number needs no other type.
+macro_rules! with_width {
+    ($bytes:expr, $U:ident => $body:expr) => {
+        with_width!($bytes, $U => $body; 1 u8, 2 u16, 4 u32)
     };
-    ($any:expr, $view:ident => $body:expr; $($variant:ident)*) => {
-        match $any {
-            $($crate::volume::AnyViewMut::$variant($view) => $body,)*
+    ($bytes:expr, $U:ident => $body:expr; $($size:literal $type:ident),*) => {
+        match $bytes {
+            $($size => {
+                type $U = $type;
+                $body
+            })*
             _ => unreachable!("other types are restored from layers"),
         }
     };

@@ -6,6 +6,7 @@ use super::plain;
 use super::run::Run;
 use super::source::SourceFile;
 use crate::base::Limits;
+use crate::base::sort::sort_by_key;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::Layout;
 use crate::{AnyArray, Error, Limit, Result};
@@ -40,7 +41,7 @@ impl KeptFile {
     pub fn new(mut file: SourceFile, samples: &AnyArray) -> Result<Self> {
         let (sample_type, total) = (samples.sample_type(), samples.shape().iter().product());
         let (mut pieces, mut end) = (Vec::new(), 0);
-        file.runs.sort_by_key(|run| run.0);
+        sort_by_key(&mut file.runs, |run| run.0);
         for (offset, run) in file.runs {
             // TIFF tiles may share their bytes.
             if offset < end {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use crate::Result;
+use crate::base::sort::sort_by;
 use crate::io::archive::source::{self, SourceFile};
 use crate::io::formats::{Format, Member, Membership, Series};
 use crate::io::image::vector::{Orientation, is_parallel};
@@ -44,7 +45,7 @@ pub struct Group {
 
 /// The groups, and the files that belong to none.
 pub fn group(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, Vec<PathBuf>) {
-    files.sort_by(|left, right| name::natural_order(left, right));
+    sort_by(&mut files, |left, right| name::natural_order(left, right));
     let (mut groups, mut strays, mut companions) =
         (Vec::<Group>::new(), Vec::new(), HashSet::new());
     for path in files {

@@ -8,6 +8,7 @@ use super::group::{Group, Kind, group};
 use super::tree::Tree;
 use crate::Result;
 use crate::base::Limits;
+use crate::base::sort::sort_by;
 use crate::io::formats;
 use crate::io::image::Image;
 
@@ -93,7 +94,7 @@ impl Survey {
             survey.skipped.extend(tree.passed_over);
         }
         for (folder, mut files) in named {
-            files.sort();
+            sort_by(&mut files, Ord::cmp);
             files.dedup();
             let (groups, unknown) = group(files, false);
             survey.add(folder, groups, Vec::new(), false);

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::base::sort::sort_by;
 use crate::io::name;
 
 /// The files of each folder in a tree, and what is neither a file nor a folder that can be listed.
@@ -27,7 +28,7 @@ impl Tree {
                     continue;
                 }
             };
-            paths.sort();
+            sort_by(&mut paths, Ord::cmp);
             let (files, others): (Vec<_>, Vec<_>) = paths
                 .into_iter()
                 .partition(|path| path.is_file() && !name::has_extension(path, "vxw"));

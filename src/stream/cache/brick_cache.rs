@@ -11,6 +11,7 @@ use super::atlas::Atlas;
 use super::pages::{Page, Pyramid};
 use super::slots::Slots;
 use crate::Result;
+use crate::base::sort::sort_by_key;
 use crate::gpu::Gpu;
 use crate::stream::recent::Recent;
 use crate::stream::upload::require;
@@ -192,13 +193,13 @@ impl BrickCache {
         let mut requests = std::mem::take(&mut self.requests);
         requests
             .push((i32::MAX, Page { frame: self.frame, level: self.coarsest_level(), at: [0; 3] }));
-        requests.sort_by_key(|&(priority, page)| Reverse((priority, page.level)));
+        sort_by_key(&mut requests, |&(priority, page)| Reverse((priority, page.level)));
         let mut seen = HashSet::new();
         let mut pages =
             Vec::from_iter(requests.into_iter().map(|own| own.1).filter(|&page| seen.insert(page)));
         let refused = pages.len().saturating_sub(self.capacity());
         pages.truncate(self.capacity());
-        pages.sort_by_key(|page| Reverse(page.level));
+        sort_by_key(&mut pages, |page| Reverse(page.level));
         let frame = (self.frame + 1) % self.pyramid.frames;
         if frame != self.frame {
             pages.extend(pages.clone().into_iter().map(|page| Page { frame, ..page }));

@@ -20,7 +20,7 @@ pub fn exact(samples: AnySlice<'_>, dims: Dims, data: &Survey) -> Converted {
 }
 
 fn exact_typed<T: Sample>(samples: &[T], dims: Dims, data: &Survey) -> Converted {
-    let scaled = if T::TYPE.is_float() { as_fixed_point(samples, data) } else { None };
+    let scaled = if const { T::TYPE.is_float() } { as_fixed_point(samples, data) } else { None };
     let (numbers, domain, holes) = scaled.unwrap_or_else(|| {
         (
             samples.iter().map(|sample| sample.key()).collect(),

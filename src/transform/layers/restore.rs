@@ -1,20 +1,17 @@
 //! Turns layers back into samples.
 
-use ndarray::ArrayViewMut5;
+use std::ops::Range;
 
 use super::conversion::{Conversion, Domain};
 use super::power_of_two;
 use crate::Sample;
 use crate::simd::{Isa, scatter, vectorized};
-use crate::volume::AnyViewMut5;
+use crate::volume::{AnyViewMut5, Number};
 
 /// Integers that were coded as they are. Numbers are modulo 2^32, so one outside the keys of `span`
 /// goes to the nearer end.
 pub fn restore_direct(numbers: &[i32], span: Option<[i64; 2]>, out: AnyViewMut5<'_>) {
-    with_integer_view!(out, view => restore_integers(numbers, span, view))
-}
-
-fn restore_integers<T: Sample>(numbers: &[i32], span: Option<[i64; 2]>, out: ArrayViewMut5<'_, T>) {
+    let size = out.sample_type().size();
     let ([low, high], mut rest) =
         (span.map_or([0, u32::MAX], |span| span.map(|key| key as u32)), numbers);
     let clamp = |number: u32| match number.wrapping_sub(low) <= high.wrapping_sub(low) {
@@ -22,11 +19,11 @@ fn restore_integers<T: Sample>(numbers: &[i32], span: Option<[i64; 2]>, out: Arr
         false if number.wrapping_sub(high) < low.wrapping_sub(number) => high,
         false => low,
     };
-    scatter(out, |samples| {
-        let row = rest.split_off(..samples.len()).unwrap_or_default();
-        for (sample, &number) in samples.iter_mut().zip(row) {
-            *sample = T::from_key(clamp(number as u32).into());
-        }
+    scatter(out, &mut |bytes| {
+        let row = rest.split_off(..bytes.len() / size).unwrap_or_default();
+        with_width!(size, U => for (sample, &number) in bytemuck::cast_slice_mut(bytes).iter_mut().zip(row) {
+            *sample = U::from_key(clamp(number as u32).into());
+        })
     });
 }
 
@@ -38,43 +35,45 @@ pub fn restore(
     span: Option<[i64; 2]>,
     out: AnyViewMut5<'_>,
 ) {
-    with_array!(AnyViewMut: out, view => restore_typed(isa, conversion, layers, span, view))
+    let (kind, mut start) = (out.sample_type(), 0);
+    scatter(out, &mut |bytes| {
+        let row = start..start + bytes.len() / kind.size();
+        start = row.end;
+        with_sample_type!(kind, T => restore_row::<T>(isa, conversion, layers, span, row, bytemuck::cast_slice_mut(bytes)))
+    });
 }
 
-fn restore_typed<T: Sample>(
+fn restore_row<T: Sample>(
     isa: Isa,
     conversion: &Conversion,
     layers: &[&[i32]],
     span: Option<[i64; 2]>,
-    out: ArrayViewMut5<'_, T>,
+    row: Range<usize>,
+    samples: &mut [T],
 ) {
-    let mut start = 0;
-    vectorized!(isa, _ => scatter(out, #[inline(always)] |samples| {
-        let row = start..start + samples.len();
-        start = row.end;
-        let high = &layers[0][row.clone()];
-        if conversion.low_bits == 0 {
-            restore_row(&conversion.domain, high.iter().copied(), f64::from, samples);
-        } else {
-            let low_mask = (1 << conversion.low_bits) - 1;
-            let join = |(&high, &low): (&i32, &i32)| i64::from(high) << conversion.low_bits | i64::from(low) & low_mask;
-            restore_row(&conversion.domain, high.iter().zip(&layers[1][row.clone()]).map(join), |number| number as f64, samples);
-        }
-        if let (Some([low, high]), Domain::Scaled { .. }) = (span, &conversion.domain) {
-            samples.iter_mut().for_each(|sample| *sample = T::from_key(sample.key().clamp(low, high)));
-        }
-        if conversion.has_mask() {
-            for (sample, &label) in samples.iter_mut().zip(&layers[layers.len() - 1][row]) {
-                if let Some(&key) = conversion.specials.get((label as u32).wrapping_sub(1) as usize) {
-                    *sample = T::from_key(key);
-                }
+    let (Conversion { domain, low_bits, specials }, high) = (conversion, &layers[0][row.clone()]);
+    vectorized!(isa, _ => if *low_bits == 0 {
+        from_numbers(domain, high.iter().copied(), f64::from, samples);
+    } else {
+        let low_mask = (1 << low_bits) - 1;
+        let join = |(&high, &low): (&i32, &i32)| i64::from(high) << low_bits | i64::from(low) & low_mask;
+        let numbers = high.iter().zip(&layers[1][row.clone()]).map(join);
+        from_numbers(domain, numbers, |number| number as f64, samples);
+    });
+    if let (Some([low, high]), Domain::Scaled { .. }) = (span, domain) {
+        samples.iter_mut().for_each(|sample| *sample = T::from_key(sample.key().clamp(low, high)));
+    }
+    if conversion.has_mask() {
+        for (sample, &label) in samples.iter_mut().zip(&layers[layers.len() - 1][row]) {
+            if let Some(&key) = specials.get((label as u32).wrapping_sub(1) as usize) {
+                *sample = T::from_key(key);
             }
         }
-    }));
+    }
 }
 
 #[inline(always)]
-fn restore_row<T: Sample, N: Into<i64>>(
+fn from_numbers<T: Sample, N: Into<i64>>(
     domain: &Domain,
     numbers: impl Iterator<Item = N>,
     to_real: impl Fn(N) -> f64,

@@ -95,7 +95,7 @@ impl Survey {
     }
 
     fn within_typed<T: Sample>(&self, isa: Isa, samples: &[T]) -> Self {
-        if size_of::<T>() == 8 {
+        if const { size_of::<T>() == 8 } {
             let (low, high, count) = vectorized!(isa, _ => extremes(samples, |key| key, [self.low, self.high], self.skipped, [i64::MIN, i64::MAX]));
             return Self { low, high, count, ..*self };
         }

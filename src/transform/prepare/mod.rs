@@ -15,8 +15,8 @@ mod tests;
 pub use analysis::{Analysis, analyse, key_range};
 pub use map::{Fill, ValueMap, Values};
 
-use crate::simd::{Isa, vectorized};
-use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Word};
+use crate::simd::{Isa, scatter_bytes, vectorized};
+use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, Word};
 
 /// One plane for each channel of `samples`, then, if there is a fill value, one mask for each.
 pub fn forward<W: Word>(
@@ -26,16 +26,20 @@ pub fn forward<W: Word>(
     map: &ValueMap,
     pool: &mut GridPool<W>,
 ) -> Vec<Grid<W>> {
-    with_integers!(samples, samples => match isa {
-        Isa::Reference => reference::forward(samples, dims, map),
-        _ => vectorized!(isa, _ => simd::forward(samples, dims, map, pool)),
-    })
+    if let Isa::Reference = isa {
+        let values = with_integers!(samples, samples => Vec::from_iter(samples.iter().map(|own| own.to_bits())));
+        return reference::forward(&values, dims, map);
+    }
+    with_integers!(samples, samples => vectorized!(isa, _ => simd::forward(samples, dims, map, pool)))
 }
 
 /// Writes the brick that [`forward`] made `planes` from. It spoils the planes.
 pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick: AnyViewMut5<'_>) {
-    with_integer_view!(brick, brick => match isa {
-        Isa::Reference => reference::inverse(planes, map, brick),
-        _ => vectorized!(isa, _ => simd::inverse(planes, map, brick)),
-    })
+    let (size, channels) = (brick.sample_type().size(), brick.channels());
+    if let Isa::Reference = isa {
+        let values = reference::inverse(planes, map, channels);
+        let low_bytes = |value: &i32| value.to_le_bytes().into_iter().take(size);
+        return scatter_bytes(&Vec::from_iter(values.iter().flat_map(low_bytes)), brick);
+    }
+    simd::inverse(isa, planes, map, brick);
 }

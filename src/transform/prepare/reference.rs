@@ -1,18 +1,17 @@
 //! Preparation as docs/format.md defines it.
 
-use ndarray::ArrayViewMut5;
-
 use super::map::{palette_value, palette_word, to_luma_chroma, to_red_green_blue};
 use super::{ValueMap, Values};
-use crate::volume::{Dims, Grid, Integer, Word};
+use crate::volume::{Dims, Grid, Word};
 
-pub fn forward<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) -> Vec<Grid<W>> {
+/// `samples` are taken modulo 2^32.
+pub fn forward<W: Word>(samples: &[i32], dims: Dims, map: &ValueMap) -> Vec<Grid<W>> {
     let (mut planes, mut masks) = (Vec::new(), Vec::new());
     for channel in samples.chunks(dims.iter().product()) {
         let (mut plane, mut mask) = (Grid::new(dims), Grid::new(dims));
-        for (at, sample) in plane.positions().zip(channel) {
-            let fill = map.fill.values.iter().position(|&value| value == sample.to_bits());
-            let value = if fill.is_some() { map.fill.substitute } else { sample.to_bits() };
+        for (at, &sample) in plane.positions().zip(channel) {
+            let fill = map.fill.values.iter().position(|&value| value == sample);
+            let value = if fill.is_some() { map.fill.substitute } else { sample };
             mask[at] = W::wrap(fill.map_or(0, |index| index as i32 + 1));
             plane[at] = W::wrap(match &map.values {
                 Values::Offset(offset) => value.wrapping_sub(*offset),
@@ -28,25 +27,25 @@ pub fn forward<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) -
     planes.into_iter().chain(masks).collect()
 }
 
-pub fn inverse<T: Integer, W: Word>(
-    planes: &mut [Grid<W>],
-    map: &ValueMap,
-    mut brick: ArrayViewMut5<'_, T>,
-) {
+/// The samples modulo 2^32, channel after channel.
+pub fn inverse<W: Word>(planes: &mut [Grid<W>], map: &ValueMap, channels: usize) -> Vec<i32> {
     if map.colour {
         map_colours(planes, to_red_green_blue);
     }
-    let (_, depth, _, _, channels) = brick.dim();
-    for ((frame, z, y, x, channel), sample) in brick.indexed_iter_mut() {
-        let at = [frame * depth + z, y, x];
-        let word = planes[channel][at].signed();
-        let mask = planes.get(channels + channel).map_or(0, |mask| mask[at].unsigned() as usize);
-        *sample = T::from_bits(match (map.fill.values.get(mask.wrapping_sub(1)), &map.values) {
-            (Some(&fill), _) => fill,
-            (None, Values::Offset(offset)) => word.wrapping_add(*offset),
-            (None, Values::Palette(palette)) => palette_value(palette, word),
-        });
+    let mut samples = Vec::new();
+    for channel in 0..channels {
+        for at in planes[channel].positions() {
+            let word = planes[channel][at].signed();
+            let mask =
+                planes.get(channels + channel).map_or(0, |mask| mask[at].unsigned() as usize);
+            samples.push(match (map.fill.values.get(mask.wrapping_sub(1)), &map.values) {
+                (Some(&fill), _) => fill,
+                (None, Values::Offset(offset)) => word.wrapping_add(*offset),
+                (None, Values::Palette(palette)) => palette_value(palette, word),
+            });
+        }
     }
+    samples
 }
 
 fn map_colours<W: Word>(planes: &mut [Grid<W>], transform: fn([W; 3]) -> [W; 3]) {

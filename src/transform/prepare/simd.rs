@@ -1,11 +1,9 @@
 //! Preparation in vector code, a row at a time.
 
-use ndarray::ArrayViewMut5;
-
 use super::map::{palette_value, palette_word, to_luma_chroma, to_red_green_blue};
 use super::{ValueMap, Values};
-use crate::simd::scatter;
-use crate::volume::{Dims, Grid, GridPool, Integer, Word};
+use crate::simd::{Isa, scatter, vectorized};
+use crate::volume::{AnyViewMut5, Dims, Grid, GridPool, Integer, Word};
 
 /// A palette that spans fewer values than this is looked up in a table, not searched.
 const LARGEST_TABLE: u32 = 1 << 18;
@@ -109,30 +107,25 @@ impl<'a, W: Word> WordLookup<'a, W> {
     }
 }
 
-#[inline(always)]
-pub fn inverse<T: Integer, W: Word>(
-    planes: &mut [Grid<W>],
-    map: &ValueMap,
-    brick: ArrayViewMut5<'_, T>,
-) {
+pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick: AnyViewMut5<'_>) {
     if map.colour {
-        map_colours(planes, to_red_green_blue);
+        vectorized!(isa, _ => map_colours(planes, to_red_green_blue));
     }
-    let (planes, masks) = planes.split_at(brick.dim().4);
+    let (size, (planes, masks)) = (brick.sample_type().size(), planes.split_at(brick.channels()));
     let mut rows = planes.iter().flat_map(Grid::rows);
     let mut mask_rows = masks.iter().flat_map(Grid::rows);
-    scatter(
-        brick,
-        #[inline(always)]
-        |samples| {
-            restore_row(rows.next().unwrap_or_default(), &map.values, samples);
-            if let Some(mask) = mask_rows.next() {
+    scatter(brick, &mut |bytes| {
+        let (row, mask) = (rows.next().unwrap_or_default(), mask_rows.next());
+        with_width!(size, U => vectorized!(isa, _ => {
+            let samples: &mut [U] = bytemuck::cast_slice_mut(bytes);
+            restore_row(row, &map.values, samples);
+            if let Some(mask) = mask {
                 for (label, &fill) in (1..).zip(&map.fill.values) {
                     unmask_row(mask, W::wrap(label), fill, samples);
                 }
             }
-        },
-    );
+        }))
+    });
 }
 
 #[inline(always)]

@@ -5,7 +5,7 @@ use super::*;
 use crate::SampleType;
 use crate::primitive::{BitReader, BitWriter};
 use crate::testing::{self, Texture};
-use crate::volume::{Integer, Layout};
+use crate::volume::Layout;
 
 #[derive(Clone, Copy, Debug)]
 struct Options {
@@ -47,8 +47,10 @@ fn check<T: Integer>(dims: Dims, texture: (Texture, u64), options: Options) {
 
 fn check_words<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
     let size: usize = dims.iter().product();
-    let (channels, expected) =
-        (samples.len() / size, reference::forward::<T, W>(samples, dims, map));
+    let (channels, expected) = (
+        samples.len() / size,
+        forward::<W>(Isa::Reference, AnySlice::new(samples), dims, map, &mut GridPool::default()),
+    );
     let layout = Layout::new(&[1, dims[0], dims[1], dims[2], channels], true, T::TYPE).unwrap();
     for isa in Isa::all() {
         let mut planes =

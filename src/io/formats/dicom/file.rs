@@ -1,6 +1,6 @@
 //! A DICOM file: its preamble, its meta group and its data set, and edits to them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
@@ -96,7 +96,8 @@ pub fn rebuild(set: &DataSet<'_>, changes: Changes) -> Result<Vec<u8>> {
     let kept = set.elements.iter().filter(|element| !changes.contains_key(&element.tag));
     let mut elements: Vec<_> =
         kept.map(|own| (own.tag, set.bytes[own.span.clone()].to_vec())).collect();
-    let groups: BTreeSet<u16> = changes.keys().map(|tag| tag.0).collect();
+    let mut groups = Vec::from_iter(changes.keys().map(|tag| tag.0));
+    groups.dedup();
     for (tag, change) in changes {
         if let Some((vr, value)) = change {
             let place = elements.iter().position(|other| other.0 > tag).unwrap_or(elements.len());

@@ -1,6 +1,7 @@
 //! Orders slices in space and time, and finds the geometry of the volume that they make.
 
 use super::slice::Slice;
+use crate::base::sort::{sort_by, sort_by_key};
 use crate::io::image::geometry::{Geometry, Unit};
 use crate::io::image::vector::{
     Vector, cross, dot, flip_patient_axes, is_parallel, length, normalised, scaled, stepped,
@@ -22,14 +23,14 @@ fn normal(slices: &[Slice]) -> Option<Vector> {
 pub fn sort(slices: &mut Vec<Slice>, is_one_file: bool) -> usize {
     let Some(normal) = normal(slices) else {
         if !is_one_file {
-            slices.sort_by_key(|slice| (slice.sequence, slice.origin));
+            sort_by_key(slices, |slice| (slice.sequence, slice.origin));
         }
         return 1;
     };
     let height = |slice: &Slice| dot(slice.position.unwrap_or_default(), normal);
     // The frames of one file keep their direction, as other readers show them.
     let descends = is_one_file && height(&slices[0]) > height(&slices[slices.len() - 1]);
-    slices.sort_by(|left, right| {
+    sort_by(slices, |left, right| {
         let (low, high) = if descends { (right, left) } else { (left, right) };
         height(low).total_cmp(&height(high))
     });
@@ -37,13 +38,13 @@ pub fn sort(slices: &mut Vec<Slice>, is_one_file: bool) -> usize {
         slices.chunk_by_mut(|left, right| (height(left) - height(right)).abs() < SAME_PLACE);
     let counts: Vec<usize> = places
         .map(|place| {
-            place.sort_by_key(|slice| (slice.sequence, slice.origin));
+            sort_by_key(place, |slice| (slice.sequence, slice.origin));
             place.len()
         })
         .collect();
     let times = if counts.iter().all(|&count| count == counts[0]) { counts[0] } else { 1 };
     let mut numbered: Vec<_> = slices.drain(..).enumerate().collect();
-    numbered.sort_by_key(|(number, _)| number % times);
+    sort_by_key(&mut numbered, |(number, _)| number % times);
     slices.extend(numbered.into_iter().map(|(_, slice)| slice));
     times
 }

@@ -7,6 +7,7 @@ use super::chunk::{self, Codec};
 use super::directory::{Directory, tag};
 use super::page::{Page, UNCOMPRESSED, YCBCR, chunk_tags};
 use crate::base::Limits;
+use crate::base::sort::sort_by_key;
 use crate::{Error, Result};
 
 const RGB: usize = 2;
@@ -126,7 +127,7 @@ pub fn rewrite(
         })
         .collect();
     if is_one_strip {
-        entries.sort_by_key(|entry| order.number(&entry[..2]));
+        sort_by_key(&mut entries, |entry| order.number(&entry[..2]));
     }
     let link = directory.bytes[directory.span.end - word..directory.span.end].to_vec();
     let mut table =

@@ -7,6 +7,7 @@ use super::pages::{hidden_pages, main_pages};
 use super::skeleton::{is_plain, skeleton};
 use super::unpack::unpack;
 use crate::base::Limits;
+use crate::base::sort::{sort_by, sort_by_key};
 use crate::io::archive::source::{SourceFile, in_file};
 use crate::io::compression::Frame;
 use crate::io::formats::description::{LargeFile, Member, Membership};
@@ -87,7 +88,7 @@ pub fn read(mut files: Vec<SourceFile>, limits: &Limits) -> Result<Contents> {
     // The array has time before z, and the channels of all pages together.
     let axes = &description.axes;
     let mut order: Vec<usize> = (0..axes.len()).collect();
-    order.sort_by_key(|&axis| "TZC".find(axes[axis].0));
+    sort_by_key(&mut order, |&axis| "TZC".find(axes[axis].0));
     let Frame { width, height, channels: page_channels } = first.frame;
     let channel_pages: usize =
         axes.iter().filter(|axis| axis.0 == 'C').map(|axis| axis.1).product();
@@ -126,9 +127,9 @@ fn positions(description: &Description, pages: usize) -> Vec<Vec<usize>> {
     };
     let (regular, mut placed) =
         (Vec::from_iter((0..pages).map(in_order)), description.placed_pages.clone());
-    placed.sort_by(|left, right| left.1.cmp(&right.1));
+    sort_by(&mut placed, |left, right| left.1.cmp(&right.1));
     let fills_every_place = placed.iter().map(|page| &page.1).eq(&regular);
-    placed.sort();
+    sort_by(&mut placed, Ord::cmp);
     if fills_every_place && placed.iter().map(|page| page.0).eq(0..pages) {
         return placed.into_iter().map(|page| page.1).collect();
     }

@@ -22,13 +22,22 @@ const BLACK_IS_ZERO: u16 = 1;
 const RGB: u16 = 2;
 const NO_UNIT: u16 = 1;
 
+/// So that the encoder is compiled once for files and for memory.
+pub trait Destination: Write + Seek {}
+
+impl<T: Write + Seek> Destination for T {}
+
 pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     let mut file = Cursor::new(Vec::new());
     write_streaming(image, &mut file, &|out| Ok(out.write_all(plain::bytes(image.samples()))?))?;
     Ok(out.write_all(file.get_ref())?)
 }
 
-pub fn write_streaming(image: &Image, out: impl Write + Seek, samples: Samples<'_>) -> Result<()> {
+pub fn write_streaming(
+    image: &Image,
+    out: &mut dyn Destination,
+    samples: Samples<'_>,
+) -> Result<()> {
     /// More than the tags of a page take.
     const TAG_BYTES: u64 = 512;
     let layout = image.layout()?;
@@ -66,7 +75,7 @@ impl<W: Write + Seek, K: TiffKind> Write for Strips<'_, '_, W, K> {
 fn write_pages<K: TiffKind>(
     layout: &Layout,
     geometry: &Geometry,
-    out: impl Write + Seek,
+    out: &mut dyn Destination,
     samples: Samples<'_>,
 ) -> TiffResult<()> {
     let ([frames, depth, height, width, channels], sample_type) =

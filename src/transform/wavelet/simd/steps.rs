@@ -40,7 +40,9 @@ macro_rules! specialize {
             Step::Predict(Prediction::Taps8) => specialize!($isa, $subtract, $run, 4, PREDICT, $arguments),
             Step::Weighted { .. } => {
                 assert_eq!(W::WIDTH, 32, "the 9/7 needs 32-bit words");
-                specialize!($isa, $subtract, $run, 1, WEIGHTED, $arguments)
+                if const { W::WIDTH == 32 } {
+                    specialize!($isa, $subtract, $run, 1, WEIGHTED, $arguments)
+                }
             }
         }
     };
@@ -122,23 +124,36 @@ fn step_half<S: Simd, W: Word, const PAIRS: usize, const KIND: u8, const SUBTRAC
     z: usize,
 ) {
     let parity = 1 - step.parity();
-    let (pitch, width, span) = (source.pitch(), source.dims()[2], source.span(z..z + 1));
-    let length = width + target.dims()[2];
-    let reflect = |column: isize| mirror(2 * column + parity as isize, length) / 2;
+    mirror_margins::<W, PAIRS>(source, z, parity, target.dims()[2]);
+    let (nearest_left, words) = (source.row_start(z, 0) - parity, source.words());
+    let mut sources = [[words; 2]; PAIRS];
+    for (pair, sides) in sources.iter_mut().enumerate() {
+        *sides = [&words[nearest_left - pair..], &words[nearest_left + 1 + pair..]];
+    }
+    let span = target.span(z..z + 1);
+    apply::<S, W, PAIRS, KIND, SUBTRACT>(simd, step, &mut target.words_mut()[span], sources);
+}
+
+/// Extends the rows of one half by `PAIRS` words on either side. Its columns have this `parity`,
+/// and the other half has `other_width`.
+#[inline(never)]
+fn mirror_margins<W: Word, const PAIRS: usize>(
+    half: &mut Grid<W>,
+    z: usize,
+    parity: usize,
+    other_width: usize,
+) {
+    let (pitch, width, span) = (half.pitch(), half.dims()[2], half.span(z..z + 1));
+    let reflect = |column: isize| mirror(2 * column + parity as isize, width + other_width) / 2;
     let left: [usize; PAIRS] = from_fn(|reach| reflect(-1 - reach as isize));
     let right: [usize; PAIRS] = from_fn(|reach| reflect((width + reach) as isize));
-    let words = source.words_mut();
-    for start in span.clone().step_by(pitch) {
+    let words = half.words_mut();
+    for start in span.step_by(pitch) {
         for reach in 0..PAIRS {
             words[start - 1 - reach] = words[start + left[reach]];
             words[start + width + reach] = words[start + right[reach]];
         }
     }
-    let nearest_left = span.start - parity;
-    let sources =
-        from_fn(|pair| [&words[nearest_left - pair..], &words[nearest_left + 1 + pair..]]);
-    let span = target.span(z..z + 1);
-    apply::<S, W, PAIRS, KIND, SUBTRACT>(simd, step, &mut target.words_mut()[span], sources);
 }
 
 #[inline(always)]
