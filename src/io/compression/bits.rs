@@ -6,8 +6,7 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stuffing {
     None,
-    /// JPEG
-    ZeroByte,
+
     /// JPEG-LS
     ZeroBit,
 }
@@ -33,7 +32,6 @@ impl<'a> Bits<'a> {
             && let Some(&byte) = self.rest.split_off_first()
         {
             let (width, data) = match self.stuffing {
-                Stuffing::ZeroByte if self.follows_ff => (0, 0),
                 Stuffing::ZeroBit if self.follows_ff => (7, byte << 1),
                 _ => (8, byte),
             };

@@ -5,8 +5,8 @@ use crate::{Error, Result};
 
 pub const START_OF_SCAN: u8 = 0xda;
 pub const RESTART_INTERVAL: u8 = 0xdd;
-const START_OF_IMAGE: u8 = 0xd8;
-const END_OF_IMAGE: u8 = 0xd9;
+pub const START_OF_IMAGE: u8 = 0xd8;
+pub const END_OF_IMAGE: u8 = 0xd9;
 
 pub struct Markers<'a> {
     rest: &'a [u8],
@@ -42,10 +42,16 @@ impl<'a> Markers<'a> {
         }
     }
 
-    /// The coded bytes up to the next marker, which is taken too if it is a restart. After 0xFF,
-    /// bytes below `first_marker` are data.
-    pub fn interval(&mut self, first_marker: u8) -> &'a [u8] {
-        let end = self.rest.windows(2).position(|pair| pair[0] == 0xff && pair[1] >= first_marker);
+    /// The coded bytes of a JPEG scan, with its restart markers.
+    pub fn scan(&mut self) -> &'a [u8] {
+        let ends_it = |pair: &[u8]| pair[0] == 0xff && !matches!(pair[1], 0 | 0xd0..=0xd7 | 0xff);
+        let end = self.rest.windows(2).position(ends_it).unwrap_or(self.rest.len());
+        self.rest.split_off(..end).unwrap_or_default()
+    }
+
+    /// The coded bytes of JPEG-LS up to the next marker, which is taken too if it is a restart.
+    pub fn interval(&mut self) -> &'a [u8] {
+        let end = self.rest.windows(2).position(|pair| pair[0] == 0xff && pair[1] >= 0x80);
         let (coded, mut rest) = self.rest.split_at(end.unwrap_or(self.rest.len()));
         while let [0xff, 0xff, ..] = rest {
             rest = &rest[1..];

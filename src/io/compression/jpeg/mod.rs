@@ -1,16 +1,17 @@
-//! JPEG (ITU-T T.81) with Huffman coding: sequential at 8 and 12 bits, and lossless.
+//! JPEG (ITU-T T.81) with Huffman coding, through libjpeg-turbo-rs: sequential at 8 and 12 bits,
+//! and lossless. A container may hold the tables and name the colours, so the stream is first
+//! rewritten to stand alone.
 
-mod block;
-mod canvas;
-mod colour;
-mod huffman;
-mod scan;
-mod tables;
+mod outline;
+mod planes;
+#[cfg(test)]
+mod tests;
 
-use canvas::Canvas;
-use tables::Tables;
+use libjpeg_turbo_rs::api::precision::{decompress_12bit, decompress_lossless_arbitrary};
+use libjpeg_turbo_rs::{JpegError, PixelFormat, decompress_raw, decompress_to};
+use outline::{Outline, incomplete};
+use planes::Plane;
 
-use super::markers::{self, Markers, RESTART_INTERVAL, START_OF_SCAN, invalid, word};
 use super::{Frame, Picture};
 use crate::{Error, Result};
 
@@ -20,40 +21,83 @@ pub fn decode(
     bytes: &[u8],
     shared_tables: &[u8],
     wanted: Frame,
-    mut is_ycbcr: bool,
+    is_ycbcr: bool,
 ) -> Result<Picture> {
-    let mut tables = Tables { codes: Default::default(), steps: [None; 4], restart_interval: 0 };
-    let (mut canvas, mut has_rgb_ids) = (None, false);
-    for stream in [shared_tables, bytes].into_iter().filter(|stream| !stream.is_empty()) {
-        let mut markers = Markers::new(stream)?;
-        while let Some((marker, body)) = markers.segment()? {
-            match (marker, body) {
-                (0xc0 | 0xc1 | 0xc3, _) if canvas.is_none() => {
-                    let new =
-                        canvas.insert(Canvas::new(body, marker == 0xc3, wanted, bytes.len())?);
-                    has_rgb_ids = new.pending == b"RGB".map(Some);
-                }
-                (0xc4, _) => tables.add_codes(body).ok_or_else(|| invalid("Huffman table"))?,
-                (0xdb, _) => tables.add_steps(body).ok_or_else(|| invalid("quantisation table"))?,
-                (0xc2, _) => return Err(Error::Unsupported("progressive JPEG".into())),
-                (0xc5..=0xcf, _) => {
-                    return Err(Error::Unsupported("hierarchical or arithmetic-coded JPEG".into()));
-                }
-                (RESTART_INTERVAL, &[high, low]) => tables.restart_interval = word(high, low),
-                (0xe0, [b'J', b'F', b'I', b'F', ..]) => is_ycbcr = true,
-                (0xee, [b'A', b'd', b'o', b'b', b'e', _, _, _, _, _, _, transform, ..]) => {
-                    is_ycbcr = *transform == 1
-                }
-                (START_OF_SCAN, _) => {
-                    let canvas = canvas.as_mut().ok_or_else(|| invalid("scan before the frame"))?;
-                    let header = markers::scan_header(body, &mut canvas.pending)?;
-                    scan::decode(canvas, &tables, &header, &mut markers)?;
-                }
-                _ => {}
-            }
+    let outline = Outline::read(bytes, shared_tables, wanted)?;
+    let (frame, precision) = (outline.frame, outline.precision);
+    // Converting lossless samples would lose some of them.
+    let is_rgb = frame.channels == 3 && !outline.is_lossless;
+    let converts = is_rgb && outline.is_ycbcr.unwrap_or(is_ycbcr);
+    let is_eight_bit = precision == 8 && !outline.is_lossless;
+    // The crate's other decoders take one scan of all components, and look no further.
+    let samples = match frame.channels {
+        1 | 3 | 4 if is_eight_bit => eight_bit(&outline.whole(converts), frame)?,
+        _ if !is_eight_bit && outline.is_one_scan() => {
+            deep(&outline, &outline.whole(converts), frame)?
+        }
+        _ => {
+            let planes = if is_eight_bit { raw_planes(&outline) } else { scan_planes(&outline) };
+            planes::interleave(&planes?, frame, converts.then_some(precision))?
+        }
+    };
+    Ok(Picture { samples, precision, is_rgb })
+}
+
+fn eight_bit(stream: &[u8], frame: Frame) -> Result<Vec<i32>> {
+    let format = match frame.channels {
+        1 => PixelFormat::Grayscale,
+        3 => PixelFormat::Rgb,
+        _ => PixelFormat::Cmyk,
+    };
+    widen(&decompress_to(stream, format).map_err(explain)?.data, frame.samples())
+}
+
+fn deep(outline: &Outline<'_>, stream: &[u8], frame: Frame) -> Result<Vec<i32>> {
+    if outline.is_lossless {
+        widen(&decompress_lossless_arbitrary(stream).map_err(explain)?.data, frame.samples())
+    } else {
+        widen(&decompress_12bit(stream).map_err(explain)?.data, frame.samples())
+    }
+}
+
+fn raw_planes(outline: &Outline<'_>) -> Result<Vec<Plane>> {
+    let raw = decompress_raw(&outline.whole(false)).map_err(explain)?;
+    let plane = |channel: usize| {
+        let (size, covers) = outline.extent(&[channel]);
+        let (samples, &stride) =
+            raw.planes.get(channel).zip(raw.plane_widths.get(channel)).ok_or_else(incomplete)?;
+        let rows = samples.chunks(stride.max(1)).take(size[1]);
+        let samples = Vec::from_iter(rows.flat_map(|row| row.iter().take(size[0]).copied()));
+        Ok(Plane { samples: widen(&samples, size[0] * size[1])?, size, covers })
+    };
+    (0..outline.frame.channels).map(plane).collect()
+}
+
+fn scan_planes(outline: &Outline<'_>) -> Result<Vec<Plane>> {
+    let mut planes = vec![Plane::default(); outline.frame.channels];
+    for scan in &outline.scans {
+        let ((size, covers), channels) = (outline.extent(&scan.components), scan.components.len());
+        let frame = Frame { width: size[0], height: size[1], channels };
+        let decoded = deep(outline, &outline.alone(scan), frame)?;
+        for (first, &channel) in scan.components.iter().enumerate() {
+            let samples = decoded[first..].iter().step_by(channels).copied().collect();
+            planes[channel] = Plane { samples, size, covers };
         }
     }
-    let canvas = canvas.filter(|canvas| canvas.pending.iter().all(Option::is_none));
-    let canvas = canvas.ok_or_else(|| Error::Truncated("its JPEG picture is incomplete".into()))?;
-    canvas.into_picture(is_ycbcr && !has_rgb_ids)
+    Ok(planes)
+}
+
+fn widen<T: Copy + Into<i32>>(samples: &[T], count: usize) -> Result<Vec<i32>> {
+    if samples.len() != count {
+        return Err(incomplete());
+    }
+    Ok(samples.iter().map(|&sample| sample.into()).collect())
+}
+
+fn explain(error: JpegError) -> Error {
+    match error {
+        JpegError::UnexpectedEof => incomplete(),
+        JpegError::Unsupported(what) => Error::Unsupported(format!("this JPEG ({what})")),
+        other => Error::damaged(format!("JPEG: {other}")),
+    }
 }

@@ -49,7 +49,7 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
                 let together = if interleave == BY_SAMPLE { components.len() } else { 1 };
                 let rows = if restart_rows == 0 { frame.height } else { restart_rows };
                 for band in picture.samples.chunks_mut(rows * frame.width * frame.channels) {
-                    let bits = Bits::new(markers.interval(0x80), Stuffing::ZeroBit);
+                    let bits = Bits::new(markers.interval(), Stuffing::ZeroBit);
                     decode_band(
                         model.clone(),
                         bits,

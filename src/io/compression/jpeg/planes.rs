@@ -1,22 +1,40 @@
-//! Chroma upsampling and conversion to RGB, rounded as libjpeg rounds them.
+//! Joins components that were decoded apart, rounding as libjpeg does.
 
-/// One component, padded to whole blocks.
+use crate::Result;
+use crate::base::memory::zeros;
+use crate::io::compression::Frame;
+
+/// One component.
+#[derive(Clone, Default)]
 pub struct Plane {
-    pub samples: Vec<u16>,
-    pub stride: usize,
-    /// The width and height without the padding.
+    pub samples: Vec<i32>,
+    /// The width and the height.
     pub size: [usize; 2],
-    /// Its blocks across and down in a coding unit.
-    pub blocks: [usize; 2],
     /// The pixels across and down that a sample covers.
     pub covers: [usize; 2],
-    pub steps_table: usize,
+}
+
+/// With `ycbcr_precision`, the three planes are turned into RGB.
+pub fn interleave(
+    planes: &[Plane],
+    frame: Frame,
+    ycbcr_precision: Option<usize>,
+) -> Result<Vec<i32>> {
+    let mut samples = zeros(frame.samples())?;
+    for (at, pixel) in samples.chunks_mut(frame.channels).enumerate() {
+        let (x, y) = (at % frame.width, at / frame.width);
+        pixel.iter_mut().zip(planes).for_each(|(sample, plane)| *sample = plane.at(x, y));
+    }
+    if let Some(precision) = ycbcr_precision {
+        samples.as_chunks_mut().0.iter_mut().for_each(|pixel| to_rgb(pixel, precision));
+    }
+    Ok(samples)
 }
 
 impl Plane {
     /// The value at a pixel. Halved axes are interpolated with weights of 3 and 1.
-    pub fn at(&self, x: usize, y: usize) -> i32 {
-        let stored = |x: usize, y: usize| i32::from(self.samples[y * self.stride + x]);
+    fn at(&self, x: usize, y: usize) -> i32 {
+        let stored = |x: usize, y: usize| self.samples[y * self.size[0] + x];
         let neighbour = |at: usize, axis: usize| {
             if at % 2 == 1 {
                 (at / 2 + 1).min(self.size[axis] - 1)
@@ -40,7 +58,7 @@ impl Plane {
     }
 }
 
-pub fn to_rgb(pixel: &mut [i32; 3], precision: usize) {
+fn to_rgb(pixel: &mut [i32; 3], precision: usize) {
     let middle = 1 << (precision - 1);
     let (luma, blue, red) = (pixel[0], pixel[1] - middle, pixel[2] - middle);
     *pixel = [91881 * red, -22554 * blue - 46802 * red, 116_130 * blue]
