@@ -20,6 +20,7 @@ mod layers;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 mod lossy;
+mod own_limits;
 mod round_trip;
 #[cfg(feature = "gpu")]
 mod shaders;
