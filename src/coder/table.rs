@@ -130,7 +130,7 @@ impl fmt::Display for Coder {
 impl FromStr for Coder {
     type Err = Error;
 
-    fn from_str(text: &str) -> Result<Self, Error> {
+    fn from_str(text: &str) -> std::result::Result<Self, Error> {
         let found = Self::ALL.iter().find(|coder| coder.name().eq_ignore_ascii_case(text));
         found.copied().ok_or_else(|| {
             let known: Vec<_> = Self::ALL.iter().map(|coder| coder.name()).collect();

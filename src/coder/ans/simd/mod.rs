@@ -14,6 +14,7 @@ mod portable;
 mod scratch;
 
 use entries::encode_entries;
+#[cfg(target_arch = "x86_64")]
 use fearless_simd::Simd;
 use lanes::{Lanes, Pair, STEP_WORDS, Step};
 pub use scratch::Scratch;

@@ -1,0 +1,49 @@
+//! A report on the golden files that must be the same on every target.
+
+use std::ffi::{CString, c_char};
+
+use voxwave::stream::{Reader, Region};
+use voxwave::{AnyArray, Decoder, Encoder, Result};
+
+const GOLDEN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/golden.rs"));
+
+/// A line for each file, with checksums of its samples at two levels and of a new stream of them.
+pub fn report() -> String {
+    let line = |(name, bytes): &(&str, &[u8])| match checksums(bytes) {
+        Ok([whole, coarse, stream]) => format!("{name} {whole:08x} {coarse:08x} {stream:08x}\n"),
+        Err(error) => format!("{name} failed: {error}\n"),
+    };
+    GOLDEN.iter().map(line).collect()
+}
+
+/// [`report`] for a WebAssembly host, which reads it from the module's memory.
+#[allow(unsafe_code)]
+// SAFETY: no other symbol has this name.
+#[unsafe(no_mangle)]
+pub extern "C" fn voxwave_portable_report() -> *const c_char {
+    CString::new(report()).unwrap_or_default().into_raw()
+}
+
+/// Several threads are asked for, so that a target without any shows that it does without.
+fn checksums(bytes: &[u8]) -> Result<[u32; 3]> {
+    let decoder = Decoder::new().threads(3);
+    let whole = decoder.decompress_any(bytes)?;
+    let reader = Reader::with_decoder(bytes.to_vec(), decoder)?;
+    let coarse = reader.read_any(&Region::whole(1))?;
+    let info = reader.info();
+    let encoder = Encoder::new().threads(3).coder(info.coder()).mode(info.mode());
+    let stream = encoder.channels_last(info.channels_last()).compress_any(&whole)?;
+    Ok([checksum(&whole), checksum(&coarse), crc32fast::hash(&stream)])
+}
+
+fn checksum(array: &AnyArray) -> u32 {
+    macro_rules! bytes {
+        ($($variant:ident)*) => {
+            match array {
+                $(AnyArray::$variant(own) => Vec::from_iter(own.iter().flat_map(|sample| sample.to_le_bytes())),)*
+                other => panic!("{} is missing from this list", other.sample_type()),
+            }
+        };
+    }
+    crc32fast::hash(&bytes!(U8 I8 U16 I16 U32 I32 U64 I64 F32 F64))
+}
