@@ -35,7 +35,7 @@ fn quantize(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocati
     }
 }
 
-// Copies a band without its strays, as in src/quantize/thin.rs.
+// Copies a band without its strays, as in src/transform/quantize/thin.rs.
 @compute @workgroup_size(THREADS)
 fn thin(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let task = find_task(workgroup);
