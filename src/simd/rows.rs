@@ -37,21 +37,47 @@ fn gather_typed<T: Sample>(volume: &ArrayView5<'_, T>, brick: &Brick, samples: &
     }
 }
 
-/// Has `fill` write the bytes of every row of a brick, channel after channel.
-pub fn scatter(brick: AnyViewMut5<'_>, fill: &mut dyn FnMut(&mut [u8])) {
+/// Some rows of a brick, as bytes.
+pub struct Rows<'a, 'row> {
+    rows: std::slice::IterMut<'a, &'row mut [u8]>,
+    ahead: isize,
+}
+
+impl<'a> Iterator for Rows<'a, '_> {
+    type Item = &'a mut [u8];
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<&'a mut [u8]> {
+        let row = self.rows.next()?;
+        prefetch(row, self.ahead);
+        Some(row)
+    }
+}
+
+/// Has `fill` write every row of a brick, channel after channel and many rows to a call.
+pub fn scatter(brick: AnyViewMut5<'_>, fill: &mut dyn FnMut(Rows<'_, '_>)) {
     with_array!(AnyViewMut: brick, view => scatter_typed(view, fill))
 }
 
-fn scatter_typed<T: Sample>(brick: ArrayViewMut5<'_, T>, fill: &mut dyn FnMut(&mut [u8])) {
+fn scatter_typed<T: Sample>(brick: ArrayViewMut5<'_, T>, fill: &mut dyn FnMut(Rows<'_, '_>)) {
     let is_direct = brick.dim().3 == 1 || brick.stride_of(Axis(3)) == 1;
-    let ahead = ROWS_AHEAD.wrapping_mul(brick.stride_of(Axis(2)));
+    let ahead = (ROWS_AHEAD * size_of::<T>() as isize).wrapping_mul(brick.stride_of(Axis(2)));
     let mut staged = vec![T::default(); if is_direct { 0 } else { brick.dim().3 }];
     for mut channel in brick.permuted_axes(CHANNEL_FIRST).outer_iter_mut() {
         for mut frame in channel.outer_iter_mut() {
             for mut slice in frame.outer_iter_mut() {
+                if is_direct {
+                    let rows = slice
+                        .outer_iter_mut()
+                        .map(|row| bytemuck::cast_slice_mut(row.into_slice().unwrap_or_default()));
+                    fill(Rows { rows: Vec::from_iter(rows).iter_mut(), ahead });
+                    continue;
+                }
                 for mut row in slice.outer_iter_mut() {
-                    prefetch(row.as_slice().unwrap_or_default(), ahead);
-                    fill(bytemuck::cast_slice_mut(row.as_slice_mut().unwrap_or(&mut staged)));
+                    fill(Rows {
+                        rows: [bytemuck::cast_slice_mut(&mut staged)].iter_mut(),
+                        ahead: 0,
+                    });
                     staged.iter().enumerate().for_each(|(x, &sample)| row[x] = sample);
                 }
             }
@@ -61,10 +87,12 @@ fn scatter_typed<T: Sample>(brick: ArrayViewMut5<'_, T>, fill: &mut dyn FnMut(&m
 
 /// Copies a brick's little-endian samples, channel after channel, into its place.
 pub fn scatter_bytes(mut bytes: &[u8], brick: AnyViewMut5<'_>) {
-    scatter(brick, &mut |row| {
-        let (first, rest) = bytes.split_at(row.len());
-        row.copy_from_slice(first);
-        bytes = rest;
+    scatter(brick, &mut |rows| {
+        for row in rows {
+            let (first, rest) = bytes.split_at(row.len());
+            row.copy_from_slice(first);
+            bytes = rest;
+        }
     });
 }
 

@@ -19,11 +19,13 @@ pub fn restore_direct(numbers: &[i32], span: Option<[i64; 2]>, out: AnyViewMut5<
         false if number.wrapping_sub(high) < low.wrapping_sub(number) => high,
         false => low,
     };
-    scatter(out, &mut |bytes| {
-        let row = rest.split_off(..bytes.len() / size).unwrap_or_default();
-        with_width!(size, U => for (sample, &number) in bytemuck::cast_slice_mut(bytes).iter_mut().zip(row) {
-            *sample = U::from_key(clamp(number as u32).into());
-        })
+    scatter(out, &mut |rows| {
+        for bytes in rows {
+            let row = rest.split_off(..bytes.len() / size).unwrap_or_default();
+            with_width!(size, U => for (sample, &number) in bytemuck::cast_slice_mut(bytes).iter_mut().zip(row) {
+                *sample = U::from_key(clamp(number as u32).into());
+            })
+        }
     });
 }
 
@@ -36,15 +38,17 @@ pub fn restore(
     out: AnyViewMut5<'_>,
 ) {
     let (kind, mut start) = (out.sample_type(), 0);
-    scatter(out, &mut |bytes| {
-        let row = start..start + bytes.len() / kind.size();
-        start = row.end;
-        with_sample_type!(kind, T => restore_row::<T>(isa, conversion, layers, span, row, bytemuck::cast_slice_mut(bytes)))
+    scatter(out, &mut |rows| {
+        with_sample_type!(kind, T => vectorized!(isa, _ => for bytes in rows {
+            let row = start..start + bytes.len() / size_of::<T>();
+            start = row.end;
+            restore_row::<T>(conversion, layers, span, row, bytemuck::cast_slice_mut(bytes));
+        }))
     });
 }
 
+#[inline(always)]
 fn restore_row<T: Sample>(
-    isa: Isa,
     conversion: &Conversion,
     layers: &[&[i32]],
     span: Option<[i64; 2]>,
@@ -52,14 +56,15 @@ fn restore_row<T: Sample>(
     samples: &mut [T],
 ) {
     let (Conversion { domain, low_bits, specials }, high) = (conversion, &layers[0][row.clone()]);
-    vectorized!(isa, _ => if *low_bits == 0 {
+    if *low_bits == 0 {
         from_numbers(domain, high.iter().copied(), f64::from, samples);
     } else {
         let low_mask = (1 << low_bits) - 1;
-        let join = |(&high, &low): (&i32, &i32)| i64::from(high) << low_bits | i64::from(low) & low_mask;
+        let join =
+            |(&high, &low): (&i32, &i32)| i64::from(high) << low_bits | i64::from(low) & low_mask;
         let numbers = high.iter().zip(&layers[1][row.clone()]).map(join);
         from_numbers(domain, numbers, |number| number as f64, samples);
-    });
+    }
     if let (Some([low, high]), Domain::Scaled { .. }) = (span, domain) {
         samples.iter_mut().for_each(|sample| *sample = T::from_key(sample.key().clamp(low, high)));
     }

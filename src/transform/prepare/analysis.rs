@@ -70,14 +70,21 @@ fn survey_rows<T>(samples: &[T], width: usize) -> Vec<&[T]> {
 
 /// The lowest and the highest sample, fill values apart.
 fn range<T: Integer>(isa: Isa, samples: &[T], fill: Option<fill::Found<T>>) -> [T; 2] {
-    let (skipped, substitute) =
-        fill.map_or((samples[0], samples[0]), |fill| (fill.value, fill.substitute));
-    vectorized!(isa, _ => {
-        let (mut lowest, mut highest) = (T::HIGHEST, T::LOWEST);
-        for &sample in samples {
-            let sample = if sample == skipped { substitute } else { sample };
-            (lowest, highest) = (lowest.min(sample), highest.max(sample));
+    let (lowest, highest) = vectorized!(isa, _ => match fill {
+        None => extremes(samples.iter().copied()),
+        Some(fill::Found { value, substitute }) => {
+            extremes(samples.iter().map(move |&sample| if sample == value { substitute } else { sample }))
         }
-        [lowest, highest]
-    })
+    });
+    [lowest, highest]
+}
+
+/// As an array, the two would share one vector, and the loop would take a sample at a time.
+#[inline(always)]
+fn extremes<T: Integer>(samples: impl Iterator<Item = T>) -> (T, T) {
+    let (mut lowest, mut highest) = (T::HIGHEST, T::LOWEST);
+    for sample in samples {
+        (lowest, highest) = (lowest.min(sample), highest.max(sample));
+    }
+    (lowest, highest)
 }

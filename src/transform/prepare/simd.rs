@@ -114,9 +114,9 @@ pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick:
     let (size, (planes, masks)) = (brick.sample_type().size(), planes.split_at(brick.channels()));
     let mut rows = planes.iter().flat_map(Grid::rows);
     let mut mask_rows = masks.iter().flat_map(Grid::rows);
-    scatter(brick, &mut |bytes| {
-        let (row, mask) = (rows.next().unwrap_or_default(), mask_rows.next());
-        with_width!(size, U => vectorized!(isa, _ => {
+    scatter(brick, &mut |out| {
+        with_width!(size, U => vectorized!(isa, _ => for bytes in out {
+            let (row, mask) = (rows.next().unwrap_or_default(), mask_rows.next());
             let samples: &mut [U] = bytemuck::cast_slice_mut(bytes);
             restore_row(row, &map.values, samples);
             if let Some(mask) = mask {
