@@ -21,6 +21,7 @@ impl<'a> AnySlice<'a> {
         self.sample_type
     }
 
+    #[allow(clippy::len_without_is_empty, reason = "a volume has at least one sample")]
     pub fn len(self) -> usize {
         self.bytes.len() / self.sample_type.size()
     }
