@@ -110,7 +110,9 @@ fn stages(criterion: &mut Criterion) {
             run.iter(|| ans::encode(isa, &places, &bands, Default::default(), scratch))
         });
         group.bench_function("ans/decode", |run| {
-            run.iter(|| ans::decode(isa, &places, &chunks, &mut bands, scratch).unwrap())
+            run.iter(|| {
+                ans::decode(isa, Default::default(), &places, &chunks, &mut bands, scratch).unwrap()
+            })
         });
     }
 }

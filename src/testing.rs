@@ -77,40 +77,94 @@ pub fn plane<W: Word>(dims: Dims, (texture, mut seed): (Texture, u64)) -> Grid<W
 pub mod gpu {
     use std::sync::LazyLock;
 
-    use crate::gpu::{Block, Buffer, Gpu, Recorder};
-    use crate::volume::{Grid, Word};
+    use crate::gpu::{Banks, Block, Gpu, PassList, Recorder, Space};
+    use crate::transform::{GpuStage, Way};
+    use crate::volume::{Dims, Grid, Word};
 
     /// With no adapter, every GPU test fails here.
     pub static GPU: LazyLock<Gpu> =
         LazyLock::new(|| Gpu::open().expect("GPU tests need an adapter"));
 
-    /// A buffer with `plane` at its start and room for two more, and the plane's block.
-    pub fn upload<W: Word>(plane: &Grid<W>) -> (Buffer<i32>, Block) {
-        let mut words: Vec<i32> = plane.rows().flatten().map(|word| word.signed()).collect();
-        words.resize(3 * words.len(), 0x5a5a_5a5a);
-        (GPU.upload(&[bytemuck::cast_slice(&words)]), Block::dense(0, plane.dims(), W::WIDTH))
+    /// Small enough for the blocks of a larger test to lie in several banks.
+    pub fn space(words: usize) -> Space {
+        let mut space = Space::new(4 * words + 64);
+        space.take([1; 3], 32, false);
+        space
+    }
+
+    /// The item that holds a word, and how far up it lies there.
+    fn place(block: &Block, [z, y, x]: Dims) -> (usize, u32) {
+        let half = usize::from(block.has_pairs()) & y;
+        (block.part([z, y - half, x], [1; 3]).offset(), 16 * half as u32)
+    }
+
+    /// Banks with each grid in its block, and junk elsewhere.
+    pub fn upload<W: Word>(space: &Space, contents: &[(Block, &Grid<W>)]) -> Banks {
+        let banks = Banks::new(&GPU, space);
+        let mut items = banks.all().each_ref().map(|bank| vec![0x5a5a_5a5a; bank.len()]);
+        items[0].iter_mut().take(1).for_each(|overflow| *overflow = 0);
+        for (block, grid) in contents {
+            for at in grid.positions() {
+                let ((index, shift), word) = (place(block, at), grid[at].signed());
+                let item = &mut items[block.bank()][index];
+                *item = match shift {
+                    0 if block.has_pairs() => word & 0xffff,
+                    0 => word,
+                    _ => *item | word << 16,
+                };
+            }
+        }
+        for (bank, items) in banks.all().iter().zip(&items) {
+            GPU.queue().write_buffer(bank.raw(), 0, bytemuck::cast_slice(items));
+        }
+        banks
     }
 
     /// Runs some passes and reads `blocks` back, checking that their words are sign-extended.
     pub fn run<W: Word>(
-        words: &Buffer<i32>,
+        banks: &Banks,
         blocks: &[Block],
         record: impl FnOnce(&mut Recorder<'_>),
     ) -> Vec<Grid<W>> {
-        let [all] = GPU
-            .guarded(|| {
-                let mut recorder = GPU.recorder();
-                record(&mut recorder);
-                GPU.run(recorder, [&words.as_unsigned()])
-            })
-            .unwrap();
+        let run = || {
+            let mut recorder = GPU.recorder();
+            record(&mut recorder);
+            GPU.run(recorder, banks.all().each_ref().map(|bank| bank.as_unsigned()).each_ref())
+        };
+        let items = GPU.guarded(run).unwrap();
         let read = |block: &Block| {
             Grid::from_fn(block.dims(), |at| {
-                let word = all[block.part(at, [1; 3]).offset()] as i32;
+                let (index, shift) = place(block, at);
+                let item = items[block.bank()][index];
+                let word =
+                    if block.has_pairs() { i32::from((item >> shift) as i16) } else { item as i32 };
                 assert_eq!(W::wrap(word).signed(), word);
                 W::wrap(word)
             })
         };
         blocks.iter().map(read).collect()
+    }
+
+    /// What a stage makes of `given`, which are its inputs or its outputs. Its outputs have the sizes `bands`.
+    pub fn stage<W: Word>(
+        stage: &dyn GpuStage,
+        way: Way,
+        whole: Dims,
+        bands: &[Dims],
+        given: &[Grid<W>],
+    ) -> Vec<Grid<W>> {
+        let mut passes = PassList::new(space(whole.iter().product()));
+        let has_pairs = W::WIDTH == 16 && whole[2] % 4 != 3;
+        let outputs =
+            Vec::from_iter(bands.iter().map(|&dims| passes.space.take(dims, W::WIDTH, has_pairs)));
+        let inputs = stage.inputs(&outputs, whole, &mut passes.space, way);
+        let (from, to) =
+            if way == Way::Forward { (&inputs, &outputs) } else { (&outputs, &inputs) };
+        match way {
+            Way::Forward => stage.chain_forward(&mut passes.chain(), from, to),
+            Way::Inverse => stage.chain_inverse(&mut passes.chain(), from, to, None),
+        }
+        let banks = upload(&passes.space, &Vec::from_iter(from.iter().copied().zip(given)));
+        run(&banks, to, |recorder| passes.record(recorder, &banks))
     }
 }

@@ -88,9 +88,19 @@ fn unknown_sections_are_skipped_unless_required() {
 }
 
 #[test]
+fn a_version_that_the_header_does_not_repeat_is_damage() {
+    let mut file = small_file();
+    assert_eq!(Info::read(&file).unwrap().format_version(), 2);
+    file[8] = 1;
+    assert!(Info::read(&file).unwrap_err().to_string().contains("another version"));
+    let first = Info::read(include_bytes!("golden/v1-u16-smooth.vxw")).unwrap();
+    assert_eq!(first.format_version(), 1);
+}
+
+#[test]
 fn newer_versions_and_ids_are_unsupported_not_damaged() {
     let mut newer = small_file();
-    newer[8] = 2;
+    newer[8] = 3;
     let ids = (0..4).map(|field| edited(&small_file(), b"HEAD", |payload| payload[field] = 200));
     for file in ids.chain([newer]) {
         assert!(matches!(Info::read(&file), Err(Error::Unsupported(_))));

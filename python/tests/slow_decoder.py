@@ -50,7 +50,8 @@ class Input:
 
 
 def decode(file):
-    assert file[:10] == b"\x89VXW\r\n\x1a\n\x01\x00"
+    assert file[:8] == b"\x89VXW\r\n\x1a\n"
+    version = int.from_bytes(file[8:10], "little")
     start, sections = 10, []
     while start < len(file):
         end = start + 12 + int.from_bytes(file[start + 4 : start + 12], "little")
@@ -58,8 +59,9 @@ def decode(file):
         sections.append((file[start : start + 4], Input(file[start + 12 : end])))
         start = end + 4
     head = sections[0][1]
-    kind, coder, mode, has_channels, axes = head.take(5)
-    assert (coder, mode) == (0, 0)
+    kind, coder, mode, flags, axes = head.take(5)
+    assert (coder, mode, flags >> 1) == (0, 0, version - 1)
+    has_channels = flags & 1
     shape, brick = [head.varint() for _ in range(axes)], [head.varint() for _ in range(5)]
     *times, depth, height, width, channels = [1, 1, 1, *shape] + [1] * (1 - has_channels)
     volume = np.zeros((math.prod(times), depth, height, width, channels), DTYPES[kind])
@@ -68,11 +70,11 @@ def decode(file):
         origin = origins[section.varint()]
         lengths = [section.varint() for _ in range(section.varint())]
         box = volume[tuple(slice(first, first + side) for first, side in zip(origin, brick, strict=True))]
-        decode_brick([Input(section.take(length)) for length in lengths], np.moveaxis(box, -1, 0))
+        decode_brick(version, [Input(section.take(length)) for length in lengths], np.moveaxis(box, -1, 0))
     return volume.reshape(shape)
 
 
-def decode_brick(segments, out):
+def decode_brick(version, segments, out):
     plan, (channels, frames, depth, height, width) = segments[0], out.shape
     kind = plan.bits(8)
     if kind == 0:
@@ -89,7 +91,7 @@ def decode_brick(segments, out):
     planes = []
     for resolutions, undo in transforms:
         chunks = [segment.take(segment.varint()) for segment in segments[: len(resolutions)]]
-        planes.append(undo(decode_bands(chunks, resolutions, word), word))
+        planes.append(undo(decode_bands(version, chunks, resolutions, word), word))
     if is_colour:
         luma, orange, green = planes[:3]
         base = wrap(luma - (green >> 1), word)
@@ -153,14 +155,16 @@ def unlift(line, code, word):
 
 
 def undo_predictor(kind, floor, residuals, word):
-    words = {}
+    words, rows, columns = {}, *({6: (32, 128), 7: (32, 128), 8: (64, 128)}.get(kind) or residuals.shape[1:])
+    kind = kind - 5 if kind > 5 else kind
 
     def gradient(a, b, c):
         return min(max(a + b - c, min(a, b)), max(a, b))
 
     for (z, y, x), residual in zip(np.ndindex(residuals.shape), residuals.ravel().tolist(), strict=True):
-        w, n, nw, ne = (words.get((z, y + dy, x + dx), 0) for dy, dx in ((0, -1), (-1, 0), (-1, -1), (-1, 1)))
-        b, bw, bn, bs = (words.get((z - 1, y + dy, x + dx), 0) for dy, dx in ((0, 0), (0, -1), (-1, 0), (1, 0)))
+        tile = y // rows, x // columns
+        w, n, nw, ne = (words.get((tile, z, y + dy, x + dx), 0) for dy, dx in ((0, -1), (-1, 0), (-1, -1), (-1, 1)))
+        b, bw, bn, bs = (words.get((tile, z - 1, y + dy, x + dx), 0) for dy, dx in ((0, 0), (0, -1), (-1, 0), (1, 0)))
         code = zigzag(residual)
         if kind == 3:
             guess = b if (w, n) == (bw, bn) else w if n == nw else n
@@ -170,7 +174,7 @@ def undo_predictor(kind, floor, residuals, word):
             guesses = [gradient(w, n, nw), gradient(w, b, bw), gradient(n, b, bn)]
             guess = guesses[0] if kind == 1 else sorted(guesses)[1]
             value = guess + (code if guess == wrap(floor, word) else residual)
-        words[z, y, x] = wrap(value, word)
+        words[tile, z, y, x] = wrap(value, word)
     return np.array(list(words.values())).reshape(residuals.shape)
 
 
@@ -199,10 +203,10 @@ def read_flags(bits, shape):
     return np.array(flags + [flag] * (math.prod(blocks) - len(flags))).reshape(blocks)
 
 
-def decode_bands(chunks, resolutions, word):
+def decode_bands(version, chunks, resolutions, word):
     bands, tables = [], []
     for resolution, (chunk, places) in enumerate(zip(chunks, resolutions, strict=True)):
-        bits, streams = Input(chunk), []
+        bits, members, streams = Input(chunk), [], []
         if chunk and resolution == 0:
             tables = read_tables(bits)
         for number, dims in places:
@@ -210,17 +214,55 @@ def decode_bands(chunks, resolutions, word):
             bands.append(band)
             if number & 3 == 2 and dims[0] == 1 and dims[1] >= 32:
                 band = band.swapaxes(1, 2)
-            if not (chunk and band.size and (flags := read_flags(bits, band.shape)).any()):
+            if not (chunk and band.size):
                 continue
-            length = bits.golomb()
-            if length == 1:
-                tables, length = read_tables(bits), bits.golomb()
-            if length:
-                streams.append((length, tables, []))
-            streams[-1][2].append((band, flags))
-        for length, own_tables, members in streams:
-            decode_stream(Input(bits.take(2 * length)), own_tables, members, word)
+            flags = read_flags(bits, band.shape)
+            if version == 2:
+                tables = read_tables(bits) if flags.any() and bits.bits(1) else tables
+                members.append((band, flags, tables))
+            elif flags.any():
+                length = bits.golomb()
+                if length == 1:
+                    tables, length = read_tables(bits), bits.golomb()
+                if length:
+                    streams.append((length, None, [], range(512)))
+                streams[-1][2].append((band, flags, tables))
+        for pieces in cut_runs(members):
+            streams += read_groups(bits, pieces)
+        for length, states, pieces, strips in streams:
+            stream = Input(bits.take(2 * length))
+            states = states or [stream.bits(32) for _ in range(min(32, max(band.shape[2] for band, *_ in pieces)))]
+            decode_stream(version, stream, states, pieces, strips, word)
     return bands
+
+
+def cut_runs(members):
+    runs, rows = [], math.inf
+    for band, flags, tables in members:
+        depth, height, _ = band.shape
+        rows += depth * height
+        if rows <= 2048:
+            runs[-1].append((band, flags, tables))
+            continue
+        parts, rows = -(-depth // max(2048 // height, 1)), depth * height
+        bounds = itertools.pairwise(part * depth // parts for part in range(parts + 1))
+        runs += [[(band[first:end], flags[first:end], tables)] for first, end in bounds]
+    return runs
+
+
+def read_groups(bits, pieces):
+    widths, groups, streams = {}, [], []
+    for band, flags, _ in pieces:
+        for strip in np.flatnonzero(flags.any(axis=(0, 1))).tolist():
+            widths[strip] = max(widths.get(strip, 0), min(32, band.shape[2] - 32 * strip))
+    for strip in sorted(widths):
+        if not (groups and bits.bits(1)):
+            groups.append([])
+        groups[-1].append(strip)
+    for strips in groups:
+        length, sizes = bits.golomb(), (16 + bits.bits(4) for _ in range(max(map(widths.get, strips))))
+        streams.append((length, [(1 << size) + bits.bits(size) for size in sizes], pieces, strips))
+    return streams
 
 
 def context_class(magnitudes, z, y, x):
@@ -234,16 +276,17 @@ def context_class(magnitudes, z, y, x):
     return 2 * k + ((s + 2) >> k & 1)
 
 
-def decode_stream(stream, tables, members, word):
-    states = [stream.bits(32) for _ in range(min(32, max(band.shape[2] for band, _ in members)))]
-
+def decode_stream(version, stream, states, pieces, strips, word):
     def refill(lane, state):
         states[lane] = state if state >> 16 else state << 16 | stream.bits(16)
 
-    for band, flags in members:
-        magnitudes = {}
+    for band, flags, tables in pieces:
+        seen = {}
         for z, y, block in np.ndindex(*band.shape[:2], flags.shape[2]):
-            columns = range(32 * block, min(32 * block + 32, band.shape[2])) if flags[z, y // 8, block] else ()
+            if not (block in strips and flags[z, y // 8, block]):
+                continue
+            columns = range(32 * block, min(32 * block + 32, band.shape[2]))
+            magnitudes = seen.setdefault(block if version == 2 else 0, {})
             counts, values = [], []
             for lane, x in enumerate(columns):
                 state, own = states[lane], context_class(magnitudes, z, y, x)

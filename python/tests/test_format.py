@@ -42,3 +42,12 @@ def test_new_streams_decode_as_the_page_says(shape, effort):
     for scale, dtype in [(900, np.int16), (3e8, np.int32)]:
         array = (scale * waves + np.random.default_rng(effort).normal(0, scale / 300, shape)).astype(dtype)
         np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, effort=effort)), array, strict=True)
+
+
+@pytest.mark.parametrize("kind", ["noise", "labels", "steps"])
+def test_runs_and_tiles_decode_as_the_page_says(kind):
+    z, y, x = np.indices((20, 130, 135))
+    noise = np.random.default_rng(0).integers(0, 50, z.shape)
+    array = {"noise": noise, "labels": (x + y + z) // 23 % 5, "steps": noise[0, :, :1] * 9 + noise[0, 0] * 7 + z}[kind]
+    array = array.astype(np.int16)[..., : 40 if kind == "noise" else None]
+    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)

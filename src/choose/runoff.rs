@@ -72,7 +72,11 @@ impl<'a, W: Word> Runoff<'a, W> {
                 });
             }
         }
-        for filter in start[0].along_z.into_iter().flat_map(neighbours) {
+        // A GPU lifts along z in the same pass as in the slice, but has registers for two taps only.
+        let is_short = |filter: &Filter| {
+            matches!(filter, Filter::Interpolating { prediction: Prediction::Taps2, .. })
+        };
+        for filter in start[0].along_z.into_iter().flat_map(neighbours).filter(is_short) {
             self.improve(&mut best, |_, level| level.along_z = level.along_z.and(Some(filter)));
         }
         let whitening = self.whitening(&best.transform.clone().into());

@@ -6,6 +6,7 @@ use super::digest::Digest;
 use super::output::Output;
 use super::settings::Settings;
 use super::{rate, slabs};
+use crate::base::Version;
 use crate::choose::{Aim, Goal, brick_grid};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Source};
@@ -115,7 +116,7 @@ impl Compression<'_> {
             Effort::Fast | Effort::Normal => Aim::Speed,
         };
         let grid = brick_grid(layout.extent(), aim);
-        Ok(Header { grid, layout, coder, mode: mode.validate()?, limit: 0.0 })
+        Ok(Header { version: Version::V2, grid, layout, coder, mode: mode.validate()?, limit: 0.0 })
     }
 
     /// Whether the samples are coded as they are, with no survey.

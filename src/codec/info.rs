@@ -1,7 +1,7 @@
 //! What a stream holds.
 
 use crate::base::Limits;
-use crate::format::container::{Attachment, Container, Header, VERSION};
+use crate::format::container::{Attachment, Container, Header};
 use crate::{Coder, Mode, Result, SampleType};
 
 /// The description of a stream, read without decoding a sample.
@@ -33,7 +33,7 @@ impl Info {
 
     /// The version of the `.vxw` format.
     pub fn format_version(&self) -> u16 {
-        VERSION
+        self.header.version as u16
     }
 
     /// The length of each axis, slowest first.

@@ -57,6 +57,7 @@ impl Settings {
         Ok(Workers {
             isa,
             threads: threads.clamp(1, bricks.max(1)),
+            device_memory: self.memory.unwrap_or(u64::MAX),
             cancel: &self.cancel,
             workspaces: &self.workspaces,
         })
@@ -103,7 +104,7 @@ macro_rules! setting_methods {
         }
 
         /// Keeps a job that streams within about this many bytes, by the size of its slabs and the
-        /// number of its threads. By default slabs suit 512 MiB. The caller's arrays do not count.
+        /// number of its threads, and any job within as many of each GPU's memory. By default slabs suit 512 MiB. The caller's arrays do not count.
         #[must_use]
         pub fn memory(mut self, bytes: u64) -> Self {
             self.settings.memory = Some(bytes);

@@ -5,18 +5,25 @@ use crate::gpu::{Block, Buffer};
 use crate::volume::Subband;
 use crate::{Error, Result};
 
-/// The words that a plane's bands lie in.
 pub struct Plane {
-    pub block: Block,
     pub places: Vec<Subband>,
+    /// A block for each.
+    pub bands: Vec<Block>,
     pub tuning: Tuning,
 }
 
 impl Plane {
     pub fn band(&self, index: usize) -> Block {
-        self.block.band(&self.places[index])
+        self.bands[index]
+    }
+
+    pub fn word_bits(&self) -> u32 {
+        self.bands[0].word_bits()
     }
 }
+
+/// The chunks of each plane, or `None` if a word overflowed a block with pairs.
+pub type Chunks = Option<Vec<Vec<Vec<u8>>>>;
 
 /// An error, and the number of the plane that has it.
 pub type PlaneError = (usize, Error);
@@ -47,5 +54,15 @@ impl Decoding for Flagged {
             Some(plane) => Err((plane, Error::damaged("coded bits do not end where they should"))),
             None => Ok(()),
         }
+    }
+}
+
+impl Decoding for Box<dyn Decoding> {
+    fn status(&self) -> &Buffer<u32> {
+        (**self).status()
+    }
+
+    fn check(&self, status: &[u32]) -> Result<(), PlaneError> {
+        (**self).check(status)
     }
 }

@@ -5,9 +5,10 @@ use std::str::FromStr;
 
 use super::Tuning;
 #[cfg(feature = "gpu")]
-use super::gpu::{Decoding, Plane, PlaneError};
+use super::gpu::{Chunks, Decoding, Plane, PlaneError};
+use crate::base::Version;
 #[cfg(feature = "gpu")]
-use crate::gpu::{Buffer, Gpu, Recorder, Words};
+use crate::gpu::{Banks, Gpu, Recorder};
 use crate::simd::Isa;
 use crate::volume::{Grid, Subband, Word};
 use crate::{Error, Result};
@@ -61,6 +62,7 @@ macro_rules! coders {
             pub(crate) fn decode<W: Word>(
                 self,
                 isa: Isa,
+                version: Version,
                 places: &[Subband],
                 chunks: &[&[u8]],
                 bands: &mut [Grid<W>],
@@ -68,27 +70,26 @@ macro_rules! coders {
             ) -> Result<()> {
                 match self {$(
                     Self::$variant => {
-                        super::$folder::decode(isa, places, chunks, bands, &mut scratch.$folder)
+                        super::$folder::decode(isa, version, places, chunks, bands, &mut scratch.$folder)
                     }
                 )*}
             }
 
-            /// Runs what `recorder` holds, then the coder, and returns the chunks of each plane.
-            /// The coder may use the scratch that follows each plane.
+            /// Runs what `recorder` holds, and then the coder.
             #[cfg(feature = "gpu")]
             pub(crate) fn encode_on_gpu(
                 self,
                 gpu: &Gpu,
                 recorder: Recorder<'_>,
                 planes: &[Plane],
-                words: Words<'_>,
-            ) -> Result<Vec<Vec<Vec<u8>>>> {
+                banks: &Banks,
+            ) -> Result<Chunks> {
                 match self {
-                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, words),)*
+                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, banks),)*
                 }
             }
 
-            /// Records the decoding of each plane's `chunks` into `words`, which must be zero there.
+            /// Records the decoding of each plane's `chunks` into its bands, which must be zero.
             #[cfg(feature = "gpu")]
             pub(crate) fn decode_on_gpu(
                 self,
@@ -96,11 +97,11 @@ macro_rules! coders {
                 recorder: &mut Recorder<'_>,
                 planes: &[Plane],
                 chunks: &[&[&[u8]]],
-                words: &Buffer<i32>,
+                banks: &Banks,
             ) -> Result<Box<dyn Decoding>, PlaneError> {
                 Ok(match self {$(
                     Self::$variant => {
-                        Box::new(super::$folder::gpu::decode(gpu, recorder, planes, chunks, words)?)
+                        Box::new(super::$folder::gpu::decode(gpu, recorder, planes, chunks, banks)?)
                     }
                 )*})
             }
@@ -119,6 +120,28 @@ coders! {
     Rlh = 2 in rlh with super::rlh::Scratch,
     /// JPEG 2000's bit-plane coder, over code-blocks of up to three dimensions.
     Ebcot = 3 in ebcot with super::ebcot::Scratch,
+}
+
+#[cfg(feature = "gpu")]
+impl Coder {
+    /// Whether its shaders take blocks in any bank. The others need the first, and no pairs.
+    pub(crate) fn takes_banks(self, version: Version) -> bool {
+        self == Self::Ans && version != Version::V1
+    }
+
+    /// Which bands may have pairs: when decoding, those whose `chunks` hold only 16-bit words.
+    pub(crate) fn pairable_bands(
+        self,
+        version: Version,
+        places: &[Subband],
+        word_bits: u32,
+        chunks: Option<&[&[u8]]>,
+    ) -> Result<Vec<bool>> {
+        match self.takes_banks(version) {
+            true => super::ans::gpu::pairable_bands(places, word_bits, chunks),
+            false => Ok(vec![false; places.len()]),
+        }
+    }
 }
 
 impl fmt::Display for Coder {

@@ -13,8 +13,7 @@ use crate::volume::{Dims, Grid, GridPool, Subband, Word, take_bands};
 pub struct Case<W> {
     coder: Coder,
     pub tuning: Tuning,
-    #[cfg(feature = "gpu")]
-    plane: Grid<W>,
+
     pub places: Vec<Subband>,
     pub bands: Vec<Grid<W>>,
 }
@@ -38,25 +37,37 @@ impl<W: Word + Default> Case<W> {
             }
             band
         };
-        Self {
-            coder,
-            tuning: Tuning::default(),
-            bands: places.iter().map(cut).collect(),
-            places,
-            #[cfg(feature = "gpu")]
-            plane,
-        }
+        Self { coder, tuning: Tuning::default(), bands: places.iter().map(cut).collect(), places }
     }
 
     fn encode_with(&self, isa: Isa) -> Vec<Vec<u8>> {
         self.coder.encode(isa, &self.places, &self.bands, self.tuning, &mut Scratch::default())
     }
 
-    /// The plane on the GPU, and what a coder is told of it.
+    /// The bands on the GPU, and what a coder is told of them. With `chunks`, they are zero and have
+    /// pairs wherever those allow it.
     #[cfg(feature = "gpu")]
-    pub fn upload(&self) -> (crate::gpu::Buffer<i32>, [super::gpu::Plane; 1]) {
-        let (words, block) = testing::gpu::upload(&self.plane);
-        (words, [super::gpu::Plane { block, places: self.places.clone(), tuning: self.tuning }])
+    pub fn upload(&self, chunks: Option<&[&[u8]]>) -> (crate::gpu::Banks, [super::gpu::Plane; 1]) {
+        let mut space = testing::gpu::space(
+            self.places.iter().map(|place| place.dims.iter().product::<usize>()).sum(),
+        );
+        let paired = self
+            .coder
+            .pairable_bands(self.tuning.version, &self.places, W::WIDTH, chunks)
+            .unwrap_or_default();
+        let has_pairs =
+            |band: usize| paired.get(band) == Some(&true) && (W::WIDTH == 16 || chunks.is_some());
+        let bands = Vec::from_iter(
+            (0..)
+                .zip(&self.places)
+                .map(|(band, place)| space.take(place.dims, W::WIDTH, has_pairs(band))),
+        );
+        let zeros =
+            Vec::from_iter(self.places.iter().map(|place| Grid::from_fn(place.dims, |_| W::ZERO)));
+        let contents =
+            bands.iter().copied().zip(if chunks.is_some() { &zeros } else { &self.bands });
+        let banks = testing::gpu::upload(&space, &Vec::from_iter(contents));
+        (banks, [super::gpu::Plane { bands, places: self.places.clone(), tuning: self.tuning }])
     }
 
     /// Encodes everywhere, and returns the one result.
@@ -66,12 +77,11 @@ impl<W: Word + Default> Case<W> {
             assert_eq!(self.encode_with(isa), expected, "{isa:?}");
         }
         #[cfg(feature = "gpu")]
-        {
+        if self.tuning.version != crate::base::Version::V1 {
             use testing::gpu::GPU;
-            let (words, planes) = self.upload();
-            let words = crate::gpu::Words { buffer: &words, spacing: planes[0].block.words() };
-            let chunks = self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, words);
-            assert_eq!(chunks.unwrap(), std::slice::from_ref(&expected));
+            let (banks, planes) = self.upload(None);
+            let chunks = self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, &banks);
+            assert_eq!(chunks.unwrap().unwrap(), std::slice::from_ref(&expected));
         }
         expected
     }
@@ -83,20 +93,20 @@ impl<W: Word + Default> Case<W> {
             let mut bands = take_bands(&self.places, &mut GridPool::default());
             bands.iter_mut().for_each(|band| band.words_mut().fill(W::wrap(77)));
             let scratch = &mut Scratch::default();
-            self.coder.decode(isa, &self.places, &chunks, &mut bands, scratch).ok().map(|()| bands)
+            self.coder
+                .decode(isa, self.tuning.version, &self.places, &chunks, &mut bands, scratch)
+                .ok()
+                .map(|()| bands)
         };
         let expected = on_cpu(Isa::Reference);
         Isa::all().into_iter().skip(1).for_each(|isa| assert_eq!(on_cpu(isa), expected, "{isa:?}"));
         #[cfg(feature = "gpu")]
         {
             use testing::gpu::{GPU, run};
-            let (words, planes) = self.upload();
-            let blocks: Vec<_> = (0..self.places.len()).map(|band| planes[0].band(band)).collect();
-            let mut decoding = None;
-            let bands = run::<W>(&words, &blocks, |recorder| {
-                recorder.clear(words.raw());
+            let ((banks, planes), mut decoding) = (self.upload(Some(&chunks)), None);
+            let bands = run::<W>(&banks, &planes[0].bands, |recorder| {
                 decoding =
-                    self.coder.decode_on_gpu(&GPU, recorder, &planes, &[&chunks], &words).ok();
+                    self.coder.decode_on_gpu(&GPU, recorder, &planes, &[&chunks], &banks).ok();
             });
             let is_whole = decoding.is_some_and(|decoding| {
                 let [status] = GPU.run(GPU.recorder(), [decoding.status()]).unwrap();

@@ -43,7 +43,7 @@ proptest! {
             let coarse: Vec<_> = chunks[..=last].iter().map(Vec::as_slice).collect();
             let count = case.places.iter().filter(|place| place.resolution <= last).count();
             let mut bands = take_bands(&case.places[..count], &mut GridPool::default());
-            coder.decode(Isa::best(), &case.places[..count], &coarse, &mut bands, scratch).unwrap();
+            coder.decode(Isa::best(), case.tuning.version, &case.places[..count], &coarse, &mut bands, scratch).unwrap();
             prop_assert_eq!(&bands[..], &case.bands[..count]);
         }
     }

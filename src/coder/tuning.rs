@@ -1,10 +1,14 @@
 //! What an encoder may ask of a coder.
 
 use super::CodeBlock;
+use crate::base::Version;
 
-/// What an encoder may choose for one plane. Only `ebcot` has such choices.
+/// What an encoder may choose for one plane.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
+    /// Only `ans` differs between versions.
+    pub version: Version,
+    /// This and the slope are for `ebcot`.
     pub code_block: Option<CodeBlock>,
     /// Drops whatever gains less squared error than this for each byte.
     pub slope: Option<f64>,

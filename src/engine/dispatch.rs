@@ -75,7 +75,14 @@ pub fn decode_parts(
         Device::Hybrid(gpu) => {
             let work = |workspace: &mut Workspace, job: &mut PartJob<'_>| {
                 let entropy = gpu::Entropy::OnCpu(workers.isa, &mut workspace.words);
-                Ok(gpu::decode(gpu, coding, std::slice::from_mut(job), records, entropy)?[0])
+                Ok(gpu::decode(
+                    gpu,
+                    Workers { threads: 1, ..workers },
+                    coding,
+                    std::slice::from_mut(job),
+                    records,
+                    entropy,
+                )?[0])
             };
             queue::run(overlapping(workers), jobs, &work, deliver)
         }
@@ -88,7 +95,9 @@ pub fn decode_parts(
                 jobs,
                 samples,
                 &on_cpu,
-                &|gpu, _, jobs| gpu::decode(gpu, coding, jobs, records, gpu::Entropy::OnGpu),
+                &|gpu, workers, jobs| {
+                    gpu::decode(gpu, workers, coding, jobs, records, gpu::Entropy::OnGpu)
+                },
                 deliver,
             )
         }

@@ -1,5 +1,6 @@
 //! What both engines are given, and what they give back.
 
+use crate::base::Version;
 use crate::format::container::{Header, Span};
 use crate::format::record::{Record, Segments};
 use crate::volume::{AnyViewMut5, Brick, BrickPart};
@@ -14,6 +15,7 @@ pub struct Encoded {
 /// What decoding needs to know of a stream.
 #[derive(Clone, Copy)]
 pub struct Coding {
+    pub version: Version,
     pub coder: Coder,
     pub sample_type: SampleType,
     /// The file's, or else that of the sample type.
@@ -25,7 +27,7 @@ impl Coding {
         let sample_type = header.layout.sample_type();
         let [least, most] = sample_type.finite_keys();
         let span = span.unwrap_or([least, most]).map(|key| key.clamp(least, most));
-        Self { coder: header.coder, sample_type, span }
+        Self { version: header.version, coder: header.coder, sample_type, span }
     }
 }
 

@@ -7,8 +7,11 @@ use crate::{Error, Result};
 
 /// While one thread waits for its batch, the other reads, uploads or copies out the next.
 const LANES: usize = 2;
-const BATCH_SAMPLES: usize = 1 << 23;
-const MOST_BATCH_BRICKS: usize = 256;
+/// A brick gives the default coder some 400 lanes, whatever its size.
+const BATCH_BRICKS: usize = 64;
+/// Small bricks come in larger numbers.
+const BATCH_SAMPLES: usize = 1 << 25;
+const MOST_BATCH_BRICKS: usize = 1024;
 
 type BatchWork<'a, Job, Output> =
     &'a (dyn Fn(&Gpu, Workers<'_>, &mut [Job]) -> Result<Vec<Output>> + Sync);
@@ -28,17 +31,21 @@ pub fn share<Job: Send, Output: Send>(
         Device::Gpu(gpu) | Device::Hybrid(gpu) => (Team::new([gpu.clone()]), 0),
         Device::All(team) => (team.clone(), workers.threads),
     };
-    // Lanes plan their bricks on the threads that have no other work.
-    let helpers =
-        Workers { threads: (workers.threads - threads).div_ceil(LANES).max(1), ..workers };
+    // A lane's host work runs on the threads that have no other, as the other lane is mostly waiting.
+    let helpers = Workers {
+        threads: (workers.threads - threads).max(1),
+        device_memory: workers.device_memory / LANES as u64,
+        ..workers
+    };
     let working = || team.members().iter().filter(|member| member.failure().is_none());
     let lanes: Vec<_> = (0..LANES).flat_map(|_| working()).collect();
-    // Rounding down leaves the CPU its share.
-    let fair_share = match threads {
-        0 => jobs.len().div_ceil(LANES),
-        _ => jobs.len() / (lanes.len() + threads),
-    };
-    let batch = (BATCH_SAMPLES / job_samples).min(fair_share).clamp(1, MOST_BATCH_BRICKS);
+    let full = (BATCH_SAMPLES / job_samples).clamp(BATCH_BRICKS, MOST_BATCH_BRICKS);
+    let batch = match threads {
+        0 => jobs.len().div_ceil(jobs.len().div_ceil(full).max(1)),
+        // Rounding down leaves the CPU its share.
+        _ => full.min(jobs.len() / (lanes.len() + threads)),
+    }
+    .max(1);
     let appetites = [vec![batch; lanes.len()], vec![1; threads]].concat();
 
     let work = |worker: usize, workspace: &mut Workspace, jobs: &mut [Job]| {

@@ -26,6 +26,9 @@ pub struct Workspaces(Arc<Mutex<Vec<Workspace>>>);
 pub struct Workers<'a> {
     pub isa: Isa,
     pub threads: usize,
+    /// What the batches in flight on one GPU may take.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
+    pub device_memory: u64,
     pub cancel: &'a CancelToken,
     pub workspaces: &'a Workspaces,
 }

@@ -26,7 +26,8 @@ impl Plan {
     }
 
     pub fn tuning(&self, plane: usize) -> Tuning {
-        Tuning { code_block: self.code_block, slope: self.transforms[plane].slope().map(f64::from) }
+        let slope = self.transforms[plane].slope().map(f64::from);
+        Tuning { code_block: self.code_block, slope, ..Tuning::default() }
     }
 
     /// If a plane has corrections: the plane that holds them, and the tolerance that they keep.

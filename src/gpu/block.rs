@@ -4,8 +4,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::volume::{Dims, Subband};
 
-/// Mirrors `Block` in wgsl/shared/words.wgsl. Every word takes 32 bits there; 16-bit words are
-/// kept sign-extended.
+/// Mirrors `Block` in wgsl/shared/words.wgsl. A word takes an item of 32 bits there, sign-extended, or
+/// half of one if the block has pairs.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 pub struct Block {
@@ -16,6 +16,10 @@ pub struct Block {
     column_stride: u32,
     /// 32 less the width of a word.
     spare_bits: u32,
+    bank: u32,
+    has_pairs: u32,
+    step: u32,
+    rounding: u32,
 }
 
 impl Block {
@@ -30,13 +34,38 @@ impl Block {
             row_stride,
             column_stride: 1,
             spare_bits: 32 - word_bits,
+            step: 1,
+            ..Self::default()
         }
     }
 
+    /// With each even row and the next in the same items.
+    pub fn paired(offset: usize, dims @ [depth, height, width]: Dims, word_bits: u32) -> Self {
+        let items = Self::dense(offset, [depth, height.div_ceil(2), width], word_bits);
+        Self { dims: dims.map(|side| side as u32), has_pairs: 1, ..items }
+    }
+
+    pub fn in_bank(self, bank: usize) -> Self {
+        Self { bank: bank as u32, ..self }
+    }
+
+    /// What is written to it is quantized, and what is read is restored.
+    pub fn quantized(self, step: u32, rounding: u32) -> Self {
+        Self { step, rounding, ..self }
+    }
+
+    /// Every second slice, from `first` on.
+    pub fn every_second_slice(self, first: usize) -> Self {
+        let [depth, height, width] = self.dims();
+        let part = self.part([first, 0, 0], [(depth - first).div_ceil(2), height, width]);
+        Self { slice_stride: 2 * self.slice_stride, ..part }
+    }
+
+    /// With pairs, `y` must be even.
     pub fn part(self, [z, y, x]: Dims, dims: Dims) -> Self {
         let offset = self.offset
             + z as u32 * self.slice_stride
-            + y as u32 * self.row_stride
+            + (y as u32 >> self.has_pairs) * self.row_stride
             + x as u32 * self.column_stride;
         Self { offset, dims: dims.map(|side| side as u32), ..self }
     }
@@ -47,14 +76,10 @@ impl Block {
 
     /// The same words, with y and x exchanged.
     pub fn transposed(self) -> Self {
+        debug_assert_eq!(self.has_pairs, 0);
         let [depth, height, width] = self.dims;
         let (row_stride, column_stride) = (self.column_stride, self.row_stride);
         Self { dims: [depth, width, height], row_stride, column_stride, ..self }
-    }
-
-    /// The same box, `distance` words further on.
-    pub fn moved(self, distance: usize) -> Self {
-        Self { offset: self.offset + distance as u32, ..self }
     }
 
     pub fn offset(&self) -> usize {
@@ -67,6 +92,22 @@ impl Block {
 
     pub fn words(&self) -> usize {
         self.dims().iter().product()
+    }
+
+    /// How many threads cover it, with two rows each.
+    pub fn pairs(&self) -> usize {
+        let [depth, height, width] = self.dims();
+        depth * height.div_ceil(2) * width
+    }
+
+    #[cfg(test)]
+    pub fn has_pairs(&self) -> bool {
+        self.has_pairs == 1
+    }
+
+    #[cfg(test)]
+    pub fn bank(&self) -> usize {
+        self.bank as usize
     }
 
     pub fn word_bits(&self) -> u32 {

@@ -64,20 +64,24 @@ impl<T> Buffer<T> {
         (self.len * size_of::<T>()) as u64
     }
 
+    pub(crate) fn alias(&self) -> Self {
+        Self::new(self.raw.clone(), self.len, None)
+    }
+
     pub(crate) fn as_unsigned(&self) -> Buffer<u32> {
         Buffer::new(self.raw.clone(), self.bytes() as usize / 4, None)
     }
 
     /// Drops a buffer without handing it out again.
     pub(crate) fn discard(mut self) {
-        self.pool = None;
+        self.pool.take().inspect(|pool| pool.give(&self.raw, false));
     }
 }
 
 impl<T> Drop for Buffer<T> {
     fn drop(&mut self) {
         if let Some(pool) = &self.pool {
-            pool.give(self.raw.clone());
+            pool.give(&self.raw, true);
         }
     }
 }

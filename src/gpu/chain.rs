@@ -2,21 +2,13 @@
 
 use std::any::Any;
 
-use super::{Buffer, Recorder};
-
-/// The buffer that holds the planes of a batch.
-#[derive(Clone, Copy)]
-pub struct Words<'a> {
-    pub buffer: &'a Buffer<i32>,
-    /// Each plane has two more of its size as scratch, this far and twice as far on.
-    pub spacing: usize,
-}
+use super::{Banks, Recorder, Space};
 
 /// Records its dispatches for the jobs of any number of planes.
 pub struct Pass<Job> {
     /// No two passes share one.
     pub name: &'static str,
-    pub record: fn(&mut Recorder<'_>, Words<'_>, &[Job]),
+    pub record: fn(&mut Recorder<'_>, &Banks, &[Job]),
 }
 
 struct Pending<Job: 'static> {
@@ -26,7 +18,7 @@ struct Pending<Job: 'static> {
 
 trait AnyPending: Any {
     fn name(&self) -> &'static str;
-    fn record(&self, recorder: &mut Recorder<'_>, words: Words<'_>);
+    fn record(&self, recorder: &mut Recorder<'_>, banks: &Banks);
 }
 
 impl<Job> AnyPending for Pending<Job> {
@@ -34,14 +26,15 @@ impl<Job> AnyPending for Pending<Job> {
         self.pass.name
     }
 
-    fn record(&self, recorder: &mut Recorder<'_>, words: Words<'_>) {
-        (self.pass.record)(recorder, words, &self.jobs);
+    fn record(&self, recorder: &mut Recorder<'_>, banks: &Banks) {
+        (self.pass.record)(recorder, banks, &self.jobs);
     }
 }
 
 pub struct PassList {
     passes: Vec<Box<dyn AnyPending>>,
-    spacing: usize,
+    /// The blocks that the jobs work on.
+    pub space: Space,
 }
 
 /// Adds the jobs of one plane, each to run after those before it.
@@ -52,29 +45,22 @@ pub struct Chain<'a> {
 }
 
 impl PassList {
-    /// `spacing` is that of the [`Words`].
-    pub fn new(spacing: usize) -> Self {
-        Self { passes: Vec::new(), spacing }
-    }
-
-    pub fn spacing(&self) -> usize {
-        self.spacing
+    pub fn new(space: Space) -> Self {
+        Self { passes: Vec::new(), space }
     }
 
     pub fn chain(&mut self) -> Chain<'_> {
         Chain { list: self, next: 0 }
     }
 
-    pub fn record(&self, recorder: &mut Recorder<'_>, buffer: &Buffer<i32>) {
-        let words = Words { buffer, spacing: self.spacing };
-        self.passes.iter().for_each(|pass| pass.record(recorder, words));
+    pub fn record(&self, recorder: &mut Recorder<'_>, banks: &Banks) {
+        self.passes.iter().for_each(|pass| pass.record(recorder, banks));
     }
 }
 
 impl Chain<'_> {
-    /// That of the [`Words`].
-    pub fn spacing(&self) -> usize {
-        self.list.spacing
+    pub fn space(&mut self) -> &mut Space {
+        &mut self.list.space
     }
 
     /// Gives `jobs` to the earliest such pass that runs late enough, or else to a new one.
@@ -102,7 +88,7 @@ mod tests {
 
     /// Each pass, with the numbers of the planes that it serves.
     fn merged(planes: &[&str]) -> String {
-        let mut list = PassList::new(0);
+        let mut list = PassList::new(Space::new(0));
         for (number, plane) in planes.iter().enumerate() {
             let mut chain = list.chain();
             plane.bytes().for_each(|name| chain.then(&PASSES[usize::from(name - b'a')], [number]));

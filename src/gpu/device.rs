@@ -10,7 +10,7 @@ use bytemuck::Pod;
 use super::buffer::STORAGE;
 use super::pool::Pool;
 use super::profile::{Log, QUERIES};
-use super::{Adapter, Buffer, Profile, Recorder, Shaders, adapters};
+use super::{Adapter, Buffer, Host, Profile, Recorder, Shaders, adapters};
 use crate::{Error, Result};
 
 /// An open GPU with its compiled shaders. Clones share them, so open it once and keep it.
@@ -32,12 +32,18 @@ impl fmt::Debug for Gpu {
 }
 
 impl Adapter {
-    /// Opens a device with WebGPU's default limits, which are all that voxwave needs.
+    /// Opens a device with WebGPU's default limits, which are all that voxwave needs, but for buffers
+    /// as large as the adapter has, up to 1 GiB.
     pub fn open(&self) -> Result<Gpu> {
+        let wanted = wgpu::Limits {
+            max_storage_buffer_binding_size: 1 << 30,
+            max_buffer_size: 1 << 30,
+            ..Default::default()
+        };
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("voxwave"),
             required_features: self.adapter.features() & wgpu::Features::TIMESTAMP_QUERY,
-            required_limits: wgpu::Limits::default().or_worse_values_from(&self.adapter.limits()),
+            required_limits: wanted.or_worse_values_from(&self.adapter.limits()),
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(self.adapter.request_device(&descriptor))
@@ -132,6 +138,23 @@ impl Gpu {
         Ok(times)
     }
 
+    /// The items of the largest buffer that a shader can be given: a power of two, which a pool's
+    /// rounding never passes.
+    pub(crate) fn binding_items(&self) -> usize {
+        let limits = self.device().limits();
+        1 << (limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).clamp(4, 1 << 30)
+            / 4)
+        .ilog2()
+    }
+
+    pub(crate) fn host(&self, threads: usize) -> Host<'_> {
+        Host { shaders: &self.0.shaders, threads }
+    }
+
+    pub(crate) fn count_batch(&self) {
+        self.0.shaders.log().iter_mut().for_each(|log| log.batches += 1);
+    }
+
     /// A buffer with arbitrary contents.
     pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
         Buffer::pooled(&self.0.storage, count)
@@ -142,17 +165,20 @@ impl Gpu {
         let padded = |part: &&[u8]| part.len().next_multiple_of(4);
         let buffer = self.buffer(parts.iter().map(padded).sum::<usize>().div_ceil(size_of::<T>()));
         self.0.shaders.count_traffic(buffer.bytes(), 0);
-        let mut offset = 0;
-        for part in parts {
-            let (whole, tail) = part.split_at(part.len() & !3);
-            self.0.queue.write_buffer(buffer.raw(), offset as u64, whole);
-            if !tail.is_empty() {
-                let mut last = [0; 4];
-                last[..tail.len()].copy_from_slice(tail);
-                self.0.queue.write_buffer(buffer.raw(), (offset + whole.len()) as u64, &last);
+        let size = wgpu::BufferSize::new(buffer.bytes());
+        self.host(1).uncounted(|| {
+            let Some(mut view) =
+                size.and_then(|size| self.0.queue.write_buffer_with(buffer.raw(), 0, size))
+            else {
+                return;
+            };
+            let mut offset = 0;
+            for part in parts {
+                view.slice(offset..offset + part.len()).copy_from_slice(part);
+                view.slice(offset + part.len()..offset + padded(part)).fill(0);
+                offset += padded(part);
             }
-            offset += padded(part);
-        }
+        });
         buffer
     }
 
@@ -190,10 +216,30 @@ impl Gpu {
         recorder: Recorder<'_>,
         buffers: [&Buffer<u32>; N],
     ) -> Result<[Vec<u32>; N]> {
-        Ok(self.run_all(recorder, &buffers)?.try_into().expect("each buffer is read"))
+        let mut contents = Vec::new();
+        self.run_and_read(recorder, &buffers, &mut |read| {
+            contents.extend(read.iter().map(|own| own.to_vec()));
+            Ok(())
+        })?;
+        Ok(contents.try_into().expect("each buffer is read"))
     }
 
-    fn run_all(&self, recorder: Recorder<'_>, buffers: &[&Buffer<u32>]) -> Result<Vec<Vec<u32>>> {
+    pub(crate) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<wgpu::SubmissionIndex> {
+        if let Some(log) = self.0.shaders.log().as_mut() {
+            let report = self.device().generate_allocator_report();
+            log.peak_device_bytes =
+                log.peak_device_bytes.max(report.map(|own| own.total_allocated_bytes));
+        }
+        self.0.queue.submit([encoder.finish()])
+    }
+
+    /// As [`run`](Self::run), but lends the contents to `read` where they lie.
+    pub(crate) fn run_and_read(
+        &self,
+        recorder: Recorder<'_>,
+        buffers: &[&Buffer<u32>],
+        read: &mut dyn FnMut(&[&[u32]]) -> Result<()>,
+    ) -> Result<()> {
         let mut encoder = recorder.into_encoder();
         let staging: Buffer<u32> =
             Buffer::pooled(&self.0.staging, buffers.iter().map(|buffer| buffer.len()).sum());
@@ -204,7 +250,7 @@ impl Gpu {
         }
         self.0.shaders.count_traffic(0, offset);
         self.0.shaders.log().iter_mut().for_each(|log| log.waits += 1);
-        let submission = self.0.queue.submit([encoder.finish()]);
+        let submission = self.submit(encoder);
 
         let failed =
             |error: &dyn fmt::Display| Error::Gpu(format!("{}: {error}", self.0.info.name));
@@ -214,22 +260,24 @@ impl Gpu {
             .raw()
             .map_async(wgpu::MapMode::Read, range, move |result| drop(sender.send(result)));
         let wait = wgpu::PollType::Wait { submission_index: submission, timeout: None };
-        let read = || {
+        let map = || {
             self.device().poll(wait).map_err(|error| failed(&error))?;
             receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
-            let view = staging.raw().get_mapped_range(range).map_err(|error| failed(&error))?;
-            let mut rest = &view[..];
-            Ok(Vec::from_iter(buffers.iter().map(|buffer| {
-                let (own, later) = rest.split_at(buffer.bytes() as usize);
-                rest = later;
-                bytemuck::pod_collect_to_vec(own)
-            })))
+            staging.raw().get_mapped_range(range).map_err(|error| failed(&error))
         };
-        let contents = read();
-        match contents {
-            Ok(_) => staging.raw().unmap(),
-            Err(_) => staging.discard(),
-        }
-        contents
+        let view = match self.host(1).uncounted(map) {
+            Ok(view) => view,
+            Err(error) => {
+                staging.discard();
+                return Err(error);
+            }
+        };
+        let mut rest: &[u32] = bytemuck::cast_slice(&view[..]);
+        let outcome = read(&Vec::from_iter(
+            buffers.iter().map(|own| rest.split_off(..own.len()).unwrap_or_default()),
+        ));
+        drop(view);
+        staging.raw().unmap();
+        outcome
     }
 }

@@ -3,15 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bytemuck::Pod;
-use wgpu::util::DeviceExt;
-
-use super::Buffer;
-use super::buffer::STORAGE;
 use super::profile::Log;
-
-/// Must match `GROUPS_PER_ROW` in wgsl/shared/jobs.wgsl.
-const GROUPS_PER_ROW: u32 = 1 << 15;
 
 /// The text of some files in wgsl/, after the list of jobs that every shader has.
 macro_rules! bare_shader {
@@ -30,6 +22,14 @@ macro_rules! shader {
     };
 }
 
+/// A shader whose first three buffers are [`Banks`](super::Banks).
+macro_rules! banked_shader {
+    ($($name:literal),+) => {
+        $crate::gpu::shader!("shared/banks", $($name),+)
+    };
+}
+
+pub(crate) use banked_shader;
 pub(crate) use bare_shader;
 pub(crate) use shader;
 
@@ -44,38 +44,6 @@ pub struct Kernel {
     pub entry_point: &'static str,
     pub source: &'static str,
     pub buffers: &'static [Access],
-}
-
-/// Pieces of work of any size that one dispatch runs together.
-pub struct Jobs<J> {
-    /// Each job after the number of its first workgroup, as `Entry` in wgsl/shared/jobs.wgsl.
-    entries: Vec<u8>,
-    groups: u32,
-    job: std::marker::PhantomData<J>,
-}
-
-impl<J> Default for Jobs<J> {
-    fn default() -> Self {
-        Self { entries: Vec::new(), groups: 0, job: std::marker::PhantomData }
-    }
-}
-
-impl<J: Pod> Jobs<J> {
-    pub fn push(&mut self, groups: usize, job: J) {
-        if groups > 0 {
-            self.entries.extend(bytemuck::bytes_of(&[self.groups, groups as u32]));
-            self.entries.extend(bytemuck::bytes_of(&job));
-            self.groups += groups as u32;
-        }
-    }
-
-    /// The list of jobs for dispatch number `round`, of dispatches that must run in turn.
-    pub fn round(rounds: &mut Vec<Self>, round: usize) -> &mut Self {
-        if rounds.len() <= round {
-            rounds.resize_with(round + 1, Self::default);
-        }
-        &mut rounds[round]
-    }
 }
 
 /// The compiled kernels of one device.
@@ -104,7 +72,7 @@ impl Shaders {
         &self.device
     }
 
-    fn pipeline(&self, kernel: &Kernel) -> wgpu::ComputePipeline {
+    pub(super) fn pipeline(&self, kernel: &Kernel) -> wgpu::ComputePipeline {
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
         pipelines.entry(kernel.entry_point).or_insert_with(|| self.compile(kernel)).clone()
     }
@@ -141,104 +109,5 @@ impl Shaders {
             compilation_options: Default::default(),
             cache: None,
         })
-    }
-}
-
-/// A command encoder that passes record into. No pass submits or waits.
-pub struct Recorder<'a> {
-    shaders: &'a Shaders,
-    encoder: wgpu::CommandEncoder,
-}
-
-impl<'a> Recorder<'a> {
-    pub fn new(shaders: &'a Shaders) -> Self {
-        Self { shaders, encoder: shaders.device.create_command_encoder(&Default::default()) }
-    }
-
-    pub fn into_encoder(self) -> wgpu::CommandEncoder {
-        self.encoder
-    }
-
-    pub fn swap_encoder(&mut self, encoder: &mut wgpu::CommandEncoder) {
-        std::mem::swap(&mut self.encoder, encoder);
-    }
-
-    /// Zeros outside any pool, so they may be dropped before the submission.
-    pub fn zeros<T: Pod>(&self, len: usize) -> Buffer<T> {
-        let raw = self.shaders.device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("voxwave"),
-            size: (len * size_of::<T>()).max(4) as u64,
-            usage: STORAGE,
-            mapped_at_creation: false,
-        });
-        Buffer::new(raw, len, None)
-    }
-
-    /// Copies all of `from` to `to`, from item `first` on.
-    pub fn copy<T>(&mut self, from: &Buffer<T>, to: &Buffer<T>, first: usize) {
-        let offset = (first * size_of::<T>()) as u64;
-        self.encoder.copy_buffer_to_buffer(from.raw(), 0, to.raw(), offset, from.bytes());
-    }
-
-    pub fn clear(&mut self, buffer: &wgpu::Buffer) {
-        self.encoder.clear_buffer(buffer, 0, None);
-    }
-
-    /// A small read-only buffer, filled without the queue.
-    pub fn constants<T: Pod>(&self, items: &[T]) -> wgpu::Buffer {
-        let contents = if items.is_empty() { &[0; 4] } else { bytemuck::cast_slice(items) };
-        let usage = wgpu::BufferUsages::STORAGE;
-        self.shaders.count_traffic(contents.len() as u64, 0);
-        self.shaders.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents,
-            usage,
-        })
-    }
-
-    pub fn dispatch<J: Pod>(&mut self, kernel: &Kernel, jobs: &Jobs<J>, buffers: &[&wgpu::Buffer]) {
-        self.dispatch_entries(kernel, &jobs.entries, jobs.groups, buffers);
-    }
-
-    fn dispatch_entries(
-        &mut self,
-        kernel: &Kernel,
-        entries: &[u8],
-        groups: u32,
-        buffers: &[&wgpu::Buffer],
-    ) {
-        if groups == 0 {
-            return;
-        }
-        let (pipeline, list) = (self.shaders.pipeline(kernel), self.constants(entries));
-        let entries: Vec<_> = (0..)
-            .zip([&&list].into_iter().chain(buffers))
-            .map(|(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            })
-            .collect();
-        let label = Some(kernel.entry_point);
-        let layout = pipeline.get_bind_group_layout(0);
-        let group = self.shaders.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label,
-            layout: &layout,
-            entries: &entries,
-        });
-        let note = |log: &mut Log| log.dispatch(&self.shaders.device, kernel.entry_point, groups);
-        let queries = self.shaders.log().as_mut().and_then(note);
-        let timestamp_writes =
-            queries.as_ref().map(|(query_set, first)| wgpu::ComputePassTimestampWrites {
-                query_set,
-                beginning_of_pass_write_index: Some(*first),
-                end_of_pass_write_index: Some(first + 1),
-            });
-        let mut pass = self
-            .encoder
-            .begin_compute_pass(&wgpu::ComputePassDescriptor { label, timestamp_writes });
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &group, &[]);
-        let rows = groups.div_ceil(GROUPS_PER_ROW);
-        pass.dispatch_workgroups(groups.min(GROUPS_PER_ROW), rows, 1);
     }
 }

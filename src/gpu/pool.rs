@@ -2,51 +2,67 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-const MOST_KEPT: usize = 12;
+const MOST_KEPT: usize = 24;
 const SMALLEST_BYTES: u64 = 1 << 12;
 
+/// It never holds more than it has lent out at one time, and an eighth.
 #[derive(Clone)]
 pub struct Pool {
     device: wgpu::Device,
     usage: wgpu::BufferUsages,
-    spare: Arc<Mutex<Vec<wgpu::Buffer>>>,
+    stock: Arc<Mutex<Stock>>,
+}
+
+#[derive(Default)]
+struct Stock {
+    spare: Vec<wgpu::Buffer>,
+    lent_bytes: u64,
+    most_lent_bytes: u64,
 }
 
 impl Pool {
     pub fn new(device: &wgpu::Device, usage: wgpu::BufferUsages) -> Self {
-        Self { device: device.clone(), usage, spare: Arc::default() }
+        Self { device: device.clone(), usage, stock: Arc::default() }
     }
 
     pub fn take(&self, bytes: u64) -> wgpu::Buffer {
-        // Four sizes to a doubling make it likely that the next batch fits the same buffer.
+        // Eight sizes to a doubling make it likely that the next batch fits the same buffer.
         let bytes = bytes.max(SMALLEST_BYTES);
-        let size = bytes.next_multiple_of(1 << (bytes.ilog2() - 2));
-        let mut spare = self.spare();
-        match spare.iter().position(|buffer| buffer.size() == size) {
-            Some(index) => spare.remove(index),
-            None => self.device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("voxwave"),
-                size,
-                usage: self.usage,
-                mapped_at_creation: false,
-            }),
+        let size = bytes.next_multiple_of(1 << (bytes.ilog2() - 3));
+        let stock = &mut *self.stock();
+        stock.lent_bytes += size;
+        stock.most_lent_bytes = stock.most_lent_bytes.max(stock.lent_bytes);
+        if let Some(index) = stock.spare.iter().position(|buffer| buffer.size() == size) {
+            return stock.spare.remove(index);
         }
+        let room = stock.most_lent_bytes + stock.most_lent_bytes / 8 - stock.lent_bytes;
+        while stock.spare.iter().map(wgpu::Buffer::size).sum::<u64>() > room {
+            stock.spare.remove(0);
+        }
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("voxwave"),
+            size,
+            usage: self.usage,
+            mapped_at_creation: false,
+        })
     }
 
-    pub fn give(&self, buffer: wgpu::Buffer) {
-        let mut spare = self.spare();
-        spare.push(buffer);
-        if spare.len() > MOST_KEPT {
-            spare.remove(0);
+    /// Takes a buffer back, and lends it out again if it `is_reusable`.
+    pub fn give(&self, buffer: &wgpu::Buffer, is_reusable: bool) {
+        let mut stock = self.stock();
+        stock.lent_bytes -= buffer.size();
+        stock.spare.extend(is_reusable.then(|| buffer.clone()));
+        if stock.spare.len() > MOST_KEPT {
+            stock.spare.remove(0);
         }
     }
 
     /// After a failed allocation, the kept buffers may be invalid.
     pub fn clear(&self) {
-        self.spare().clear();
+        self.stock().spare.clear();
     }
 
-    fn spare(&self) -> MutexGuard<'_, Vec<wgpu::Buffer>> {
-        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    fn stock(&self) -> MutexGuard<'_, Stock> {
+        self.stock.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

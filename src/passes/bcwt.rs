@@ -7,7 +7,7 @@ use super::status::Fault;
 use super::{Decomposition, Passes, Status};
 use crate::coder::bcwt;
 use crate::coder::gpu::Plane;
-use crate::gpu::{Block, Buffer};
+use crate::gpu::{Banks, Block, Buffer, Space};
 use crate::primitive::gpu::maximum;
 use crate::{Error, Result};
 
@@ -54,7 +54,8 @@ impl Passes {
         let chunks: Vec<_> = chunks.iter().map(AsRef::as_ref).collect();
         self.record(encoder, |recorder| {
             let words = recorder.zeros(decomposition.plane_words());
-            let decoding = bcwt::gpu::decode(&self.gpu, recorder, &planes, &[&chunks], &words)
+            let banks = Banks::beside(recorder, &words, &Space::beside(0));
+            let decoding = bcwt::gpu::decode(&self.gpu, recorder, &planes, &[&chunks], &banks)
                 .map_err(|(_, error)| error)?;
             maximum(recorder, &decoding.faults, [(0..1, Fault::Trees as usize)], &status.flags);
             // The caller decides when to submit, so the pool cannot have these back.
@@ -67,10 +68,11 @@ impl Passes {
         // A thin plane has two nodes to a word, and up to 97 bits.
         let most = (self.max_len() / 4).min(MOST_CODED_ITEMS / 2);
         at_most(decomposition.plane_words(), most, "a tree-coded plane on this device")?;
+        let (block, places) = (Block::dense(0, decomposition.shape, 32), decomposition.places());
         Ok(Plane {
+            bands: places.iter().map(|place| block.band(place)).collect(),
+            places,
             tuning: Default::default(),
-            block: Block::dense(0, decomposition.shape, 32),
-            places: decomposition.places(),
         })
     }
 }

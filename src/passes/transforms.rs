@@ -6,23 +6,25 @@ use super::checks::at_most;
 use super::context::copy_of;
 use super::{Decomposition, Passes, Wavelet};
 use crate::coder::rlh;
-use crate::gpu::{Block, Buffer, Recorder};
+use crate::engine::gpu::Restoring;
+use crate::gpu::{Banks, Block, Buffer, PassList, Recorder, Space};
 use crate::transform::prepare::ValueMap;
-use crate::transform::quantize::gpu::Task;
 use crate::transform::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
-use crate::transform::{prepare, quantize, wavelet};
+use crate::transform::wavelet::Lifting;
+use crate::transform::{GpuStage, Way, prepare, quantize};
 use crate::{Error, Result, SampleType};
 
-/// The lifting needs two copies of its words as scratch.
+/// The low bands in between take at most two copies of the words, even of a single row.
 const WAVELET_COPIES: usize = 3;
 /// Half a step, in 256ths.
 const TO_NEAREST: u32 = 128;
 
-type Lifting = fn(&mut Recorder<'_>, &Buffer<i32>, &[wavelet::gpu::Plane], usize);
-type Scaling = fn(&mut Recorder<'_>, &Buffer<i32>, &[Task]);
-
 fn row(len: usize) -> Block {
     Block::dense(0, [1, 1, len], 32)
+}
+
+fn alone(recorder: &Recorder<'_>, buffer: &Buffer<i32>) -> Banks {
+    Banks::beside(recorder, buffer, &Space::beside(0))
 }
 
 impl Passes {
@@ -32,8 +34,10 @@ impl Passes {
         encoder: &mut CommandEncoder,
         rgb: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.colour(encoder, rgb.len(), |recorder, bricks, out| {
-            prepare::gpu::forward(recorder, &rgb.as_unsigned(), bricks, out)
+        self.colour(encoder, rgb.len(), |recorder, map, planes, out| {
+            let layer =
+                prepare::gpu::Layer { map, sample_type: SampleType::I32, first_byte: 0, planes };
+            prepare::gpu::forward(recorder, &rgb.as_unsigned(), &[layer], &alone(recorder, out));
         })
     }
 
@@ -43,8 +47,8 @@ impl Passes {
         encoder: &mut CommandEncoder,
         ycocg: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.colour(encoder, ycocg.len(), |recorder, bricks, out| {
-            prepare::gpu::inverse(recorder, ycocg, bricks, &out.as_unsigned())
+        self.colour(encoder, ycocg.len(), |recorder, map, planes, out| {
+            Restoring::of_planes(map, &planes).record(recorder, &alone(recorder, ycocg), out.raw());
         })
     }
 
@@ -52,18 +56,17 @@ impl Passes {
         &self,
         encoder: &mut CommandEncoder,
         len: usize,
-        pass: impl FnOnce(&mut Recorder<'_>, &[prepare::gpu::Brick<'_>], &Buffer<i32>),
+        pass: impl FnOnce(&mut Recorder<'_>, &ValueMap, Vec<Block>, &Buffer<i32>),
     ) -> Result<Buffer<i32>> {
         if !len.is_multiple_of(3) {
             return Err(Error::InvalidShape(format!("{len} words are not three planes")));
         }
-        let (map, sample_type) =
-            (&ValueMap { colour: true, ..ValueMap::identity(true) }, SampleType::I32);
-        let bricks =
-            [prepare::gpu::Brick { map, sample_type, channels: 3, first_plane: row(len / 3) }];
+        let map = ValueMap { colour: true, ..ValueMap::identity(true) };
+        let planes =
+            Vec::from_iter((0..3).map(|plane| Block::dense(plane * len / 3, [1, 1, len / 3], 32)));
         self.record(encoder, |recorder| {
             let out = recorder.zeros(len);
-            pass(recorder, &bricks, &out);
+            pass(recorder, &map, planes, &out);
             out
         })
     }
@@ -76,7 +79,7 @@ impl Passes {
         decomposition: &Decomposition,
         words: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.lift(encoder, decomposition, words, wavelet::gpu::forward)
+        self.lift(encoder, decomposition, words, Way::Forward)
     }
 
     /// Undoes [`Passes::wavelet_forward`].
@@ -86,7 +89,7 @@ impl Passes {
         decomposition: &Decomposition,
         words: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.lift(encoder, decomposition, words, wavelet::gpu::inverse)
+        self.lift(encoder, decomposition, words, Way::Inverse)
     }
 
     fn lift(
@@ -94,17 +97,30 @@ impl Passes {
         encoder: &mut CommandEncoder,
         decomposition: &Decomposition,
         words: &Buffer<i32>,
-        pass: Lifting,
+        way: Way,
     ) -> Result<Buffer<i32>> {
         let (len, levels) = (words.len(), &decomposition.levels);
         at_most(len, self.max_len() / WAVELET_COPIES, "a wavelet transform on this device")?;
-        let blocks = decomposition.planes(len)?.into_iter();
-        let planes: Vec<_> =
-            blocks.map(|block| wavelet::gpu::Plane { block, levels: levels.clone() }).collect();
+        // The bands lie in the first bank, and the planes in the second.
+        let (mut passes, places) =
+            (PassList::new(Space::beside(self.max_len())), decomposition.places());
+        let blocks = decomposition.planes(len)?;
+        let planes =
+            Vec::from_iter(blocks.iter().map(|block| passes.space.take(block.dims(), 32, false)));
+        for (block, plane) in blocks.into_iter().zip(planes) {
+            let (chain, bands) =
+                (&mut passes.chain(), Vec::from_iter(places.iter().map(|place| block.band(place))));
+            match way {
+                Way::Forward => Lifting(levels).chain_forward(chain, &[plane], &bands),
+                Way::Inverse => Lifting(levels).chain_inverse(chain, &bands, &[plane], None),
+            }
+        }
         self.record(encoder, |recorder| {
-            let copies = copy_of(recorder, words, WAVELET_COPIES * len);
-            pass(recorder, &copies, &planes, len);
-            copies.first(len)
+            let copy = copy_of(recorder, words, len);
+            let banks = Banks::beside(recorder, &copy, &passes.space);
+            recorder.copy(words, banks.second(), 0);
+            passes.record(recorder, &banks);
+            if way == Way::Forward { banks.first() } else { banks.second() }.first(len)
         })?
     }
 
@@ -117,7 +133,7 @@ impl Passes {
         words: &Buffer<i32>,
         step: u32,
     ) -> Result<Buffer<i32>> {
-        self.scale(encoder, decomposition, words, step, quantize::gpu::forward)
+        self.scale(encoder, decomposition, words, step, Way::Forward)
     }
 
     /// Multiplies by the steps that [`Passes::quantize`] divided by.
@@ -128,7 +144,7 @@ impl Passes {
         words: &Buffer<i32>,
         step: u32,
     ) -> Result<Buffer<i32>> {
-        self.scale(encoder, decomposition, words, step, quantize::gpu::inverse)
+        self.scale(encoder, decomposition, words, step, Way::Inverse)
     }
 
     fn scale(
@@ -137,7 +153,7 @@ impl Passes {
         decomposition: &Decomposition,
         words: &Buffer<i32>,
         step: u32,
-        pass: Scaling,
+        way: Way,
     ) -> Result<Buffer<i32>> {
         if !(1..=LARGEST_STEP).contains(&step) {
             return Err(Error::InvalidSetting(format!("a step of {step} is not from 1 to 2^30")));
@@ -152,12 +168,13 @@ impl Passes {
         for plane in decomposition.planes(words.len())? {
             tasks.extend(places.iter().zip(&quantizers).map(|(place, &quantizer)| {
                 let band = plane.band(place);
-                Task { source: band, destination: band, other: None, quantizer }
+                let quantized = quantize::gpu::through(band, quantizer);
+                if way == Way::Forward { [band, quantized] } else { [quantized, band] }
             }));
         }
         self.record(encoder, |recorder| {
             let copy = copy_of(recorder, words, words.len());
-            pass(recorder, &copy, &tasks);
+            quantize::gpu::copy(recorder, &alone(recorder, &copy), &tasks);
             copy
         })
     }

@@ -46,26 +46,32 @@ impl BitWriter {
 }
 
 pub struct BitReader<'a> {
-    rest: &'a [u8],
-    pending: u64,
-    pending_bits: u32,
+    bytes: &'a [u8],
+    /// In bits.
+    position: usize,
 }
 
 impl<'a> BitReader<'a> {
     pub fn new(bytes: &'a [u8]) -> Self {
-        Self { rest: bytes, pending: 0, pending_bits: 0 }
+        Self { bytes, position: 0 }
     }
 
+    /// At least the next 57 bits, with zeros beyond the end.
+    #[inline]
+    fn peek(&self) -> u64 {
+        let rest = &self.bytes[self.position / 8..];
+        let padded = || std::array::from_fn(|at| rest.get(at).copied().unwrap_or(0));
+        u64::from_le_bytes(rest.first_chunk().copied().unwrap_or_else(padded))
+            >> (self.position % 8)
+    }
+
+    #[inline]
     pub fn bits(&mut self, count: u32) -> Result<u32> {
-        while self.pending_bits < count {
-            let byte = self.rest.split_off_first();
-            let byte = byte.ok_or_else(|| Error::damaged("a bit field runs past its end"))?;
-            self.pending |= u64::from(*byte) << self.pending_bits;
-            self.pending_bits += 8;
+        let (value, end) = (self.peek() & ((1 << count) - 1), self.position + count as usize);
+        if end.div_ceil(8) > self.bytes.len() {
+            return Err(Error::damaged("a bit field runs past its end"));
         }
-        let value = self.pending & ((1 << count) - 1);
-        self.pending >>= count;
-        self.pending_bits -= count;
+        self.position = end;
         Ok(value as u32)
     }
 
@@ -73,15 +79,15 @@ impl<'a> BitReader<'a> {
         Ok(self.bits(1)? == 1)
     }
 
+    #[inline]
     pub fn golomb(&mut self) -> Result<u32> {
         let too_large = || Error::damaged("a coded number exceeds 32 bits");
-        for width in 0..=32 {
-            if self.flag()? {
-                let shifted = (1 << width) | u64::from(self.bits(width)?);
-                return u32::try_from(shifted - 1).map_err(|_| too_large());
-            }
+        let width = self.peek().trailing_zeros().min(33);
+        self.bits(width)?;
+        if width > 32 || !self.flag()? {
+            return Err(too_large());
         }
-        Err(too_large())
+        u32::try_from(((1 << width) | u64::from(self.bits(width)?)) - 1).map_err(|_| too_large())
     }
 
     pub fn signed_golomb(&mut self) -> Result<i32> {
@@ -99,7 +105,7 @@ impl<'a> BitReader<'a> {
 
     /// The bytes after the one that was read last.
     pub fn finish(self) -> &'a [u8] {
-        self.rest
+        &self.bytes[self.position.div_ceil(8)..]
     }
 }
 

@@ -1,12 +1,17 @@
 //! Decodes fetched bytes into the caller's buffer or texture.
 
 use super::Fetched;
+use crate::base::threads;
 use crate::engine::gpu::Entropy::OnGpu;
-use crate::engine::gpu::{Piece, Place, batches, record};
-use crate::engine::in_brick;
+use crate::engine::gpu::{Decoding, Piece, Place};
 use crate::gpu::{Buffer, Gpu, Traffic, traffic};
 use crate::volume::{Brick, BrickPart};
 use crate::{Error, Result};
+
+/// What a batch may take of the device's memory, beside the caller's own.
+const BATCH_MEMORY: u64 = 1 << 30;
+
+type SubmitBatch<'a> = &'a dyn Fn(&mut Decoding<'_>, &[Piece<'_>]) -> Result<()>;
 
 impl Fetched {
     /// Submits the work that writes the region to `buffer` from byte `offset` on: little-endian,
@@ -37,22 +42,14 @@ impl Fetched {
             offset.saturating_add(bytes) <= buffer.size() & !3,
             &format!("{bytes} bytes at {offset} do not fit a buffer of {}", buffer.size()),
         )?;
-        let place = |(part, _): &Piece<'_>| {
+        let place = |Piece { part, .. }: &Piece<'_>| {
             let within: usize = (0..5).map(|axis| part.place.origin[axis] * strides[axis]).sum();
             Place { first: offset as usize / size + within, strides }
         };
-        self.submit(gpu, &|part| part.place.samples() * size, &|pieces| {
-            let (places, mut recorder) = (Vec::from_iter(pieces.iter().map(place)), gpu.recorder());
-            let _numbers = record(
-                gpu,
-                &mut recorder,
-                self.stream.coding,
-                pieces,
-                &places,
-                buffer,
-                &mut OnGpu,
-            )?;
-            gpu.queue().submit([recorder.into_encoder().finish()]);
+        self.submit(gpu, &|part| part.place.samples() * size, &|decoding, pieces| {
+            let (recorder, _decoded) =
+                decoding.record(pieces, &Vec::from_iter(pieces.iter().map(place)), buffer)?;
+            gpu.submit(recorder.into_encoder());
             Ok(())
         })
     }
@@ -78,26 +75,20 @@ impl Fetched {
         let padded_bytes = |BrickPart { place: own, .. }: &BrickPart| {
             own.extent[1] * own.extent[2] * row_bytes(own)
         };
-        self.submit(gpu, &padded_bytes, &|pieces| {
+        self.submit(gpu, &padded_bytes, &|decoding, pieces| {
             let (mut places, mut end) = (Vec::new(), 0);
-            for (part, _) in pieces {
+            for Piece { part, .. } in pieces {
                 let (row, own) = (row_bytes(&part.place) / size, &part.place);
                 let strides = [0, own.extent[2] * row, row, own.channels(), 1];
                 places.push(Place { first: end / size, strides });
                 end += padded_bytes(part);
             }
-            let (rows, mut recorder): (Buffer<u32>, _) = (gpu.buffer(end / 4), gpu.recorder());
-            let _numbers = record(
-                gpu,
-                &mut recorder,
-                self.stream.coding,
-                pieces,
-                &places,
-                rows.raw(),
-                &mut OnGpu,
-            )?;
+            let rows: Buffer<u32> = gpu.buffer(end / 4);
+            let (recorder, _decoded) = decoding.record(pieces, &places, rows.raw())?;
             let mut encoder = recorder.into_encoder();
-            for ((BrickPart { place: own, .. }, _), place) in pieces.iter().zip(places) {
+            for (Piece { part: BrickPart { place: own, .. }, .. }, place) in
+                pieces.iter().zip(places)
+            {
                 let [_, z, y, x, _] = own.origin.map(|at| at as u32);
                 let [_, depth_or_array_layers, height, width, _] = own.extent.map(|n| n as u32);
                 let layout = wgpu::TexelCopyBufferLayout {
@@ -112,7 +103,7 @@ impl Fetched {
                     wgpu::Extent3d { width, height, depth_or_array_layers },
                 );
             }
-            gpu.queue().submit([encoder.finish()]);
+            gpu.submit(encoder);
             Ok(())
         })
     }
@@ -151,14 +142,20 @@ impl Fetched {
         &self,
         gpu: &Gpu,
         out_bytes: &dyn Fn(&BrickPart) -> usize,
-        submit_batch: &dyn Fn(&[Piece<'_>]) -> Result<()>,
+        submit_batch: SubmitBatch<'_>,
     ) -> Result<Traffic> {
-        let piece = |(index, part): (usize, &BrickPart)| {
-            self.record(index).map(|own| (*part, own)).map_err(|error| in_brick(error, &part.brick))
-        };
-        let pieces = self.parts.iter().enumerate().map(piece).collect::<Result<Vec<_>>>()?;
-        let submit = |batch| gpu.guarded(|| submit_batch(batch));
-        traffic::of(|| batches(gpu, &pieces, out_bytes)?.into_iter().try_for_each(submit))
+        let mut decoding =
+            Decoding::new(gpu, self.stream.coding, OnGpu, threads::cores(), BATCH_MEMORY);
+        traffic::of(|| {
+            gpu.host(1).working(|| {
+                let parts = Vec::from_iter(self.parts.iter().copied().enumerate());
+                let pieces = decoding.pieces(&parts, &|index, _| self.record(index))?;
+                let batches = decoding.batches(&pieces, out_bytes)?;
+                batches
+                    .into_iter()
+                    .try_for_each(|batch| gpu.guarded(|| submit_batch(&mut decoding, batch)))
+            })
+        })
     }
 }
 

@@ -62,7 +62,7 @@ pub struct PlaneShape {
 }
 
 impl PlaneShape {
-    /// Must match `SCALE_BITS` in wgsl/engine/pick.wgsl.
+    /// Must match `SCALE_BITS` in wgsl/transform/prepare/inverse.wgsl.
     const SCALE_BITS: u32 = 30;
     pub const UNSCALED: i32 = 1 << Self::SCALE_BITS;
 

@@ -16,4 +16,6 @@ pub mod whiten;
 
 pub use interface::{PlaneShape, PlaneTransform};
 pub use stage::Stages;
+#[cfg(feature = "gpu")]
+pub use stage::{GpuStage, Way};
 pub use table::Transform;

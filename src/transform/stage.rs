@@ -1,10 +1,10 @@
 //! One step of a transform, as the CPU and the GPU take it.
 
 #[cfg(feature = "gpu")]
-use crate::gpu::{Block, Chain};
+use crate::gpu::{Block, Chain, Space};
 use crate::simd::Isa;
 #[cfg(feature = "gpu")]
-use crate::volume::Subband;
+use crate::volume::Dims;
 use crate::volume::{Grid, GridPool, Word};
 
 /// It takes bands and gives bands. A plane that is not yet split is a single one.
@@ -18,18 +18,37 @@ pub trait Stage<W>: GpuStage {
     }
 }
 
-/// On the GPU all bands of a plane lie in one block. `bands` are those that the coder is given.
+/// On the GPU, blocks are found from the coder's end: each stage says where its inputs lie.
 #[cfg(feature = "gpu")]
 pub trait GpuStage {
-    /// Where the result lies: in place, or in the scratch that follows `spacing` words on.
-    fn output(&self, input: Block, _spacing: usize) -> Block {
-        input
+    /// In place, unless it says otherwise. `whole` is the size of the plane.
+    fn inputs(&self, outputs: &[Block], _whole: Dims, _space: &mut Space, _way: Way) -> Vec<Block> {
+        outputs.to_vec()
     }
 
-    fn chain_forward(&self, chain: &mut Chain<'_>, bands: &[Subband], input: Block);
+    /// Whether its inverse puts other words, which may be larger, in the place of this output.
+    fn rewrites(&self, _band: usize) -> bool {
+        false
+    }
 
-    /// From `output` back to `input`. A lossy stage must take any two blocks, and keep `output`.
-    fn chain_inverse(&self, chain: &mut Chain<'_>, bands: &[Subband], output: Block, input: Block);
+    fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]);
+
+    /// Only the first stage of a lossy transform is given a `minuend`. It then writes that less its
+    /// result.
+    fn chain_inverse(
+        &self,
+        chain: &mut Chain<'_>,
+        outputs: &[Block],
+        inputs: &[Block],
+        minuend: Option<Block>,
+    );
+}
+
+#[cfg(feature = "gpu")]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Way {
+    Forward,
+    Inverse,
 }
 
 #[cfg(not(feature = "gpu"))]
@@ -61,32 +80,48 @@ impl<W: Word> Stages<'_, W> {
 
 #[cfg(feature = "gpu")]
 impl Stages<'_, i32> {
-    /// Where the result of all of them lies.
-    pub fn output(&self, input: Block, spacing: usize) -> Block {
-        self.0.iter().fold(input, |block, stage| stage.output(block, spacing))
+    pub fn rewrites(&self, band: usize) -> bool {
+        self.0.iter().any(|stage| stage.rewrites(band))
     }
 
-    /// Returns the [`output`](Self::output).
-    pub fn chain_forward(&self, chain: &mut Chain<'_>, bands: &[Subband], input: Block) -> Block {
-        self.0.iter().fold(input, |block, stage| {
-            stage.chain_forward(chain, bands, block);
-            stage.output(block, chain.spacing())
-        })
+    /// The inputs of each stage, and last `bands`. The first is the plane.
+    pub fn lay_out(
+        &self,
+        bands: Vec<Block>,
+        whole: Dims,
+        space: &mut Space,
+        way: Way,
+    ) -> Vec<Vec<Block>> {
+        let mut blocks = vec![bands];
+        for stage in self.0.iter().rev() {
+            blocks.insert(0, stage.inputs(&blocks[0], whole, space, way));
+        }
+        blocks
     }
 
-    /// From `output` back to `input`. If the last stage is lossy, `output` may lie anywhere.
+    pub fn chain_forward(&self, chain: &mut Chain<'_>, blocks: &[Vec<Block>]) {
+        for (stage, sides) in self.0.iter().zip(blocks.windows(2)) {
+            stage.chain_forward(chain, &sides[0], &sides[1]);
+        }
+    }
+
+    /// Returns the plane. With a `shortfall`, it instead writes the first of those two blocks, less the
+    /// plane, to the second.
     pub fn chain_inverse(
         &self,
         chain: &mut Chain<'_>,
-        bands: &[Subband],
-        mut output: Block,
-        input: Block,
-    ) {
+        mut outputs: Vec<Block>,
+        whole: Dims,
+        shortfall: Option<[Block; 2]>,
+    ) -> Block {
         for (index, stage) in self.0.iter().enumerate().rev() {
-            let earlier = self.0[..index].iter();
-            let own = earlier.fold(input, |block, stage| stage.output(block, chain.spacing()));
-            stage.chain_inverse(chain, bands, output, own);
-            output = own;
+            let (inputs, minuend) = match shortfall {
+                Some([original, missed]) if index == 0 => (vec![missed], Some(original)),
+                _ => (stage.inputs(&outputs, whole, chain.space(), Way::Inverse), None),
+            };
+            stage.chain_inverse(chain, &outputs, &inputs, minuend);
+            outputs = inputs;
         }
+        outputs[0]
     }
 }

@@ -72,7 +72,7 @@ macro_rules! transforms {
 
 transforms! {
     Wavelet(super::wavelet::Wavelet) = [0],
-    Predict(super::predict::Predictor) = [1, 2, 3],
+    Predict(super::predict::Predictor) = [1, 2, 3, 6, 7, 8],
     Quantized(super::quantize::Quantized) = [4, 5],
     Corrections(super::corrections::Corrections) = [],
 }

@@ -1,12 +1,25 @@
-// Turns the numbers of one channel into samples of any type, in integer arithmetic, and writes them
-// with any strides. A key is an integer that sorts like its sample.
+// Turns the decoded planes of one channel into samples of any type, in integer arithmetic, and writes
+// a region of a level with any strides. A key is an integer that sorts like its sample.
 
 struct Job {
-    // The first layer. The low bits and the mask follow, if there are any.
-    numbers: Block,
-    layer_stride: u32,
+    // In `channels`: the first layer's. Those of the low bits and of the mask follow, if there are any.
+    channel: u32,
+    layers: u32,
+    // The part's first position in the brick, and its size with frames stacked.
+    first_t: u32,
+    first_z: u32,
+    first_y: u32,
+    first_x: u32,
+    depth: u32,
+    height: u32,
+    width: u32,
     // The slices of one frame.
+    brick_depth: u32,
     part_depth: u32,
+    level: u32,
+    // How many threads share a row, and the most samples that each writes.
+    row_threads: u32,
+    thread_samples: u32,
     // In samples of the output.
     first: u32,
     stride_t: u32,
@@ -27,7 +40,8 @@ struct Job {
     lowest_high: u32,
     highest_low: u32,
     highest_high: u32,
-    // In `values`: the dictionary or the stored samples, and the keys that the mask carries.
+    // In `values`: the dictionary or the stored samples, and the keys that the mask carries. For stored
+    // samples, the length is how many come before the channel's.
     table: u32,
     table_length: u32,
     specials: u32,
@@ -43,8 +57,7 @@ const KEYS = 2u;
 const DICTIONARY = 3u;
 const STORED = 4u;
 
-@group(0) @binding(2) var<storage, read_write> samples: array<atomic<u32>>;
-@group(0) @binding(3) var<storage, read> values: array<u32>;
+@group(0) @binding(7) var<storage, read_write> samples: array<atomic<u32>>;
 
 fn long_value(first: u32, index: u32) -> Long {
     return Long(values[first + 2u * index], values[first + 2u * index + 1u]);
@@ -81,16 +94,17 @@ fn scaled_key(job: Job, value: Long) -> Long {
     return select(whole, long_negate(whole), is_negative);
 }
 
-fn key_at(job: Job, index: u32) -> Long {
-    var number = long(words[index]);
-    var mask = index + job.layer_stride;
-    if job.low_bits > 0u {
-        let low = u32(words[mask]) & (0xffffffffu >> (32u - job.low_bits));
-        number = long_shift_up(number, job.low_bits) | Long(low, 0u);
-        mask += job.layer_stride;
-    }
-    if job.special_count > 0u && u32(words[mask] - 1) < job.special_count {
-        return long_value(job.specials, u32(words[mask] - 1));
+fn key_at(job: Job, at: vec3<u32>) -> Long {
+    var number = Long();
+    for (var layer = 0u; layer < job.layers; layer++) {
+        let own = number_at(job.channel + layer, at);
+        if layer == 0u {
+            number = long(own);
+        } else if layer == 1u && job.low_bits > 0u {
+            number = long_shift_up(number, job.low_bits) | Long(u32(own) & (0xffffffffu >> (32u - job.low_bits)), 0u);
+        } else if u32(own - 1) < job.special_count {
+            return long_value(job.specials, u32(own - 1));
+        }
     }
     let base = Long(job.base_low, job.base_high);
     let lowest = Long(job.lowest_low, job.lowest_high);
@@ -111,15 +125,19 @@ fn key_at(job: Job, index: u32) -> Long {
     return select(lowest, highest, number.x - highest.x < lowest.x - number.x);
 }
 
-fn sample_bits(job: Job, index: u32) -> Long {
+// `at` is a position in the part.
+fn sample_bits(job: Job, at: vec3<u32>) -> Long {
     if job.kind == STORED {
+        let index = job.table_length + (at.z * job.height + at.y) * job.width + at.x;
         if job.sample_bytes == 8u {
             return long_value(job.table, index);
         }
         let byte = index * job.sample_bytes;
         return Long(values[job.table + byte / 4u] >> (byte % 4u * 8u), 0u);
     }
-    let key = key_at(job, index);
+    let stacked = (job.first_t + at.z / job.part_depth) * job.brick_depth;
+    let first = vec3(job.first_x, job.first_y, job.first_z + stacked);
+    let key = key_at(job, first + (vec3(at.xy, at.z % job.part_depth) << vec3(job.level)));
     if job.is_float == 0u {
         return key ^ Long(0u, select(SIGN, 0u, job.is_signed != 0u));
     }
@@ -129,27 +147,36 @@ fn sample_bits(job: Job, index: u32) -> Long {
     return select(key, key ^ ~Long(0u, SIGN), long_is_negative(key));
 }
 
+// A thread writes the samples of its row that lie in one u32, or else a single sample.
 @compute @workgroup_size(THREADS)
 fn restore(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let task = find_task(workgroup);
     let job = task.job;
-    let at = position(task.group * THREADS + thread, size_of(job.numbers));
-    if at.z >= job.numbers.depth {
+    let own = position(task.group * THREADS + thread, vec3(job.row_threads, job.height, job.depth));
+    if own.z >= job.depth {
         return;
     }
-    let bits = sample_bits(job, address(job.numbers, at));
-    let slice = at.z / job.part_depth * job.stride_t + at.z % job.part_depth * job.stride_z;
-    let byte = (job.first + slice + at.y * job.stride_y + at.x * job.stride_x) * job.sample_bytes;
-    if job.sample_bytes < 4u {
-        // Samples of other bricks may share this u32.
-        let shift = byte % 4u * 8u;
-        let own = ((1u << (8u * job.sample_bytes)) - 1u) << shift;
-        atomicAnd(&samples[byte / 4u], ~own);
-        atomicOr(&samples[byte / 4u], (bits.x << shift) & own);
-        return;
+    let row = job.first + own.z / job.part_depth * job.stride_t + own.z % job.part_depth * job.stride_z + own.y * job.stride_y;
+    let lead = row & (job.thread_samples - 1u);
+    let end = min((own.x + 1u) * job.thread_samples - lead, job.width);
+    var bits = Long();
+    var written = 0u;
+    var byte = 0u;
+    for (var x = max(own.x * job.thread_samples, lead) - lead; x < end; x++) {
+        let sample = sample_bits(job, vec3(x, own.yz));
+        byte = (row + x * job.stride_x) * job.sample_bytes;
+        let place = (0xffffffffu >> (32u - 8u * min(job.sample_bytes, 4u))) << (byte % 4u * 8u);
+        bits = Long(bits.x | ((sample.x << (byte % 4u * 8u)) & place), sample.y);
+        written |= place;
     }
-    atomicStore(&samples[byte / 4u], bits.x);
-    if job.sample_bytes == 8u {
-        atomicStore(&samples[byte / 4u + 1u], bits.y);
+    if written == 0xffffffffu {
+        atomicStore(&samples[byte / 4u], bits.x);
+        if job.sample_bytes == 8u {
+            atomicStore(&samples[byte / 4u + 1u], bits.y);
+        }
+    } else if written != 0u {
+        // Samples of other rows and bricks may share this u32.
+        atomicAnd(&samples[byte / 4u], ~written);
+        atomicOr(&samples[byte / 4u], bits.x);
     }
 }

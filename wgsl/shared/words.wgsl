@@ -10,6 +10,13 @@ struct Block {
     column_stride: u32,
     // 32 less the width of a word.
     spare_bits: u32,
+    // These are for shared/banks.wgsl. Other shaders are given bank 0, no pairs and a step of 1.
+    bank: u32,
+    // 1 if each even row shares its items with the next, 16 bits each.
+    has_pairs: u32,
+    // What is stored is the word over `step`, after `rounding` is added to its size.
+    step: u32,
+    rounding: u32,
 }
 
 @group(0) @binding(1) var<storage, read_write> words: array<i32>;

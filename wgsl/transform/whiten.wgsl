@@ -17,29 +17,27 @@ fn apply(job: Job, word: i32, source: i32) -> i32 {
 @compute @workgroup_size(THREADS)
 fn whiten_beside(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let task = find_task(workgroup);
-    let band = task.job.band;
-    var at = position(task.group * THREADS + thread, vec3(band.width / 2u, band.height, band.depth));
-    if at.z < band.depth {
-        at.x = 2u * at.x + 1u;
-        let own = address(band, at);
-        let right = select(own - 1u, own + 1u, at.x + 1u < band.width);
-        words[own] = apply(task.job, words[own], wrap(band, words[own - 1u] + words[right]));
-    }
+    let job = task.job;
+    let band = job.band;
+    let odds = vec3(band.width / 2u, divide_up(band.height, 2u), band.depth);
+    let at = position(task.group * THREADS + thread, odds) * vec3(2u, 2u, 1u) + vec3(1u, 0u, 0u);
+    let right = select(at.x - 1u, at.x + 1u, at.x + 1u < band.width);
+    let sides = pair_at(band, vec3(at.x - 1u, at.yz)) + pair_at(band, vec3(right, at.yz));
+    let own = pair_at(band, at);
+    set_pair(band, at, vec2(apply(job, own.x, wrap(band, sides.x)), apply(job, own.y, wrap(band, sides.y))));
 }
 
 @compute @workgroup_size(THREADS)
 fn whiten_above(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let task = find_task(workgroup);
-    let band = task.job.band;
-    let top = position(task.group * THREADS + thread, vec3(band.width, 1u, band.depth));
-    if top.z < band.depth {
-        var above = 0;
-        for (var y = 0u; y < band.height; y++) {
-            let own = address(band, vec3(top.x, y, top.z));
-            let before = words[own];
-            let after = apply(task.job, before, above);
-            words[own] = after;
-            above = select(before, after, task.job.is_inverse != 0u);
-        }
+    let job = task.job;
+    var at = position(task.group * THREADS + thread, vec3(job.band.width, 1u, job.band.depth));
+    var above = 0;
+    for (; at.y < job.band.height && at.z < job.band.depth; at.y += 2u) {
+        let before = pair_at(job.band, at);
+        let first = apply(job, before.x, above);
+        let second = apply(job, before.y, select(before.x, first, job.is_inverse != 0u));
+        set_pair(job.band, at, vec2(first, second));
+        above = select(before.y, second, job.is_inverse != 0u);
     }
 }

@@ -1,5 +1,7 @@
 //! Which blocks of a band hold anything but zeros.
 
+use std::ops::Range;
+
 use super::model::LANES;
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
@@ -22,7 +24,7 @@ impl Blocks {
         Self { counts, coded: vec![false; counts.iter().product()] }
     }
 
-    fn row_range(&self, z: usize, y: usize) -> std::ops::Range<usize> {
+    fn row_range(&self, z: usize, y: usize) -> Range<usize> {
         let start = (z * self.counts[1] + y / BLOCK_ROWS) * self.counts[2];
         start..start + self.counts[2]
     }
@@ -42,6 +44,27 @@ impl Blocks {
     pub fn slice_is_zero(&self, z: usize) -> bool {
         let count = self.counts[1] * self.counts[2];
         !self.coded[z * count..][..count].contains(&true)
+    }
+
+    /// How many columns of blocks there are.
+    pub fn strips(&self) -> usize {
+        self.counts[2]
+    }
+
+    /// The flags of each row of blocks in some slices.
+    pub fn tier_flags(&self, slices: Range<usize>) -> impl Iterator<Item = &[bool]> {
+        let [_, tiers, strips] = self.counts;
+        self.coded[slices.start * tiers * strips..slices.end * tiers * strips].chunks(strips.max(1))
+    }
+
+    /// The same, each with its height if the band's is `height`.
+    pub fn tiers(
+        &self,
+        slices: Range<usize>,
+        height: usize,
+    ) -> impl Iterator<Item = (&[bool], usize)> {
+        let heights = (0..height).step_by(BLOCK_ROWS).map(move |top| BLOCK_ROWS.min(height - top));
+        self.tier_flags(slices).zip(heights.cycle())
     }
 
     pub fn coded_count(&self) -> usize {

@@ -1,6 +1,7 @@
 //! What the coder would spend on some bands, without coding them.
 
-use super::model::{LANES, TOKENS, raw_bits};
+use super::model::{LANES, MOST_STEPS, TOKENS, raw_bits};
+use super::runs::{self, Piece};
 use super::{Scratch, simd, transpose};
 use crate::primitive::log2;
 use crate::simd::Isa;
@@ -14,7 +15,9 @@ pub fn symbol_bits<W: Word>(
     Scratch { simd: scratch, pool }: &mut Scratch<W>,
 ) -> f64 {
     let survey = transpose::with_bands(isa, places, bands, pool, |bands| {
-        simd::survey(isa, bands, &[0], scratch)
+        let pieces =
+            Vec::from_iter((0..).zip(bands).map(|(band, grid)| Piece::whole(band, grid.dims())));
+        simd::survey(isa, bands, &pieces, &[0], true, scratch)
     });
     let class_bits = |counts: &[u32]| {
         let total = log2(counts.iter().sum::<u32>().max(1));
@@ -26,8 +29,13 @@ pub fn symbol_bits<W: Word>(
     survey.histograms.chunks(TOKENS).map(class_bits).sum()
 }
 
-/// What the lanes' states add to a plane: about 24 of their 32 bits carry nothing.
+/// What the lanes' states add to a plane, at about 20 bits each.
 pub fn state_bits(places: &[Subband]) -> f64 {
-    let resolutions = places.chunk_by(|one, next| one.resolution == next.resolution);
-    resolutions.map(|bands| 24 * bands[0].dims[2].min(LANES)).sum::<usize>() as f64
+    let lanes = |pieces: Vec<Piece>| {
+        let width = places[pieces[0].band].dims[2];
+        let rows: usize =
+            pieces.iter().map(|piece| piece.slices.len() * places[piece.band].dims[1]).sum();
+        (rows * width.div_ceil(LANES)).div_ceil(MOST_STEPS) * width.min(LANES)
+    };
+    20.0 * runs::cut(places).into_iter().map(lanes).sum::<usize>() as f64
 }

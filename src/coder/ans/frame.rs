@@ -1,38 +1,58 @@
-//! Everything in a plane's chunks but the rANS words: tables, block flags and stream lengths.
+//! Everything about a plane's chunks but the rANS words: tables, block flags and groups of lanes.
+
+use std::ops::Range;
 
 use super::blocks::Blocks;
-use super::model::{HISTOGRAM_ITEMS, Histogram, LANES, LOWEST_STATE, group_starts};
+use super::model::{
+    HISTOGRAM_ITEMS, Histogram, LANES, MOST_STEPS, MOST_STRIPS, TOKENS, group_starts,
+};
+use super::runs::{self, Piece};
 use super::tables::{Tables, repays_own_tables};
-use crate::primitive::{BitReader, BitWriter, ByteReader};
+use crate::Error;
+use crate::base::Version;
 use crate::volume::Subband;
-use crate::{Error, Result};
-
-/// A stream is closed once it has this many blocks. Each costs about 100 bytes of lane states
-/// and gives a GPU one more workgroup to run.
-const BLOCKS_PER_STREAM: usize = 512;
-/// Stands before a stream's length to say that tables follow. No stream is this short.
-const NEW_TABLES: usize = 1;
 
 pub struct Frame {
+    pub version: Version,
     /// At least one set.
     pub tables: Vec<Tables>,
-    /// One for each band.
+    /// For each band, its set of tables and its blocks.
+    pub table_sets: Vec<usize>,
     pub blocks: Vec<Blocks>,
-    pub streams: Vec<Stream>,
+    pub runs: Vec<Run>,
 }
 
-/// Bands of one resolution that share their lanes. Bands with no coded block are in no stream.
-pub struct Stream {
-    pub bands: Vec<usize>,
-    /// As many as the widest band can use.
+/// Pieces of one resolution that share their groups.
+pub struct Run {
+    pub pieces: Vec<Piece>,
+    /// From left to right. They hold all its coded blocks.
+    pub groups: Vec<Group>,
+}
+
+/// Neighbouring strips, each one block wide, that one set of lanes codes into one stream.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub strips: Range<usize>,
+    /// As many as its widest coded block can use.
     pub lanes: usize,
-    /// Its set of tables.
-    pub tables: usize,
+    pub steps: usize,
+}
+
+/// A group's coded form. Lanes that it lacks have the lowest state.
+pub struct Stream<'a> {
+    pub states: [u32; LANES],
+    /// Little-endian `u16`.
+    pub words: &'a [u8],
 }
 
 impl Frame {
-    /// `histograms` has one for each of the [`group_starts`].
-    pub fn plan(places: &[Subband], histograms: &Histogram, blocks: Vec<Blocks>) -> Self {
+    /// With no runs yet. `histograms` has one for each of the [`group_starts`].
+    pub fn with_tables(
+        version: Version,
+        places: &[Subband],
+        histograms: &Histogram,
+        blocks: Vec<Blocks>,
+    ) -> Self {
         let mut sets: Vec<(usize, Vec<u32>)> = Vec::new();
         for (band, next) in group_starts(places).into_iter().zip(histograms.chunks(HISTOGRAM_ITEMS))
         {
@@ -43,134 +63,93 @@ impl Frame {
                 _ => sets.push((band, next.to_vec())),
             }
         }
-        let mut sets = sets.into_iter().peekable();
-        let mut frame = Self { tables: Vec::new(), blocks, streams: Vec::new() };
-        let (mut resolution, mut filled) = (None, 0);
-        for (band, place) in places.iter().enumerate() {
-            if let Some((_, histogram)) = sets.next_if(|set| set.0 == band) {
-                frame.tables.push(Tables::fit(&histogram));
-                resolution = None;
+        let set_of = |band| sets.partition_point(|set| set.0 <= band) - 1;
+        Self {
+            version,
+            tables: sets.iter().map(|(_, histogram)| Tables::fit(histogram)).collect(),
+            table_sets: (0..places.len()).map(set_of).collect(),
+            blocks,
+            runs: Vec::new(),
+        }
+    }
+
+    /// As [`with_tables`](Self::with_tables), with the runs and groups of version 2.
+    pub fn plan(places: &[Subband], histograms: &Histogram, blocks: Vec<Blocks>) -> Self {
+        let mut frame = Self::with_tables(Version::V2, places, histograms, blocks);
+        // A lane costs about 20 bits. Where words are dear, that buys a GPU more of them.
+        let zeros: u32 = histograms.iter().step_by(TOKENS).sum();
+        let is_dense = 2 * zeros < histograms.iter().sum();
+        let enough_steps = if is_dense { MOST_STEPS / 2 } else { MOST_STEPS };
+        for pieces in runs::cut(places) {
+            let mut groups: Vec<Group> = Vec::new();
+            for strip in frame.coded_strips(places, &pieces) {
+                let open = groups.last_mut().filter(|last| last.steps < enough_steps);
+                if !open.is_some_and(|last| last.join(&strip)) {
+                    groups.push(strip);
+                }
             }
-            let count = frame.blocks[band].coded_count();
-            if count > 0 {
-                let starts = resolution != Some(place.resolution) || filled >= BLOCKS_PER_STREAM;
-                frame.add_band(band, place, starts);
-                (resolution, filled) =
-                    (Some(place.resolution), if starts { count } else { filled + count });
-            }
+            frame.runs.push(Run { pieces, groups });
         }
         frame
     }
 
-    /// The streams in runs that share their tables.
-    pub fn runs(&self) -> impl Iterator<Item = (&Tables, &[Stream])> {
-        let runs = self.streams.chunk_by(|one, next| one.tables == next.tables);
-        runs.map(|streams| (&self.tables[streams[0].tables], streams))
-    }
-
-    fn add_band(&mut self, band: usize, place: &Subband, starts_stream: bool) {
-        let lanes = place.dims[2].min(LANES);
-        match self.streams.last_mut() {
-            Some(stream) if !starts_stream => {
-                stream.bands.push(band);
-                stream.lanes = stream.lanes.max(lanes);
-            }
-            _ => self.streams.push(Stream {
-                bands: vec![band],
-                lanes,
-                tables: self.tables.len() - 1,
-            }),
-        }
-    }
-
-    /// `words` has the words of each stream.
-    pub fn write(&self, places: &[Subband], words: &[&[u16]]) -> Vec<Vec<u8>> {
-        let chunk = |resolution: usize| {
-            let (mut bits, mut streams) = (BitWriter::default(), Vec::new());
-            if resolution == 0 {
-                self.tables[0].write(&mut bits);
-            }
-            for band in bands_at(places, resolution) {
-                self.blocks[band].write(&mut bits);
-                if let Some(stream) =
-                    self.streams.iter().position(|stream| stream.bands.contains(&band))
-                {
-                    let starts = self.streams[stream].bands[0] == band;
-                    let set = self.streams[stream].tables;
-                    if starts
-                        && set > self.streams[..stream].last().map_or(0, |before| before.tables)
-                    {
-                        bits.golomb(NEW_TABLES as u32);
-                        self.tables[set].write(&mut bits);
-                    }
-                    bits.golomb(if starts { words[stream].len() as u32 } else { 0 });
-                    streams.extend(starts.then_some(words[stream]));
+    /// A group for each strip of a run that has a coded block.
+    pub fn coded_strips(&self, places: &[Subband], pieces: &[Piece]) -> Vec<Group> {
+        let count = pieces.iter().map(|piece| self.blocks[piece.band].strips()).max().unwrap_or(0);
+        let mut strips =
+            Vec::from_iter((0..count).map(|at| Group { strips: at..at + 1, lanes: 0, steps: 0 }));
+        for Piece { band, slices } in pieces {
+            let [_, height, width] = places[*band].dims;
+            for (flags, rows) in self.blocks[*band].tiers(slices.clone(), height) {
+                for (strip, _) in strips.iter_mut().zip(flags).filter(|(_, is_coded)| **is_coded) {
+                    strip.steps += rows;
+                    strip.lanes = strip.lanes.max(LANES.min(width - strip.strips.start * LANES));
                 }
             }
-            let mut chunk = bits.finish();
-            if streams.is_empty() && (resolution > 0 || self.streams.is_empty()) {
-                chunk.clear();
-            }
-            chunk.reserve_exact(streams.iter().map(|words| 2 * words.len()).sum());
-            streams.iter().for_each(|words| chunk.extend_from_slice(bytemuck::cast_slice(words)));
-            chunk
-        };
-        (0..=places[places.len() - 1].resolution).map(chunk).collect()
+        }
+        strips.retain(|strip| strip.steps > 0);
+        strips
     }
 
-    /// The frame, and the bytes of each stream.
-    pub fn read<'a>(
-        places: &[Subband],
-        chunks: &[&'a [u8]],
-        word_bits: u32,
-    ) -> Result<(Self, Vec<&'a [u8]>)> {
-        let mut frame =
-            Self { tables: vec![Tables::default()], blocks: Vec::new(), streams: Vec::new() };
-        let mut streams = Vec::new();
-        for (resolution, chunk) in chunks.iter().enumerate() {
-            if chunk.is_empty() {
-                let bands = bands_at(places, resolution);
-                frame.blocks.extend(bands.map(|band| Blocks::empty(places[band].dims)));
-                continue;
-            }
-            let (mut bits, mut lengths) = (BitReader::new(chunk), Vec::new());
-            if resolution == 0 {
-                frame.tables[0] = Tables::read(&mut bits, word_bits)?;
-            }
-            for band in bands_at(places, resolution) {
-                frame.blocks.push(Blocks::read(&mut bits, places[band].dims)?);
-                if frame.blocks[band].coded_count() > 0 {
-                    let length = "the length of an rANS stream";
-                    let mut words = bits.count(chunk.len() / 2, length)?;
-                    if words == NEW_TABLES {
-                        frame.tables.push(Tables::read(&mut bits, word_bits)?);
-                        // A length of 0 is too short for the states, and is refused below.
-                        words = bits.count(chunk.len() / 2, length)?.max(1);
-                    }
-                    lengths.extend((words > 0).then_some(2 * words));
-                    if lengths.is_empty() {
-                        return Err(Error::damaged("a band continues a stream that has not begun"));
-                    }
-                    frame.add_band(band, &places[band], words > 0);
-                }
-            }
-            let mut bytes = ByteReader::new(bits.finish());
-            for length in lengths {
-                streams.push(bytes.bytes(length)?);
-            }
-            bytes.finish()?;
-        }
-        for (stream, bytes) in frame.streams.iter().zip(&streams) {
-            let states = bytes.as_chunks().0.get(..stream.lanes).unwrap_or(&[[0; 4]]);
-            if states.iter().any(|&state| u32::from_le_bytes(state) < LOWEST_STATE) {
-                return Err(Error::damaged("an rANS stream does not begin with valid states"));
-            }
-        }
-        Ok((frame, streams))
+    /// Those of all runs, in the order of their streams.
+    pub fn groups(&self) -> impl Iterator<Item = &Group> {
+        self.runs.iter().flat_map(|run| &run.groups)
+    }
+
+    pub fn tables_of(&self, band: usize) -> &Tables {
+        &self.tables[self.table_sets[band]]
+    }
+
+    /// In version 1, contexts look into the strips on either side.
+    pub fn parts_strips(&self) -> bool {
+        self.version != Version::V1
     }
 }
 
-fn bands_at(places: &[Subband], resolution: usize) -> impl Iterator<Item = usize> {
+impl Run {
+    /// For each strip up to the last coded one, the number of its group.
+    pub fn owners(&self) -> Vec<usize> {
+        let mut owners = Vec::new();
+        for (number, group) in self.groups.iter().enumerate() {
+            owners.resize(group.strips.end, number);
+        }
+        owners
+    }
+}
+
+impl Group {
+    /// Takes in a later strip, unless the format forbids it.
+    pub fn join(&mut self, strip: &Self) -> bool {
+        let (strips, steps) = (self.strips.start..strip.strips.end, self.steps + strip.steps);
+        let fits = steps <= MOST_STEPS && strips.len() <= MOST_STRIPS;
+        if fits {
+            *self = Self { strips, lanes: self.lanes.max(strip.lanes), steps };
+        }
+        fits
+    }
+}
+
+pub fn bands_at(places: &[Subband], resolution: usize) -> impl Iterator<Item = usize> {
     (0..places.len()).filter(move |&band| places[band].resolution == resolution)
 }
 

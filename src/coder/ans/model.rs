@@ -3,6 +3,11 @@
 use crate::volume::{Subband, Word};
 
 pub const LANES: usize = 32;
+/// A group of several strips has at most this many steps, and so has a strip of ordinary slices.
+pub const MOST_STEPS: usize = 2048;
+/// A group spans at most this many strips, so that a GPU holds a row of its flags in one integer.
+pub const MOST_STRIPS: usize = 32;
+
 /// The frequencies of a table add up to `1 << PRECISION`.
 pub const PRECISION: u32 = 11;
 pub const SLOTS: usize = 1 << PRECISION;

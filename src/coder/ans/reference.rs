@@ -1,40 +1,51 @@
 //! The coder as docs/format.md defines it.
 
 use super::blocks::Blocks;
-use super::frame::{Frame, Stream, broken_stream};
+use super::chunks;
+use super::frame::{Frame, Group, Run, Stream, broken_stream};
 use super::model::{
     CLASSES, HISTOGRAM_ITEMS, LANES, LOWEST_STATE, NEIGHBOURS, PRECISION, SLOTS, TOKENS, class,
     group_starts, leading_bits, magnitude, raw_bits, raw_parts, token,
 };
+use super::runs::Piece;
 use super::tables::{Share, Tables};
 use crate::Result;
+use crate::base::Version;
 use crate::volume::{Dims, Grid, Subband, Word, positions};
 
-pub fn encode<W: Word>(places: &[Subband], bands: &[&Grid<W>]) -> Vec<Vec<u8>> {
+pub fn encode<W: Word>(version: Version, places: &[Subband], bands: &[&Grid<W>]) -> Vec<Vec<u8>> {
     let blocks: Vec<Blocks> = bands.iter().copied().map(find_blocks).collect();
-    let (mut histograms, starts) = (Vec::new(), group_starts(places));
-    for (index, (band, blocks)) in bands.iter().zip(&blocks).enumerate() {
-        if starts.contains(&index) {
-            histograms.push(vec![0; HISTOGRAM_ITEMS]);
-        }
-        let histogram = histograms.last_mut().expect("the first band starts a group");
-        for at in steps(band.dims(), blocks).into_iter().flatten() {
-            histogram[context(band, at) * TOKENS + token(band[at].zigzag().unsigned())] += 1;
+    let starts = group_starts(places);
+    let mut histograms = vec![0; starts.len() * HISTOGRAM_ITEMS];
+    for piece in chunks::pieces(version, places) {
+        let (band, blocks) = (bands[piece.band], &blocks[piece.band]);
+        let first = (starts.partition_point(|&start| start <= piece.band) - 1) * HISTOGRAM_ITEMS;
+        for at in steps(band.dims(), blocks, &piece).into_iter().flatten() {
+            histograms[first
+                + context(version, band, &piece, at) * TOKENS
+                + token(band[at].zigzag().unsigned())] += 1;
         }
     }
-    let frame = Frame::plan(places, &histograms.concat(), blocks);
-    let words: Vec<_> =
-        frame.streams.iter().map(|stream| encode_stream(&frame, stream, bands)).collect();
-    frame.write(places, &words.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    let frame = chunks::plan(version, places, &histograms, blocks);
+    let coded =
+        Vec::from_iter(groups(&frame).map(|(run, group)| encode_group(&frame, run, group, bands)));
+    let streams = coded
+        .iter()
+        .map(|(states, words)| Stream { states: *states, words: bytemuck::cast_slice(words) });
+    chunks::write(&frame, places, &Vec::from_iter(streams))
 }
 
 /// Runs the decoder's steps backwards.
-fn encode_stream<W: Word>(frame: &Frame, stream: &Stream, bands: &[&Grid<W>]) -> Vec<u16> {
-    let tables = all_shares(&frame.tables[stream.tables]);
-    let (mut states, mut words) = (vec![LOWEST_STATE; stream.lanes], Vec::new());
-    for &index in stream.bands.iter().rev() {
-        let band = bands[index];
-        for step in steps(band.dims(), &frame.blocks[index]).into_iter().rev() {
+fn encode_group<W: Word>(
+    frame: &Frame,
+    run: &Run,
+    group: &Group,
+    bands: &[&Grid<W>],
+) -> ([u32; LANES], Vec<u16>) {
+    let (mut states, mut words) = ([LOWEST_STATE; LANES], Vec::new());
+    for piece in run.pieces.iter().rev() {
+        let (band, tables) = (bands[piece.band], all_shares(frame.tables_of(piece.band)));
+        for step in group_steps(frame, band.dims(), piece, group).rev() {
             for phase in (0..3).rev() {
                 for (lane, &at) in step.iter().enumerate().rev() {
                     let zigzag = band[at].zigzag().unsigned();
@@ -42,7 +53,10 @@ fn encode_stream<W: Word>(frame: &Frame, stream: &Stream, bands: &[&Grid<W>]) ->
                     let raw =
                         zigzag >> parts[..phase].iter().sum::<u32>() & ((1 << parts[phase]) - 1);
                     let (share, precision) = match phase {
-                        0 => (tables[context(band, at)][token(zigzag)], PRECISION),
+                        0 => (
+                            tables[context(frame.version, band, piece, at)][token(zigzag)],
+                            PRECISION,
+                        ),
                         _ => (Share { start: 0, frequency: 1 }, 0),
                     };
                     let (state, bits) = (&mut states[lane], precision + parts[phase]);
@@ -56,41 +70,40 @@ fn encode_stream<W: Word>(frame: &Frame, stream: &Stream, bands: &[&Grid<W>]) ->
             }
         }
     }
-    words.extend(states.iter().rev().flat_map(|&state| [(state >> 16) as u16, state as u16]));
     words.reverse();
-    words
+    (states, words)
 }
 
-pub fn decode<W: Word>(frame: &Frame, streams: &[&[u8]], bands: &mut [Grid<W>]) -> Result<()> {
+pub fn decode<W: Word>(frame: &Frame, streams: &[Stream<'_>], bands: &mut [Grid<W>]) -> Result<()> {
     bands.iter_mut().for_each(|band| band.padded_mut().fill(W::ZERO));
-    frame
-        .streams
-        .iter()
+    groups(frame)
         .zip(streams)
-        .try_for_each(|(stream, bytes)| decode_stream(frame, stream, bytes, bands))
+        .try_for_each(|((run, group), stream)| decode_group(frame, run, group, stream, bands))
 }
 
-fn decode_stream<W: Word>(
+fn decode_group<W: Word>(
     frame: &Frame,
-    stream: &Stream,
-    bytes: &[u8],
+    run: &Run,
+    group: &Group,
+    stream: &Stream<'_>,
     bands: &mut [Grid<W>],
 ) -> Result<()> {
-    let tables = all_shares(&frame.tables[stream.tables]);
-    let (states, words) = bytes.split_at(4 * stream.lanes);
-    let mut states: Vec<u32> =
-        states.as_chunks().0.iter().map(|&state| u32::from_le_bytes(state)).collect();
-    let mut words = words.as_chunks().0.iter().map(|&word| u32::from(u16::from_le_bytes(word)));
-    for &index in &stream.bands {
-        let band = &mut bands[index];
-        for step in steps(band.dims(), &frame.blocks[index]) {
+    let mut states = stream.states;
+    let mut words =
+        stream.words.as_chunks().0.iter().map(|&word| u32::from(u16::from_le_bytes(word)));
+    for piece in &run.pieces {
+        let (band, tables) = (&mut bands[piece.band], all_shares(frame.tables_of(piece.band)));
+        for step in group_steps(frame, band.dims(), piece, group) {
             let (mut tokens, mut raws) = ([0; LANES], [0; LANES]);
             for phase in 0..3 {
                 for (lane, &at) in step.iter().enumerate() {
                     let state = &mut states[lane];
                     let (mut frequency, mut offset) = (1, 0);
                     if phase == 0 {
-                        let (shares, slot) = (&tables[context(band, at)], *state % SLOTS as u32);
+                        let (shares, slot) = (
+                            &tables[context(frame.version, band, piece, at)],
+                            *state % SLOTS as u32,
+                        );
                         tokens[lane] = shares.partition_point(|share| share.start <= slot) - 1;
                         let share = shares[tokens[lane]];
                         (frequency, offset) = (share.frequency, slot - share.start);
@@ -111,8 +124,12 @@ fn decode_stream<W: Word>(
             }
         }
     }
-    let finished = words.next().is_none() && states.iter().all(|&state| state == LOWEST_STATE);
+    let finished = words.next().is_none() && states == [LOWEST_STATE; LANES];
     if finished { Ok(()) } else { Err(broken_stream()) }
+}
+
+fn groups(frame: &Frame) -> impl Iterator<Item = (&Run, &Group)> {
+    frame.runs.iter().flat_map(|run| run.groups.iter().map(move |group| (run, group)))
 }
 
 fn all_shares(tables: &Tables) -> Vec<Vec<Share>> {
@@ -128,18 +145,34 @@ fn find_blocks<W: Word>(band: &Grid<W>) -> Blocks {
 }
 
 /// The positions that are coded together: each row's part of each coded block.
-fn steps([depth, height, width]: Dims, blocks: &Blocks) -> Vec<Vec<Dims>> {
+fn steps([depth, height, width]: Dims, blocks: &Blocks, piece: &Piece) -> Vec<Vec<Dims>> {
     positions([depth, height, width.div_ceil(LANES)])
-        .filter(|&[z, y, block]| blocks.row(z, y)[block])
-        .map(|[z, y, block]| (block * LANES..width).take(LANES).map(|x| [z, y, x]).collect())
+        .filter(|&[z, y, strip]| piece.slices.contains(&z) && blocks.row(z, y)[strip])
+        .map(|[z, y, strip]| (strip * LANES..width).take(LANES).map(|x| [z, y, x]).collect())
         .collect()
 }
 
-fn context<W: Word>(band: &Grid<W>, at: Dims) -> usize {
+fn group_steps(
+    frame: &Frame,
+    dims: Dims,
+    piece: &Piece,
+    group: &Group,
+) -> impl DoubleEndedIterator<Item = Vec<Dims>> + use<> {
+    let strips = group.strips.clone();
+    steps(dims, &frame.blocks[piece.band], piece)
+        .into_iter()
+        .filter(move |step| strips.contains(&(step[0][2] / LANES)))
+}
+
+fn context<W: Word>(version: Version, band: &Grid<W>, piece: &Piece, at: Dims) -> usize {
+    let is_first_slice = at[0] == piece.slices.start;
+    let is_seen = |&&([back, _, across], _): &&([isize; 3], u32)| {
+        let is_in_strip = (at[2] % LANES).wrapping_add_signed(across) < LANES;
+        (back == 0 || !is_first_slice) && (is_in_strip || version == Version::V1)
+    };
     let weighted = |&(step, weight): &([isize; 3], u32)| {
         weight * magnitude(band.neighbour(at, step).zigzag()).unsigned()
     };
-    let sum: u32 = NEIGHBOURS.iter().map(weighted).sum();
-    let lacks_half = at[0] == 0 || at[1] == 0;
-    class(if lacks_half { 2 * sum } else { sum })
+    let sum: u32 = NEIGHBOURS.iter().filter(is_seen).map(weighted).sum();
+    class(if is_first_slice || at[1] == 0 { 2 * sum } else { sum })
 }

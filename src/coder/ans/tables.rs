@@ -42,6 +42,12 @@ impl Tables {
         self.roots.iter().map(Vec::len).max().unwrap_or(0)
     }
 
+    /// None for an unused class.
+    #[cfg(feature = "gpu")]
+    pub fn roots(&self) -> &[Vec<u8>] {
+        &self.roots
+    }
+
     pub fn is_used(&self, class: usize) -> bool {
         self.roots.get(class).is_some_and(|roots| !roots.is_empty())
     }

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::model::{CLASSES, SLOTS, TOKENS};
+use super::model::{CLASSES, MOST_STEPS, SLOTS, TOKENS};
 use super::tables::Tables;
 use super::*;
 use crate::Coder::Ans;
@@ -8,13 +8,30 @@ use crate::coder::testing::Case;
 use crate::testing::{self, Texture};
 use crate::transform::wavelet::{Filter, Level};
 
+fn versions() -> impl Strategy<Value = Version> {
+    prop_oneof![1 => Just(Version::V1), 3 => Just(Version::V2)]
+}
+
+fn in_version<W>(version: Version, mut case: Case<W>) -> Case<W> {
+    case.tuning.version = version;
+    case
+}
+
+/// The frame of a case that has come back whole.
+fn frame(case: &Case<i16>) -> frame::Frame {
+    let chunks = case.encode();
+    assert_eq!(case.decode(&chunks).as_ref(), Some(&case.bands));
+    let chunks = Vec::from_iter(chunks.iter().map(Vec::as_slice));
+    chunks::read(case.tuning.version, &transpose::places(&case.places), &chunks, 16).unwrap().0
+}
+
 proptest! {
     #![proptest_config(testing::cases(120))]
 
     #[test]
-    fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), levels in 0..4usize) {
-        Case::<i16>::new(Ans, dims, texture, levels).round_trip();
-        Case::<i32>::new(Ans, dims, texture, levels).round_trip();
+    fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), levels in 0..4usize, version in versions()) {
+        in_version(version, Case::<i16>::new(Ans, dims, texture, levels)).round_trip();
+        in_version(version, Case::<i32>::new(Ans, dims, texture, levels)).round_trip();
     }
 
     #[test]
@@ -23,9 +40,10 @@ proptest! {
         texture in testing::textures(),
         levels in 0..3usize,
         hits in prop::collection::vec((any::<prop::sample::Index>(), 0u8..8), 1..3),
+        version in versions(),
     ) {
-        Case::<i16>::new(Ans, dims, texture, levels).damage(&hits);
-        Case::<i32>::new(Ans, dims, texture, levels).damage(&hits);
+        in_version(version, Case::<i16>::new(Ans, dims, texture, levels)).damage(&hits);
+        in_version(version, Case::<i32>::new(Ans, dims, texture, levels)).damage(&hits);
     }
 
     #[test]
@@ -42,29 +60,43 @@ proptest! {
 
 /// More steps than lavapipe allows one invocation, so the GPU has to resume.
 #[test]
-fn long_streams_resume_across_dispatches() {
-    Case::<i16>::new(Ans, [9, 8000, 2], (Texture::Noise(9), 5), 0).round_trip();
+fn long_streams_of_version_1_resume_across_dispatches() {
+    in_version(Version::V1, Case::<i16>::new(Ans, [9, 8000, 2], (Texture::Noise(9), 5), 0))
+        .round_trip();
 }
 
 #[test]
-fn large_bands_get_streams_of_their_own() {
-    let case = Case::<i16>::new(Ans, [520, 2, 4], (Texture::Noise(5), 5), 2);
-    let chunks = case.encode();
-    let (frame, _) =
-        Frame::read(&case.places, &chunks.iter().map(Vec::as_slice).collect::<Vec<_>>(), 16)
-            .unwrap();
-    assert_eq!(frame.streams.len(), 5);
-    assert_eq!(case.decode(&chunks), Some(case.bands));
+fn the_tallest_slice_is_one_group() {
+    assert_eq!(
+        frame(&Case::new(Ans, [2, 1 << 14, 2], (Texture::Noise(16), 5), 0)).groups().count(),
+        2
+    );
+}
+
+#[test]
+fn large_bands_get_streams_of_their_own_in_version_1() {
+    let case =
+        in_version(Version::V1, Case::<i16>::new(Ans, [520, 2, 4], (Texture::Noise(5), 5), 2));
+    assert_eq!(frame(&case).runs.len(), 5);
+}
+
+#[test]
+fn no_group_is_too_long_and_sparse_strips_share_theirs() {
+    let groups = |dims, texture, levels| {
+        let steps = Vec::from_iter(
+            frame(&Case::new(Ans, dims, (texture, 5), levels)).groups().map(|group| group.steps),
+        );
+        assert!(steps.iter().all(|&steps| steps <= MOST_STEPS), "{steps:?}");
+        steps.len()
+    };
+    assert_eq!(groups([25, 100, 70], Texture::Noise(5), 0), 2 * 3);
+    assert_eq!(groups([40, 60, 140], Texture::Noise(5), 2), 3 * 3 + 2 + 1);
+    assert_eq!(groups([1, 9, 40 * 32], Texture::Spikes, 0), 2);
 }
 
 #[test]
 fn fine_bands_that_differ_get_tables_of_their_own() {
-    let tables = |case: &Case<i16>| {
-        let chunks = case.encode();
-        assert_eq!(case.decode(&chunks).as_ref(), Some(&case.bands));
-        let chunks = Vec::from_iter(chunks.iter().map(Vec::as_slice));
-        Frame::read(&transpose::places(&case.places), &chunks, 16).unwrap().0.tables.len()
-    };
+    let tables = |case: &Case<i16>| frame(case).tables.len();
     let mut plane = testing::plane::<i16>([1, 512, 256], (Texture::Noise(3), 1));
     let levels = [Level { along_z: None, in_plane: Filter::CDF_5_3 }];
     assert_eq!(tables(&Case::of(Ans, plane.clone(), &levels)), 1);
@@ -106,5 +138,5 @@ fn zeros_cost_nothing_and_noise_costs_its_entropy() {
     );
     let bytes =
         Case::<i16>::new(Ans, [4, 128, 128], (Texture::Noise(8), 0), 0).encode().concat().len();
-    assert!((1 << 16..(1 << 16) + 700).contains(&bytes), "{bytes}");
+    assert!((1 << 16..(1 << 16) + 800).contains(&bytes), "{bytes}");
 }

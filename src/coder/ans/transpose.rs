@@ -100,3 +100,9 @@ fn copy_squares<S: Simd, W: Word>(simd: S, source: &Grid<W>, out: &mut Grid<W>) 
         }
     }
 }
+
+/// A band on the GPU as it is coded.
+#[cfg(feature = "gpu")]
+pub fn block(plane: &crate::coder::gpu::Plane, band: usize) -> crate::gpu::Block {
+    if applies(&plane.places[band]) { plane.bands[band].transposed() } else { plane.bands[band] }
+}

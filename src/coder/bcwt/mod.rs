@@ -18,6 +18,7 @@ use forest::{Forest, Trees};
 
 use super::Tuning;
 use super::rlh::sequence::{self, room};
+use crate::base::Version;
 use crate::primitive::fields::FieldWriter;
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, Subband, Word};
@@ -81,6 +82,7 @@ pub fn encode_dropping<W: Word>(
 
 pub fn decode<W: Word>(
     isa: Isa,
+    _: Version,
     places: &[Subband],
     chunks: &[&[u8]],
     bands: &mut [Grid<W>],

@@ -96,9 +96,9 @@ fn drop_planes<W: Word + Default>(case: &Case<W>, qmins: &[u8]) -> usize {
     #[cfg(feature = "gpu")]
     {
         use testing::gpu::GPU;
-        let (words, planes) = case.upload();
+        let (banks, planes) = case.upload(None);
         assert_eq!(
-            gpu::encode_dropping(&GPU, GPU.recorder(), &planes, &words, qmins).unwrap()[0],
+            gpu::encode_dropping(&GPU, GPU.recorder(), &planes, banks.first(), qmins).unwrap()[0],
             chunks
         );
     }

@@ -8,8 +8,8 @@ use super::frame;
 use super::mq::{Contexts, ENTRIES, Registers};
 use super::truncation::{Embedded, Mark};
 use crate::coder::CodeBlock;
-use crate::coder::gpu::{Flagged, Plane, PlaneError};
-use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Words, shader};
+use crate::coder::gpu::{Chunks, Flagged, Plane, PlaneError};
+use crate::gpu::{Access, Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Work, shader};
 use crate::{Error, Result};
 
 const SURVEY: Kernel = Kernel {
@@ -31,6 +31,8 @@ const SIGNS: Kernel = Kernel { entry_point: "ebcot_signs", ..DECODE };
 
 // As in wgsl/coder/ebcot/blocks.wgsl.
 const THREADS: usize = 32;
+/// Those of the survey.
+const WIDE_THREADS: usize = 64;
 const COLUMNS_PER_ROUND: usize = 3072;
 const SAVED: usize = 5 + COUNT;
 const MARK_ITEMS: usize = 5;
@@ -63,7 +65,8 @@ struct Part {
     descriptors: Vec<Descriptor>,
     state_items: usize,
     stream_items: usize,
-    rounds: usize,
+    /// For each round, how many blocks are not finished yet.
+    working: Vec<usize>,
 }
 
 impl Part {
@@ -92,8 +95,9 @@ impl Part {
             ..Descriptor::zeroed()
         });
         part.state_items += SAVED + (depth * (stripes + 1) + 1) * (width + 2);
-        part.rounds =
-            part.rounds.max((passes * depth * stripes).div_ceil(COLUMNS_PER_ROUND / width));
+        let rounds = (passes * depth * stripes).div_ceil(COLUMNS_PER_ROUND / width);
+        part.working.resize(part.working.len().max(rounds), 0);
+        part.working[..rounds].iter_mut().for_each(|count| *count += 1);
         index
     }
 
@@ -122,10 +126,19 @@ impl Part {
         let (descriptors, tables) =
             (recorder.constants(&self.descriptors), recorder.constants(&tables));
         let (states, count) = (recorder.zeros::<u32>(self.state_items), self.descriptors.len());
-        let rounds = (0..self.rounds).map(|round| (kernels.0, count.div_ceil(THREADS), round));
-        for (kernel, groups, round) in rounds.chain(kernels.1.map(|last| (last, count, 0))) {
+        let coding = |&working| {
+            Work::new(count.div_ceil(THREADS), working).chained(STRIPE * COLUMNS_PER_ROUND)
+        };
+        let rounds = self
+            .working
+            .iter()
+            .enumerate()
+            .map(|(round, working)| (kernels.0, coding(working), round));
+        for (kernel, work, round) in
+            rounds.chain(kernels.1.map(|last| (last, Work::new(count, count * THREADS), 0)))
+        {
             let mut jobs = Jobs::default();
-            jobs.push(groups, [count as u32, round as u32]);
+            jobs.push(work, [count as u32, round as u32]);
             recorder.dispatch(
                 kernel,
                 &jobs,
@@ -148,8 +161,9 @@ pub fn encode(
     gpu: &Gpu,
     mut recorder: Recorder<'_>,
     planes: &[Plane],
-    Words { buffer: words, .. }: Words<'_>,
-) -> Result<Vec<Vec<Vec<u8>>>> {
+    banks: &Banks,
+) -> Result<Chunks> {
+    let words = banks.first();
     let places = || {
         planes.iter().flat_map(|plane| {
             size_of_blocks(plane).places(&plane.places).map(move |place| (plane, place))
@@ -157,7 +171,10 @@ pub fn encode(
     };
     let (mut jobs, results) = (Jobs::default(), recorder.zeros(places().count()));
     for (result, (plane, place)) in (0..).zip(places()) {
-        jobs.push(1, SurveyJob { block: block_of(plane, &place), result });
+        jobs.push(
+            Work::new(1, place.dims.iter().product::<usize>().min(WIDE_THREADS)),
+            SurveyJob { block: block_of(plane, &place), result },
+        );
     }
     recorder.dispatch(&SURVEY, &jobs, &[words.raw(), results.raw()]);
     let [magnitude_bits] = gpu.run(recorder, [&results])?;
@@ -198,7 +215,7 @@ pub fn encode(
             size_of_blocks(plane).places(&plane.places).map(codeword),
         )
     };
-    Ok(planes.iter().map(chunks).collect())
+    Ok(Some(planes.iter().map(chunks).collect()))
 }
 
 fn read_block(descriptor: &Descriptor, stream: &[u32]) -> Result<Embedded> {
@@ -231,11 +248,12 @@ pub fn decode(
     recorder: &mut Recorder<'_>,
     planes: &[Plane],
     chunks: &[&[&[u8]]],
-    words: &Buffer<i32>,
+    banks: &Banks,
 ) -> Result<Flagged, PlaneError> {
+    let words = banks.first();
     let (mut parts, mut bytes) = (Vec::new(), Vec::<Vec<u8>>::new());
     for (number, (plane, chunks)) in planes.iter().zip(chunks).enumerate() {
-        for (place, codeword) in frame::read(&plane.places, chunks, plane.block.word_bits())
+        for (place, codeword) in frame::read(&plane.places, chunks, plane.word_bits())
             .map_err(|error| (number, error))?
         {
             let index = Part::add(&mut parts, plane, &place, codeword.planes, codeword.passes);

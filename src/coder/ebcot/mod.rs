@@ -22,6 +22,7 @@ pub use truncation::Embedded;
 
 use super::{CodeBlock, Tuning};
 use crate::Result;
+use crate::base::Version;
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, Subband, Word};
 
@@ -42,6 +43,7 @@ pub fn encode<W: Word>(
 
 pub fn decode<W: Word>(
     isa: Isa,
+    _: Version,
     places: &[Subband],
     chunks: &[&[u8]],
     bands: &mut [Grid<W>],

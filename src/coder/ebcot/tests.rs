@@ -31,14 +31,14 @@ proptest! {
 
     #[test]
     fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), levels in 0..4usize, code_block in code_blocks()) {
-        case::<i16>(dims, texture, levels, Tuning { code_block, slope: None }).round_trip();
-        case::<i32>(dims, texture, levels, Tuning { code_block, slope: None }).round_trip();
+        case::<i16>(dims, texture, levels, Tuning { code_block, slope: None, ..Tuning::default() }).round_trip();
+        case::<i32>(dims, texture, levels, Tuning { code_block, slope: None, ..Tuning::default() }).round_trip();
     }
 
     #[test]
     fn truncation_agrees_and_errs_by_what_its_slope_allows(dims in [1usize..6, 1..30, 1..40], bits in 1u32..28, seed: u64, step in 0u32..26) {
         let slope = (1u64 << (2 * step)) as f64;
-        let case = case::<i32>(dims, (Texture::Noise(bits), seed), 2, Tuning { code_block: None, slope: Some(slope) });
+        let case = case::<i32>(dims, (Texture::Noise(bits), seed), 2, Tuning { code_block: None, slope: Some(slope), ..Tuning::default() });
         let decoded = case.decode(&case.encode()).unwrap();
         prop_assert_eq!(&decoded[0], &case.bands[0]);
         for (band, original) in decoded.iter().zip(&case.bands) {
@@ -56,7 +56,11 @@ proptest! {
 /// A block of 2^18 coefficients has more work in one pass than lavapipe allows an invocation.
 #[test]
 fn the_largest_blocks_resume_within_a_pass() {
-    let tuning = Tuning { code_block: Some(CodeBlock::new(64, 64, 64).unwrap()), slope: None };
+    let tuning = Tuning {
+        code_block: Some(CodeBlock::new(64, 64, 64).unwrap()),
+        slope: None,
+        ..Tuning::default()
+    };
     case::<i16>([40, 64, 64], (Texture::Noise(2), 1), 0, tuning).round_trip();
 }
 

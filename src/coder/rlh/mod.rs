@@ -11,6 +11,7 @@ use chunks::{read_chunks, write_chunks};
 
 use super::Tuning;
 use crate::Result;
+use crate::base::Version;
 use crate::simd::run::{self, RUN};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, Subband, Word};
@@ -38,6 +39,7 @@ pub fn encode<W: Word>(
 
 pub fn decode<W: Word>(
     isa: Isa,
+    _: Version,
     places: &[Subband],
     chunks: &[&[u8]],
     bands: &mut [Grid<W>],

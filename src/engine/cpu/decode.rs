@@ -1,6 +1,7 @@
 //! Part of a brick, at any resolution level, from its record to its samples.
 
 use super::sampling::pick;
+use crate::base::Version;
 use crate::coder::{Buffers, WordBuffers};
 use crate::engine::{Coding, Workspace};
 use crate::format::record::{Coded, Layer, Record};
@@ -25,7 +26,8 @@ pub fn decode(
         }
         Record::Coded(coded) => coded,
     };
-    let job = LayerJob { isa, coder: coding.coder, part, skipped: *skipped };
+    let job =
+        LayerJob { isa, version: coding.version, coder: coding.coder, part, skipped: *skipped };
     if conversion.is_none() && part.is_whole() {
         return job.decode(&layers[0], out, words);
     }
@@ -50,6 +52,7 @@ pub fn decode(
 #[derive(Clone, Copy)]
 struct LayerJob<'a> {
     isa: Isa,
+    version: Version,
     coder: Coder,
     part: &'a BrickPart,
     skipped: usize,
@@ -98,11 +101,11 @@ impl LayerJob<'_> {
         dims: Dims,
         Buffers { pool, coder: scratch }: &mut Buffers<W>,
     ) -> Result<Vec<Grid<W>>> {
-        let (Self { isa, coder, skipped, .. }, mut planes) = (*self, Vec::new());
+        let (Self { isa, version, coder, skipped, .. }, mut planes) = (*self, Vec::new());
         for (transform, chunks) in layer.coded_planes() {
             let places = transform.shape(dims, skipped).bands;
             let mut bands = take_bands(&places, pool);
-            coder.decode(isa, &places, chunks, &mut bands, scratch)?;
+            coder.decode(isa, version, &places, chunks, &mut bands, scratch)?;
             planes.push(transform.stages(dims, skipped).inverse(isa, bands, pool));
         }
         for plane in 0..planes.len() {

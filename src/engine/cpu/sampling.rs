@@ -1,4 +1,4 @@
-//! Takes the positions of a part from a decoded plane, as wgsl/engine/pick.wgsl does.
+//! Takes the positions of a part from a decoded plane.
 
 use crate::transform::PlaneShape;
 use crate::volume::{BrickPart, Grid, GridPool, Word};

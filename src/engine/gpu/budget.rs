@@ -1,51 +1,129 @@
-//! How many bricks fit the buffers of one batch.
+//! How many bricks fit the buffers of one batch, and the memory that it may use.
 
-use crate::format::Plan;
-use crate::gpu::Gpu;
+use std::ops::Range;
+
+use crate::gpu::{BANKS, Gpu, Space};
 use crate::volume::Brick;
 use crate::{Error, Result};
 
-/// The planes, and two copies as scratch.
-pub const COPIES: usize = 3;
-/// A plane's tables and jobs, in words: they bound a batch of many tiny planes.
-pub const PLANE_OVERHEAD: usize = 1 << 12;
-/// More than this gains nothing, and makes progress and cancellation coarse.
-const MOST_WORDS: usize = 1 << 25;
+/// Histograms, tables and jobs bound a batch of many tiny planes.
+const MOST_PLANES: usize = 2048;
+const PLANE_BYTES: u64 = 128 << 10;
+/// Coders without banks count bits in 32 of them, and keep several items for each word.
+const MOST_PLAIN_WORDS: usize = 1 << 25;
+const PLAIN_WORD_BYTES: u64 = 32;
 
-/// Counts layers into a batch.
+/// What some bricks take.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub bank_items: usize,
+    pub planes: usize,
+    /// The words that the coder sees, with the padding that thin planes cost it.
+    pub coded_words: usize,
+    /// Of the samples on their way in or out.
+    pub sample_bytes: usize,
+    /// Of the streams, or a bound on them.
+    pub stream_bytes: usize,
+}
+
+impl Needs {
+    /// `space` has laid out the planes of one brick, and nothing else.
+    pub fn new(brick: &Brick, space: &Space, planes: usize, coded_words: usize) -> Self {
+        let [_, height, width] = brick.dims();
+        let padding = if height.min(width) < 4 { 3 } else { 1 };
+        Self {
+            bank_items: space.items(),
+            planes,
+            coded_words: padding * coded_words,
+            ..Self::default()
+        }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self {
+            bank_items: self.bank_items + other.bank_items,
+            planes: self.planes + other.planes,
+            coded_words: self.coded_words + other.coded_words,
+            sample_bytes: self.sample_bytes + other.sample_bytes,
+            stream_bytes: self.stream_bytes + other.stream_bytes,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
 pub struct Budget {
-    most: usize,
-    used: usize,
+    /// Of one binding.
+    items: usize,
+    memory: u64,
+    takes_banks: bool,
 }
 
 impl Budget {
-    pub fn new(gpu: &Gpu) -> Self {
-        let limits = gpu.device().limits();
-        // A pool's buffer may be a quarter larger than asked, but never passes a power of two.
-        let bytes =
-            1 << limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).max(1).ilog2();
-        Self { most: MOST_WORDS.min(bytes / 4 / COPIES), used: 0 }
+    pub fn new(gpu: &Gpu, memory: u64, takes_banks: bool) -> Self {
+        Self { items: gpu.binding_items(), memory, takes_banks }
     }
 
-    /// Counts a brick in, and returns true if the batch before it has to run first.
-    pub fn overflows<'a>(
-        &mut self,
-        brick: &Brick,
-        plans: impl IntoIterator<Item = &'a Plan>,
-    ) -> Result<bool> {
-        let planes: usize = plans.into_iter().map(|plan| plan.transforms.len()).sum();
-        self.overflows_by(brick, planes * (brick.channel_samples() + PLANE_OVERHEAD))
+    /// With the item that flags an overflow, where blocks can have pairs.
+    pub fn space(&self) -> Space {
+        let mut space = Space::new(self.items);
+        space.take([usize::from(self.takes_banks); 3], 32, false);
+        space
     }
 
-    pub fn overflows_by(&mut self, brick: &Brick, words: usize) -> Result<bool> {
-        if words > self.most {
+    /// Cuts bricks into the fewest runs that fit, of about equal length. One brick may pass the memory.
+    pub fn batches(&self, bricks: &[(Brick, Needs)]) -> Result<Vec<Range<usize>>> {
+        if let Some((brick, _)) =
+            bricks.iter().find(|(brick, needs)| !self.fits_buffers(brick, needs))
+        {
             return Err(Error::Gpu(format!(
                 "brick {} is too large for this device's buffers",
                 brick.number
             )));
         }
-        let overflows = self.used + words > self.most;
-        self.used = if overflows { words } else { self.used + words };
-        Ok(overflows)
+        let fewest = self.fill(bricks, bricks.len());
+        let even = self.fill(bricks, bricks.len().div_ceil(fewest.len().max(1)));
+        Ok(if even.len() == fewest.len() { even } else { fewest })
+    }
+
+    fn fill(&self, bricks: &[(Brick, Needs)], longest: usize) -> Vec<Range<usize>> {
+        let largest =
+            bricks.iter().map(|(brick, _)| brick).max_by_key(|brick| brick.channel_samples());
+        let fits = |needs: &Needs| {
+            largest.is_some_and(|brick| self.fits_buffers(brick, needs))
+                && self.bytes(needs) <= self.memory
+        };
+        let (mut batches, mut sum): (Vec<Range<usize>>, _) = (Vec::new(), Needs::default());
+        for (index, &(_, needs)) in bricks.iter().enumerate() {
+            sum = sum.plus(needs);
+            match batches.last_mut() {
+                Some(last) if last.len() < longest && sum.planes <= MOST_PLANES && fits(&sum) => {
+                    last.end += 1
+                }
+                _ => {
+                    batches.push(index..index + 1);
+                    sum = needs;
+                }
+            }
+        }
+        batches
+    }
+
+    fn fits_buffers(&self, largest: &Brick, needs: &Needs) -> bool {
+        // A plane that does not fit the end of a bank leaves that unused.
+        let unused = (BANKS - 1) * largest.channel_samples() + 1;
+        let most_words =
+            if self.takes_banks { 2 * self.items } else { self.items.min(MOST_PLAIN_WORDS) };
+        needs.bank_items + unused <= BANKS * self.items
+            && needs.coded_words <= most_words
+            && needs.sample_bytes.max(needs.stream_bytes).div_ceil(4) <= self.items
+    }
+
+    /// Samples and streams lie in staging buffers too. A pool adds an eighth twice over.
+    fn bytes(&self, needs: &Needs) -> u64 {
+        let word_bytes = if self.takes_banks { 1 } else { PLAIN_WORD_BYTES };
+        let buffers =
+            4 * needs.bank_items as u64 + 2 * (needs.sample_bytes + needs.stream_bytes) as u64;
+        (buffers + word_bytes * needs.coded_words as u64 + PLANE_BYTES * needs.planes as u64) * 81
+            / 64
     }
 }

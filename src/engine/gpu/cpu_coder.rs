@@ -15,7 +15,7 @@ pub fn encode(
     words: &[u32],
     buffers: &mut WordBuffers,
 ) -> Vec<Vec<u8>> {
-    match plane.block.word_bits() {
+    match plane.word_bits() {
         16 => encode_plane(isa, coder, plane, words, &mut buffers.narrow),
         _ => encode_plane(isa, coder, plane, words, &mut buffers.wide),
     }
@@ -29,20 +29,23 @@ pub fn decode(
     chunks: &[&[&[u8]]],
     buffers: &mut WordBuffers,
 ) -> Result<Vec<i32>, PlaneError> {
-    let mut words = vec![0; coded_words(planes)];
+    let mut words = vec![
+        0;
+        planes
+            .iter()
+            .flat_map(|plane| &plane.bands)
+            .map(|band| band.offset() + band.words())
+            .max()
+            .unwrap_or(0)
+    ];
     for (index, (plane, chunks)) in planes.iter().zip(chunks).enumerate() {
-        match plane.block.word_bits() {
+        match plane.word_bits() {
             16 => decode_plane(isa, coder, plane, chunks, &mut words, &mut buffers.narrow),
             _ => decode_plane(isa, coder, plane, chunks, &mut words, &mut buffers.wide),
         }
         .map_err(|error| (index, error))?;
     }
     Ok(words)
-}
-
-/// How many words at the start of the buffer hold all that the coder sees.
-pub fn coded_words(planes: &[Plane]) -> usize {
-    planes.iter().map(|plane| plane.block.offset() + plane.block.words()).max().unwrap_or(0)
 }
 
 fn rows(band: Block) -> impl Iterator<Item = std::ops::Range<usize>> {
@@ -79,7 +82,14 @@ fn decode_plane<W: Word>(
     buffers: &mut Buffers<W>,
 ) -> Result<()> {
     let mut bands = take_bands(&plane.places, &mut buffers.pool);
-    coder.decode(isa, &plane.places, chunks, &mut bands, &mut buffers.coder)?;
+    coder.decode(
+        isa,
+        plane.tuning.version,
+        &plane.places,
+        chunks,
+        &mut bands,
+        &mut buffers.coder,
+    )?;
     for (index, band) in bands.iter().enumerate() {
         for (row, span) in band.rows().zip(rows(plane.band(index))) {
             words[span].iter_mut().zip(row).for_each(|(wide, word)| *wide = word.signed());

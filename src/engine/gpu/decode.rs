@@ -1,101 +1,140 @@
 //! Decoding on the GPU.
 
-use super::budget::Budget;
-use super::inverse::{self, Entropy, Numbers};
-use super::restore::{self, Piece, Place};
+use std::sync::Mutex;
+
+use super::budget::{Budget, Needs};
+use super::inverse::{Chains, Decoded, Entropy, Piece};
+use super::restore::{Place, Restoring};
 use crate::Result;
 use crate::engine::jobs::Records;
-use crate::engine::{Coding, PartJob, in_brick};
-use crate::format::record::Record;
+use crate::engine::{Coding, PartJob, Workers, in_brick};
 use crate::gpu::{Gpu, Recorder};
 use crate::simd::scatter_bytes;
 use crate::volume::{Brick, BrickPart};
 
+/// What the batches of one stream share.
+pub struct Decoding<'a> {
+    gpu: &'a Gpu,
+    coding: Coding,
+    entropy: Entropy<'a>,
+    threads: usize,
+    budget: Budget,
+}
+
+impl<'a> Decoding<'a> {
+    pub fn new(
+        gpu: &'a Gpu,
+        coding: Coding,
+        entropy: Entropy<'a>,
+        threads: usize,
+        memory: u64,
+    ) -> Self {
+        let takes_banks =
+            matches!(entropy, Entropy::OnGpu) && coding.coder.takes_banks(coding.version);
+        Self { gpu, coding, entropy, threads, budget: Budget::new(gpu, memory, takes_banks) }
+    }
+
+    /// Reads the records of some parts, each with its index, on all the threads.
+    pub fn pieces<'bytes>(
+        &self,
+        parts: &[(usize, BrickPart)],
+        records: Records<'_, 'bytes>,
+    ) -> Result<Vec<Piece<'bytes>>> {
+        let (coding, may_pair) = (self.coding, matches!(self.entropy, Entropy::OnGpu));
+        let read = |at: usize| {
+            let (index, part) = parts[at];
+            let piece =
+                records(index, &part).and_then(|record| Piece::new(coding, part, record, may_pair));
+            piece.map_err(|error| in_brick(error, &part.brick))
+        };
+        self.gpu.host(self.threads).map(parts.len(), read).into_iter().collect()
+    }
+
+    /// Splits `pieces` into runs that fit the device, with `out_bytes` of output for each.
+    pub fn batches<'piece, 'bytes>(
+        &self,
+        pieces: &'piece [Piece<'bytes>],
+        out_bytes: &dyn Fn(&BrickPart) -> usize,
+    ) -> Result<Vec<&'piece [Piece<'bytes>]>> {
+        let needs = |Piece { part, needs, .. }: &Piece<'_>| {
+            (part.brick, Needs { sample_bytes: out_bytes(part), ..*needs })
+        };
+        let batches = self.budget.batches(&Vec::from_iter(pieces.iter().map(needs)))?;
+        Ok(batches.into_iter().map(|range| &pieces[range]).collect())
+    }
+
+    /// Records the decoding of one batch into `places` in `out`.
+    pub fn record(
+        &mut self,
+        pieces: &[Piece<'_>],
+        places: &[Place],
+        out: &wgpu::Buffer,
+    ) -> Result<(Recorder<'a>, Decoded)> {
+        let mut recorder = self.gpu.recorder().with_threads(self.threads);
+        let chains = Chains::new(self.coding, pieces, self.budget.space());
+        let decoded = chains.record(self.gpu, &mut recorder, self.coding, &mut self.entropy)?;
+        let (mut restoring, mut layers) =
+            (Restoring::default(), decoded.layers.iter().map(Vec::as_slice));
+        for (Piece { part, record, .. }, place) in pieces.iter().zip(places) {
+            restoring.add(self.coding, part, record, &mut layers, place);
+        }
+        restoring.record(&mut recorder, &decoded.banks, out);
+        Ok((recorder, decoded))
+    }
+
+    /// Decodes a batch, and copies each piece's samples to the place of its job.
+    fn read_back(&mut self, pieces: &[Piece<'_>], jobs: &mut [PartJob<'_>]) -> Result<()> {
+        let (mut places, mut first, size) = (Vec::new(), 0, self.coding.sample_type.size());
+        for Piece { part: BrickPart { place: own, .. }, .. } in pieces {
+            let [_, depth, height, width, _] = own.extent;
+            let strides = [depth * height * width, height * width, width, 1, own.channel_samples()];
+            places.push(Place { first, strides });
+            first += own.samples();
+        }
+        let (samples, host) =
+            (self.gpu.buffer((first * size).div_ceil(4)), self.gpu.host(self.threads));
+        let (recorder, decoded) = self.record(pieces, &places, samples.raw())?;
+        let outs = Vec::from_iter(jobs.iter_mut().map(|job| Mutex::new(&mut job.out)));
+        self.gpu.run_and_read(recorder, &[decoded.decoding.status(), &samples], &mut |read| {
+            decoded
+                .decoding
+                .check(read[0])
+                .map_err(|(plane, error)| in_brick(error, &decoded.owners[plane]))?;
+            let bytes: &[u8] = bytemuck::cast_slice(read[1]);
+            host.map(outs.len(), |index| {
+                if let Ok(mut out) = outs[index].lock()
+                    && let Some(out) = &mut **out
+                {
+                    host.uncounted(|| {
+                        scatter_bytes(&bytes[places[index].first * size..], out.reborrow())
+                    });
+                }
+            });
+            Ok(())
+        })
+    }
+}
+
 /// Decodes `jobs` and reads their samples back. Returns their boxes.
 pub fn decode(
     gpu: &Gpu,
+    workers: Workers<'_>,
     coding: Coding,
-    jobs: &mut [PartJob<'_>],
+    mut jobs: &mut [PartJob<'_>],
     records: Records<'_, '_>,
-    mut entropy: Entropy<'_>,
+    entropy: Entropy<'_>,
 ) -> Result<Vec<Brick>> {
-    let read = |PartJob { index, part, .. }: &PartJob<'_>| {
-        records(*index, part).map(|own| (*part, own)).map_err(|error| in_brick(error, &part.brick))
-    };
-    let pieces = jobs.iter().map(read).collect::<Result<Vec<_>>>()?;
-    let size = coding.sample_type.size();
-    let mut rest = jobs.iter_mut();
-    for batch in batches(gpu, &pieces, |part| part.place.samples() * size)? {
-        let (samples, places) = gpu.guarded(|| read_back(gpu, coding, batch, &mut entropy))?;
-        let samples: &[u8] = bytemuck::cast_slice(&samples);
-        for (place, job) in places.iter().zip(&mut rest) {
-            if let Some(out) = &mut job.out {
-                scatter_bytes(&samples[place.first * size..], out.reborrow());
-            }
+    let mut decoding = Decoding::new(gpu, coding, entropy, workers.threads, workers.device_memory);
+    gpu.host(workers.threads).working(|| {
+        let pieces = decoding
+            .pieces(&Vec::from_iter(jobs.iter().map(|job| (job.index, job.part))), records)?;
+        for batch in
+            decoding.batches(&pieces, &|part| part.place.samples() * coding.sample_type.size())?
+        {
+            workers.check_cancelled()?;
+            let own = jobs.split_off_mut(..batch.len()).unwrap_or_default();
+            gpu.guarded(|| decoding.read_back(batch, own))?;
         }
-    }
-    Ok(pieces.iter().map(|(part, _)| part.place).collect())
-}
-
-/// Each piece's samples, channel after channel, and where they lie.
-fn read_back(
-    gpu: &Gpu,
-    coding: Coding,
-    pieces: &[Piece<'_>],
-    entropy: &mut Entropy<'_>,
-) -> Result<(Vec<u32>, Vec<Place>)> {
-    let (mut places, mut first) = (Vec::new(), 0);
-    for (BrickPart { place: own, .. }, _) in pieces {
-        let [_, depth, height, width, _] = own.extent;
-        let strides = [depth * height * width, height * width, width, 1, own.channel_samples()];
-        places.push(Place { first, strides });
-        first += own.samples();
-    }
-    let (samples, mut recorder) =
-        (gpu.buffer((first * coding.sample_type.size()).div_ceil(4)), gpu.recorder());
-    let numbers = record(gpu, &mut recorder, coding, pieces, &places, samples.raw(), entropy)?;
-    let [status, samples] = gpu.run(recorder, [numbers.decoding.status(), &samples])?;
-    let checked = numbers.decoding.check(&status);
-    checked.map_err(|(plane, error)| in_brick(error, &numbers.owners[plane]))?;
-    Ok((samples, places))
-}
-
-/// Splits `pieces` into runs that fit the device's buffers, with `out_bytes` of output for each.
-pub fn batches<'a, 'bytes>(
-    gpu: &Gpu,
-    pieces: &'a [Piece<'bytes>],
-    out_bytes: impl Fn(&BrickPart) -> usize,
-) -> Result<Vec<&'a [Piece<'bytes>]>> {
-    let (mut budget, mut batches, mut start) = (Budget::new(gpu), Vec::new(), 0);
-    for (index, (part, record)) in pieces.iter().enumerate() {
-        let planes =
-            if let Record::Coded(coded) = record { inverse::words(part, coded) } else { 0 };
-        // The budget has room for three copies of each word.
-        if budget.overflows_by(&part.brick, planes.max(out_bytes(part).div_ceil(12)))? {
-            batches.push(&pieces[start..index]);
-            start = index;
-        }
-    }
-    batches.push(&pieces[start..]);
-    Ok(batches)
-}
-
-/// Records the decoding of one batch into `places` in `out`.
-pub fn record(
-    gpu: &Gpu,
-    recorder: &mut Recorder<'_>,
-    coding: Coding,
-    pieces: &[Piece<'_>],
-    places: &[Place],
-    out: &wgpu::Buffer,
-    entropy: &mut Entropy<'_>,
-) -> Result<Numbers> {
-    let coded = pieces.iter().filter_map(|(part, record)| match record {
-        Record::Coded(coded) => Some((part, coded)),
-        Record::Stored(_) => None,
-    });
-    let numbers =
-        inverse::record(gpu, recorder, coding.coder, &coded.collect::<Vec<_>>(), entropy)?;
-    restore::record(recorder, coding, pieces, places, &numbers.buffer, out);
-    Ok(numbers)
+        Ok(pieces.iter().map(|piece| piece.part.place).collect())
+    })
 }

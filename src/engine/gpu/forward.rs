@@ -1,68 +1,138 @@
 //! Records the passes from the samples of some layers to their bands.
 
-use super::budget::COPIES;
+use crate::base::Version;
 use crate::coder::gpu::Plane;
 use crate::format::Plan;
-use crate::gpu::{Block, Buffer, Gpu, PassList, Recorder, Words};
-use crate::transform::{corrections, prepare};
-use crate::volume::{AnySlice, Brick};
+use crate::gpu::{Banks, Block, Buffer, Gpu, PassList, Recorder, Space};
+use crate::transform::{Transform, Way, corrections, prepare};
+use crate::volume::{AnySlice, Brick, Dims, Subband};
+use crate::{Coder, Result};
+
+pub type Layer<'a> = (&'a Brick, &'a Plan, AnySlice<'a>);
+
+/// Which bands get 16 bits a word.
+#[derive(Clone, Copy)]
+pub enum Pairs {
+    None,
+    /// Those of 16-bit words that this coder can take so.
+    Certain(Coder),
+    /// And those of 32-bit words that are likely to fit. If one does not, the coder says so.
+    Likely(Coder),
+}
 
 /// Recorded passes. They must outlive their submission.
 pub struct Bands {
     /// What the coder sees of each plane, layer after layer.
     pub planes: Vec<Plane>,
-    words: Buffer<i32>,
-    spacing: usize,
+    pub banks: Banks,
+    /// The items at the start of the banks that hold the bands.
+    pub coded_items: usize,
     _samples: Buffer<u32>,
 }
 
-impl Bands {
-    pub fn words(&self) -> Words<'_> {
-        Words { buffer: &self.words, spacing: self.spacing }
+/// The passes of some layers, before they are recorded.
+pub struct Chains {
+    pub planes: Vec<Plane>,
+    pub passes: PassList,
+    coded_items: usize,
+    /// The planes and masks of each layer.
+    inputs: Vec<Vec<Block>>,
+}
+
+impl Pairs {
+    fn bands(self, transform: &Transform, places: &[Subband], word_bits: u32) -> Result<Vec<bool>> {
+        let (Self::Certain(coder) | Self::Likely(coder)) = self else {
+            return Ok(vec![false; places.len()]);
+        };
+        let is_lossy = matches!(transform, Transform::Quantized(_) | Transform::Corrections(_));
+        // The two finest resolutions hold nearly all words, and the smallest.
+        let is_likely = |place: &Subband| {
+            matches!(self, Self::Likely(_))
+                && is_lossy
+                && place.resolution + 2 >= transform.resolutions()
+        };
+        let pairable = coder.pairable_bands(Version::V2, places, word_bits, None)?;
+        Ok(places
+            .iter()
+            .zip(pairable)
+            .map(|(place, may)| may && (word_bits == 16 || is_likely(place)))
+            .collect())
     }
 }
 
-/// The planes of all layers follow one another in one buffer.
-pub fn record(
-    gpu: &Gpu,
-    recorder: &mut Recorder<'_>,
-    layers: &[(&Brick, &Plan, AnySlice<'_>)],
-) -> Bands {
-    let words_of = |brick: &Brick, plan: &Plan| plan.transforms.len() * brick.channel_samples();
-    let spacing = layers.iter().map(|(brick, plan, _)| words_of(brick, plan)).sum();
-    let (mut passes, mut offset) = (PassList::new(spacing), 0);
-    let (mut uploads, mut prepared, mut planes) = (Vec::new(), Vec::new(), Vec::new());
-    for &(brick, plan, numbers) in layers {
-        let (sample_type, channels) = (numbers.sample_type(), brick.channels());
-        let first_plane = Block::dense(offset, brick.dims(), plan.map.word_bits());
-        uploads.extend(numbers.bytes().chunks(numbers.bytes().len() / channels));
-        prepared.push(prepare::gpu::Brick { map: &plan.map, sample_type, channels, first_plane });
-        planes.extend(
-            (0..plan.transforms.len())
-                .map(|index| chain_plane(&mut passes, plan, first_plane, index)),
-        );
-        offset += words_of(brick, plan);
+impl Chains {
+    /// The bands come first in `space`, as some coders need them in its first bank.
+    pub fn new(layers: &[Layer<'_>], pairs: Pairs, mut space: Space) -> Result<Self> {
+        let mut planes = Vec::new();
+        for &(brick, plan, _) in layers {
+            for (index, transform) in plan.transforms.iter().enumerate() {
+                let (places, word_bits) =
+                    (transform.shape(brick.dims(), 0).bands, plan.map.word_bits());
+                let paired = pairs.bands(transform, &places, word_bits)?;
+                let bands = places
+                    .iter()
+                    .zip(paired)
+                    .map(|(place, has_pairs)| space.take(place.dims, word_bits, has_pairs))
+                    .collect();
+                planes.push(Plane { places, bands, tuning: plan.tuning(index) });
+            }
+        }
+        let (coded_items, mut passes, mut rest) =
+            (space.items(), PassList::new(space), &planes[..]);
+        let chain_layer = |&(brick, plan, _): &Layer<'_>| {
+            let own = rest.split_off(..plan.transforms.len()).unwrap_or_default();
+            let count = plan.map.plane_count(brick.channels());
+            (0..count)
+                .map(|index| chain_plane(&mut passes, plan, brick.dims(), own, index))
+                .collect()
+        };
+        let inputs = layers.iter().map(chain_layer).collect();
+        Ok(Self { planes, passes, coded_items, inputs })
     }
-    let (samples, words) = (gpu.upload(&uploads), gpu.buffer(COPIES * spacing));
-    prepare::gpu::forward(recorder, &samples, &prepared, &words);
-    passes.record(recorder, &words);
-    Bands { planes, words, spacing, _samples: samples }
+
+    pub fn record(self, gpu: &Gpu, recorder: &mut Recorder<'_>, layers: &[Layer<'_>]) -> Bands {
+        let mut end = 0;
+        let prepared =
+            Vec::from_iter(layers.iter().zip(self.inputs).map(|(&(_, plan, numbers), planes)| {
+                let first_byte = end;
+                end += numbers.bytes().len().next_multiple_of(4);
+                prepare::gpu::Layer {
+                    map: &plan.map,
+                    sample_type: numbers.sample_type(),
+                    first_byte,
+                    planes,
+                }
+            }));
+        let samples =
+            gpu.upload(&Vec::from_iter(layers.iter().map(|(.., numbers)| numbers.bytes())));
+        let banks = Banks::new(gpu, &self.passes.space);
+        recorder.clear_first(banks.first().raw(), 1);
+        prepare::gpu::forward(recorder, &samples, &prepared, &banks);
+        self.passes.record(recorder, &banks);
+        gpu.count_batch();
+        Bands { planes: self.planes, banks, coded_items: self.coded_items, _samples: samples }
+    }
 }
 
-fn chain_plane(passes: &mut PassList, plan: &Plan, first_plane: Block, index: usize) -> Plane {
-    let place = |index: usize| first_plane.moved(index * first_plane.words());
-    let (transform, dims, chain) =
-        (&plan.transforms[index], first_plane.dims(), &mut passes.chain());
-    let (stages, places) = (transform.stages(dims, 0), transform.shape(dims, 0).bands);
-    let block = match plan.corrections(index) {
-        None => stages.chain_forward(chain, &places, place(index)),
+/// Returns where the plane goes.
+fn chain_plane(
+    passes: &mut PassList,
+    plan: &Plan,
+    dims: Dims,
+    coded: &[Plane],
+    index: usize,
+) -> Block {
+    let (stages, chain) = (plan.transforms[index].stages(dims, 0), &mut passes.chain());
+    let blocks = stages.lay_out(coded[index].bands.clone(), dims, chain.space(), Way::Forward);
+    match plan.corrections(index) {
+        None => stages.chain_forward(chain, &blocks),
         Some((holder, tolerance)) => corrections::gpu::chain_forward(
             chain,
             stages,
-            &places,
-            [index, holder].map(place),
+            &blocks,
+            coded[holder].bands[0],
             tolerance,
         ),
-    };
-    Plane { block, places, tuning: plan.tuning(index) }
+    }
+    blocks[0][0]
 }

@@ -1,38 +1,17 @@
-//! Records the passes from the coded bytes of some parts to their numbers.
+//! Records the passes from the coded bytes of some parts to their planes.
 
-use bytemuck::{Pod, Zeroable};
-
-use super::budget::{COPIES, PLANE_OVERHEAD};
+use super::budget::Needs;
 use super::cpu_coder;
-use crate::coder::WordBuffers;
+use crate::Result;
 use crate::coder::gpu::{Decoding, Flagged, Plane};
-use crate::engine::in_brick;
-use crate::format::record::{Coded, Layer};
-use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, PassList, Recorder, shader};
+use crate::coder::{Tuning, WordBuffers};
+use crate::engine::{Coding, in_brick};
+use crate::format::record::{Coded, Record};
+use crate::gpu::{Banks, Gpu, PassList, Recorder, Space};
 use crate::simd::Isa;
-use crate::transform::{PlaneShape, corrections, prepare};
+use crate::transform::prepare::gpu::Source;
+use crate::transform::{PlaneShape, corrections};
 use crate::volume::{Brick, BrickPart};
-use crate::{Coder, Result, SampleType};
-
-const PICK: Kernel = Kernel {
-    entry_point: "pick",
-    source: shader!("shared/long", "engine/pick"),
-    buffers: &[Access::Write],
-};
-const THREADS: usize = 256;
-
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct PickJob {
-    source: Block,
-    destination: Block,
-    first: [u32; 4],
-    brick_depth: u32,
-    part_depth: u32,
-    level: u32,
-    shifts: [u32; 3],
-    scale: i32,
-}
 
 /// Where the entropy coder runs.
 pub enum Entropy<'a> {
@@ -40,135 +19,166 @@ pub enum Entropy<'a> {
     OnCpu(Isa, &'a mut WordBuffers),
 }
 
-/// Recorded passes. They must outlive their submission.
-pub struct Numbers {
-    /// Every layer of every part, with all the channels of its brick.
-    pub buffer: Buffer<u32>,
-    pub decoding: Box<dyn Decoding>,
-    /// The brick of each plane.
-    pub owners: Vec<Brick>,
-    _words: Buffer<i32>,
+/// A part whose record has been read.
+pub struct Piece<'a> {
+    pub part: BrickPart,
+    pub record: Record<'a>,
+    /// For each coded plane, its shape and which of its bands have pairs.
+    planes: Vec<(PlaneShape, Vec<bool>)>,
+    pub needs: Needs,
 }
 
-/// The planes of a batch, which follow one another in one buffer.
-#[derive(Default)]
-struct Planes<'a> {
-    used: usize,
-    coded: Vec<Plane>,
+impl<'a> Piece<'a> {
+    pub fn new(
+        coding: Coding,
+        part: BrickPart,
+        record: Record<'a>,
+        may_pair: bool,
+    ) -> Result<Self> {
+        let mut piece = Self { part, record, planes: Vec::new(), needs: Needs::default() };
+        let mut stream_bytes =
+            if let Record::Stored(bytes) = piece.record { bytes.len() } else { 0 };
+        if let Record::Coded(Coded { layers, skipped, .. }) = &piece.record {
+            for (layer, (transform, chunks)) in
+                layers.iter().flat_map(|layer| layer.coded_planes().map(move |own| (layer, own)))
+            {
+                let (dims, word_bits) = (part.brick.dims(), layer.plan.map.word_bits());
+                let (shape, stages) =
+                    (transform.shape(dims, *skipped), transform.stages::<i32>(dims, *skipped));
+                let mut paired = vec![false; shape.bands.len()];
+                if may_pair {
+                    paired = coding.coder.pairable_bands(
+                        coding.version,
+                        &shape.bands,
+                        word_bits,
+                        Some(chunks),
+                    )?;
+                    (0..)
+                        .zip(&mut paired)
+                        .for_each(|(band, own)| *own &= word_bits == 16 || !stages.rewrites(band));
+                }
+                piece.planes.push((shape, paired));
+                stream_bytes += chunks.iter().map(|chunk| chunk.len()).sum::<usize>();
+            }
+        }
+        let Chains { planes, passes, .. } =
+            Chains::new(coding, std::slice::from_ref(&piece), Space::new(usize::MAX));
+        let coded_words =
+            piece.planes.iter().map(|(shape, _)| shape.dims.iter().product::<usize>()).sum();
+        piece.needs = Needs {
+            stream_bytes,
+            ..Needs::new(&part.brick, &passes.space, planes.len(), coded_words)
+        };
+        Ok(piece)
+    }
+
+    fn coded(&self) -> Option<&Coded<'a>> {
+        if let Record::Coded(coded) = &self.record { Some(coded) } else { None }
+    }
+}
+
+/// Recorded passes. They must outlive their submission.
+pub struct Decoded {
+    pub banks: Banks,
+    /// The planes and masks of every layer of every coded part.
+    pub layers: Vec<Vec<Source>>,
+    pub decoding: Box<dyn Decoding>,
+    /// The brick of each coded plane.
+    pub owners: Vec<Brick>,
+}
+
+/// The passes of some parts, before they are recorded.
+pub struct Chains<'a> {
+    planes: Vec<Plane>,
     chunks: Vec<&'a [&'a [u8]]>,
     owners: Vec<Brick>,
-    picks: Jobs<PickJob>,
-    layers: Vec<prepare::gpu::Brick<'a>>,
+    /// As it was when it held only the bands.
+    coded: Space,
+    passes: PassList,
+    layers: Vec<Vec<Source>>,
 }
 
-/// What the planes of a brick take of a batch.
-pub fn words(part: &BrickPart, coded: &Coded<'_>) -> usize {
-    let shapes = coded.layers.iter().flat_map(|layer| shapes(layer, part, coded.skipped));
-    shapes.map(|shape| shape.dims.iter().product::<usize>() + PLANE_OVERHEAD).sum()
-}
-
-fn shapes(layer: &Layer<'_>, part: &BrickPart, skipped: usize) -> Vec<PlaneShape> {
-    layer.coded_planes().map(|(transform, _)| transform.shape(part.brick.dims(), skipped)).collect()
-}
-
-pub fn record(
-    gpu: &Gpu,
-    recorder: &mut Recorder<'_>,
-    coder: Coder,
-    bricks: &[(&BrickPart, &Coded<'_>)],
-    entropy: &mut Entropy<'_>,
-) -> Result<Numbers> {
-    let spacing = bricks.iter().map(|(part, coded)| words(part, coded)).sum();
-    let (mut planes, mut passes, mut count) = (Planes::default(), PassList::new(spacing), 0);
-    for (part, coded) in bricks {
-        coded
-            .layers
-            .iter()
-            .for_each(|layer| planes.add_layer(&mut passes, layer, part, coded.skipped));
-        count += coded.layers.len() * part.with_all_channels().samples();
-    }
-    let (words, buffer) = (gpu.buffer(COPIES * spacing), gpu.buffer(count));
-    let blame = |(plane, error): (usize, _)| in_brick(error, &planes.owners[plane]);
-    let decoding = match entropy {
-        Entropy::OnGpu => {
-            recorder.clear(words.raw());
-            coder
-                .decode_on_gpu(gpu, recorder, &planes.coded, &planes.chunks, &words)
-                .map_err(blame)?
-        }
-        Entropy::OnCpu(isa, buffers) => {
-            let decoded = cpu_coder::decode(*isa, coder, &planes.coded, &planes.chunks, buffers)
-                .map_err(blame)?;
-            gpu.queue().write_buffer(words.raw(), 0, bytemuck::cast_slice(&decoded));
-            Box::new(Flagged { faults: recorder.zeros(1), uploads: Vec::new() })
-        }
-    };
-    passes.record(recorder, &words);
-    recorder.dispatch(&PICK, &planes.picks, &[words.raw()]);
-    prepare::gpu::inverse(recorder, &words, &planes.layers, &buffer);
-    Ok(Numbers { buffer, decoding, owners: planes.owners, _words: words })
-}
-
-impl<'a> Planes<'a> {
-    fn add_layer(
-        &mut self,
-        passes: &mut PassList,
-        layer: &'a Layer<'a>,
-        part: &BrickPart,
-        skipped: usize,
-    ) {
-        let (plan, shapes, first) = (&layer.plan, shapes(layer, part, skipped), self.used);
-        let blocks = Vec::from_iter(shapes.iter().map(|shape| {
-            let block = Block::dense(self.used, shape.dims, plan.map.word_bits());
-            self.used += block.words();
-            block
-        }));
-        for (index, (transform, chunks)) in layer.coded_planes().enumerate() {
-            let (stages, places, chain) = (
-                transform.stages(part.brick.dims(), skipped),
-                &shapes[index].bands,
-                &mut passes.chain(),
-            );
-            let block = stages.output(blocks[index], chain.spacing());
-            stages.chain_inverse(chain, places, block, blocks[index]);
-            if let Some((holder, tolerance)) = layer.corrections(index) {
-                corrections::gpu::chain_apply(chain, [blocks[index], blocks[holder]], tolerance);
-            }
-            self.coded.push(Plane { block, places: places.clone(), tuning: plan.tuning(index) });
-            self.chunks.push(chunks);
-            self.owners.push(part.brick);
-        }
-        let (channels, mut first_plane) = (part.brick.channels(), blocks[0]);
-        if !part.is_whole() {
-            // The picked words go to scratch that the stages have finished with.
-            first_plane =
-                Block::dense(first + passes.spacing(), part.place.dims(), plan.map.word_bits());
-            for index in 0..plan.map.plane_count(channels) {
-                let destination = first_plane.moved(index * first_plane.words());
-                self.add_pick(blocks[index], &shapes[index], destination, part);
+impl<'a> Chains<'a> {
+    /// The bands come first in `space`, as some coders need them in its first bank.
+    pub fn new(coding: Coding, pieces: &'a [Piece<'a>], mut space: Space) -> Self {
+        let (mut planes, mut chunks, mut owners) = (Vec::new(), Vec::new(), Vec::new());
+        let coded = || pieces.iter().filter_map(|piece| Some((piece, piece.coded()?)));
+        let tuning = Tuning { version: coding.version, ..Tuning::default() };
+        for (piece, Coded { layers, .. }) in coded() {
+            let own = layers.iter().flat_map(|layer| {
+                layer.coded_planes().map(|(_, chunks)| (layer.plan.map.word_bits(), chunks))
+            });
+            for ((word_bits, own), (shape, paired)) in own.zip(&piece.planes) {
+                let bands = shape
+                    .bands
+                    .iter()
+                    .zip(paired)
+                    .map(|(place, &has_pairs)| space.take(place.dims, word_bits, has_pairs));
+                planes.push(Plane { bands: bands.collect(), places: shape.bands.clone(), tuning });
+                chunks.push(own);
+                owners.push(piece.part.brick);
             }
         }
-        let (map, sample_type) = (&plan.map, SampleType::I32);
-        self.layers.push(prepare::gpu::Brick { map, sample_type, channels, first_plane });
+        let (coded_space, mut passes, mut sources, mut rest) =
+            (space.clone(), PassList::new(space), Vec::new(), &planes[..]);
+        for (piece, Coded { layers, skipped, .. }) in coded() {
+            let (brick, mut shapes) = (&piece.part.brick, &piece.planes[..]);
+            for layer in layers {
+                let count = layer.coded_planes().count();
+                let (own, shapes) = (
+                    rest.split_off(..count).unwrap_or_default(),
+                    shapes.split_off(..count).unwrap_or_default(),
+                );
+                let source = |index: usize| {
+                    let (stages, shape) = (
+                        layer.plan.transforms[index].stages(brick.dims(), *skipped),
+                        &shapes[index].0,
+                    );
+                    let plane = stages.chain_inverse(
+                        &mut passes.chain(),
+                        own[index].bands.clone(),
+                        shape.dims,
+                        None,
+                    );
+                    let amounts = |(holder, tolerance): (usize, u32)| {
+                        corrections::gpu::amounts(own[holder].bands[0], tolerance)
+                    };
+                    Source::new(plane, shape, layer.corrections(index).map(amounts))
+                };
+                sources
+                    .push((0..layer.plan.map.plane_count(brick.channels())).map(source).collect());
+            }
+        }
+        Self { planes, chunks, owners, coded: coded_space, passes, layers: sources }
     }
 
-    fn add_pick(
-        &mut self,
-        source: Block,
-        shape: &PlaneShape,
-        destination: Block,
-        part: &BrickPart,
-    ) {
-        let job = PickJob {
-            source,
-            destination,
-            first: std::array::from_fn(|axis| part.first[axis] as u32),
-            brick_depth: part.brick.extent[1] as u32,
-            part_depth: part.place.extent[1] as u32,
-            level: part.level,
-            shifts: shape.shifts,
-            scale: shape.scale,
+    pub fn record(
+        self,
+        gpu: &Gpu,
+        recorder: &mut Recorder<'_>,
+        coding: Coding,
+        entropy: &mut Entropy<'_>,
+    ) -> Result<Decoded> {
+        let Self { planes, chunks, owners, coded, passes, layers } = self;
+        let banks = Banks::new(gpu, &passes.space);
+        let blame = |(plane, error): (usize, _)| in_brick(error, &owners[plane]);
+        let decoding = match entropy {
+            Entropy::OnGpu => {
+                banks.clear(recorder, &coded);
+                coding
+                    .coder
+                    .decode_on_gpu(gpu, recorder, &planes, &chunks, &banks)
+                    .map_err(blame)?
+            }
+            Entropy::OnCpu(isa, buffers) => {
+                let words = cpu_coder::decode(*isa, coding.coder, &planes, &chunks, buffers)
+                    .map_err(blame)?;
+                gpu.queue().write_buffer(banks.first().raw(), 0, bytemuck::cast_slice(&words));
+                Box::new(Flagged { faults: recorder.zeros(1), uploads: Vec::new() })
+            }
         };
-        self.picks.push(destination.words().div_ceil(THREADS), job);
+        passes.record(recorder, &banks);
+        gpu.count_batch();
+        Ok(Decoded { banks, layers, decoding, owners })
     }
 }

@@ -8,7 +8,7 @@ mod forward;
 mod inverse;
 mod restore;
 
-pub use decode::{batches, decode, record};
+pub use decode::{Decoding, decode};
 pub use encode::{encode, encode_hybrid};
-pub use inverse::Entropy;
-pub use restore::{Piece, Place};
+pub use inverse::{Entropy, Piece};
+pub use restore::{Place, Restoring};

@@ -1,18 +1,23 @@
-//! Records the pass that turns numbers into samples and puts them in their places.
+//! Records the pass that turns planes into samples and puts them in their places.
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::engine::Coding;
 use crate::format::record::Record;
-use crate::gpu::{Access, Block, Buffer, Jobs, Kernel, Recorder, shader};
+use crate::gpu::Access::{Read, Write};
+use crate::gpu::{Banks, Block, Jobs, Kernel, Recorder, Work, banked_shader};
+use crate::transform::PlaneShape;
 use crate::transform::layers::{Conversion, Domain};
+use crate::transform::prepare::ValueMap;
+use crate::transform::prepare::gpu::{Source, Tables};
 use crate::volume::{BrickPart, Extent};
 
 const RESTORE: Kernel = Kernel {
     entry_point: "restore",
-    source: shader!("shared/long", "engine/restore"),
-    buffers: &[Access::Write, Access::Write, Access::Read],
+    source: banked_shader!("shared/long", "transform/prepare/inverse", "engine/restore"),
+    buffers: &[Write, Write, Write, Read, Read, Read, Write],
 };
+
 const THREADS: usize = 256;
 
 // The kinds of job, as in wgsl/engine/restore.wgsl.
@@ -21,8 +26,6 @@ const SCALED: u32 = 1;
 const KEYS: u32 = 2;
 const DICTIONARY: u32 = 3;
 const STORED: u32 = 4;
-
-pub type Piece<'a> = (BrickPart, Record<'a>);
 
 /// Where a part's samples go in a buffer, counted in samples.
 #[derive(Clone, Copy)]
@@ -34,9 +37,15 @@ pub struct Place {
 #[repr(C)]
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 struct Job {
-    numbers: Block,
-    layer_stride: u32,
+    channel: u32,
+    layers: u32,
+    corner: [u32; 4],
+    dims: [u32; 3],
+    brick_depth: u32,
     part_depth: u32,
+    level: u32,
+    row_threads: u32,
+    thread_samples: u32,
     first: u32,
     strides: [u32; 4],
     sample_bytes: u32,
@@ -55,44 +64,116 @@ struct Job {
     special_count: u32,
 }
 
-/// `numbers` holds the layers of the coded pieces, in order.
-pub fn record(
-    recorder: &mut Recorder<'_>,
-    coding: Coding,
-    pieces: &[Piece<'_>],
-    places: &[Place],
-    numbers: &Buffer<u32>,
-    out: &wgpu::Buffer,
-) {
-    let (mut jobs, mut values, mut offset) = (Jobs::default(), Vec::new(), 0);
-    for ((part, record), place) in pieces.iter().zip(places) {
-        let layer_stride = part.with_all_channels().samples();
-        let mut job = Job {
-            layer_stride: layer_stride as u32,
-            part_depth: part.place.extent[1] as u32,
-            strides: std::array::from_fn(|axis| place.strides[axis] as u32),
-            table: values.len() as u32,
-            ..sample_fields(coding, part.level)
-        };
-        let mut start = offset + part.channel_range().start;
+#[derive(Default)]
+pub struct Restoring {
+    jobs: Jobs<Job>,
+    tables: Tables,
+}
+
+impl Restoring {
+    /// Takes the planes of each of the record's layers from `sources`.
+    pub fn add(
+        &mut self,
+        coding: Coding,
+        part: &BrickPart,
+        record: &Record<'_>,
+        sources: &mut dyn Iterator<Item = &[Source]>,
+        place: &Place,
+    ) {
+        let tables = &mut self.tables;
+        let mut job =
+            Job { table: tables.values.len() as u32, ..sample_fields(coding, part.level) };
+        let mut layers = Vec::new();
         match record {
             Record::Stored(bytes) => {
-                (job.kind, start) = (STORED, 0);
-                values.extend(bytemuck::pod_collect_to_vec::<u8, u32>(&part.pick_stored(bytes)));
+                job.kind = STORED;
+                tables
+                    .values
+                    .extend(bytemuck::pod_collect_to_vec::<u8, u32>(&part.pick_stored(bytes)));
             }
             Record::Coded(coded) => {
-                coded.conversion.iter().for_each(|own| describe(own, &mut job, &mut values));
-                offset += coded.layers.len() * layer_stride;
+                coded.conversion.iter().for_each(|own| describe(own, &mut job, &mut tables.values));
+                layers.extend(
+                    coded
+                        .layers
+                        .iter()
+                        .zip(sources)
+                        .map(|(layer, own)| tables.add_layer(&layer.plan.map, own)),
+                );
             }
         }
-        let first_channel = Block::dense(start, part.place.dims(), 32);
+        let dims @ [depth, height, width] = part.place.dims();
+        let together =
+            if place.strides[3] == 1 { (4 / coding.sample_type.size()).max(1) } else { 1 };
+        let starts =
+            [place.first, place.strides[0], place.strides[1], place.strides[2], place.strides[4]];
+        let lead = if starts.iter().all(|start| start.is_multiple_of(together)) {
+            0
+        } else {
+            together - 1
+        };
+        let row_threads = (width + lead).div_ceil(together);
         for channel in 0..part.place.channels() {
-            job.numbers = first_channel.moved(channel * first_channel.words());
-            job.first = (place.first + channel * place.strides[4]) as u32;
-            jobs.push(first_channel.words().div_ceil(THREADS), job);
+            let job = Job {
+                channel: tables.channels.len() as u32,
+                layers: layers.len() as u32,
+                corner: std::array::from_fn(|axis| part.first[axis] as u32),
+                dims: dims.map(|side| side as u32),
+                brick_depth: part.brick.extent[1] as u32,
+                part_depth: part.place.extent[1] as u32,
+                level: part.level,
+                row_threads: row_threads as u32,
+                thread_samples: together as u32,
+                first: (place.first + channel * place.strides[4]) as u32,
+                strides: std::array::from_fn(|axis| place.strides[axis] as u32),
+                table_length: if job.kind == STORED {
+                    (channel * part.place.channel_samples()) as u32
+                } else {
+                    job.table_length
+                },
+                ..job
+            };
+            tables.channels.extend(layers.iter().map(|layer| layer[part.first[4] + channel]));
+            self.jobs.push(Work::threads(depth * height * row_threads, THREADS), job);
         }
     }
-    recorder.dispatch(&RESTORE, &jobs, &[numbers.raw(), out, &recorder.constants(&values)]);
+
+    /// The numbers of one layer's channels, one after another.
+    pub fn of_planes(map: &ValueMap, planes: &[Block]) -> Self {
+        let mut own = Self::default();
+        let source = |&plane: &Block| Source::new(plane, &PlaneShape::unsplit(plane.dims()), None);
+        own.tables.channels = own.tables.add_layer(map, &Vec::from_iter(planes.iter().map(source)));
+        for (channel, plane) in (0..own.tables.channels.len() as u32).zip(planes) {
+            let dims @ [depth, height, width] = plane.dims().map(|side| side as u32);
+            let job = Job {
+                channel,
+                layers: 1,
+                dims,
+                part_depth: depth,
+                row_threads: width,
+                thread_samples: 1,
+                first: channel * depth * height * width,
+                strides: [0, height * width, width, 1],
+                sample_bytes: 4,
+                is_signed: 1,
+                kind: KEYS,
+                ..Job::default()
+            };
+            own.jobs.push(Work::threads(plane.words(), THREADS), job);
+        }
+        own
+    }
+
+    pub fn record(&self, recorder: &mut Recorder<'_>, banks: &Banks, out: &wgpu::Buffer) {
+        let Tables { sources, channels, values } = &self.tables;
+        let tables =
+            [recorder.constants(sources), recorder.constants(channels), recorder.constants(values)];
+        recorder.dispatch(
+            &RESTORE,
+            &self.jobs,
+            &banks.and(&[&tables[0], &tables[1], &tables[2], out]),
+        );
+    }
 }
 
 fn sample_fields(Coding { sample_type, span, .. }: Coding, level: u32) -> Job {

@@ -88,10 +88,10 @@ pub fn check_sections(source: &dyn Source) -> Result<()> {
 
 /// `head` stops inside the section of the first brick.
 fn read_head(head: &[u8], limits: &Limits) -> Result<(Header, Vec<Attachment>)> {
-    check_preamble(head)?;
+    let version = check_preamble(head)?;
     let first = Section::at(head, PREAMBLE_BYTES).filter(|first| first.tag == section::HEADER);
     let first = first.ok_or_else(|| Error::damaged("the header is missing"))?;
-    let header = Header::from_bytes(first.payload()?, limits)?;
+    let header = Header::from_bytes(first.payload()?, version, limits)?;
     let (mut attachments, mut start) = (Vec::new(), first.end());
     while !head[start..].starts_with(&section::BRICK) {
         let section = Section::at(head, start).ok_or_else(|| {

@@ -1,15 +1,18 @@
 //! What a reader must know before it meets a brick.
 
-use crate::base::Limits;
+use crate::base::{Limits, Version};
 use crate::format::BrickGrid;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::Layout;
 use crate::{Coder, Error, Mode, Result, SampleType};
 
 const HAS_CHANNELS: u8 = 1;
+/// Repeats the version under a checksum.
+const IS_VERSION_2: u8 = 2;
 
 #[derive(Clone, Debug)]
 pub struct Header {
+    pub version: Version,
     pub layout: Layout,
     pub grid: BrickGrid,
     pub coder: Coder,
@@ -22,6 +25,7 @@ impl Header {
     pub fn to_bytes(&self) -> Vec<u8> {
         let layout = &self.layout;
         let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
+        let flags = if self.version == Version::V2 { flags | IS_VERSION_2 } else { flags };
         let axes = layout.shape().len() as u8;
         let mut bytes =
             vec![layout.sample_type().id(), self.coder.id(), self.mode.id(), flags, axes];
@@ -34,8 +38,16 @@ impl Header {
         bytes
     }
 
-    pub fn from_bytes(bytes: &[u8], limits: &Limits) -> Result<Self> {
-        let mut bytes = ByteReader::new(bytes);
+    pub fn version_in(bytes: &[u8]) -> Version {
+        if bytes.get(3).is_some_and(|flags| flags & IS_VERSION_2 != 0) {
+            Version::V2
+        } else {
+            Version::V1
+        }
+    }
+
+    pub fn from_bytes(bytes: &[u8], version: Version, limits: &Limits) -> Result<Self> {
+        let (stated, mut bytes) = (Self::version_in(bytes), ByteReader::new(bytes));
         let [sample_type, coder, mode, flags, axes] = bytes.array()?;
         let newer =
             |what: &str, id: u8| Error::Unsupported(format!("{what} {id} needs a newer voxwave"));
@@ -46,17 +58,22 @@ impl Header {
         let lossy = (mode != Mode::Lossless.id())
             .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))
             .transpose()?;
-        if flags & !HAS_CHANNELS != 0 {
+        if flags & !(HAS_CHANNELS | IS_VERSION_2) != 0 {
             return Err(newer("header flag", flags));
+        }
+        if stated != version {
+            return Err(Error::damaged(
+                "its header is of another version than its first bytes say",
+            ));
         }
         let shape = (0..axes).map(|_| bytes.varint()).collect::<Result<Vec<_>>>()?;
         let layout =
-            Layout::new(&shape, flags == HAS_CHANNELS, *sample_type).map_err(
-                |error| match error {
+            Layout::new(&shape, flags & HAS_CHANNELS != 0, *sample_type).map_err(|error| {
+                match error {
                     Error::InvalidShape(_) => Error::damaged(error.to_string()),
                     other => other,
-                },
-            )?;
+                }
+            })?;
         layout.check(limits)?;
         let mut brick = [0; 5];
         for side in &mut brick {
@@ -73,6 +90,6 @@ impl Header {
         bytes.finish()?;
         let grid = BrickGrid::new(layout.extent(), brick)
             .ok_or_else(|| Error::damaged(format!("bricks of {brick:?} do not suit {shape:?}")))?;
-        Ok(Self { layout, grid, coder: *coder, mode, limit })
+        Ok(Self { version, layout, grid, coder: *coder, mode, limit })
     }
 }

@@ -15,7 +15,7 @@ pub use directory::{Directory, check_sections};
 pub use header::Header;
 pub use index::Entry;
 pub use metadata::{Attachment, Span};
-pub use preamble::VERSION;
+
 pub use reader::Container;
 pub use source::{Source, read_range};
 pub use writer::Writer;

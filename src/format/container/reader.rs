@@ -20,7 +20,7 @@ pub struct Container<'a> {
 
 impl<'a> Container<'a> {
     pub fn open(file: &'a [u8], limits: &Limits) -> Result<Self> {
-        check_preamble(file)?;
+        let version = check_preamble(file)?;
         let footer = footer_offset(file)?;
         limits.check(Limit::IndexBytes, (file.len() as u64).saturating_sub(footer))?;
         let (mut header, mut index, mut metadata_bytes) = (None, None, PREAMBLE_BYTES);
@@ -43,7 +43,7 @@ impl<'a> Container<'a> {
             let payload = section.payload()?;
             match section.tag {
                 section::HEADER if section.start == PREAMBLE_BYTES => {
-                    header = Some(Header::from_bytes(payload, limits)?)
+                    header = Some(Header::from_bytes(payload, version, limits)?)
                 }
                 section::INDEX if section.start as u64 == footer => index = Some(payload),
                 section::ATTACHMENT => attachments.push(read_attachment(payload)?),

@@ -40,11 +40,13 @@ impl Directory {
 /// Follows the sections, and after damage searches for the next tag.
 fn scan(source: &dyn Source, limits: &Limits) -> Result<Directory> {
     let start = PREAMBLE_BYTES as u64;
+    let version = check_preamble(&read_range(source, 0..start.min(source.size()))?);
     let Some(head) = intact_section(source, start, |_| SMALL_BYTES)? else {
-        check_preamble(&read_range(source, 0..start.min(source.size()))?)?;
+        version?;
         return Err(Error::damaged("its header is lost, and no brick can be placed without it"));
     };
-    let header = Header::from_bytes(payload(&head), limits)?;
+    // The header outlasts damage to the bytes before it.
+    let header = Header::from_bytes(payload(&head), Header::version_in(payload(&head)), limits)?;
     let samples: usize = header.grid.brick_extent().iter().product();
     let largest_brick = (samples * header.layout.sample_type().size()) as u64 + SMALL_BYTES;
     let most = |tag: &[u8]| {

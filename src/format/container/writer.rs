@@ -4,7 +4,7 @@ use std::io::Write;
 
 use super::index::Entry;
 use super::metadata::check_metadata;
-use super::preamble::{PREAMBLE_BYTES, SIGNATURE, VERSION};
+use super::preamble::{PREAMBLE_BYTES, SIGNATURE};
 use super::section::{self, Tag};
 use super::{Attachment, Header, Span};
 use crate::Result;
@@ -39,7 +39,7 @@ impl<'a> Writer<'a> {
             .map(|(_, lead, rest)| (section::FRAME_BYTES + lead.len() + rest.len()) as u64);
         check_metadata(PREAMBLE_BYTES as u64 + sizes.sum::<u64>(), limits)?;
         out.write_all(&SIGNATURE)?;
-        out.write_all(&VERSION.to_le_bytes())?;
+        out.write_all(&(header.version as u16).to_le_bytes())?;
         let mut writer = Self {
             out,
             position: PREAMBLE_BYTES as u64,

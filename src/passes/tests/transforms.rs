@@ -95,7 +95,7 @@ proptest! {
         prop_assert_eq!(&chunks, &coder::bcwt::encode_dropping(Isa::Reference, &places, &bands, &qmin, scratch));
 
         let chunks: Vec<_> = chunks.iter().map(Vec::as_slice).collect();
-        coder::bcwt::decode(Isa::Reference, &places, &chunks, &mut bands, scratch)?;
+        coder::bcwt::decode(Isa::Reference, Default::default(), &places, &chunks, &mut bands, scratch)?;
         let dropped = places.iter().zip(&mut bands).filter(|(place, _)| place.resolution >= kept);
         dropped.for_each(|(_, band)| band.padded_mut().fill(0));
         let status = passes.status();

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::gpu::{Access, Buffer, Jobs, Kernel, Recorder, bare_shader};
+use crate::gpu::{Access, Buffer, Jobs, Kernel, Recorder, Work, bare_shader};
 use crate::primitive::huffman::Alphabet;
 
 const HISTOGRAM: Kernel = Kernel {
@@ -10,6 +10,7 @@ const HISTOGRAM: Kernel = Kernel {
     source: bare_shader!("shared/counters", "primitive/alphabet", "primitive/histogram"),
     buffers: &[Access::Read, Access::Write],
 };
+const THREADS: usize = 256;
 const SYMBOLS_PER_GROUP: usize = 1 << 14;
 
 /// Symbols in a buffer: `Symbols` of wgsl/primitive/alphabet.wgsl, and their number.
@@ -52,7 +53,10 @@ pub fn histogram(
 ) {
     let mut jobs = Jobs::default();
     for &segment in segments {
-        jobs.push(segment.symbols.count().div_ceil(SYMBOLS_PER_GROUP), segment);
+        let count = segment.symbols.count();
+        let invocations =
+            count / SYMBOLS_PER_GROUP * THREADS + THREADS.min(count % SYMBOLS_PER_GROUP);
+        jobs.push(Work::new(count.div_ceil(SYMBOLS_PER_GROUP), invocations), segment);
     }
     recorder.dispatch(&HISTOGRAM, &jobs, &[items.raw(), totals.raw()]);
 }

@@ -1,40 +1,31 @@
-//! Corrections on the GPU, through the passes of quantization.
+//! Corrections on the GPU. Decoders add them as they restore the samples.
 
 use crate::gpu::{Block, Chain};
 use crate::transform::Stages;
 use crate::transform::quantize::Quantizer;
-use crate::transform::quantize::gpu::{DEQUANTIZING, QUANTIZING, Task};
-use crate::volume::Subband;
 
-/// As [`forward`](super::forward). Returns where the bands lie.
+/// A plane of corrections as the amounts that it stands for.
+pub fn amounts(corrections: Block, tolerance: u32) -> Block {
+    let Quantizer { step, rounding } = Quantizer::within(tolerance);
+    corrections.quantized(step, rounding)
+}
+
+/// As [`forward`](super::forward), through the `blocks` that the stages laid out.
 pub fn chain_forward(
     chain: &mut Chain<'_>,
     stages: Stages<'_, i32>,
-    bands: &[Subband],
-    [plane, corrections]: [Block; 2],
+    blocks: &[Vec<Block>],
+    corrections: Block,
     tolerance: u32,
-) -> Block {
+) {
     let (lossy, exact) = stages.split_after_loss();
-    // The original waits in the place of its corrections while the plane needs its scratch.
-    let original = plane.moved(chain.spacing());
-    chain.then(&DEQUANTIZING, [Task::copy(plane, corrections)]);
-    let coded = lossy.chain_forward(chain, bands, plane);
-    debug_assert_eq!(coded, plane, "lossy stages must end in place");
-    chain.then(&DEQUANTIZING, [Task::copy(corrections, original)]);
-    lossy.chain_inverse(chain, bands, coded, corrections);
-    chain.then(
-        &QUANTIZING,
-        [Task {
-            source: original,
-            destination: corrections,
-            other: Some(corrections),
-            quantizer: Quantizer::within(tolerance),
-        }],
+    let (plane, later) = (blocks[0][0], &blocks[lossy.0.len()..]);
+    lossy.chain_forward(chain, blocks);
+    lossy.chain_inverse(
+        chain,
+        later[0].clone(),
+        plane.dims(),
+        Some([plane, amounts(corrections, tolerance)]),
     );
-    exact.chain_forward(chain, bands, coded)
-}
-
-pub fn chain_apply(chain: &mut Chain<'_>, [plane, corrections]: [Block; 2], tolerance: u32) {
-    let (other, quantizer) = (Some(plane), Quantizer::within(tolerance));
-    chain.then(&DEQUANTIZING, [Task { source: corrections, destination: plane, other, quantizer }]);
+    exact.chain_forward(chain, later);
 }

@@ -2,24 +2,32 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Predictor;
-use crate::gpu::{Access, Block, Buffer, Chain, Jobs, Kernel, Pass, Recorder, shader};
-use crate::transform::stage::GpuStage;
-use crate::volume::Subband;
+use super::{Predictor, Rule};
+use crate::gpu::Access::Write;
+use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
+use crate::transform::stage::{GpuStage, Way};
+use crate::volume::{Dims, positions};
 
 const FORWARD: Kernel = Kernel {
     entry_point: "predict_forward",
-    source: shader!("transform/predict"),
-    buffers: &[Access::Write],
+    source: banked_shader!("transform/predict/rules", "transform/predict/tiles"),
+    buffers: &[Write, Write, Write],
 };
 const INVERSE: Kernel = Kernel { entry_point: "predict_inverse", ..FORWARD };
-const THREADS: usize = 256;
+const V1_INVERSE: Kernel = Kernel {
+    entry_point: "predict_v1_inverse",
+    source: banked_shader!("transform/predict/rules", "transform/predict/v1"),
+    ..FORWARD
+};
 
-/// A plane and, apart from it, its residuals.
-pub struct Plane {
-    pub block: Block,
-    pub residuals: Block,
-    pub predictor: Predictor,
+// As in wgsl/transform/predict/.
+const THREADS: usize = 256;
+const MOST_SLICES: usize = 32;
+
+struct Plane {
+    block: Block,
+    residuals: Block,
+    predictor: Predictor,
 }
 
 #[repr(C)]
@@ -29,66 +37,106 @@ struct Job {
     residuals: Block,
     rule: u32,
     floor: i32,
+    tile: [u32; 2],
     slice: u32,
     top: u32,
 }
 
 impl Plane {
     fn job(&self, slice: usize, top: usize) -> Job {
-        let Predictor { rule, floor } = self.predictor;
+        let (Predictor { rule, floor, .. }, tile) =
+            (self.predictor, self.predictor.tile().map(|side| side as u32));
         let (plane, residuals) = (self.block, self.residuals);
-        Job { plane, residuals, rule: rule as u32, floor, slice: slice as u32, top: top as u32 }
-    }
-}
-
-pub fn forward(recorder: &mut Recorder<'_>, words: &Buffer<i32>, planes: &[Plane]) {
-    let mut jobs = Jobs::default();
-    for plane in planes {
-        jobs.push(plane.block.words().div_ceil(THREADS), plane.job(0, 0));
-    }
-    recorder.dispatch(&FORWARD, &jobs, &[words.raw()]);
-}
-
-/// A strip needs the one above it, and the previous slice down to the strip below it.
-pub fn inverse(recorder: &mut Recorder<'_>, words: &Buffer<i32>, planes: &[Plane]) {
-    let mut rounds = Vec::new();
-    for plane in planes {
-        let [depth, height, _] = plane.block.dims();
-        let strips = height.div_ceil(THREADS);
-        let rounds_per_slice = match plane.predictor.rule {
-            super::Rule::Gradient2d => 0,
-            _ => strips.min(2),
-        };
-        for [slice, strip, _] in crate::volume::positions([depth, strips, 1]) {
-            let round = slice * rounds_per_slice + strip;
-            Jobs::round(&mut rounds, round).push(1, plane.job(slice, strip * THREADS));
+        Job {
+            plane,
+            residuals,
+            rule: rule as u32,
+            floor,
+            tile,
+            slice: slice as u32,
+            top: top as u32,
         }
     }
-    for jobs in &rounds {
-        recorder.dispatch(&INVERSE, jobs, &[words.raw()]);
+
+    fn add_tiles(&self, rounds: &mut Vec<Jobs<Job>>) {
+        let ([depth, height, width], [rows, columns]) = (self.block.dims(), self.predictor.tile());
+        let (together, across) = (THREADS / rows, width.div_ceil(columns));
+        let [row_lag, slice_lag] = if self.predictor.rule == Rule::Label { [2, 3] } else { [1, 1] };
+        let sweep = width.min(columns)
+            + row_lag * (height.min(rows) - 1)
+            + slice_lag * (depth.min(together) - 1);
+        for (round, first) in (0..depth).step_by(MOST_SLICES).enumerate() {
+            let slices = MOST_SLICES.min(depth - first);
+            let work =
+                Work::new(across * height.div_ceil(rows), across * height * slices.min(together));
+            Jobs::round(rounds, round)
+                .push(work.chained(sweep * slices.div_ceil(together)), self.job(first, 0));
+        }
+    }
+
+    /// A strip needs the one above it, and the previous slice down to the strip below it.
+    fn add_v1_strips(&self, rounds: &mut Vec<Jobs<Job>>) {
+        let [depth, height, width] = self.block.dims();
+        let strips = height.div_ceil(THREADS);
+        let rounds_per_slice =
+            if self.predictor.rule == Rule::Gradient2d { 0 } else { strips.min(2) };
+        for [slice, strip, _] in positions([depth, strips, 1]) {
+            let rows = THREADS.min(height - strip * THREADS);
+            let work = Work::new(1, rows).chained(width + 2 * (rows - 1));
+            Jobs::round(rounds, slice * rounds_per_slice + strip)
+                .push(work, self.job(slice, strip * THREADS));
+        }
     }
 }
 
-const PREDICTING: Pass<Plane> = Pass {
-    name: "predicting",
-    record: |recorder, words, jobs| forward(recorder, words.buffer, jobs),
-};
-const UNPREDICTING: Pass<Plane> = Pass {
-    name: "unpredicting",
-    record: |recorder, words, jobs| inverse(recorder, words.buffer, jobs),
-};
+fn forward(recorder: &mut Recorder<'_>, banks: &Banks, planes: &[Plane]) {
+    let mut jobs = Jobs::default();
+    for plane in planes {
+        jobs.push(Work::threads(plane.block.pairs(), THREADS), plane.job(0, 0));
+    }
+    recorder.dispatch(&FORWARD, &jobs, &banks.and(&[]));
+}
+
+fn inverse(recorder: &mut Recorder<'_>, banks: &Banks, planes: &[Plane]) {
+    let (mut tiles, mut strips) = (Vec::new(), Vec::new());
+    for plane in planes {
+        if plane.predictor.is_tiled {
+            plane.add_tiles(&mut tiles)
+        } else {
+            plane.add_v1_strips(&mut strips)
+        }
+    }
+    for (kernel, rounds) in [(&INVERSE, tiles), (&V1_INVERSE, strips)] {
+        rounds.iter().for_each(|jobs| recorder.dispatch(kernel, jobs, &banks.and(&[])));
+    }
+}
+
+const PREDICTING: Pass<Plane> = Pass { name: "predicting", record: forward };
+const UNPREDICTING: Pass<Plane> = Pass { name: "unpredicting", record: inverse };
 
 impl GpuStage for Predictor {
-    fn output(&self, input: Block, spacing: usize) -> Block {
-        input.moved(spacing)
+    fn inputs(&self, outputs: &[Block], whole: Dims, space: &mut Space, way: Way) -> Vec<Block> {
+        let word_bits = outputs[0].word_bits();
+        vec![space.take(whole, word_bits, word_bits == 16 && way == Way::Forward)]
     }
 
-    fn chain_forward(&self, chain: &mut Chain<'_>, _: &[Subband], input: Block) {
-        let residuals = self.output(input, chain.spacing());
-        chain.then(&PREDICTING, [Plane { block: input, residuals, predictor: *self }]);
+    fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
+        chain.then(
+            &PREDICTING,
+            [Plane { block: inputs[0], residuals: outputs[0], predictor: *self }],
+        );
     }
 
-    fn chain_inverse(&self, chain: &mut Chain<'_>, _: &[Subband], output: Block, input: Block) {
-        chain.then(&UNPREDICTING, [Plane { block: input, residuals: output, predictor: *self }]);
+    fn chain_inverse(
+        &self,
+        chain: &mut Chain<'_>,
+        outputs: &[Block],
+        inputs: &[Block],
+        _: Option<Block>,
+    ) {
+        chain.then(
+            &UNPREDICTING,
+            [Plane { block: inputs[0], residuals: outputs[0], predictor: *self }],
+        );
     }
 }

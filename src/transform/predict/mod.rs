@@ -55,11 +55,12 @@ impl<W: Word> Stage<W> for Predictor {
 /// The residuals are a single band.
 impl PlaneTransform for Predictor {
     fn read(variant: usize, bits: &mut BitReader<'_>) -> Result<Self> {
-        Ok(Self::new(Rule::ALL[variant], bits.signed_golomb()?))
+        let (rule, is_tiled) = (Rule::ALL[variant % Rule::ALL.len()], variant >= Rule::ALL.len());
+        Ok(Self { rule, floor: bits.signed_golomb()?, is_tiled })
     }
 
     fn variant(&self) -> usize {
-        self.rule as usize
+        self.rule as usize + usize::from(self.is_tiled) * Rule::ALL.len()
     }
 
     fn write(&self, bits: &mut BitWriter) {

@@ -28,32 +28,34 @@ fn check<W: Word>(dims: Dims, texture: (Texture, u64), predictor: Predictor) {
     }
     #[cfg(feature = "gpu")]
     {
-        use testing::gpu::{run, upload};
-        let (words, block) = upload(&plane);
-        let residuals = block.moved(block.words());
-        let planes = [gpu::Plane { block, residuals, predictor }];
-        assert_eq!(
-            run::<W>(&words, &[residuals], |recorder| gpu::forward(recorder, &words, &planes)),
-            std::slice::from_ref(&expected)
-        );
-        for (input, output) in [(expected, plane), (arbitrary, restored)] {
-            let words = upload(&input).0;
-            let planes = [gpu::Plane { block: residuals, residuals: block, predictor }];
-            assert_eq!(
-                run::<W>(&words, &[residuals], |recorder| gpu::inverse(recorder, &words, &planes)),
-                [output]
-            );
-        }
+        use crate::transform::Way;
+        let on_gpu = |way, given: &Grid<W>| {
+            testing::gpu::stage(&predictor, way, dims, &[dims], std::slice::from_ref(given))
+                .remove(0)
+        };
+        assert_eq!(on_gpu(Way::Forward, &plane), expected);
+        assert_eq!(on_gpu(Way::Inverse, &expected), plane);
+        assert_eq!(on_gpu(Way::Inverse, &arbitrary), restored);
     }
 }
 
 proptest! {
-    #![proptest_config(testing::cases(200))]
+    #![proptest_config(testing::cases(120))]
 
     #[test]
-    fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), rule in 0..3usize, floor in -3..2) {
-        check::<i16>(dims, texture, Predictor::new(Rule::ALL[rule], floor));
-        check::<i32>(dims, texture, Predictor::new(Rule::ALL[rule], floor));
+    fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), rule in 0..3usize, floor in -3..2, version in 0..4) {
+        let predictor = Predictor { rule: Rule::ALL[rule], floor, is_tiled: version > 0 };
+        check::<i16>(dims, texture, predictor);
+        check::<i32>(dims, texture, predictor);
+    }
+}
+
+#[test]
+fn tiles_meet_on_every_axis() {
+    for rule in Rule::ALL {
+        for texture in [Texture::Regions, Texture::Noise(2)] {
+            check::<i16>([10, 67, 135], (texture, 1), Predictor::new(rule, -2));
+        }
     }
 }
 

@@ -4,27 +4,60 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{ValueMap, Values};
 use crate::SampleType;
-use crate::gpu::{Access, Block, Buffer, Jobs, Kernel, Recorder, shader};
+use crate::gpu::Access::{Read, Write};
+use crate::gpu::{Banks, Block, Buffer, Jobs, Kernel, Recorder, Work, banked_shader};
+use crate::transform::PlaneShape;
 
 const FORWARD: Kernel = Kernel {
     entry_point: "prepare_forward",
-    source: shader!("transform/prepare"),
-    buffers: &[Access::Write, Access::Write, Access::Read],
+    source: banked_shader!("transform/prepare/forward"),
+    buffers: &[Write, Write, Write, Read, Read],
 };
-const INVERSE: Kernel = Kernel { entry_point: "prepare_inverse", ..FORWARD };
+
 const THREADS: usize = 256;
 
-pub struct Brick<'a> {
+/// A layer on its way in.
+pub struct Layer<'a> {
     pub map: &'a ValueMap,
     pub sample_type: SampleType,
-    pub channels: usize,
-    /// The first plane, which is dense. The other planes and then the masks follow it directly.
-    pub first_plane: Block,
+    /// Where its samples begin, channel after channel; a multiple of four.
+    pub first_byte: usize,
+    /// One for each channel, and then the masks.
+    pub planes: Vec<Block>,
 }
 
-/// How many `u32` one channel takes. The channels of all bricks follow one another.
-pub fn channel_stride(samples: usize, sample_type: SampleType) -> usize {
-    (samples * sample_type.size()).div_ceil(4)
+/// The fields that `Job` of forward.wgsl and `Channel` of inverse.wgsl share.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Mapping {
+    colour: u32,
+    fills: u32,
+    fill_count: u32,
+    palette_size: u32,
+    offset: i32,
+}
+
+impl Mapping {
+    /// Adds the map's fill values and palette to `values`.
+    fn new(map: &ValueMap, values: &mut Vec<u32>) -> Self {
+        let (offset, palette) = match &map.values {
+            Values::Offset(offset) => (*offset, &[][..]),
+            Values::Palette(palette) => (0, palette.as_slice()),
+        };
+        let [fills, fill_count, palette_size] =
+            [values.len(), map.fill.values.len(), palette.len()].map(|own| own as u32);
+        values.extend(map.fill.values.iter().chain(palette).map(|&value| value as u32));
+        Self { colour: map.colour.into(), fills, fill_count, palette_size, offset }
+    }
+
+    /// With the first channel whose samples or plane that one needs.
+    fn for_channel(self, channel: usize) -> (Self, usize) {
+        let is_coloured = self.colour != 0 && channel < 3;
+        (
+            Self { colour: if is_coloured { channel as u32 + 1 } else { 0 }, ..self },
+            if is_coloured { 0 } else { channel },
+        )
+    }
 }
 
 #[repr(C)]
@@ -36,62 +69,90 @@ struct Job {
     channel_stride: u32,
     sample_bits: u32,
     is_signed: u32,
-    colour: u32,
-    fills: u32,
-    fill_count: u32,
-    palette_size: u32,
-    offset: i32,
+    mapping: Mapping,
     substitute: i32,
 }
 
 pub fn forward(
     recorder: &mut Recorder<'_>,
     samples: &Buffer<u32>,
-    bricks: &[Brick<'_>],
-    words: &Buffer<i32>,
+    layers: &[Layer<'_>],
+    banks: &Banks,
 ) {
-    let (jobs, values) = jobs(bricks, |job| job.plane.words());
-    recorder.dispatch(&FORWARD, &jobs, &[words.raw(), samples.raw(), &recorder.constants(&values)]);
-}
-
-pub fn inverse(
-    recorder: &mut Recorder<'_>,
-    words: &Buffer<i32>,
-    bricks: &[Brick<'_>],
-    samples: &Buffer<u32>,
-) {
-    let (jobs, values) = jobs(bricks, |job| job.channel_stride as usize);
-    recorder.dispatch(&INVERSE, &jobs, &[words.raw(), samples.raw(), &recorder.constants(&values)]);
-}
-
-fn jobs(bricks: &[Brick<'_>], threads: fn(&Job) -> usize) -> (Jobs<Job>, Vec<i32>) {
-    let (mut jobs, mut values, mut first) = (Jobs::default(), Vec::new(), 0);
-    for &Brick { map, sample_type, channels, first_plane } in bricks {
-        let (offset, palette) = match &map.values {
-            Values::Offset(offset) => (*offset, &[][..]),
-            Values::Palette(palette) => (0, palette.as_slice()),
-        };
-        let size = first_plane.words();
-        let channel_stride = channel_stride(size, sample_type) as u32;
-        for channel in 0..channels {
+    let (mut jobs, mut values) = (Jobs::default(), Vec::new());
+    for &Layer { map, sample_type, first_byte, ref planes } in layers {
+        let (mapping, channels) =
+            (Mapping::new(map, &mut values), planes.len() / map.plane_count(1));
+        for (channel, &plane) in planes[..channels].iter().enumerate() {
+            let (mapping, first_channel) = mapping.for_channel(channel);
             let job = Job {
-                plane: first_plane.moved(channel * size),
-                mask: first_plane.moved((channels + channel) * size),
-                first,
-                channel_stride,
+                plane,
+                mask: planes.get(channels + channel).copied().unwrap_or_default(),
+                first: (first_byte / sample_type.size() + first_channel * plane.words()) as u32,
+                channel_stride: plane.words() as u32,
                 sample_bits: 8 * sample_type.size() as u32,
                 is_signed: sample_type.is_signed().into(),
-                colour: if map.colour && channel < 3 { channel as u32 + 1 } else { 0 },
-                fills: values.len() as u32,
-                fill_count: map.fill.values.len() as u32,
-                palette_size: palette.len() as u32,
-                offset,
+                mapping,
                 substitute: map.fill.substitute,
             };
-            jobs.push(threads(&job).div_ceil(THREADS), job);
-            first += channel_stride;
+            jobs.push(Work::threads(plane.pairs(), THREADS), job);
         }
-        values.extend(map.fill.values.iter().chain(palette));
     }
-    (jobs, values)
+    recorder.dispatch(&FORWARD, &jobs, &banks.and(&[samples.raw(), &recorder.constants(&values)]));
+}
+
+/// `Source` of wgsl/transform/prepare/inverse.wgsl.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Source {
+    plane: Block,
+    corrections: Block,
+    shifts: [u32; 3],
+    scale: i32,
+}
+
+impl Source {
+    pub fn new(plane: Block, shape: &PlaneShape, corrections: Option<Block>) -> Self {
+        Self {
+            plane,
+            corrections: corrections.unwrap_or_default(),
+            shifts: shape.shifts,
+            scale: shape.scale,
+        }
+    }
+}
+
+/// `Channel` of the same.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Channel {
+    plane: u32,
+    mask: u32,
+    mapping: Mapping,
+}
+
+/// What the inverse reads. It is no pass of its own, but a part of the one that writes the samples.
+#[derive(Default)]
+pub struct Tables {
+    pub sources: Vec<Source>,
+    pub channels: Vec<Channel>,
+    pub values: Vec<u32>,
+}
+
+impl Tables {
+    /// Adds a layer's planes and masks, and returns the entry for each of its channels.
+    pub fn add_layer(&mut self, map: &ValueMap, sources: &[Source]) -> Vec<Channel> {
+        let (first, channels) = (self.sources.len(), sources.len() / map.plane_count(1));
+        let mapping = Mapping::new(map, &mut self.values);
+        self.sources.extend(sources);
+        let entry = |channel: usize| {
+            let (mapping, plane) = mapping.for_channel(channel);
+            Channel {
+                plane: (first + plane) as u32,
+                mask: (first + channels + channel) as u32,
+                mapping,
+            }
+        };
+        (0..channels).map(entry).collect()
+    }
 }

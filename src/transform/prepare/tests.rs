@@ -67,25 +67,25 @@ fn check_words<T: Integer, W: Word>(samples: &[T], dims: Dims, map: &ValueMap) {
     }
     #[cfg(feature = "gpu")]
     {
-        use testing::gpu::{GPU, run};
-        let packed =
-            GPU.upload(&samples.chunks(size).map(bytemuck::cast_slice).collect::<Vec<_>>());
-        let (words, first_plane) =
-            (GPU.buffer(size * expected.len()), crate::gpu::Block::dense(0, dims, W::WIDTH));
-        let bricks = [gpu::Brick { map, sample_type: T::TYPE, channels, first_plane }];
-        let blocks: Vec<_> =
-            (0..expected.len()).map(|plane| first_plane.moved(plane * size)).collect();
+        use testing::gpu::{GPU, run, space, upload};
+
+        use crate::engine::gpu::Restoring;
+        let (packed, mut space) =
+            (GPU.upload(&[bytemuck::cast_slice(samples)]), space(samples.len()));
+        let planes = Vec::from_iter(expected.iter().map(|_| space.take_tight(dims, W::WIDTH)));
+        let layers =
+            [gpu::Layer { map, sample_type: T::TYPE, first_byte: 0, planes: planes.clone() }];
+        let banks = upload::<W>(&space, &[]);
         assert_eq!(
-            run::<W>(&words, &blocks, |recorder| gpu::forward(recorder, &packed, &bricks, &words)),
+            run::<W>(&banks, &planes, |recorder| gpu::forward(recorder, &packed, &layers, &banks)),
             expected
         );
-        let mut recorder = GPU.recorder();
-        recorder.clear(packed.raw());
-        gpu::inverse(&mut recorder, &words, &bricks, &packed);
-        let [back] = GPU.run(recorder, [&packed]).unwrap();
-        let channels = back.chunks(gpu::channel_stride(size, T::TYPE));
+
+        let (mut recorder, numbers) = (GPU.recorder(), GPU.buffer(samples.len()));
+        Restoring::of_planes(map, &planes).record(&mut recorder, &banks, numbers.raw());
+        let [back] = GPU.run(recorder, [&numbers]).unwrap();
         assert!(
-            channels.flat_map(|channel| &bytemuck::cast_slice::<_, T>(channel)[..size]).eq(samples)
+            back.into_iter().map(|number| T::from_bits(number as i32)).eq(samples.iter().copied())
         );
     }
 }

@@ -1,116 +1,67 @@
-//! Quantization on the GPU.
-
-use bytemuck::{Pod, Zeroable};
+//! Quantization on the GPU. A block with a step does it for whatever pass writes or reads it.
 
 use super::{Quantize, Quantizer};
-use crate::gpu::{Access, Block, Buffer, Chain, Jobs, Kernel, Pass, Recorder, shader};
-use crate::transform::stage::GpuStage;
-use crate::volume::Subband;
+use crate::gpu::Access::Write;
+use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
+use crate::transform::stage::{GpuStage, Way};
+use crate::volume::Dims;
 
-const QUANTIZE: Kernel = Kernel {
+const COPY: Kernel = Kernel {
     entry_point: "quantize",
-    source: shader!("transform/quantize"),
-    buffers: &[Access::Write],
+    source: banked_shader!("transform/quantize"),
+    buffers: &[Write, Write, Write],
 };
-const THIN: Kernel = Kernel { entry_point: "thin", ..QUANTIZE };
+const THIN: Kernel = Kernel { entry_point: "thin", ..COPY };
+
 const THREADS: usize = 256;
 
-/// The destination may be the source or the other block.
-#[derive(Clone, Copy)]
-pub struct Task {
-    pub source: Block,
-    pub destination: Block,
-    /// Subtracted by [`forward`] and added by [`inverse`].
-    pub other: Option<Block>,
-    pub quantizer: Quantizer,
+pub fn through(block: Block, Quantizer { step, rounding }: Quantizer) -> Block {
+    block.quantized(step, rounding)
 }
 
-impl Task {
-    pub fn copy(source: Block, destination: Block) -> Self {
-        Self { source, destination, other: None, quantizer: Quantizer::within(0) }
-    }
+/// From each first block to the second, which may lie in the same place.
+pub fn copy(recorder: &mut Recorder<'_>, banks: &Banks, blocks: &[[Block; 2]]) {
+    record(recorder, &COPY, banks, blocks);
 }
 
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct Job {
-    source: Block,
-    destination: Block,
-    other: Block,
-    step: u32,
-    rounding: u32,
-    is_inverse: u32,
+/// As [`copy`] without the strays. Here the two must lie apart.
+pub fn thin(recorder: &mut Recorder<'_>, banks: &Banks, blocks: &[[Block; 2]]) {
+    record(recorder, &THIN, banks, blocks);
 }
 
-pub fn forward(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
-    record(recorder, &QUANTIZE, words, tasks, false);
-}
-
-pub fn inverse(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
-    record(recorder, &QUANTIZE, words, tasks, true);
-}
-
-/// Here the destination must not be the source.
-pub fn thin(recorder: &mut Recorder<'_>, words: &Buffer<i32>, tasks: &[Task]) {
-    record(recorder, &THIN, words, tasks, false);
-}
-
-fn record(
-    recorder: &mut Recorder<'_>,
-    kernel: &Kernel,
-    words: &Buffer<i32>,
-    tasks: &[Task],
-    is_inverse: bool,
-) {
+fn record(recorder: &mut Recorder<'_>, kernel: &Kernel, banks: &Banks, blocks: &[[Block; 2]]) {
     let mut jobs = Jobs::default();
-    for &Task { source, destination, other, quantizer: Quantizer { step, rounding } } in tasks {
-        let job = Job {
-            source,
-            destination,
-            other: other.unwrap_or_default(),
-            step,
-            rounding,
-            is_inverse: is_inverse.into(),
-        };
-        jobs.push(source.words().div_ceil(THREADS), job);
-    }
-    recorder.dispatch(kernel, &jobs, &[words.raw()]);
+    blocks.iter().for_each(|&job| jobs.push(Work::threads(job[0].pairs(), THREADS), job));
+    recorder.dispatch(kernel, &jobs, &banks.and(&[]));
 }
 
-pub const QUANTIZING: Pass<Task> = Pass {
-    name: "quantizing",
-    record: |recorder, words, jobs| forward(recorder, words.buffer, jobs),
-};
-pub const DEQUANTIZING: Pass<Task> = Pass {
-    name: "dequantizing",
-    record: |recorder, words, jobs| inverse(recorder, words.buffer, jobs),
-};
-const THINNING: Pass<Task> =
-    Pass { name: "thinning", record: |recorder, words, jobs| thin(recorder, words.buffer, jobs) };
+const THINNING: Pass<[Block; 2]> = Pass { name: "thinning", record: thin };
 
 impl Quantize {
-    fn tasks(&self, bands: &[Subband], from: Block, to: Block) -> impl Iterator<Item = Task> {
-        let task = move |(band, &quantizer): (&Subband, &Quantizer)| Task {
-            source: from.band(band),
-            destination: to.band(band),
-            other: None,
-            quantizer,
-        };
-        bands.iter().zip(&self.quantizers).map(task)
+    fn quantized(&self, bands: &[Block]) -> impl Iterator<Item = Block> {
+        bands.iter().zip(&self.quantizers).map(|(&band, &quantizer)| through(band, quantizer))
     }
 }
 
 impl GpuStage for Quantize {
-    fn chain_forward(&self, chain: &mut Chain<'_>, bands: &[Subband], input: Block) {
-        let mut source = input;
-        if self.is_thinned {
-            source = input.moved(chain.spacing());
-            chain.then(&THINNING, self.tasks(bands, input, source));
+    fn inputs(&self, outputs: &[Block], _: Dims, space: &mut Space, way: Way) -> Vec<Block> {
+        if self.is_thinned && way == Way::Forward {
+            return outputs
+                .iter()
+                .map(|band| space.take_tight(band.dims(), band.word_bits()))
+                .collect();
         }
-        chain.then(&QUANTIZING, self.tasks(bands, source, input));
+        self.quantized(outputs).collect()
     }
 
-    fn chain_inverse(&self, chain: &mut Chain<'_>, bands: &[Subband], output: Block, input: Block) {
-        chain.then(&DEQUANTIZING, self.tasks(bands, output, input));
+    fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
+        if self.is_thinned {
+            chain.then(
+                &THINNING,
+                inputs.iter().zip(self.quantized(outputs)).map(|(&from, to)| [from, to]),
+            );
+        }
     }
+
+    fn chain_inverse(&self, _: &mut Chain<'_>, _: &[Block], _: &[Block], _: Option<Block>) {}
 }

@@ -32,18 +32,19 @@ proptest! {
         }
         #[cfg(feature = "gpu")]
         {
-            use testing::gpu::{run, upload};
-            let both = |[z, y, x]: [usize; 3]| if z < dims[0] { plane[[z, y, x]] } else { other.as_ref().map_or(0, |other| other[[z - dims[0], y, x]]) };
-            let (words, block) = upload(&Grid::from_fn([2 * dims[0], dims[1], dims[2]], both));
-            let [source, second] = [0, dims[0]].map(|z| block.part([z, 0, 0], dims));
-            let tasks = [gpu::Task { source, destination: source, other: other.is_some().then_some(second), quantizer }];
-            prop_assert_eq!(run(&words, &[source], |recorder| gpu::forward(recorder, &words, &tasks)), [quantized]);
-            prop_assert_eq!(run(&words, &[source], |recorder| gpu::inverse(recorder, &words, &tasks)), [restored]);
-
-            let ((words, _), mut thinned) = (upload(&Grid::from_fn([2 * dims[0], dims[1], dims[2]], both)), plane.clone());
+            use testing::gpu::{run, space, upload};
+            let mut space = space(dims.iter().product());
+            let [source, stored] = [(); 2].map(|()| space.take(dims, 32, false));
+            let (banks, through) = (upload(&space, &[(source, &plane)]), gpu::through(stored, quantizer));
+            let (mut thinned, mut expected) = (plane.clone(), plane.clone());
             thin(&mut thinned, quantizer);
-            let tasks = [gpu::Task { source, destination: second, other: None, quantizer }];
-            prop_assert_eq!(run(&words, &[second], |recorder| gpu::thin(recorder, &words, &tasks)), [thinned]);
+            reference::forward(&mut thinned, None, quantizer);
+            prop_assert_eq!(run(&banks, &[stored], |recorder| gpu::thin(recorder, &banks, &[[source, through]])), [thinned]);
+
+            reference::forward(&mut expected, None, quantizer);
+            prop_assert_eq!(&run(&banks, &[stored], |recorder| gpu::copy(recorder, &banks, &[[source, through]]))[0], &expected);
+            reference::inverse(&mut expected, None, step);
+            prop_assert_eq!(run(&banks, &[source], |recorder| gpu::copy(recorder, &banks, &[[through, source]])), [expected]);
         }
     }
 }

@@ -1,119 +1,191 @@
-//! The wavelet transform on the GPU: one dispatch per axis and level, for all planes together.
+//! The wavelet transform on the GPU: one dispatch for each level, for all planes together.
 
 use bytemuck::{Pod, Zeroable};
 
-use super::filter::CDF_9_7_WEIGHTS;
 use super::geometry::regions;
-use super::{Filter, Level, Lifting};
-use crate::gpu::{Access, Block, Buffer, Chain, Jobs, Kernel, Pass, Recorder, shader};
-use crate::transform::stage::GpuStage;
-use crate::volume::Subband;
+use super::{Filter, Level, Lifting, Prediction};
+use crate::gpu::Access::{Read, Write};
+use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
+use crate::transform::stage::{GpuStage, Way};
+use crate::volume::Dims;
 
 const FORWARD: Kernel = Kernel {
     entry_point: "wavelet_forward",
-    source: shader!("transform/wavelet"),
-    buffers: &[Access::Write],
+    source: banked_shader!("transform/wavelet/tile", "transform/wavelet/forward"),
+    buffers: &[Write, Write, Write, Read],
 };
-const INVERSE: Kernel = Kernel { entry_point: "wavelet_inverse", ..FORWARD };
+const INVERSE: Kernel = Kernel {
+    entry_point: "wavelet_inverse",
+    source: banked_shader!("transform/wavelet/tile", "transform/wavelet/inverse"),
+    ..FORWARD
+};
+const V1_INVERSE_Z: Kernel = Kernel {
+    entry_point: "wavelet_v1_inverse_z",
+    source: banked_shader!("transform/wavelet/tile", "transform/wavelet/v1"),
+    ..FORWARD
+};
 
-/// The words of a tile with its halo, as in wgsl/transform/wavelet.wgsl.
-const TILE_WORDS: usize = 2560;
-const HALO: usize = 8;
+// As in wgsl/transform/wavelet/tile.wgsl.
+const THREADS: usize = 256;
+const TILE_SIDE: usize = 16;
+const MOST_PAIRS: usize = 64;
+const NONE: u32 = 9;
+/// With the widest halo, this many rows of cells leave each thread two cells.
+const DEEP_FORWARD_ROWS: usize = 12;
 
-/// A plane that is transformed in place into the layout of [`subbands`](super::subbands).
-pub struct Plane {
-    pub block: Block,
-    pub levels: Vec<Level>,
+/// One level of one plane.
+struct Split {
+    /// 0 for the finest.
+    round: usize,
+    level: Level,
+    region: Block,
+    minuend: Block,
+    bands: Vec<Block>,
 }
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Job {
-    source: Block,
-    destination: Block,
-    axis: u32,
-    along: u32,
-    lines: u32,
-    steps: u32,
-    rounding: i32,
-    weights: [i32; 4],
+    blocks: u32,
+    in_plane: u32,
+    along_z: u32,
+    tile_rows: u32,
 }
 
-/// Each plane needs two more of its size as scratch, `spacing` and twice `spacing` words on.
-pub fn forward(recorder: &mut Recorder<'_>, words: &Buffer<i32>, planes: &[Plane], spacing: usize) {
-    for jobs in rounds(planes, spacing, false) {
-        recorder.dispatch(&FORWARD, &jobs, &[words.raw()]);
-    }
+/// The dispatches of one level.
+#[derive(Default)]
+struct Round {
+    tiles: Jobs<Job>,
+    long_z: Jobs<Job>,
+    blocks: Vec<Block>,
 }
 
-pub fn inverse(recorder: &mut Recorder<'_>, words: &Buffer<i32>, planes: &[Plane], spacing: usize) {
-    for jobs in rounds(planes, spacing, true).iter().rev() {
-        recorder.dispatch(&INVERSE, jobs, &[words.raw()]);
-    }
-}
-
-/// Tiles read their neighbours' words, so each axis writes to another copy of the plane, in a
-/// cycle that ends where it began.
-fn rounds(planes: &[Plane], spacing: usize, is_inverse: bool) -> Vec<Jobs<Job>> {
-    let mut rounds = Vec::new();
-    for plane in planes {
-        let regions = regions(plane.block.dims(), &plane.levels);
-        for (index, (level, region)) in plane.levels.iter().zip(regions).enumerate() {
-            let copies = [if level.along_z.is_some() { 2 } else { 0 }, 1, 0];
-            let mut from = plane.block.part([0; 3], region);
-            for (axis, filter) in level.filters().into_iter().enumerate() {
-                let Some(filter) = filter else { continue };
-                let to = plane.block.part([0; 3], region).moved(copies[axis] * spacing);
-                let (groups, job) = if is_inverse {
-                    job(to, from, axis, filter)
-                } else {
-                    job(from, to, axis, filter)
-                };
-                Jobs::round(&mut rounds, 3 * index + axis).push(groups, job);
-                from = to;
+impl Round {
+    fn add(&mut self, &Split { level, region, minuend, ref bands, .. }: &Split, way: Way) {
+        match level.along_z.filter(|_| region.dims()[0] > 1) {
+            Some(filter) if !is_short(filter) => {
+                assert!(way == Way::Inverse, "only version 1 has long filters along z");
+                for (half, bands) in bands.chunks(4).enumerate() {
+                    self.add_tiles(
+                        [region.every_second_slice(half), minuend],
+                        bands,
+                        Level { along_z: None, ..level },
+                        way,
+                    );
+                }
+                let job =
+                    Job { blocks: self.blocks.len() as u32, along_z: filter.id(), ..Job::zeroed() };
+                self.long_z.push(Work::threads(region.pairs() / region.dims()[0], THREADS), job);
+                self.blocks.push(region);
             }
+            along_z => self.add_tiles([region, minuend], bands, Level { along_z, ..level }, way),
         }
     }
-    rounds
-}
 
-fn job(source: Block, destination: Block, axis: usize, filter: Filter) -> (usize, Job) {
-    let length = source.dims()[axis];
-    let along = length.next_multiple_of(2).min(if axis == 2 { 256 } else { 64 });
-    let lines = 1 << (TILE_WORDS / (along + 2 * HALO)).ilog2();
-    let (mut weights, mut rounding) = (CDF_9_7_WEIGHTS, 0);
-    if let Filter::Interpolating { prediction, .. } = filter {
-        weights = std::array::from_fn(|pair| prediction.weights().get(pair).copied().unwrap_or(0));
-        rounding = prediction.rounding();
+    fn add_tiles(&mut self, blocks: [Block; 2], bands: &[Block], level: Level, way: Way) {
+        let [depth, height, width] = blocks[0].dims();
+        let (is_deep, [rows, columns]) =
+            (level.along_z.is_some(), [height, width].map(|side| side.div_ceil(2)));
+        let tile_rows = if is_deep && way == Way::Forward { DEEP_FORWARD_ROWS } else { TILE_SIDE };
+        let layers = if is_deep { depth.div_ceil(2 * MOST_PAIRS) } else { depth };
+        let job = Job {
+            blocks: self.blocks.len() as u32,
+            in_plane: level.in_plane.id(),
+            along_z: level.along_z.map_or(NONE, Filter::id),
+            tile_rows: tile_rows as u32,
+        };
+        let tiles = rows.div_ceil(tile_rows) * columns.div_ceil(TILE_SIDE);
+        self.tiles.push(Work::new(layers * tiles, layers * rows * columns), job);
+        self.blocks.extend(blocks.iter().chain(bands));
     }
-    let job = Job {
-        source,
-        destination,
-        axis: 2 - axis as u32,
-        along: along as u32,
-        lines: lines as u32,
-        steps: filter.steps().count() as u32,
-        rounding,
-        weights,
-    };
-    (length.div_ceil(along) * (source.words() / length).div_ceil(lines), job)
 }
 
-const LIFTING: Pass<Plane> = Pass {
+/// Whether a thread's registers can lift with it along z.
+pub fn is_short(filter: Filter) -> bool {
+    matches!(filter, Filter::Cdf97 | Filter::Interpolating { prediction: Prediction::Taps2, .. })
+}
+
+fn record(recorder: &mut Recorder<'_>, banks: &Banks, splits: &[Split], way: Way) {
+    let mut rounds: Vec<Round> = Vec::new();
+    for split in splits {
+        rounds.resize_with(rounds.len().max(split.round + 1), Round::default);
+        rounds[split.round].add(split, way);
+    }
+    let kernel = if way == Way::Forward { &FORWARD } else { &INVERSE };
+    if way == Way::Inverse {
+        rounds.reverse();
+    }
+    for round in rounds {
+        let blocks = recorder.constants(&round.blocks);
+        recorder.dispatch(kernel, &round.tiles, &banks.and(&[&blocks]));
+        recorder.dispatch(&V1_INVERSE_Z, &round.long_z, &banks.and(&[&blocks]));
+    }
+}
+
+const LIFTING: Pass<Split> = Pass {
     name: "lifting",
-    record: |recorder, words, jobs| forward(recorder, words.buffer, jobs, words.spacing),
+    record: |recorder, banks, jobs| record(recorder, banks, jobs, Way::Forward),
 };
-const UNLIFTING: Pass<Plane> = Pass {
+const UNLIFTING: Pass<Split> = Pass {
     name: "unlifting",
-    record: |recorder, words, jobs| inverse(recorder, words.buffer, jobs, words.spacing),
+    record: |recorder, banks, jobs| record(recorder, banks, jobs, Way::Inverse),
 };
+
+impl Lifting<'_> {
+    /// From the finest level on, with new blocks for the low bands in between. Levels that have
+    /// nothing left to split are left out.
+    fn splits(
+        &self,
+        space: &mut Space,
+        mut region: Block,
+        mut minuend: Option<Block>,
+        mut bands: &[Block],
+    ) -> Vec<Split> {
+        let low_dims = regions(region.dims(), self.0).into_iter().skip(1);
+        let split = |(round, (&level, dims)): (usize, (&Level, Dims))| {
+            let details;
+            (bands, details) = bands.split_at(bands.len() + 1 - level.band_count());
+            let low = if dims == bands[0].dims() {
+                bands[0]
+            } else {
+                space.take_tight(dims, region.word_bits())
+            };
+            let (region, minuend) =
+                (std::mem::replace(&mut region, low), minuend.take().unwrap_or_default());
+            Split { round, level, region, minuend, bands: [&[low], details].concat() }
+        };
+        self.0
+            .iter()
+            .zip(low_dims)
+            .enumerate()
+            .map(split)
+            .filter(|own| own.region != own.bands[0])
+            .collect()
+    }
+}
 
 impl GpuStage for Lifting<'_> {
-    fn chain_forward(&self, chain: &mut Chain<'_>, _: &[Subband], input: Block) {
-        chain.then(&LIFTING, [Plane { block: input, levels: self.0.to_vec() }]);
+    fn inputs(&self, outputs: &[Block], whole: Dims, space: &mut Space, _: Way) -> Vec<Block> {
+        vec![if self.0.is_empty() {
+            outputs[0]
+        } else {
+            space.take_tight(whole, outputs[0].word_bits())
+        }]
     }
 
-    fn chain_inverse(&self, chain: &mut Chain<'_>, _: &[Subband], _: Block, input: Block) {
-        chain.then(&UNLIFTING, [Plane { block: input, levels: self.0.to_vec() }]);
+    fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
+        let splits = self.splits(chain.space(), inputs[0], None, outputs);
+        chain.then(&LIFTING, splits);
+    }
+
+    fn chain_inverse(
+        &self,
+        chain: &mut Chain<'_>,
+        outputs: &[Block],
+        inputs: &[Block],
+        minuend: Option<Block>,
+    ) {
+        let splits = self.splits(chain.space(), inputs[0], minuend, outputs);
+        chain.then(&UNLIFTING, splits);
     }
 }

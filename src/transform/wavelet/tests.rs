@@ -8,7 +8,8 @@ const PLAIN: Level = Level { along_z: None, in_plane: Filter::CDF_5_3 };
 
 fn levels() -> impl Strategy<Value = Vec<Level>> {
     let filter = || (0u32..8).prop_map(Filter::from_id);
-    let level = (prop::option::of(filter()), filter())
+    let along_z = prop_oneof![3 => (0u32..2).prop_map(|id| Filter::from_id(4 * id)), 1 => filter()];
+    let level = (prop::option::of(along_z), filter())
         .prop_map(|(along_z, in_plane)| Level { along_z, in_plane });
     prop::collection::vec(level, 0..6)
 }
@@ -24,29 +25,24 @@ fn check<W: Word>(dims: Dims, texture: (Texture, u64), levels: &[Level]) {
     }
     #[cfg(feature = "gpu")]
     {
-        use testing::gpu::{run, upload};
-        let (words, block) = upload(&plane);
-        let planes = [gpu::Plane { block, levels: levels.to_vec() }];
-        let bands: Vec<_> =
-            subbands(dims, levels).iter().map(|band| block.part(band.origin, band.dims)).collect();
-        assert_eq!(
-            run::<W>(&words, &bands, |recorder| gpu::forward(
-                recorder,
-                &words,
-                &planes,
-                block.words()
-            )),
-            expected
-        );
-        assert_eq!(
-            run::<W>(&words, &[block], |recorder| gpu::inverse(
-                recorder,
-                &words,
-                &planes,
-                block.words()
-            )),
-            [plane]
-        );
+        use crate::transform::Way;
+        let sizes = Vec::from_iter(expected.iter().map(Grid::dims));
+        let on_gpu = |way, given: &[Grid<W>]| {
+            testing::gpu::stage(&Lifting(levels), way, dims, &sizes, given)
+        };
+        if levels.iter().filter_map(|level| level.along_z).all(gpu::is_short) {
+            assert_eq!(on_gpu(Way::Forward, std::slice::from_ref(&plane)), expected);
+        }
+        assert_eq!(on_gpu(Way::Inverse, &expected), [plane]);
+    }
+}
+
+#[test]
+fn deep_planes_are_shared_out_along_z() {
+    for (depth, along_z) in [(257, Filter::Cdf97), (130, Filter::Cdf97), (259, Filter::CDF_5_3)] {
+        let level =
+            Level { along_z: Some(along_z), in_plane: Filter::new(Prediction::Taps8, true) };
+        check::<i32>([depth, 3, 5], (Texture::Noise(20), 1), &[level]);
     }
 }
 

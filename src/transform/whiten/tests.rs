@@ -17,24 +17,19 @@ fn check<W: Word>(dims: Dims, texture: (Texture, u64), weights: Whitening) {
     }
     #[cfg(feature = "gpu")]
     {
-        use testing::gpu::{run, upload};
-        let (words, block) = upload(&band);
-        assert_eq!(
-            run::<W>(&words, &[block], |recorder| gpu::forward(
-                recorder,
-                &words,
-                &[(block, weights)]
-            )),
-            [expected]
-        );
-        assert_eq!(
-            run::<W>(&words, &[block], |recorder| gpu::inverse(
-                recorder,
-                &words,
-                &[(block, weights)]
-            )),
-            [band]
-        );
+        use crate::transform::Way;
+        let on_gpu = |way, given: &Grid<W>| {
+            testing::gpu::stage(
+                &Whiten(&[weights]),
+                way,
+                dims,
+                &[dims],
+                std::slice::from_ref(given),
+            )
+            .remove(0)
+        };
+        assert_eq!(on_gpu(Way::Forward, &band), expected);
+        assert_eq!(on_gpu(Way::Inverse, &expected), band);
     }
 }
 

@@ -7,23 +7,20 @@ const SLOTS = 2048u;
 const LOWEST_STATE = 65536u;
 const INLINE_BITS = 5u;
 const TOKENS = 128u;
-// Two 16-bit numbers for every two tokens of the 46 classes.
-const TABLE_ITEMS = 2944u;
+const CLASSES = 46u;
+// A class's table has two items for each bucket of slots, and from `SHARES` on, each token's first
+// slot and the slot after its last.
+const BUCKET_SLOTS = 32u;
+const SHARES = 128u;
+const CLASS_ITEMS = 256u;
 
-fn magnitude(band: Block, at: vec3<u32>, step: vec3<i32>) -> u32 {
-    return min(zigzag(neighbour(band, at, step)), select(2047u, 524288u, band.spare_bits == 0u));
+fn magnitude_of(band: Block, word: i32) -> u32 {
+    return min(zigzag(word), select(2047u, 524288u, band.spare_bits == 0u));
 }
 
-fn context(band: Block, at: vec3<u32>) -> u32 {
-    let fours = magnitude(band, at, vec3(0, -1, 0)) + magnitude(band, at, vec3(0, 0, -1));
-    let twos = magnitude(band, at, vec3(-1, -1, 0)) + magnitude(band, at, vec3(1, -1, 0))
-        + magnitude(band, at, vec3(0, -2, 0))
-        + magnitude(band, at, vec3(-1, 0, -1)) + magnitude(band, at, vec3(1, 0, -1))
-        + magnitude(band, at, vec3(0, -1, -1)) + magnitude(band, at, vec3(0, 1, -1));
-    let ones = magnitude(band, at, vec3(-2, -1, 0)) + magnitude(band, at, vec3(2, -1, 0));
-    let sum = (4u * fours + 2u * twos + ones) * select(1u, 2u, at.y == 0u || at.z == 0u) + 2u;
-    let exponent = firstLeadingBit(sum) - 1u;
-    return 2u * exponent + ((sum >> exponent) & 1u);
+fn class_of(sum: u32) -> u32 {
+    let exponent = firstLeadingBit(sum + 2u) - 1u;
+    return 2u * exponent + (((sum + 2u) >> exponent) & 1u);
 }
 
 fn token_of(code: u32) -> u32 {

@@ -22,7 +22,7 @@ fn bcwt_decode(invocation: Invocation) {
         return;
     }
     let job = group.job;
-    var start = job.first_bit;
+    var start = job.start;
     if group.number > 0u {
         start = ends[job.first_group + group.number - 1u];
     }

@@ -52,8 +52,7 @@ fn bcwt_write(invocation: Invocation) {
         return;
     }
     let job = strip.job;
-    let offset = offsets[job.first_strip + strip.number] - offsets[job.first_strip];
-    start_writing(job.chunk, job.first_bit + offset);
+    start_writing(job.chunk, offsets[job.first_strip + strip.number] - offsets[job.start]);
     for (var node = strip.first; node < strip.end; node++) {
         let at = position(node, extent(job.own));
         let width = widths[job.own.first + node];

@@ -23,9 +23,10 @@ struct Job {
     plane: u32,
     first_strip: u32,
     first_group: u32,
-    // Where the layer's bits begin: an item of `packed`, and a position after it.
+    // The chunk's first item in `packed`; and the layer's first bit after that when decoding, or the
+    // chunk's first strip when encoding.
     chunk: u32,
-    first_bit: u32,
+    start: u32,
 }
 
 const GROUP = 64u;

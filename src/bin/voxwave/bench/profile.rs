@@ -30,6 +30,7 @@ impl<'a> Profiles<'a> {
                 "name": pass.name,
                 "dispatches": pass.dispatches,
                 "workgroups": pass.workgroups,
+                "invocations": pass.invocations,
                 "seconds": pass.time.map(|time| time.as_secs_f64()),
             })
         };
@@ -39,6 +40,10 @@ impl<'a> Profiles<'a> {
                 "uploaded_bytes": profile.traffic.uploaded_bytes,
                 "downloaded_bytes": profile.traffic.downloaded_bytes,
                 "host_waits": profile.waits,
+                "host_seconds": profile.host_time.as_secs_f64(),
+                "batches": profile.batches,
+                "longest_chain": profile.longest_chain,
+                "peak_device_bytes": profile.peak_device_bytes,
                 "passes": Vec::from_iter(profile.passes.iter().map(pass)),
             });
         }
@@ -56,11 +61,24 @@ impl<'a> Profiles<'a> {
                 profile.traffic.downloaded_bytes,
                 profile.waits
             ))?;
-            report::print(&format!("  {:<24}dispatches  workgroups  {clock}", "pass"))?;
-            for PassProfile { name, dispatches, workgroups, time, .. } in &profile.passes {
+            report::print(&format!(
+                "  batches: {}, longest chain: {} steps, host work: {:.3} ms",
+                profile.batches,
+                profile.longest_chain,
+                1e3 * profile.host_time.as_secs_f64()
+            ))?;
+            report::print(&format!(
+                "  {:<24}dispatches  workgroups  invocations  {clock}",
+                "pass"
+            ))?;
+            for PassProfile { name, dispatches, workgroups, invocations, time, .. } in
+                &profile.passes
+            {
                 let time = time.map(|time| format!("{:.3}", 1e3 * time.as_secs_f64()));
                 let time = time.as_deref().unwrap_or("no timestamp queries");
-                report::print(&format!("  {name:<24}{dispatches:>10}{workgroups:>12}  {time}"))?;
+                report::print(&format!(
+                    "  {name:<24}{dispatches:>10}{workgroups:>12}{invocations:>13}  {time}"
+                ))?;
             }
         }
         Ok(())

@@ -1,67 +1,60 @@
-//! Records the decoding of many planes.
+//! Records the decoding of many planes, in two dispatches.
 
-use super::lanes::{CURSOR_ITEMS, Room, Schedule};
-use crate::Result;
-use crate::coder::ans::frame::{Frame, broken_stream};
-use crate::coder::ans::model::{LANES, LOWEST_STATE};
-use crate::coder::ans::transpose;
-use crate::coder::gpu::{Decoding, Plane, PlaneError};
-use crate::gpu::{Access, Buffer, Gpu, Kernel, Recorder, shader};
+use super::groups::Schedule;
+use crate::base::Version;
+use crate::coder::ans::model::LANES;
+use crate::coder::ans::{chunks, transpose, v1};
+use crate::coder::gpu::{Decoding, Flagged, Plane, PlaneError};
+use crate::gpu::Access::{Read, Write};
+use crate::gpu::{Banks, Gpu, Kernel, Recorder, banked_shader};
 
 const DECODE: Kernel = Kernel {
     entry_point: "ans_decode",
-    source: shader!("coder/ans/model", "coder/ans/lanes", "coder/ans/decode"),
-    buffers: &[Access::Write, Access::Read, Access::Write, Access::Read],
+    source: banked_shader!("coder/ans/model", "coder/ans/groups", "coder/ans/decode"),
+    buffers: &[Write, Write, Write, Read, Read, Read, Write],
 };
 
-pub struct Recorded {
-    cursors: Buffer<u32>,
-    /// The plane and the length in words of each stream.
-    lengths: Vec<(usize, usize)>,
-    _streams: Buffer<u32>,
-}
-
-/// Decodes each plane's `chunks` into `words`, which must be zero there.
+/// Decodes each plane's `chunks` into its bands, which must be zero.
 pub fn decode(
     gpu: &Gpu,
     recorder: &mut Recorder<'_>,
     planes: &[Plane],
     chunks: &[&[&[u8]]],
-    words: &Buffer<i32>,
-) -> Result<Recorded, PlaneError> {
-    let (mut schedule, mut all_bytes, mut lengths, mut position) =
-        (Schedule::default(), Vec::new(), Vec::new(), 0);
-    for (number, (plane, chunks)) in planes.iter().zip(chunks).enumerate() {
-        let read = Frame::read(&transpose::places(&plane.places), chunks, plane.block.word_bits());
-        let (frame, streams) = read.map_err(|error| (number, error))?;
-        let mut rooms = Vec::new();
-        for bytes in streams {
-            rooms.push(Room { position, capacity: bytes.len() / 2 });
-            lengths.push((number, bytes.len() / 2));
-            position += bytes.len().div_ceil(4);
-            all_bytes.push(bytes);
-        }
-        schedule.add(plane, &frame, &rooms, None);
+    banks: &Banks,
+) -> Result<Box<dyn Decoding>, PlaneError> {
+    let read = |number: usize| {
+        let plane = &planes[number];
+        chunks::read(
+            plane.tuning.version,
+            &transpose::places(&plane.places),
+            chunks[number],
+            plane.word_bits(),
+        )
+        .map_err(|error| (number, error))
+    };
+    let frames =
+        recorder.host().map(planes.len(), read).into_iter().collect::<Result<Vec<_>, _>>()?;
+    if frames.first().is_some_and(|(frame, _)| frame.version == Version::V1) {
+        return Ok(Box::new(v1::gpu::decode(gpu, recorder, planes, &frames, banks.first())));
     }
-    let (streams, cursors) = (gpu.upload(&all_bytes), gpu.buffer(schedule.streams * CURSOR_ITEMS));
-    let model = recorder.constants(&schedule.model);
-    for jobs in &schedule.rounds {
-        recorder.dispatch(&DECODE, jobs, &[words.raw(), &model, cursors.raw(), streams.raw()]);
+    let mut schedule = Schedule::default();
+    for (number, (plane, (frame, _))) in planes.iter().zip(&frames).enumerate() {
+        schedule.add(number, plane, frame, std::iter::empty());
     }
-    Ok(Recorded { cursors, lengths, _streams: streams })
-}
-
-impl Decoding for Recorded {
-    fn status(&self) -> &Buffer<u32> {
-        &self.cursors
+    let streams = || frames.iter().flat_map(|(_, streams)| streams);
+    let mut word = 2 * LANES * schedule.groups.len();
+    for ((_, job), stream) in schedule.groups.iter_mut().zip(streams()) {
+        (job.first_word, job.end_word) = (word as u32, (word + stream.words.len() / 2) as u32);
+        word += stream.words.len().next_multiple_of(4) / 2;
     }
-
-    fn check(&self, cursors: &[u32]) -> Result<(), PlaneError> {
-        for (cursor, &(plane, length)) in cursors.chunks(CURSOR_ITEMS).zip(&self.lengths) {
-            if cursor[..LANES] != [LOWEST_STATE; LANES] || cursor[LANES] as usize != length {
-                return Err((plane, broken_stream()));
-            }
-        }
-        Ok(())
-    }
+    let states = streams().map(|stream| bytemuck::cast_slice(&stream.states));
+    let parts = states.chain(streams().map(|stream| stream.words)).chain([&[0; 4][..]]);
+    let (streams, faults) = (gpu.upload(&Vec::from_iter(parts)), recorder.zeros(planes.len()));
+    let (jobs, model, tables) = schedule.finish(gpu, recorder, true);
+    recorder.dispatch(
+        &DECODE,
+        &jobs,
+        &banks.and(&[&model, streams.raw(), tables.raw(), faults.raw()]),
+    );
+    Ok(Box::new(Flagged { faults, uploads: vec![streams, tables] }))
 }

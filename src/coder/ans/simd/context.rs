@@ -22,6 +22,8 @@ pub struct Magnitudes<'a, W> {
     pitch: usize,
     /// The height, or less for a band of one slice, whose rows then take turns and stay in cache.
     rows: usize,
+    /// Whether contexts stop at the sides of each strip.
+    parts_strips: bool,
 }
 
 /// The rows that one row's contexts come from, each starting [`GAP`] early, and the row itself.
@@ -33,18 +35,21 @@ pub struct Row<'a, S: Simd, W: Word> {
     back_below: &'a [W],
     own: &'a mut [W],
     scale: W::Run<S>,
+    /// The lanes whose neighbour lies inside: one and two to the left in a step's first half, and one
+    /// and two to the right in its second.
+    inside: [[W::Run<S>; 2]; 2],
 }
 
 impl<'a, W: Word> Magnitudes<'a, W> {
     #[inline(always)]
-    pub fn new(words: &'a mut Vec<W>, [depth, height, width]: Dims) -> Self {
+    pub fn new(words: &'a mut Vec<W>, [depth, height, width]: Dims, parts_strips: bool) -> Self {
         let pitch = GAP + width.next_multiple_of(LANES);
         let rows = if depth == 1 { height.min(FLAT_ROWS) } else { height };
         let slice = (rows + 3) * pitch + GAP;
         words.clear();
         words.resize(2 * slice, W::ZERO);
         let (current, previous) = words.split_at_mut(slice);
-        Self { current, previous, pitch, rows }
+        Self { current, previous, pitch, rows, parts_strips }
     }
 
     #[inline(always)]
@@ -79,7 +84,7 @@ impl<'a, W: Word> Magnitudes<'a, W> {
     #[inline(always)]
     pub fn row<S: Simd>(&mut self, simd: S, z: usize, y: usize) -> Row<'_, S, W> {
         let (scale, y) = (if z == 0 || y == 0 { 2 } else { 1 }, self.place(y));
-        let (pitch, length) = (self.pitch, self.pitch + GAP);
+        let (pitch, length, edge) = (self.pitch, self.pitch + GAP, usize::from(self.parts_strips));
         let (before, own) = self.current.split_at_mut((y + 2) * pitch + GAP);
         let (before, behind) =
             (&before[y * pitch..], &self.previous[(y + 1) * pitch..][..2 * pitch + length]);
@@ -91,6 +96,10 @@ impl<'a, W: Word> Magnitudes<'a, W> {
             back_below: &behind[2 * pitch..],
             own: &mut own[..length],
             scale: splat::<S, W>(simd, scale),
+            inside: [
+                [!first_lanes::<S, W>(simd, edge), !first_lanes::<S, W>(simd, 2 * edge)],
+                [first_lanes::<S, W>(simd, RUN - edge), first_lanes::<S, W>(simd, RUN - 2 * edge)],
+            ],
         }
     }
 }
@@ -116,12 +125,22 @@ impl<S: Simd, W: Word> Row<'_, S, W> {
         for (half, classes) in classes.iter_mut().enumerate() {
             let at = GAP + half * RUN;
             let fours = load(simd, above, at) + load(simd, back, at);
-            let twos =
-                (load(simd, above, at - 1) + load(simd, above, at + 1) + load(simd, two_above, at))
-                    + (load(simd, back, at - 1) + load(simd, back, at + 1))
-                    + (load(simd, back_above, at) + load(simd, back_below, at));
+            let [near, far] = self.inside[half];
+            let (outer, inner) = if half == 0 { (-1, 1) } else { (1, -1) };
+            let [outer, inner, far_outer, far_inner] = [
+                at.wrapping_add_signed(outer),
+                at.wrapping_add_signed(inner),
+                at.wrapping_add_signed(2 * outer),
+                at.wrapping_add_signed(2 * inner),
+            ];
+            let twos = ((load(simd, above, outer) + load(simd, back, outer)) & near)
+                + (load(simd, above, inner) + load(simd, back, inner) + load(simd, two_above, at))
+                + (load(simd, back_above, at) + load(simd, back_below, at));
             let halved = fours + fours + twos;
-            let sum = halved + halved + load(simd, above, at - 2) + load(simd, above, at + 2);
+            let sum = halved
+                + halved
+                + (load(simd, above, far_outer) & far)
+                + load(simd, above, far_inner);
             // A float's exponent and first mantissa bit are the class.
             *classes = float_bits(W::widen(sum * self.scale + W::wrap(2)));
         }

@@ -1,12 +1,16 @@
 //! Encodes in two passes: forwards for contexts and counts, then backwards for rANS.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::context::{CLASS_SHIFT, Magnitudes};
 use super::entries::{EncodeEntries, SYMBOLS};
 use super::{Lanes, Pair, STEP_WORDS, Scratch, Step};
 use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
-use crate::coder::ans::model::{HISTOGRAM_ITEMS, LANES, LOWEST_STATE, TOKENS};
+use crate::coder::ans::frame::Run as Pieces;
+use crate::coder::ans::model::{HISTOGRAM_ITEMS, LANES, LOWEST_STATE, MOST_STEPS, TOKENS};
+use crate::coder::ans::runs::Piece;
 use crate::simd::run::{
     RUN, Run, first_lanes, float_bits, is_zero, load, shift_unsigned, splat, store, zigzag,
 };
@@ -16,8 +20,8 @@ pub struct Survey {
     /// One for each group of bands.
     pub histograms: Vec<u32>,
     pub blocks: Vec<Blocks>,
-    /// Where each band's steps begin, and where the last band's end.
-    pub first_steps: Vec<usize>,
+    /// Where each piece's steps lie.
+    pub steps: Vec<Range<usize>>,
 }
 
 /// The first pass. It leaves the steps in `scratch`.
@@ -25,11 +29,13 @@ pub struct Survey {
 pub fn survey<S: Simd, W: Word>(
     simd: S,
     bands: &[&Grid<W>],
+    pieces: &[Piece],
     group_starts: &[usize],
+    parts_strips: bool,
     scratch: &mut Scratch<W>,
 ) -> Survey {
     let Scratch { magnitudes, steps, .. } = scratch;
-    let (mut blocks, mut first_steps) = (Vec::new(), vec![0]);
+    let (mut blocks, mut spans) = (Vec::new(), Vec::new());
     for band in bands {
         blocks.push(Blocks::empty(band.dims()));
     }
@@ -37,11 +43,15 @@ pub fn survey<S: Simd, W: Word>(
     steps.reserve(blocks.iter().map(|blocks| blocks.coded.len() * BLOCK_ROWS).sum());
     // Neighbouring lanes often hit the same counter; two copies keep them from waiting.
     let mut counters: Box<[[u32; 2]; SYMBOLS]> = bytemuck::zeroed_box();
-    let mut histograms = Vec::with_capacity(group_starts.len() * HISTOGRAM_ITEMS);
-    for (index, (band, blocks)) in bands.iter().zip(&mut blocks).enumerate() {
-        let [depth, height, width] = band.dims();
-        let mut magnitudes = Magnitudes::new(magnitudes, band.dims());
-        for z in 0..depth {
+    let mut histograms = vec![0; group_starts.len() * HISTOGRAM_ITEMS];
+    let histogram_of =
+        |piece: &Piece| group_starts.partition_point(|&start| start <= piece.band) - 1;
+    for (index, piece) in pieces.iter().enumerate() {
+        let (band, blocks, first) = (bands[piece.band], &mut blocks[piece.band], steps.len());
+        let [_, height, width] = band.dims();
+        let mut magnitudes =
+            Magnitudes::new(magnitudes, [piece.slices.len(), height, width], parts_strips);
+        for z in piece.slices.clone() {
             let counted = steps.len();
             for y in 0..height {
                 if y % BLOCK_ROWS == 0 {
@@ -52,7 +62,7 @@ pub fn survey<S: Simd, W: Word>(
                     magnitudes.clear_row(y);
                     continue;
                 }
-                let mut context = magnitudes.row(simd, z, y);
+                let mut context = magnitudes.row(simd, z - piece.slices.start, y);
                 let row = band.words()[band.row_start(z, y)..].as_chunks::<LANES>().0;
                 for (block, (words, &is_coded)) in row.iter().zip(coded).enumerate() {
                     let x = block * LANES;
@@ -60,7 +70,7 @@ pub fn survey<S: Simd, W: Word>(
                     if is_coded {
                         let count = LANES.min(width - x);
                         zigzags = load_zigzags(simd, words, count);
-                        steps.push(step::<S, W>(context.classes(x, count), zigzags, count));
+                        steps.push(step::<S, W>(context.classes(x, count), zigzags, count, block));
                     }
                     context.set(x, zigzags);
                 }
@@ -68,13 +78,18 @@ pub fn survey<S: Simd, W: Word>(
             count_symbols(&steps[counted..], &mut counters);
             magnitudes.next_slice();
         }
-        first_steps.push(steps.len());
-        if index + 1 == bands.len() || group_starts.contains(&(index + 1)) {
-            histograms.extend(counters[..HISTOGRAM_ITEMS].iter().map(|[even, odd]| even + odd));
+        spans.push(first..steps.len());
+        if pieces.get(index + 1).map(histogram_of) != Some(histogram_of(piece)) {
+            let histogram =
+                &mut histograms[histogram_of(piece) * HISTOGRAM_ITEMS..][..HISTOGRAM_ITEMS];
+            histogram
+                .iter_mut()
+                .zip(counters.iter())
+                .for_each(|(sum, [even, odd])| *sum = even + odd);
             counters.fill([0; 2]);
         }
     }
-    Survey { histograms, blocks, first_steps }
+    Survey { histograms, blocks, steps: spans }
 }
 
 /// Lanes from `count` on are zero.
@@ -114,8 +129,18 @@ fn mark_blocks<S: Simd, W: Word>(
 }
 
 #[inline(always)]
-fn step<S: Simd, W: Word>(classes: Pair<S, i32>, zigzags: Pair<S, W>, count: usize) -> Step<W> {
-    let mut step = Step { symbols: [0; LANES], zigzags: [W::ZERO; LANES], count: count as u32 };
+fn step<S: Simd, W: Word>(
+    classes: Pair<S, i32>,
+    zigzags: Pair<S, W>,
+    count: usize,
+    strip: usize,
+) -> Step<W> {
+    let mut step = Step {
+        symbols: [0; LANES],
+        zigzags: [W::ZERO; LANES],
+        count: count as u16,
+        strip: strip as u16,
+    };
     for half in 0..2 {
         let first = (classes[half] >> (CLASS_SHIFT - TOKENS.ilog2())) & (SYMBOLS - TOKENS) as i32;
         let symbols = first + tokens::<S, W>(zigzags[half]);
@@ -150,34 +175,36 @@ fn count_symbols<W>(steps: &[Step<W>], counters: &mut [[u32; 2]; SYMBOLS]) {
     }
 }
 
-/// Makes `words` long enough for the worst case, and returns that length.
-pub fn reserve<W: Word>(steps: usize, streams: usize, words: &mut Vec<u16>) -> usize {
+/// Room for the words of a group. It is nearly always the same, so that each plane finds the ends of
+/// the rooms in cache.
+pub fn room<W: Word>(steps: usize) -> usize {
     let phases = if W::WIDTH == 16 { 2 } else { 3 };
-    let length = (phases * steps + 2 * streams) * LANES + STEP_WORDS;
-    if words.len() < length {
-        // A new allocation leaves the pages that are never reached untouched.
-        *words = vec![0; length];
-    }
-    length
+    phases * steps.next_multiple_of(MOST_STEPS) * LANES + STEP_WORDS
 }
 
-/// The second pass. It writes the stream at the end of `words` and returns where it starts.
+/// The second pass, over the steps and the table of each of a run's pieces. Each group's words grow
+/// downwards from the end of its span, and its start follows them. Returns the groups' states.
 #[inline(always)]
-pub fn stream<S: Simd, W: Word>(
+pub fn run<S: Simd, W: Word>(
     _: S,
     mut lanes: impl Lanes<S>,
-    lane_count: usize,
-    steps: &[Step<W>],
-    table: &EncodeEntries,
+    run: &Pieces,
+    pieces: &[(&[Step<W>], &EncodeEntries)],
     words: &mut [u16],
-) -> usize {
+    spans: &mut [Range<usize>],
+) -> Vec<[u32; LANES]> {
     lanes.set_states([LOWEST_STATE; LANES]);
-    let mut start = words.len();
-    for step in steps.iter().rev() {
-        start -=
-            lanes.encode(step, table, words[..start].last_chunk_mut().expect("room is reserved"));
+    let (mut writers, owners) =
+        (Vec::from_iter(spans.iter().map(|span| (lanes, span.end))), run.owners());
+    for &(steps, table) in pieces.iter().rev() {
+        for step in steps.iter().rev() {
+            let writer = &mut writers[owners[usize::from(step.strip)]];
+            let (mut lanes, start) = *writer;
+            let room = words[..start].last_chunk_mut().expect("room is reserved");
+            let put = lanes.encode(step, table, room);
+            *writer = (lanes, start - put);
+        }
     }
-    words[start - 2 * lane_count..start]
-        .copy_from_slice(bytemuck::cast_slice(&lanes.states()[..lane_count]));
-    start - 2 * lane_count
+    spans.iter_mut().zip(&writers).for_each(|(span, writer)| span.start = writer.1);
+    writers.iter().map(|writer| writer.0.states()).collect()
 }

@@ -1,5 +1,6 @@
 //! Frequency tables laid out so that one load gives a lane all that it needs.
 
+use crate::coder::ans::frame::Frame;
 use crate::coder::ans::model::{CLASSES, PRECISION, SLOTS, TOKENS, leading_bits, raw_bits};
 use crate::coder::ans::tables::Tables;
 
@@ -28,20 +29,35 @@ pub type DecodeEntries = [u32; CLASS_ROOM << PRECISION];
 pub type EncodeEntries = [u32; SYMBOLS];
 
 pub struct DecodeTable {
-    pub entries: Box<DecodeEntries>,
+    entries: Box<DecodeEntries>,
+    /// Which of the plane's sets it holds.
+    set: Option<usize>,
     /// Unused classes keep their entries from one plane to the next.
     is_idle: [bool; CLASSES + 1],
 }
 
 impl Default for DecodeTable {
     fn default() -> Self {
-        Self { entries: bytemuck::zeroed_box(), is_idle: [false; CLASSES + 1] }
+        Self { entries: bytemuck::zeroed_box(), set: None, is_idle: [false; CLASSES + 1] }
     }
 }
 
 impl DecodeTable {
+    pub fn begin_plane(&mut self) {
+        self.set = None;
+    }
+
+    /// The entries for a band.
     #[inline(always)]
-    pub fn load(&mut self, tables: &Tables) {
+    pub fn load(&mut self, frame: &Frame, band: usize) -> &DecodeEntries {
+        if self.set.replace(frame.table_sets[band]) != self.set {
+            self.fill(frame.tables_of(band));
+        }
+        &self.entries
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, tables: &Tables) {
         let classes = self.entries.chunks_exact_mut(SLOTS).zip(&mut self.is_idle);
         for (class, (entries, is_idle)) in classes.enumerate() {
             if *is_idle && !tables.is_used(class) {

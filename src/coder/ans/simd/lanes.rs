@@ -43,5 +43,6 @@ pub struct Step<W> {
     /// `class * TOKENS + token`.
     pub symbols: [i16; LANES],
     pub zigzags: [W; LANES],
-    pub count: u32,
+    pub count: u16,
+    pub strip: u16,
 }

@@ -7,7 +7,7 @@ use crate::coder::bcwt::forest::{Forest, GROUP};
 use crate::coder::gpu::{Flagged, Plane, PlaneError};
 use crate::coder::rlh::gpu::sequences::{self, Placed};
 use crate::gpu::Access::{Read, Write};
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, shader};
+use crate::gpu::{Banks, Gpu, Kernel, Recorder, shader};
 use crate::primitive::gpu::Space;
 use crate::simd::Isa;
 
@@ -23,18 +23,18 @@ const DECODE: Kernel = Kernel {
     buffers: &[Write, Write, Read, Read, Read, Write],
 };
 
-/// Records decoding into `words`, which must be zero there.
+/// Records decoding into bands that are zero.
 pub fn decode(
     gpu: &Gpu,
     recorder: &mut Recorder<'_>,
     planes: &[Plane],
     chunks: &[&[&[u8]]],
-    words: &Buffer<i32>,
+    banks: &Banks,
 ) -> Result<Flagged, PlaneError> {
     let forests: Vec<_> = planes.iter().map(|plane| Forest::new(&plane.places)).collect();
     let (mut layers, mut peaks, mut all_chunks) = (Layers::default(), Vec::new(), Vec::new());
     for (number, ((plane, forest), chunks)) in planes.iter().zip(&forests).zip(chunks).enumerate() {
-        let read = chunk::read(Isa::best(), forest, chunks, plane.block.word_bits());
+        let read = chunk::read(Isa::best(), forest, chunks, plane.word_bits());
         let (peak, chunks) = read.map_err(|error| (number, error))?;
         layers.add(number, plane, forest, |resolution| chunks[resolution].qmin);
         peaks.push(u32::from(peak));
@@ -73,7 +73,7 @@ pub fn decode(
     recorder.copy(&plain, &packed, staged_space.used);
     uploads.push(plain);
     let (peaks, ends) = (recorder.constants(&peaks), recorder.constants(&ends));
-    let buffers = [words.raw(), widths.raw(), &peaks, &ends, packed.raw(), faults.raw()];
+    let buffers = [banks.first().raw(), widths.raw(), &peaks, &ends, packed.raw(), faults.raw()];
     for jobs in layers.rounds(GROUP) {
         recorder.dispatch(&DECODE, &jobs, &buffers);
     }

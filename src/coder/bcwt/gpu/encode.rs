@@ -1,13 +1,16 @@
 //! MQD bands, the Qmax search, element coding and group packing, then the optional stages.
 
+use std::ops::Range;
+
 use super::layers::Layers;
 use crate::Result;
 use crate::coder::bcwt::chunk::{Packed, qmin_of};
 use crate::coder::bcwt::forest::Forest;
-use crate::coder::gpu::Plane;
-use crate::coder::rlh::gpu::sequences;
+use crate::coder::gpu::{Chunks, Plane};
+use crate::coder::rlh::gpu::census::Census;
+use crate::coder::rlh::gpu::encoding::{self, Counted};
 use crate::gpu::Access::{Read, Write};
-use crate::gpu::{Buffer, Gpu, Kernel, Recorder, Words, shader};
+use crate::gpu::{Banks, Buffer, Gpu, Kernel, Recorder, shader};
 use crate::primitive::gpu::{Space, maximum, scan};
 use crate::primitive::huffman::Symbol;
 use crate::simd::Isa;
@@ -31,9 +34,9 @@ pub fn encode(
     gpu: &Gpu,
     recorder: Recorder<'_>,
     planes: &[Plane],
-    words: Words<'_>,
-) -> Result<Vec<Vec<Vec<u8>>>> {
-    encode_dropping(gpu, recorder, planes, words.buffer, &[])
+    banks: &Banks,
+) -> Result<Chunks> {
+    encode_dropping(gpu, recorder, planes, banks.first(), &[]).map(Some)
 }
 
 /// `qmins` says how many low bit planes each resolution drops.
@@ -60,30 +63,46 @@ pub fn encode_dropping(
     maximum(&mut recorder, &widths, roots, &peaks);
     recorder.dispatch(&MEASURE, &layers.strips(), &buffers(lengths.raw()));
     scan(&mut recorder, &offsets);
-    let [plane_peaks, group_lengths] = gpu.run(recorder, [&peaks, &lengths])?;
 
-    let (mut rest, mut chunk_groups) = (group_lengths.as_slice(), Vec::new());
-    let (mut space, mut starts, mut sizes, mut ends) =
-        (Space::default(), Vec::new(), Vec::new(), Vec::new());
-    for forest in &forests {
-        for resolution in 0..forest.chunk_count {
-            let own = rest.split_off(..forest.group_count(resolution)).unwrap_or_default();
-            let mut bits = 0;
-            for length in own {
-                bits += length;
-                ends.push(bits);
-            }
-            sizes.push(bits.div_ceil(32) as usize);
-            starts.push(space.take(bits.div_ceil(32) as usize));
-            chunk_groups.push(own);
-        }
+    // Each chunk gets room for its longest form, so that writing need not wait for the lengths.
+    let (mut space, mut rooms) = (Space::default(), Vec::new());
+    for (plane, forest) in planes.iter().zip(&forests) {
+        let most = |resolution| forest.most_bits(resolution, plane.word_bits() as u8).div_ceil(32);
+        rooms.extend((0..forest.chunk_count).map(|own| space.take(most(own)) as usize..space.used));
     }
-    layers.place(&forests, &starts, &ends);
-    let mut recorder = gpu.recorder();
+    layers.place_in_rooms(&forests, &rooms);
     let packed = recorder.zeros(space.used);
     recorder.dispatch(&WRITE, &layers.strips(), &buffers(packed.raw()));
-    let staged = sequences::encode(gpu, recorder, &packed, &sizes, u8::ALPHABET)?;
-    let [plain] = gpu.run(gpu.recorder(), [&packed])?;
+    let (census, mut next) =
+        (Census::record(&mut recorder, &packed, &rooms, u8::ALPHABET), recorder.successor());
+    let [plane_peaks, group_lengths, totals] =
+        gpu.run(recorder, [&peaks, &lengths, &census.totals])?;
+
+    let mut rest = group_lengths.as_slice();
+    let counts = forests
+        .iter()
+        .flat_map(|forest| (0..forest.chunk_count).map(|own| forest.group_count(own)));
+    let chunk_groups =
+        Vec::from_iter(counts.map(|count| rest.split_off(..count).unwrap_or_default()));
+    let used = |(room, own): (&Range<usize>, &&[u32])| {
+        room.start..room.start + own.iter().sum::<u32>().div_ceil(32) as usize
+    };
+    let (sequences, mut space) =
+        (Vec::from_iter(rooms.iter().zip(&chunk_groups).map(used)), Space::default());
+    let starts = Vec::from_iter(sequences.iter().map(|own| space.take(own.len()) as usize));
+    let plain = next.zeros(space.used);
+    sequences
+        .iter()
+        .zip(&starts)
+        .for_each(|(own, &start)| next.copy_part(&packed, own.clone(), &plain, start));
+    let counted = Counted {
+        census: &census,
+        totals: &totals,
+        items: &packed,
+        sequences: &sequences,
+        alphabet: u8::ALPHABET,
+    };
+    let (staged, plain) = encoding::encode(gpu, next, counted, &plain)?;
 
     let mut chunks = 0..;
     let write_plane = |(forest, peak): (&Forest, u32)| {
@@ -91,7 +110,7 @@ pub fn encode_dropping(
             let packed = Packed {
                 qmin: qmin_of(qmins, resolution),
                 group_lengths: chunk_groups[chunk],
-                plain: &plain[starts[chunk] as usize..][..sizes[chunk]],
+                plain: &plain[starts[chunk]..][..sequences[chunk].len()],
                 staged: &staged[chunk],
             };
             packed.write(Isa::best(), (resolution == 0).then_some(peak as u8))

@@ -22,7 +22,7 @@ pub struct Job {
     pub first_strip: u32,
     pub first_group: u32,
     pub chunk: u32,
-    pub first_bit: u32,
+    pub start: u32,
 }
 
 /// The layers of a batch of planes, in the order of coding.
@@ -66,7 +66,7 @@ impl Layers {
                 first_strip: self.strips.take(layer.node_count().div_ceil(STRIP)),
                 first_group: self.groups.take(layer.group_count()),
                 chunk: 0,
-                first_bit: 0,
+                start: 0,
             };
             let above = std::iter::successors(layer.parent, |&at| forest.layers[at].parent);
             self.jobs.push((job, above.count()));
@@ -90,7 +90,21 @@ impl Layers {
         jobs
     }
 
-    /// Tells the layers where their bits lie. `chunks` has the first item of each chunk of each
+    /// Tells the layers which room they write to. `rooms` has one for each chunk of each forest.
+    pub fn place_in_rooms(&mut self, forests: &[Forest], rooms: &[std::ops::Range<usize>]) {
+        let (mut jobs, mut rooms) = (self.jobs.iter_mut(), rooms.iter());
+        for forest in forests {
+            for (resolution, room) in (0..forest.chunk_count).zip(&mut rooms) {
+                let mut first_strip = None;
+                for (_, (job, _)) in forest.layers_of(resolution).zip(&mut jobs) {
+                    (job.chunk, job.start) =
+                        (room.start as u32, *first_strip.get_or_insert(job.first_strip));
+                }
+            }
+        }
+    }
+
+    /// Tells the layers where they read. `chunks` has the first item of each chunk of each
     /// forest, and `ends` where each group ends in its chunk.
     pub fn place(&mut self, forests: &[Forest], chunks: &[u32], ends: &[u32]) {
         let (mut jobs, mut chunks) = (self.jobs.iter_mut(), chunks.iter());
@@ -98,7 +112,7 @@ impl Layers {
             for (resolution, &chunk) in (0..forest.chunk_count).zip(&mut chunks) {
                 let mut first_bit = 0;
                 for (layer, (job, _)) in forest.layers_of(resolution).zip(&mut jobs) {
-                    (job.chunk, job.first_bit) = (chunk, first_bit);
+                    (job.chunk, job.start) = (chunk, first_bit);
                     first_bit = ends[job.first_group as usize + layer.group_count() - 1];
                 }
             }

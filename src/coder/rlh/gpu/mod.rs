@@ -1,13 +1,15 @@
 //! The coder on the GPU: every band of a batch is a segment of the same few dispatches.
 
+pub mod census;
+pub mod encoding;
 pub mod sequences;
 
 use bytemuck::{Pod, Zeroable};
 
 use super::chunks::{read_chunks, write_chunks};
 use crate::Result;
-use crate::coder::gpu::{Flagged, Plane, PlaneError};
-use crate::gpu::{Access, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Words, shader};
+use crate::coder::gpu::{Chunks, Flagged, Plane, PlaneError};
+use crate::gpu::{Access, Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
 use crate::primitive::gpu::{Space, groups};
 use crate::primitive::huffman::Symbol;
 
@@ -60,13 +62,28 @@ pub fn encode(
     gpu: &Gpu,
     mut recorder: Recorder<'_>,
     planes: &[Plane],
-    Words { buffer: words, .. }: Words<'_>,
-) -> Result<Vec<Vec<Vec<u8>>>> {
+    banks: &Banks,
+) -> Result<Chunks> {
     let bands = all_bands(planes);
-    let items = zigzag(&mut recorder, words, &bands);
-    let lengths: Vec<_> = bands.iter().map(Block::words).collect();
-    let mut coded = sequences::encode(gpu, recorder, &items, &lengths, u32::ALPHABET)?.into_iter();
-    Ok(planes.iter().map(|plane| write_chunks(&plane.places, &mut coded)).collect())
+    let items = zigzag(&mut recorder, banks.first(), &bands);
+    let mut space = Space::default();
+    let sequences =
+        Vec::from_iter(bands.iter().map(|band| space.take(band.words()) as usize..space.used));
+    let (census, next) = (
+        census::Census::record(&mut recorder, &items, &sequences, u32::ALPHABET),
+        recorder.successor(),
+    );
+    let [totals] = gpu.run(recorder, [&census.totals])?;
+    let counted = encoding::Counted {
+        census: &census,
+        totals: &totals,
+        items: &items,
+        sequences: &sequences,
+        alphabet: u32::ALPHABET,
+    };
+    let nothing = next.zeros(0);
+    let mut coded = encoding::encode(gpu, next, counted, &nothing)?.0.into_iter();
+    Ok(Some(planes.iter().map(|plane| write_chunks(&plane.places, &mut coded)).collect()))
 }
 
 pub fn decode(
@@ -74,7 +91,7 @@ pub fn decode(
     recorder: &mut Recorder<'_>,
     planes: &[Plane],
     chunks: &[&[&[u8]]],
-    words: &Buffer<i32>,
+    banks: &Banks,
 ) -> Result<Flagged, PlaneError> {
     let (mut placed, mut space) = (Vec::new(), Space::default());
     for (number, (plane, chunks)) in planes.iter().zip(chunks).enumerate() {
@@ -85,6 +102,6 @@ pub fn decode(
     }
     let [items, faults] = [space.used, planes.len()].map(|len| recorder.zeros(len));
     let uploads = sequences::decode(gpu, recorder, &placed, &items, &faults);
-    unzigzag(recorder, &items, &all_bands(planes), words);
+    unzigzag(recorder, &items, &all_bands(planes), banks.first());
     Ok(Flagged { faults, uploads })
 }

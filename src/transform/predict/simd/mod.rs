@@ -28,6 +28,6 @@ pub fn inverse<W: Word>(isa: Isa, plane: &mut Grid<W>, predictor: Predictor) {
     vectorized!(isa, simd => match predictor.rule {
         Rule::Gradient2d => wavefront::inverse(simd, plane, Predictor { rule: Rule::Gradient2d, ..predictor }),
         Rule::Gradient3d => wavefront::inverse(simd, plane, Predictor { rule: Rule::Gradient3d, ..predictor }),
-        Rule::Label => rows::inverse_labels(simd, plane),
+        Rule::Label => rows::inverse_labels(simd, plane, predictor),
     });
 }

@@ -17,6 +17,7 @@ struct Rows<'a, W> {
     back: &'a [W],
     back_north: &'a [W],
     back_south: &'a [W],
+    tile_width: usize,
 }
 
 impl<'a, W: Word> Rows<'a, W> {
@@ -28,16 +29,19 @@ impl<'a, W: Word> Rows<'a, W> {
         at: [usize; 2],
         size: [usize; 2],
         zeros: &'a [W],
+        [tile_height, tile_width]: [usize; 2],
     ) -> Self {
+        let in_tile = at[1] & (tile_height - 1);
         let ([z, y], [height, pitch]) = (at, size);
         let row = |exists: bool, rows_back: usize| {
             if exists { &words[start - rows_back * pitch - 1..] } else { zeros }
         };
         Self {
-            north: row(y > 0, 1),
+            north: row(in_tile > 0, 1),
             back: row(z > 0, height),
-            back_north: row(z > 0 && y > 0, height + 1),
-            back_south: row(z > 0 && y + 1 < height, height - 1),
+            back_north: row(z > 0 && in_tile > 0, height + 1),
+            back_south: row(z > 0 && y + 1 < height && in_tile + 1 < tile_height, height - 1),
+            tile_width,
         }
     }
 
@@ -54,6 +58,8 @@ impl<'a, W: Word> Rows<'a, W> {
             back: window(self.back, x),
             back_north: window(self.back_north, x),
             back_south: window(self.back_south, x),
+            has_west: x & (self.tile_width - 1) != 0,
+            has_east: (x + RUN) & (self.tile_width - 1) != 0,
         }
     }
 }
@@ -63,18 +69,23 @@ struct Windows<'a, W> {
     back: &'a Window<W>,
     back_north: &'a Window<W>,
     back_south: &'a Window<W>,
+    /// Whether the words on either side of the run lie in its tile.
+    has_west: bool,
+    has_east: bool,
 }
 
 impl<W: Word> Windows<'_, W> {
     #[inline(always)]
     fn runs<S: Simd>(&self, simd: S, west: Run<S, W>) -> Neighbours<Run<S, W>> {
+        let inside = !first_lanes::<S, W>(simd, usize::from(!self.has_west));
         Neighbours {
-            west,
+            west: west & inside,
             north: load(simd, self.north, 1),
-            north_west: load(simd, self.north, 0),
-            north_east: load(simd, self.north, 2),
+            north_west: load(simd, self.north, 0) & inside,
+            // Only the ranks of labels need it.
+            north_east: splat::<S, W>(simd, 0),
             back: load(simd, self.back, 1),
-            back_west: load(simd, self.back, 0),
+            back_west: load(simd, self.back, 0) & inside,
             back_north: load(simd, self.back_north, 1),
             back_south: load(simd, self.back_south, 1),
         }
@@ -82,13 +93,18 @@ impl<W: Word> Windows<'_, W> {
 
     #[inline(always)]
     fn neighbours(&self, lane: usize, west: W) -> Neighbours<W> {
+        let to_west = |word| if lane > 0 || self.has_west { word } else { W::ZERO };
         Neighbours {
-            west,
+            west: to_west(west),
             north: self.north[lane + 1],
-            north_west: self.north[lane],
-            north_east: self.north[lane + 2],
+            north_west: to_west(self.north[lane]),
+            north_east: if lane + 1 < RUN || self.has_east {
+                self.north[lane + 2]
+            } else {
+                W::ZERO
+            },
             back: self.back[lane + 1],
-            back_west: self.back[lane],
+            back_west: to_west(self.back[lane]),
             back_north: self.back_north[lane + 1],
             back_south: self.back_south[lane + 1],
         }
@@ -125,7 +141,14 @@ pub fn forward<S: Simd, W: Word>(
     for z in 0..depth {
         for y in 0..height {
             let (start, out) = (plane.row_start(z, y), residuals.row_start(z, y));
-            let rows = Rows::before(plane.words(), start, [z, y], [height, pitch], &zeros);
+            let rows = Rows::before(
+                plane.words(),
+                start,
+                [z, y],
+                [height, pitch],
+                &zeros,
+                predictor.tile(),
+            );
             let out = &mut residuals.words_mut()[out..][..width.next_multiple_of(RUN)];
             let own = &plane.words()[start..][..out.len()];
             if predictor.rule == Rule::Label
@@ -162,7 +185,7 @@ fn rank_misses<W: Word>(own: &Window<W>, windows: &Windows<'_, W>, run: &mut [W;
 /// Each label waits for the one before it, but most runs only repeat the slice behind or the
 /// row above, and are copied whole.
 #[inline(always)]
-pub fn inverse_labels<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>) {
+pub fn inverse_labels<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>, predictor: Predictor) {
     clear_padding(simd, plane);
     let ([depth, height, width], pitch) = (plane.dims(), plane.pitch());
     let zeros = vec![W::ZERO; pitch + 2];
@@ -170,7 +193,14 @@ pub fn inverse_labels<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>) {
     for z in 0..depth {
         for y in 0..height {
             let start = plane.row_start(z, y);
-            let rows = Rows::before(plane.words(), start, [z, y], [height, pitch], &zeros);
+            let rows = Rows::before(
+                plane.words(),
+                start,
+                [z, y],
+                [height, pitch],
+                &zeros,
+                predictor.tile(),
+            );
             let residuals = &plane.words()[start..][..width.next_multiple_of(RUN)];
             if are_equal(simd, residuals, &zeros) && rows.north_is_unchanged(simd, residuals.len())
             {
@@ -204,11 +234,13 @@ fn restore_labels<S: Simd, W: Word>(
     let mut run = [W::ZERO; RUN];
     if is_zero::<S, W>(load(simd, residuals, 0)) {
         let north = load(simd, windows.north, 1);
-        if is_first_slice && west == windows.north[0] {
+        if is_first_slice && (west == windows.north[0] || !windows.has_west) {
             store::<S, W>(north, &mut run, 0);
             return run;
         }
-        if west == windows.back[0] && north.simd_eq(load(simd, windows.back_north, 1)).all_true() {
+        if (west == windows.back[0] || !windows.has_west)
+            && north.simd_eq(load(simd, windows.back_north, 1)).all_true()
+        {
             store::<S, W>(load(simd, windows.back, 1), &mut run, 0);
             return run;
         }

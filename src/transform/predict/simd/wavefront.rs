@@ -1,6 +1,8 @@
 //! Undoes gradient prediction. A word needs the one before it, but the words on a diagonal need
 //! only earlier diagonals, so a strip of rows is sheared until its diagonals are vectors.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::rules::restore;
@@ -12,7 +14,20 @@ use crate::volume::{Grid, Word};
 /// A strip has [`RUN`] rows. Lane `i` of diagonal `d` is column `d - i` of its row `i`.
 #[inline(always)]
 pub fn inverse<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>, predictor: Predictor) {
-    let [depth, height, width] = plane.dims();
+    let ([_, _, width], [_, tile_width]) = (plane.dims(), predictor.tile());
+    for left in (0..width).step_by(tile_width) {
+        restore_columns(simd, plane, left..width.min(left + tile_width), predictor);
+    }
+}
+
+#[inline(always)]
+fn restore_columns<S: Simd, W: Word>(
+    simd: S,
+    plane: &mut Grid<W>,
+    columns: Range<usize>,
+    predictor: Predictor,
+) {
+    let ([depth, height, _], width) = (plane.dims(), columns.len());
     let diagonals = (width + RUN - 1).next_multiple_of(RUN);
     let mut rows = vec![W::ZERO; RUN * (diagonals + RUN)];
     let mut back = vec![splat::<S, W>(simd, 0); diagonals];
@@ -24,18 +39,19 @@ pub fn inverse<S: Simd, W: Word>(simd: S, plane: &mut Grid<W>, predictor: Predic
         north.fill(W::ZERO);
         for z in 0..depth {
             std::mem::swap(&mut north, &mut back_north);
-            match top.checked_sub(1) {
-                Some(y) => north[..width].copy_from_slice(plane.row(z, y)),
+            match top.checked_sub(1).filter(|_| top % predictor.tile()[0] > 0) {
+                Some(y) => north[..width].copy_from_slice(&plane.row(z, y)[columns.clone()]),
                 None => north.fill(W::ZERO),
             }
             // Zero residuals before a row's start give the zeros that lie outside the plane.
             for (lane, row) in rows.chunks_exact_mut(diagonals + RUN).take(strip.len()).enumerate()
             {
-                row[lane..][..width].copy_from_slice(plane.row(z, top + lane));
+                row[lane..][..width].copy_from_slice(&plane.row(z, top + lane)[columns.clone()]);
             }
             sweep(simd, &mut rows, &north, &back_north, &mut back, predictor);
             for (lane, row) in rows.chunks_exact(diagonals + RUN).take(strip.len()).enumerate() {
-                plane.row_mut(z, top + lane).copy_from_slice(&row[lane..][..width]);
+                plane.row_mut(z, top + lane)[columns.clone()]
+                    .copy_from_slice(&row[lane..][..width]);
             }
         }
     }

@@ -1,9 +1,8 @@
-// What encoding and decoding share. A workgroup is the 32 lanes of one stream and runs a limited
-// number of steps; its states wait in `cursors` for the next dispatch.
+// The lanes of version 1. A workgroup is the 32 lanes of one stream and runs a limited number of
+// steps; its states wait in `cursors` for the next dispatch.
 
 struct Job {
     band: Block,
-    symbols: Block,
     // In `model`: the band's block flags, and the first slot of each token of each class.
     flags: u32,
     table: u32,
@@ -12,14 +11,11 @@ struct Job {
     phases: u32,
     // In `cursors`: the states, then how many 16-bit words the stream has moved.
     cursor: u32,
-    lanes: u32,
-    // Where the stream's words begin (decoding) or end (encoding), and how many there can be.
+    // Where the stream's words begin, and how many there are.
     stream: u32,
     capacity: u32,
     first_step: u32,
     step_count: u32,
-    // Whether these are the first steps of the stream that this direction runs.
-    begins: u32,
 }
 
 @group(0) @binding(2) var<storage, read> model: array<u32>;
@@ -29,6 +25,23 @@ var<workgroup> starts: array<u32, TABLE_ITEMS>;
 // Three take turns, so that a vote needs one barrier: one is cleared while another is still read.
 var<workgroup> votes: array<atomic<u32>, 3>;
 var<private> ballot: u32;
+
+// Two 16-bit numbers for every two tokens of the 46 classes.
+const TABLE_ITEMS = 2944u;
+
+fn magnitude(band: Block, at: vec3<u32>, step: vec3<i32>) -> u32 {
+    return magnitude_of(band, neighbour(band, at, step));
+}
+
+fn context(band: Block, at: vec3<u32>) -> u32 {
+    let fours = magnitude(band, at, vec3(0, -1, 0)) + magnitude(band, at, vec3(0, 0, -1));
+    let twos = magnitude(band, at, vec3(-1, -1, 0)) + magnitude(band, at, vec3(1, -1, 0))
+        + magnitude(band, at, vec3(0, -2, 0))
+        + magnitude(band, at, vec3(-1, 0, -1)) + magnitude(band, at, vec3(1, 0, -1))
+        + magnitude(band, at, vec3(0, -1, -1)) + magnitude(band, at, vec3(0, 1, -1));
+    let ones = magnitude(band, at, vec3(-2, -1, 0)) + magnitude(band, at, vec3(2, -1, 0));
+    return class_of((4u * fours + 2u * twos + ones) * select(1u, 2u, at.y == 0u || at.z == 0u));
+}
 
 fn load_table(job: Job, lane: u32) {
     for (var item = lane; item < job.classes * TOKENS / 2u; item += LANES) {

@@ -1,5 +1,8 @@
 //! Every shader translates for Metal, DirectX and Vulkan, and keeps to WebGPU's default limits.
 
+mod batches;
+mod cost;
+
 use std::collections::BTreeSet;
 use std::path::Path;
 
@@ -7,9 +10,9 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{AddressSpace, ShaderStage};
 use voxwave::stream::{BrickCache, Reader};
-use voxwave::{Decoder, Device, Encoder, SampleType, wgpu};
+use voxwave::{Device, wgpu};
 
-use crate::common::{self, Pattern, files_under};
+use crate::common::{self, files_under};
 
 /// The files of each `shader!` and `bare_shader!` in the source, so that no new one is missed.
 fn recipes(source: &Path) -> BTreeSet<Vec<String>> {
@@ -18,7 +21,8 @@ fn recipes(source: &Path) -> BTreeSet<Vec<String>> {
         for (at, _) in text.match_indices("shader!(") {
             let list = &text[at..][..text[at..].find(')').unwrap()];
             let words = (!text[..at].ends_with("bare_")).then_some("shared/words");
-            let names = ["shared/jobs"].into_iter().chain(words);
+            let banks = text[..at].ends_with("banked_").then_some("shared/banks");
+            let names = ["shared/jobs"].into_iter().chain(words).chain(banks);
             if !list.contains('$') {
                 let own = list.split('"').skip(1).step_by(2);
                 recipes.insert(names.chain(own).map(|name| format!("{name}.wgsl")).collect());
@@ -84,27 +88,4 @@ fn every_shader_translates_to_every_back_end_within_the_default_limits() {
     assert!(sampler.ends_with(&read("stream/cache.wgsl")));
     check("view.wgsl", &(sampler + &read("view/view.wgsl")));
     assert_eq!(unchecked, BTreeSet::new());
-}
-
-#[test]
-fn a_profile_counts_the_waits_bytes_and_passes_of_a_batch() {
-    // A device of its own, as a profile covers all threads.
-    let gpu = voxwave::gpu::Gpu::open().unwrap();
-    assert!(gpu.device().limits().check_limits(&wgpu::Limits::default()));
-    let array = common::volume(SampleType::U16, &[12, 90, 140], Pattern::Smooth);
-    let encoder = Encoder::new().device(gpu.clone().into());
-    let (bytes, encoding) = gpu.profile(|| encoder.compress_any(&array)).unwrap();
-    let decoder = Decoder::new().device(gpu.clone().into());
-    let (_, decoding) = gpu.profile(|| decoder.decompress_any(&bytes)).unwrap();
-
-    assert_eq!((encoding.waits, decoding.waits), (2, 1));
-    let about_raw = array.raw_bytes()..array.raw_bytes() * 11 / 10;
-    assert!(about_raw.contains(&encoding.traffic.uploaded_bytes), "{encoding:?}");
-    assert!(about_raw.contains(&decoding.traffic.downloaded_bytes), "{decoding:?}");
-    let is_timed = gpu.device().features().contains(wgpu::Features::TIMESTAMP_QUERY);
-    for (profile, name) in [(encoding, "ans_encode"), (decoding, "ans_decode")] {
-        let pass = profile.passes.iter().find(|pass| pass.name == name).unwrap();
-        assert_eq!(pass.time.is_some_and(|time| !time.is_zero()), is_timed, "{pass:?}");
-    }
-    assert!(gpu.profile(|| gpu.profile(|| Ok(()))).is_err());
 }

@@ -1,0 +1,101 @@
+//! What AMD's compiler makes of each shader for a Radeon RX 6800, which need not be present.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::process::Command;
+
+use naga::back::spv;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+/// Every pass of the default coder that can take a twentieth of the device's time.
+const HOT: &[&str] = &[
+    "ans_decode",
+    "ans_encode",
+    "ans_survey",
+    "predict_forward",
+    "predict_inverse",
+    "prepare_forward",
+    "restore",
+    "thin",
+    "wavelet_forward",
+    "wavelet_inverse",
+    "whiten_above",
+    "whiten_beside",
+];
+const OCCUPANCY: &str = "Subgroups per SIMD";
+const SPILLS: [&str; 3] = ["Spilled VGPRs", "Spilled SGPRs", "Scratch size"];
+const COLUMNS: [&str; 4] = [OCCUPANCY, "VGPRs", "LDS size", "Instructions"];
+
+fn output(command: &mut Command) -> String {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn statistics() -> BTreeMap<String, BTreeMap<String, u64>> {
+    let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
+    let program = folder.path().join("statistics");
+    output(
+        Command::new("cc")
+            .arg(root.join("tests/shaders/statistics.c"))
+            .args(["-lvulkan", "-o"])
+            .arg(&program),
+    );
+    let mut drivers = crate::common::files_under(Path::new("/usr/share/vulkan/icd.d")).into_iter();
+    let driver = drivers
+        .find(|path| path.to_string_lossy().contains("radeon"))
+        .expect("Mesa's RADV is needed");
+    let (mut command, mut names) = (Command::new(program), Vec::new());
+    command.env("RADV_FORCE_FAMILY", "navi21").env("VK_ICD_FILENAMES", driver);
+    for recipe in super::recipes(&root.join("src")) {
+        let text = String::from_iter(
+            recipe
+                .iter()
+                .map(|name| std::fs::read_to_string(root.join("wgsl").join(name)).unwrap()),
+        );
+        let module = naga::front::wgsl::parse_str(&text).unwrap();
+        let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
+            .validate(&module)
+            .unwrap();
+        let path = folder.path().join(format!("{}.spv", names.len()));
+        // As wgpu has it on this driver.
+        let options = spv::Options {
+            zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::Native,
+            ..Default::default()
+        };
+        let words = spv::write_vec(&module, &info, &options, None).unwrap();
+        std::fs::write(&path, bytemuck::cast_slice(&words)).unwrap();
+        for entry in &module.entry_points {
+            command.arg(&path).arg(&entry.name);
+            names.push(entry.name.clone());
+        }
+    }
+    let figure = |text: &str| {
+        text.split_once('=').map(|(name, value)| (name.to_owned(), value.parse().unwrap()))
+    };
+    names
+        .into_iter()
+        .zip(output(&mut command).lines().map(|line| line.split('\t').filter_map(figure).collect()))
+        .collect()
+}
+
+#[test]
+#[ignore = "needs Mesa's RADV and Vulkan's headers; scripts/shader-cost installs them"]
+fn hot_shaders_fill_half_a_simd_unit_and_spill_nothing() {
+    let shaders = statistics();
+    let spills = |name: &str| SPILLS.iter().map(|kind| shaders[name][*kind]).sum::<u64>();
+    println!(
+        "| shader | {} | spills |\n{}|",
+        COLUMNS.join(" | "),
+        "| --- ".repeat(COLUMNS.len() + 2)
+    );
+    for (name, figures) in &shaders {
+        println!(
+            "| {name} | {} | {} |",
+            COLUMNS.map(|column| figures[column].to_string()).join(" | "),
+            spills(name)
+        );
+    }
+    let falls_short = |name: &&&str| shaders[**name][OCCUPANCY] < 16 || spills(name) > 0;
+    assert_eq!(Vec::from_iter(HOT.iter().filter(falls_short)), [&""; 0]);
+}
