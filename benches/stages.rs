@@ -36,11 +36,9 @@ fn stages(criterion: &mut Criterion) {
             run.iter(|| black_box(out.as_slice_mut().unwrap()).copy_from_slice(plain))
         });
 
-        let map = prepare::analyse(isa, samples, DIMS[2]).plain;
+        let map = prepare::ValueMap::identity(false);
         let mut planes = prepare::forward(isa, samples, DIMS, &map, pool);
-        group.bench_function("prepare/analyse", |run| {
-            run.iter(|| prepare::analyse(isa, samples, DIMS[2]))
-        });
+
         group.bench_function("prepare/forward", |run| {
             run.iter(|| {
                 let planes = prepare::forward(isa, samples, DIMS, &map, pool);

@@ -4,7 +4,7 @@ pub use crate::simd::Isa;
 pub use crate::volume::{AnySlice, Grid, GridPool};
 
 pub mod prepare {
-    pub use crate::transform::prepare::{analyse, forward, inverse};
+    pub use crate::transform::prepare::{ValueMap, forward, inverse};
 }
 
 pub mod wavelet {

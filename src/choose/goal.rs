@@ -1,6 +1,7 @@
 //! What the chooser is asked for.
 
-use crate::transform::layers::{Precision, Survey};
+use super::conversion::Precision;
+use crate::transform::layers::Survey;
 use crate::{CodeBlock, Coder, Effort};
 
 /// What every brick of a volume must keep.

@@ -1,21 +1,23 @@
 //! Decides what a brick's layers are, and plans each. This is the same for every device.
 
+use super::Goal;
+use super::conversion::{Chosen, Fixed, Precision, Scale, exact, fine};
 use super::lossless::{mask_plan, plan};
 use super::lossy::lossy_plan;
-use super::{Effort, Goal};
+use super::numbers::Numbers;
+use super::probe::{Probe, at_once};
+use super::values::analyse;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
 use crate::format::container::Span;
 use crate::format::record::{self, Segments};
 use crate::simd::Isa;
-use crate::transform::layers::{Conversion, Converted, Fixed, Precision, exact, fine};
-use crate::transform::prepare::{analyse, key_range};
+use crate::transform::layers::{Converter, Survey};
 use crate::volume::{AnySlice, Brick};
 
 pub struct Layers {
-    conversion: Option<Conversion>,
-    /// Empty where the one layer is the samples themselves.
-    numbers: Vec<Vec<i32>>,
+    /// Without one, the only layer is the samples themselves.
+    pub converter: Option<Converter>,
     pub plans: Vec<Plan>,
     /// What the samples of coarse levels must stay within.
     pub span: Span,
@@ -30,85 +32,81 @@ impl Layers {
         goal: &Goal,
         buffers: &mut WordBuffers,
     ) -> Self {
-        let (sample_type, effort) = (samples.sample_type(), goal.effort);
-        let least_bound = if sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
+        at_once(Self::choose_by(Probe::new(isa, brick, samples), goal, buffers))
+    }
+
+    pub async fn choose_by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+        let least_bound = if probe.sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
         let precision = goal.precision.filter(|&precision| match precision {
             Precision::Bound(bound) => bound >= least_bound,
             Precision::Step(_) => true,
         });
-        let mut layers = if precision.is_none() && sample_type.is_direct() {
-            let analysis = analyse(isa, samples, brick.dims()[2]);
+        let mut layers = if precision.is_none() && probe.sample_type.is_direct() {
+            let numbers = Numbers::direct(&probe);
+            let analysis = analyse(numbers).await;
             let span = analysis.keys;
-            let plans = vec![plan(isa, samples, analysis, brick, effort, buffers)];
-            Self { conversion: None, numbers: Vec::new(), plans, span }
+            let plans = vec![plan(numbers, analysis, goal.effort, buffers).await];
+            Self { converter: None, plans, span }
         } else {
-            let (converted, first) = convert(isa, samples, brick, goal, precision, buffers);
-            let plans = plan_rest(isa, &converted, first, brick, effort, buffers);
-            // The fill values of integers may lie in their planes, so the span must hold them.
-            let span = if sample_type.is_direct() {
-                key_range(isa, samples)
-            } else {
-                [goal.data.low, goal.data.high]
-            };
-            Self { conversion: Some(converted.conversion), numbers: converted.layers, plans, span }
+            Self::converted(probe, goal, precision, buffers).await
         };
         layers.plans.iter_mut().for_each(|plan| plan.code_block = goal.code_block);
         layers
     }
 
-    /// The plan and the numbers of each layer.
-    pub fn each<'a>(
-        &'a self,
-        samples: AnySlice<'a>,
-    ) -> impl Iterator<Item = (&'a Plan, AnySlice<'a>)> {
-        let numbers = self.numbers.iter().map(|layer| AnySlice::new(layer));
-        self.plans.iter().zip(numbers.chain([samples]))
+    async fn converted(
+        mut probe: Probe<'_>,
+        goal: &Goal,
+        precision: Option<Precision>,
+        buffers: &mut WordBuffers,
+    ) -> Self {
+        let mut span = [goal.data.low, goal.data.high];
+        let (Chosen { conversion, data }, first) = match precision {
+            None => (exact(&probe, &goal.data).await, None),
+            Some(precision) => {
+                let own = probe.extremes(None, goal.data).await;
+                // The fill values of integers may lie in their planes, so the span must hold them.
+                if probe.sample_type.is_direct() {
+                    span = match own.count == probe.brick.samples() as u64 {
+                        true => own.keys(),
+                        false => probe.extremes(None, Survey::EVERYTHING).await.keys(),
+                    };
+                }
+                lossy(&mut probe, own, goal, precision, buffers).await
+            }
+        };
+        let mut plans = Vec::from_iter(first);
+        for index in plans.len()..conversion.layer_count() - usize::from(conversion.has_mask()) {
+            let numbers = Numbers::layer(&probe, &conversion, index, data);
+            plans.push(plan(numbers, analyse(numbers).await, goal.effort, buffers).await);
+        }
+        plans.extend(conversion.has_mask().then(|| mask_plan(&probe.brick)));
+        Self { converter: Some(Converter { rounding: probe.rounding, conversion }), plans, span }
     }
 
-    /// `planes` has the chunks of every plane of every layer.
-    pub fn record(&self, planes: &[Vec<Vec<u8>>], samples: AnySlice<'_>) -> Segments {
-        record::write(self.conversion.as_ref(), &self.plans, planes, samples.bytes())
+    /// `planes` has the chunks of every plane of every layer. `None` if the samples are smaller as they are.
+    pub fn record(&self, planes: &[Vec<Vec<u8>>], raw_bytes: usize) -> Option<Segments> {
+        let conversion = self.converter.as_ref().map(|own| &own.conversion);
+        record::write(conversion, &self.plans, planes, raw_bytes)
     }
 }
 
-/// The layers, and the plan of the first if that is a lossy one.
-fn convert(
-    isa: Isa,
-    samples: AnySlice<'_>,
-    brick: &Brick,
+/// The conversion, and the plan of the first layer if that is a lossy one. `own` is the brick's data.
+async fn lossy(
+    probe: &mut Probe<'_>,
+    own: Survey,
     goal: &Goal,
-    precision: Option<Precision>,
+    precision: Precision,
     buffers: &mut WordBuffers,
-) -> (Converted, Option<Plan>) {
-    let (dims, data) = (brick.dims(), &goal.data);
-    let Some(precision) = precision else { return (exact(samples, dims, data), None) };
-    let Some(fixed) = Fixed::new(isa, samples, dims, data, precision) else {
-        return (fine(isa, samples, dims, data, precision), None);
+) -> (Chosen, Option<Plan>) {
+    let scale = Scale::new(probe, own, precision).await;
+    let Some(fixed) = scale.as_ref().and_then(Fixed::new) else {
+        return (fine(probe, scale, &goal.data, precision).await, None);
     };
-    match lossy_plan(isa, &fixed, precision, goal, brick, buffers) {
-        Some(plan) => (fixed.into_converted(), Some(plan)),
-        None => (fixed.into_quantized(isa), None),
+    let in_units = fixed.in_units();
+    let numbers = Numbers::layer(probe, &in_units.conversion, 0, own);
+    match lossy_plan(numbers, &fixed, precision, goal, buffers).await {
+        Some(plan) => (in_units, Some(plan)),
+        None => (fixed.quantized(), None),
     }
-}
-
-/// The plans of all layers, of which the first may have one already.
-fn plan_rest(
-    isa: Isa,
-    Converted { conversion, layers }: &Converted,
-    first: Option<Plan>,
-    brick: &Brick,
-    effort: Effort,
-    buffers: &mut WordBuffers,
-) -> Vec<Plan> {
-    let mut plans = Vec::from_iter(first);
-    for (index, layer) in layers.iter().enumerate().skip(plans.len()) {
-        let (is_mask, layer) =
-            (conversion.has_mask() && index + 1 == layers.len(), AnySlice::new(layer));
-        plans.push(if is_mask {
-            mask_plan(brick)
-        } else {
-            plan(isa, layer, analyse(isa, layer, brick.dims()[2]), brick, effort, buffers)
-        });
-    }
-    plans
 }

@@ -1,28 +1,28 @@
 //! Plans a layer that must keep every bit.
 
 use super::maps::MapChooser;
+use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
 use super::trial::{Trial, Verdict};
+use super::values::Analysis;
 use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
-use crate::simd::Isa;
+
 use crate::transform::Transform;
 use crate::transform::predict::Predictor;
-use crate::transform::prepare::{Analysis, ValueMap, Values};
-use crate::volume::{AnySlice, Brick, Word};
+use crate::transform::prepare::{ValueMap, Values};
+use crate::volume::{Brick, Word};
 
-/// `samples` holds the brick, channel after channel.
-pub fn plan(
-    isa: Isa,
-    samples: AnySlice<'_>,
+pub async fn plan(
+    numbers: Numbers<'_>,
     Analysis { plain, packed, span, .. }: Analysis,
-    brick: &Brick,
     effort: Effort,
     buffers: &mut WordBuffers,
 ) -> Plan {
-    let tiles = Tiles::cut(samples, brick, &plain.fill, effort);
+    let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
+    let tiles = Tiles::cut(numbers, &plain.fill, effort).await;
     let mut chooser = MapChooser { isa, tiles: &tiles, buffers };
     let mut map = packed.into_iter().fold(plain, |plain, packed| chooser.cheaper(plain, packed));
     if matches!(brick.channels(), 3 | 4) {
@@ -38,9 +38,9 @@ pub fn plan(
         ..Trial::new(isa, &tiles, brick, effort)
     };
     let mut transforms = if map.wide {
-        transforms(&trial, &tiles, samples, brick, &map, &mut buffers.wide)
+        transforms(&trial, &tiles, numbers, &map, &mut buffers.wide).await
     } else {
-        transforms(&trial, &tiles, samples, brick, &map, &mut buffers.narrow)
+        transforms(&trial, &tiles, numbers, &map, &mut buffers.narrow).await
     };
     transforms.resize(map.plane_count(brick.channels()), Transform::Predict(Predictor::LABEL));
     Plan::new(map, transforms)
@@ -56,11 +56,10 @@ pub fn mask_plan(brick: &Brick) -> Plan {
 
 /// One for each channel. A volume's contexts see the previous slice, and forgive a near miss, so
 /// at the normal effort only flat bricks have a runoff.
-fn transforms<W: Word>(
+async fn transforms<W: Word>(
     trial: &Trial,
     tiles: &Tiles,
-    samples: AnySlice<'_>,
-    brick: &Brick,
+    numbers: Numbers<'_>,
     map: &ValueMap,
     buffers: &mut Buffers<W>,
 ) -> Vec<Transform> {
@@ -71,10 +70,11 @@ fn transforms<W: Word>(
         Effort::Normal if is_close && !trial.stack.is_deep => 8,
         _ => return verdicts.into_iter().map(|verdict| verdict.transform).collect(),
     };
-    let large = Tiles::cut_large(samples, brick, &map.fill, share);
+    let large = Tiles::cut_large(numbers, &map.fill, share).await;
     let stacks = large.planes(trial.isa, map, &mut buffers.pool);
     let settle = |(verdict, stack): (Verdict, _)| {
-        let mut runoff = Runoff::new(trial.isa, brick.dims(), stack, large.stack.tiles, buffers);
+        let mut runoff =
+            Runoff::new(trial.isa, numbers.probe.brick.dims(), stack, large.stack.tiles, buffers);
         let mut candidates = [vec![verdict.transform], verdict.rivals].concat();
         if trial.effort == Effort::Thorough {
             candidates.push(runoff.search_levels(&verdict.wavelet.levels).into());

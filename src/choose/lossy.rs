@@ -1,20 +1,22 @@
 //! Chooses between the 9/7 with quantization, and rounding followed by lossless coding.
 
 use super::Goal;
+use super::conversion::{Fixed, Precision};
 use super::maps::MapChooser;
+use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
 use super::trial::Trial;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
-use crate::simd::Isa;
+use crate::simd::{Isa, vectorized};
 use crate::transform::Transform;
-use crate::transform::layers::{Fixed, Precision, divide};
+
 use crate::transform::prepare::{Fill, ValueMap};
 use crate::transform::quantize::Quantized;
 use crate::transform::wavelet::MOST_Z_LEVELS;
 use crate::transform::whiten::Whitening;
-use crate::volume::{AnySlice, Brick};
+use crate::volume::nearest;
 use crate::{Coder, Effort};
 
 /// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
@@ -34,16 +36,16 @@ const TRUNCATED_SLOPE: u32 = 59;
 const COLOUR_STEPS: [f64; 3] = [0.577, 1.414, 1.155];
 
 /// `None` if rounding is better.
-pub fn lossy_plan(
-    isa: Isa,
-    fixed: &Fixed,
+pub async fn lossy_plan(
+    numbers: Numbers<'_>,
+    fixed: &Fixed<'_>,
     precision: Precision,
     &Goal { coder, effort, .. }: &Goal,
-    brick: &Brick,
+
     buffers: &mut WordBuffers,
 ) -> Option<Plan> {
-    let numbers = AnySlice::new(&fixed.numbers);
-    let tiles = Tiles::cut(numbers, brick, &Fill::default(), effort);
+    let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
+    let tiles = Tiles::cut(numbers, &Fill::default(), effort).await;
     let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
@@ -99,7 +101,7 @@ pub fn lossy_plan(
     // A truncated word would carry its error into the neighbours that it predicts.
     let is_flat_search = tolerance.is_none() && !trial.stack.is_deep;
     if !truncates && (effort == Effort::Thorough || effort == Effort::Normal && is_flat_search) {
-        let large = Tiles::cut_large(numbers, brick, &Fill::default(), 2);
+        let large = Tiles::cut_large(numbers, &Fill::default(), 2).await;
         for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))
         {
             let mut runoff =
@@ -109,4 +111,12 @@ pub fn lossy_plan(
         }
     }
     Some(Plan::new(map, planes.into_iter().map(Transform::Quantized).collect()))
+}
+
+/// Rounds to the nearest multiple of an odd step. No quotient is near a tie, so this is exact.
+fn divide(isa: Isa, numbers: &mut [i32], step: u32) {
+    let reciprocal = 1.0 / f64::from(step);
+    vectorized!(isa, _ => for number in numbers {
+        *number = nearest(f64::from(*number) * reciprocal);
+    });
 }

@@ -2,6 +2,7 @@
 //! integer or exactly rounded arithmetic, so every machine chooses alike.
 
 mod brick_size;
+mod conversion;
 mod cost;
 mod effort;
 mod goal;
@@ -9,11 +10,15 @@ mod layers;
 mod lossless;
 mod lossy;
 mod maps;
+mod numbers;
+pub mod probe;
 mod runoff;
 mod tiles;
 mod trial;
+mod values;
 
 pub use brick_size::{Aim, brick_grid};
+pub use conversion::Precision;
 pub use effort::Effort;
 pub use goal::Goal;
 pub use layers::Layers;

@@ -1,15 +1,12 @@
 //! Cuts a few tiles from a brick and stacks them along z.
 
 use std::array::from_fn;
-use std::iter::StepBy;
-use std::ops::Range;
 
+use super::numbers::Numbers;
 use crate::Effort;
 use crate::simd::Isa;
 use crate::transform::prepare::{self, Fill, ValueMap};
-use crate::volume::{
-    AnySlice, Brick, Dims, Grid, GridPool, Integer, SampleBuffer, Word, positions,
-};
+use crate::volume::{Brick, Dims, Grid, GridPool, Integer, Patch, SampleBuffer, Word};
 
 /// Odd sides leave no detail with a neighbour on one side only.
 const TILE_HEIGHT: usize = 23;
@@ -57,64 +54,36 @@ pub struct Tiles {
 
 impl Tiles {
     /// Small tiles, for the quick estimate.
-    pub fn cut(samples: AnySlice<'_>, brick: &Brick, fill: &Fill, effort: Effort) -> Self {
+    pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
+        let brick = &numbers.probe.brick;
         let is_deep = brick.dims()[0] >= DEEP;
         let tile = clipped([if is_deep { DEEP } else { 1 }, TILE_HEIGHT, TILE_WIDTH], brick);
         let scored = tile[0].min(2) * tile[1] * tile[2];
         let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
         let wanted = (brick.channel_samples() / SCORED_SHARE / scored).max(fewest);
-        Self::cut_sized(
-            samples,
-            brick,
-            fill,
-            tile,
-            if effort == Effort::Fast { wanted / 2 } else { wanted },
-        )
+        let wanted = if effort == Effort::Fast { wanted / 2 } else { wanted };
+        Self::cut_sized(numbers, fill, tile, wanted).await
     }
 
     /// Tiles that have room for every level, and hold about one sample in `share`.
-    pub fn cut_large(samples: AnySlice<'_>, brick: &Brick, fill: &Fill, share: usize) -> Self {
+    pub async fn cut_large(numbers: Numbers<'_>, fill: &Fill, share: usize) -> Self {
+        let brick = &numbers.probe.brick;
         let tile = clipped(LARGE_TILE, brick);
         let wanted = brick.channel_samples() / share / tile.iter().product::<usize>();
         let fewest = if tile[0] >= DEEP { FEWEST_LARGE_TILES / 2 } else { FEWEST_LARGE_TILES };
-        Self::cut_sized(samples, brick, fill, tile, wanted.max(fewest))
+        Self::cut_sized(numbers, fill, tile, wanted.max(fewest)).await
     }
 
-    fn cut_sized(
-        samples: AnySlice<'_>,
-        brick: &Brick,
-        fill: &Fill,
-        tile: Dims,
-        wanted: usize,
-    ) -> Self {
-        let (dims, channel_samples) = (brick.dims(), brick.channel_samples());
-        let wanted = wanted.min(channel_samples.div_ceil(tile.iter().product()));
-        let start = |channel: usize, [z, y, x]: Dims| {
-            channel * channel_samples + (z * dims[1] + y) * dims[2] + x
-        };
-        let varies = |&[z, y, x]: &Dims| {
-            (0..brick.channels()).any(|channel| {
-                let first = start(channel, [z + tile[0] / 2, y, x]);
-                let rows = (first..first + tile[1] * dims[2]).step_by(2 * dims[2]);
-                with_integers!(samples, samples => varies(samples, rows, tile[2], fill))
-            })
-        };
-        let places = (0..wanted * TRIES_PER_TILE).map(|index| place(index, dims, tile));
-        let mut origins: Vec<Dims> = places.filter(varies).take(wanted).collect();
+    async fn cut_sized(numbers: Numbers<'_>, fill: &Fill, tile: Dims, wanted: usize) -> Self {
+        let brick = &numbers.probe.brick;
+        let wanted = wanted.min(brick.channel_samples().div_ceil(tile.iter().product()));
+        let mut origins = varying(numbers, fill, tile, wanted).await;
         if origins.is_empty() {
             origins.push([0; 3]);
         }
-
-        let (mut stacked, size) = (SampleBuffer::default(), samples.sample_type().size());
-        let count = brick.channels() * origins.len() * tile.iter().product::<usize>();
-        let rows = stacked.resize(samples.sample_type(), count).chunks_exact_mut(tile[2] * size);
-        for (row, [number, behind, down]) in
-            rows.zip(positions([brick.channels() * origins.len(), tile[0], tile[1]]))
-        {
-            let [z, y, x] = origins[number % origins.len()];
-            let first = start(number / origins.len(), [z + behind, y + down, x]);
-            row.copy_from_slice(&samples.bytes()[first * size..][..row.len()]);
-        }
+        let patches = (0..brick.channels())
+            .flat_map(|channel| origins.iter().map(move |&at| patch(brick, channel, at, tile, 1)));
+        let stacked = numbers.patches(patches.collect()).await;
         Self {
             stack: Stack { tiles: origins.len(), is_deep: tile[0] >= DEEP },
             samples: stacked,
@@ -136,17 +105,41 @@ impl Tiles {
     }
 }
 
-/// Whether the rows that begin at `starts` hold any sample but their first and the fill values.
-fn varies<T: Integer>(
-    samples: &[T],
-    starts: StepBy<Range<usize>>,
-    width: usize,
-    fill: &Fill,
-) -> bool {
-    let mut rows = starts.map(|start| &samples[start..][..width]).peekable();
-    let first = rows.peek().map(|row| row[0]);
-    let is_data = |sample: &T| Some(*sample) != first && !fill.values.contains(&sample.to_bits());
-    rows.any(|row| row.iter().any(is_data))
+/// Every `step`-th row of a box.
+fn patch(brick: &Brick, channel: usize, [z, y, x]: Dims, tile: Dims, step: usize) -> Patch {
+    let [depth, height, width] = brick.dims();
+    let first = ((channel * depth + z) * height + y) * width + x;
+    Patch::rows(first, [tile[0], tile[1].div_ceil(step), tile[2]], [height * width, step * width])
+}
+
+/// The first `wanted` places where every second row of a tile's middle slice shows some change.
+async fn varying(numbers: Numbers<'_>, fill: &Fill, tile: Dims, wanted: usize) -> Vec<Dims> {
+    let (brick, mut origins) = (&numbers.probe.brick, Vec::new());
+    for tries in [0..1, 1..3, 3..TRIES_PER_TILE] {
+        let indices = tries.start * wanted..tries.end * wanted;
+        let places = Vec::from_iter(indices.map(|index| place(index, brick.dims(), tile)));
+        let middles = places.iter().flat_map(|&[z, y, x]| {
+            let (at, slice) = ([z + tile[0] / 2, y, x], [1, tile[1], tile[2]]);
+            (0..brick.channels()).map(move |channel| patch(brick, channel, at, slice, 2))
+        });
+        let (rows, each) =
+            (numbers.patches(middles.collect()).await, tile[1].div_ceil(2) * tile[2]);
+        let varies = with_integers!(rows.as_slice(), rows => {
+            Vec::from_iter(rows.chunks(each).map(|rows| varies(rows, fill)))
+        });
+        let found = places.into_iter().zip(varies.chunks(brick.channels()));
+        origins.extend(found.filter(|(_, channels)| channels.contains(&true)).map(|own| own.0));
+        if origins.len() >= wanted {
+            break;
+        }
+    }
+    origins.truncate(wanted);
+    origins
+}
+
+/// Whether there is any sample but the first and the fill values.
+fn varies<T: Integer>(samples: &[T], fill: &Fill) -> bool {
+    samples.iter().any(|sample| *sample != samples[0] && !fill.values.contains(&sample.to_bits()))
 }
 
 fn clipped(tile: Dims, brick: &Brick) -> Dims {

@@ -6,13 +6,16 @@ use super::digest::Digest;
 use super::output::Output;
 use super::settings::Settings;
 use super::{rate, slabs};
-use crate::base::Version;
+use crate::base::{Version, threads};
 use crate::choose::{Aim, Goal, brick_grid};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Source};
-use crate::transform::layers::{Survey, survey};
+use crate::transform::layers::{Survey, survey_by};
 use crate::volume::{AnyView, AnyView5, Layout};
 use crate::{AnyArray, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
+
+/// Fewer do not repay a thread for their survey.
+const THREAD_SAMPLES: usize = 1 << 21;
 
 /// The settings that decide the bytes.
 #[derive(Clone, Debug, Default)]
@@ -100,7 +103,7 @@ impl Compression<'_> {
         output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
     }
 
-    fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
+    pub fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
         let Recipe { coder, code_block, effort, mode, has_channels, .. } = *self.recipe;
         if code_block.is_some() && coder != Coder::Ebcot {
             return Err(Error::InvalidSetting(format!(
@@ -124,14 +127,29 @@ impl Compression<'_> {
         kind.is_direct() && self.recipe.mode.is_lossless() && self.recipe.fill_value.is_none()
     }
 
-    /// With no precision yet.
     fn goal(&self, samples: &AnyView<'_>) -> Result<Goal> {
+        let workers = self.settings.workers(samples.len() / THREAD_SAMPLES)?;
+        let over = &mut |among: Survey| {
+            let parts = samples.parts(workers.threads);
+            let narrowed = threads::map(&parts, |part| {
+                self.settings.device.hosting(|| among.over(workers.isa, part))
+            });
+            Ok(narrowed.into_iter().fold(among.emptied(), Survey::and))
+        };
+        self.goal_by(over, samples.sample_type(), samples.len() as u64)
+    }
+
+    /// For `total` samples, to whose data `over` narrows a survey. It has no precision yet.
+    pub fn goal_by(
+        &self,
+        over: &mut dyn FnMut(Survey) -> Result<Survey>,
+        kind: SampleType,
+        total: u64,
+    ) -> Result<Goal> {
         let Recipe { coder, code_block, effort, fill_value, .. } = *self.recipe;
-        let isa = self.settings.instruction_set.resolve()?;
-        let data = if self.is_plain(samples.sample_type()) {
-            Survey::EVERYTHING
-        } else {
-            survey(isa, samples, fill_value)?
+        let data = match self.is_plain(kind) {
+            true => Survey::EVERYTHING,
+            false => survey_by(over, kind, total, fill_value)?,
         };
         Ok(Goal { data, precision: None, coder, effort, code_block })
     }

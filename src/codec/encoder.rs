@@ -144,7 +144,7 @@ impl Encoder {
         Ok(bytes)
     }
 
-    fn compression(&self) -> Compression<'_> {
+    pub(super) fn compression(&self) -> Compression<'_> {
         Compression { settings: &self.settings, recipe: &self.recipe }
     }
 }

@@ -10,6 +10,8 @@ mod errors;
 mod info;
 mod output;
 mod rate;
+#[cfg(feature = "gpu")]
+mod resident;
 mod settings;
 pub mod slabs;
 

@@ -5,6 +5,7 @@ use std::io::Write;
 use super::settings::Settings;
 use crate::Result;
 use crate::choose::Goal;
+use crate::engine::queue::Deliver;
 use crate::engine::{Encoded, encode_bricks};
 use crate::format::container::{Attachment, Header, Writer};
 use crate::volume::{AnyView5, Brick};
@@ -31,21 +32,24 @@ impl<'a> Output<'a> {
 
     /// `bricks` are the next of the file, with their origins in `volume`.
     pub fn write(&mut self, volume: &AnyView5<'_>, bricks: &[Brick]) -> Result<()> {
+        let (device, workers) = (&self.settings.device, self.settings.workers(bricks.len())?);
+        self.write_from(&|goal, deliver| {
+            encode_bricks(device, workers, volume, bricks, goal, deliver)
+        })
+    }
+
+    /// `encode` delivers the next bricks of the file.
+    pub fn write_from(
+        &mut self,
+        encode: &dyn Fn(&Goal, Deliver<'_, Encoded>) -> Result<()>,
+    ) -> Result<()> {
         let Self { settings, goal, writer, report } = self;
-        let deliver = &mut |Encoded { brick, segments, span }| {
-            writer.brick(&segments)?;
+        encode(goal, &mut |Encoded { brick, segments, span }| {
+            settings.device.hosting(|| writer.brick(&segments))?;
             writer.widen_span(span);
             report(&brick);
             Ok(())
-        };
-        encode_bricks(
-            &settings.device,
-            settings.workers(bricks.len())?,
-            volume,
-            bricks,
-            goal,
-            deliver,
-        )
+        })
     }
 
     /// Returns the size of the file.

@@ -3,12 +3,12 @@
 use super::errors::Errors;
 use super::output::Output;
 use super::settings::Settings;
-use crate::choose::Goal;
+use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Workspace, cpu, queue};
 use crate::format::container::{Attachment, Header};
 use crate::format::mode::attenuation;
 use crate::format::record;
-use crate::transform::layers::Precision;
+
 use crate::volume::{AnyView5, AnyViewMut5, Brick, BrickPart, SampleBuffer};
 use crate::{Error, Mode, Result};
 
@@ -54,7 +54,7 @@ pub fn precision(
 }
 
 pub fn needs_trials() -> Error {
-    Error::Unsupported("a PSNR or a size needs the volume in memory".into())
+    Error::Unsupported("a PSNR or a size needs the volume in memory, on the host".into())
 }
 
 impl Trials<'_, '_> {

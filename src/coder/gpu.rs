@@ -1,5 +1,7 @@
 //! What every coder on the GPU is given, and what it gives back.
 
+use std::sync::{Mutex, PoisonError};
+
 use super::Tuning;
 use crate::gpu::{Block, Buffer};
 use crate::volume::Subband;
@@ -22,8 +24,11 @@ impl Plane {
     }
 }
 
-/// The chunks of each plane, or `None` if a word overflowed a block with pairs.
-pub type Chunks = Option<Vec<Vec<Vec<u8>>>>;
+/// Gives the chunks of a plane, by its number, once.
+pub type Chunks<'a> = &'a (dyn Fn(usize) -> Result<Vec<Vec<u8>>> + Sync);
+
+/// Is called once, while the streams are at hand, unless a word overflowed a block with pairs.
+pub type Take<'a> = &'a mut dyn FnMut(Chunks<'_>);
 
 /// An error, and the number of the plane that has it.
 pub type PlaneError = (usize, Error);
@@ -65,4 +70,12 @@ impl Decoding for Box<dyn Decoding> {
     fn check(&self, status: &[u32]) -> Result<(), PlaneError> {
         (**self).check(status)
     }
+}
+
+/// For a coder that makes the chunks of all planes at once.
+pub fn hand_over(planes: Vec<Vec<Vec<u8>>>, take: Take<'_>) {
+    let shelves = Vec::from_iter(planes.into_iter().map(Mutex::new));
+    take(&|plane| {
+        Ok(std::mem::take(&mut shelves[plane].lock().unwrap_or_else(PoisonError::into_inner)))
+    });
 }

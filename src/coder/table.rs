@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Tuning;
 #[cfg(feature = "gpu")]
-use super::gpu::{Chunks, Decoding, Plane, PlaneError};
+use super::gpu::{Decoding, Plane, PlaneError, Take};
 use crate::base::Version;
 #[cfg(feature = "gpu")]
 use crate::gpu::{Banks, Gpu, Recorder};
@@ -83,9 +83,10 @@ macro_rules! coders {
                 recorder: Recorder<'_>,
                 planes: &[Plane],
                 banks: &Banks,
-            ) -> Result<Chunks> {
+                take: Take<'_>,
+            ) -> Result<()> {
                 match self {
-                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, banks),)*
+                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, banks, take),)*
                 }
             }
 

@@ -80,8 +80,10 @@ impl<W: Word + Default> Case<W> {
         if self.tuning.version != crate::base::Version::V1 {
             use testing::gpu::GPU;
             let (banks, planes) = self.upload(None);
-            let chunks = self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, &banks);
-            assert_eq!(chunks.unwrap().unwrap(), std::slice::from_ref(&expected));
+            let mut taken = None;
+            let take: super::gpu::Take<'_> = &mut |chunks| taken = chunks(0).ok();
+            self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, &banks, take).unwrap();
+            assert_eq!(taken.as_ref(), Some(&expected));
         }
         expected
     }

@@ -1,6 +1,5 @@
 //! Where a job runs.
 
-use crate::base::threads;
 #[cfg(feature = "gpu")]
 use crate::gpu::Gpu;
 
@@ -24,20 +23,25 @@ pub enum Device {
 }
 
 impl Device {
-    /// The likely fastest device for a job on `raw_bytes` of samples: the CPU, together with a
-    /// hardware GPU if there is one and the job is large enough to repay opening it. It never picks
-    /// a software adapter.
+    /// The likely fastest device for a job on `raw_bytes` of samples. The CPU starts at once. If the job
+    /// is large enough, a hardware GPU opens in the background, and then takes as many bricks as it can
+    /// finish before the CPU would. It stays open for later jobs. A software adapter is never used.
+    #[cfg_attr(not(feature = "gpu"), expect(unused_variables))]
     pub fn auto(raw_bytes: u64) -> Self {
-        /// About a second of work for one core; opening a GPU can take a good part of that.
-        const WORTH_A_GPU: u64 = 512 << 20;
-        if raw_bytes < WORTH_A_GPU || raw_bytes < WORTH_A_GPU * threads::cores() as u64 {
-            return Self::Cpu;
-        }
         #[cfg(feature = "gpu")]
-        if let Ok(gpu) = Gpu::open_hardware() {
-            return Self::All(super::Team::new([gpu]));
+        if let Some(team) = super::standby::team(raw_bytes) {
+            return Self::All(team);
         }
         Self::Cpu
+    }
+
+    /// Runs `work`, which a profile of the GPU counts as the host's.
+    pub(crate) fn hosting<R>(&self, work: impl FnOnce() -> R) -> R {
+        match self {
+            #[cfg(feature = "gpu")]
+            Self::Gpu(gpu) | Self::Hybrid(gpu) => gpu.host(1).working(work),
+            _ => work(),
+        }
     }
 }
 

@@ -3,7 +3,10 @@
 use super::jobs::Records;
 use super::{Coding, Device, Encoded, PartJob, Workers, Workspace, cpu, in_brick, queue};
 #[cfg(feature = "gpu")]
-use super::{gpu, share::share};
+use super::{
+    gpu,
+    share::{BatchWork, Sharing},
+};
 use crate::Result;
 use crate::choose::Goal;
 use crate::volume::{AnyView5, AnyViewMut5, Brick, SampleBuffer};
@@ -32,18 +35,29 @@ pub fn encode_bricks(
         }
         #[cfg(feature = "gpu")]
         device => {
-            let samples = bricks[0].samples();
-            share(
-                device,
-                workers,
-                bricks,
-                samples,
-                &on_cpu,
-                &|gpu, workers, bricks| gpu::encode(gpu, workers, volume, bricks, goal),
-                deliver,
-            )
+            let on_gpu: BatchWork<'_, _, _> =
+                &|gpu, workers, bricks| gpu::encode(gpu, workers, volume, bricks, goal);
+            let job_samples = bricks[0].samples();
+            Sharing { job_samples, on_cpu: Some(&on_cpu), on_gpu }
+                .run(device, workers, bricks, deliver)
         }
     }
+}
+
+/// As [`encode_bricks`], on the GPU that holds the volume.
+#[cfg(feature = "gpu")]
+pub fn encode_resident(
+    workers: Workers<'_>,
+    volume: &gpu::Resident<'_>,
+    bricks: &[Brick],
+    goal: &Goal,
+    deliver: &mut (dyn FnMut(Encoded) -> Result<()> + Send),
+) -> Result<()> {
+    let on_gpu = |gpu: &crate::gpu::Gpu, workers: Workers<'_>, bricks: &mut [Brick]| {
+        gpu.host(1).working(|| volume.encode(workers, bricks, goal))
+    };
+    let sharing = Sharing { job_samples: bricks[0].samples(), on_cpu: None, on_gpu: &on_gpu };
+    sharing.run(&volume.gpu.clone().into(), workers, bricks.to_vec(), deliver)
 }
 
 /// Reports the place of each part, in order, once its samples are there.
@@ -88,18 +102,12 @@ pub fn decode_parts(
         }
         #[cfg(feature = "gpu")]
         device => {
-            let samples = jobs.first().map_or(1, |job| job.part.brick.samples());
-            share(
-                device,
-                workers,
-                jobs,
-                samples,
-                &on_cpu,
-                &|gpu, workers, jobs| {
-                    gpu::decode(gpu, workers, coding, jobs, records, gpu::Entropy::OnGpu)
-                },
-                deliver,
-            )
+            let on_gpu: BatchWork<'_, _, _> = &|gpu, workers, jobs| {
+                gpu::decode(gpu, workers, coding, jobs, records, gpu::Entropy::OnGpu)
+            };
+            let job_samples = jobs.first().map_or(1, |job| job.part.brick.samples());
+            Sharing { job_samples, on_cpu: Some(&on_cpu), on_gpu }
+                .run(device, workers, jobs, deliver)
         }
     }
 }

@@ -7,15 +7,21 @@ mod dispatch;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod jobs;
+#[cfg(feature = "gpu")]
+mod pace;
 pub mod queue;
 #[cfg(feature = "gpu")]
 mod share;
+#[cfg(feature = "gpu")]
+mod standby;
 #[cfg(feature = "gpu")]
 mod team;
 mod workers;
 
 pub use cancel::CancelToken;
 pub use device::Device;
+#[cfg(feature = "gpu")]
+pub use dispatch::encode_resident;
 pub use dispatch::{decode_parts, encode_bricks};
 pub use jobs::{Coding, Encoded, PartJob, in_brick};
 #[cfg(feature = "gpu")]

@@ -8,7 +8,7 @@ use crate::base::threads;
 use crate::{Error, Result};
 
 /// How many results per thread may wait for a slow job ahead of them.
-const WAITING_PER_THREAD: usize = 4;
+pub const WAITING_PER_THREAD: usize = 4;
 
 pub type Work<'a, Job, Output> = &'a (dyn Fn(&mut Workspace, &mut Job) -> Result<Output> + Sync);
 pub type Deliver<'a, Output> = &'a mut (dyn FnMut(Output) -> Result<()> + Send);
@@ -20,110 +20,59 @@ pub fn run<Job: Send, Output: Send>(
     work: Work<'_, Job, Output>,
     deliver: Deliver<'_, Output>,
 ) -> Result<()> {
-    let queue = Queue::new(jobs.into_iter(), deliver, WAITING_PER_THREAD * workers.threads);
-    threads::run_each(workers.threads, &|_| {
-        let _guard = StopOnPanic(&queue);
-        workers.with_workspace(|workspace| {
-            while let Some((number, mut job)) = queue.next() {
-                queue.finish(
-                    number,
-                    workers.check_cancelled().and_then(|()| work(workspace, &mut job)),
-                );
-            }
-        });
-    });
-    queue.lock().error.take().map_or(Ok(()), Err)
+    let queue = Queue::new(jobs, deliver, WAITING_PER_THREAD * workers.threads);
+    threads::run_each(workers.threads, &|_| queue.serve(workers, work));
+    queue.outcome()
 }
 
-/// Runs a worker for each of `appetites`, which takes that many jobs at a time. `work` is given
-/// the worker's number.
-#[cfg(feature = "gpu")]
-pub fn run_batches<Job: Send, Output: Send>(
-    workers: Workers<'_>,
-    appetites: &[usize],
-    jobs: Vec<Job>,
-    work: impl Fn(usize, &mut Workspace, &mut [Job]) -> Result<Vec<Output>> + Sync,
-    deliver: Deliver<'_, Output>,
-) -> Result<()> {
-    // A batch is delivered as the result of its first job.
-    let deliver = |outputs: Vec<Output>| outputs.into_iter().try_for_each(&mut *deliver);
-    let window = appetites.iter().map(|appetite| WAITING_PER_THREAD.max(2 * appetite)).sum();
-    let queue = Queue::new(jobs.into_iter(), deliver, window);
-    let worker = |index: usize, mut batch: Option<(usize, Vec<Job>)>| {
-        let _guard = StopOnPanic(&queue);
-        workers.with_workspace(|workspace| {
-            while let Some((first, mut jobs)) = batch.take() {
-                let outputs =
-                    workers.check_cancelled().and_then(|()| work(index, workspace, &mut jobs));
-                queue.finish(first, outputs);
-                (1..jobs.len()).for_each(|later| queue.finish(first + later, Ok(Vec::new())));
-                batch = queue.next_batch(appetites[index]);
-            }
-        });
-    };
-    // Each worker has its first batch before any can take a second.
-    let firsts: Vec<_> = appetites.iter().map_while(|&count| queue.next_batch(count)).collect();
-    std::thread::scope(|scope| {
-        for (index, batch) in firsts.into_iter().enumerate() {
-            let (first, worker) = (batch.0, &worker);
-            let thread = std::thread::Builder::new();
-            if let Err(error) = thread.spawn_scoped(scope, move || worker(index, Some(batch))) {
-                queue.finish(first, Err(error.into()));
-            }
-        }
-    });
-    queue.lock().error.take().map_or(Ok(()), Err)
-}
-
-struct Queue<Jobs, Sink, Output> {
-    inner: Mutex<Inner<Jobs, Sink, Output>>,
+pub struct Queue<'a, Job, Output> {
+    inner: Mutex<Inner<'a, Job, Output>>,
     advanced: Condvar,
+    /// How far beyond the next to be delivered a job may start.
     window: usize,
 }
 
-struct Inner<Jobs, Sink, Output> {
-    jobs: Jobs,
-    deliver: Sink,
-    started: usize,
+struct Inner<'a, Job, Output> {
+    /// With their numbers, ascending.
+    jobs: VecDeque<(usize, Job)>,
+    deliver: Deliver<'a, Output>,
+    total: usize,
     delivered: usize,
     /// From the next to be delivered on.
     waiting: VecDeque<Option<Result<Output>>>,
     error: Option<Error>,
 }
 
-impl<Jobs, Sink, Output> Queue<Jobs, Sink, Output> {
-    fn new(jobs: Jobs, deliver: Sink, window: usize) -> Self {
-        let waiting = VecDeque::new();
-        let inner = Inner { jobs, deliver, started: 0, delivered: 0, waiting, error: None };
-        Self { inner: Mutex::new(inner), advanced: Condvar::new(), window }
-    }
-
-    fn lock(&self) -> MutexGuard<'_, Inner<Jobs, Sink, Output>> {
-        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+impl<Job, Output> Inner<'_, Job, Output> {
+    fn has_ended(&self) -> bool {
+        self.error.is_some() || self.delivered == self.total
     }
 }
 
-impl<Jobs: Iterator, Sink: FnMut(Output) -> Result<()>, Output> Queue<Jobs, Sink, Output> {
-    fn next(&self) -> Option<(usize, Jobs::Item)> {
-        self.next_batch(1).and_then(|(number, mut jobs)| Some((number, jobs.pop()?)))
+impl<'a, Job, Output> Queue<'a, Job, Output> {
+    pub fn new(jobs: Vec<Job>, deliver: Deliver<'a, Output>, window: usize) -> Self {
+        let (total, waiting) = (jobs.len(), VecDeque::new());
+        let jobs = jobs.into_iter().enumerate().collect();
+        let inner = Inner { jobs, deliver, total, delivered: 0, waiting, error: None };
+        Self { inner: Mutex::new(inner), advanced: Condvar::new(), window }
     }
 
-    /// The number of the first job, and at most `count` jobs.
-    fn next_batch(&self, count: usize) -> Option<(usize, Vec<Jobs::Item>)> {
-        let is_full = |inner: &mut Inner<_, _, _>| {
-            inner.error.is_none() && inner.started >= inner.delivered + self.window
-        };
-        let mut inner =
-            self.advanced.wait_while(self.lock(), is_full).unwrap_or_else(PoisonError::into_inner);
-        if inner.error.is_some() {
-            return None;
-        }
-        let (first, jobs) = (inner.started, Vec::from_iter(inner.jobs.by_ref().take(count)));
-        inner.started += jobs.len();
-        (!jobs.is_empty()).then_some((first, jobs))
+    /// Takes one job at a time until the run ends.
+    pub fn serve(&self, workers: Workers<'_>, work: Work<'_, Job, Output>) {
+        let _guard = self.stop_on_panic();
+        workers.with_workspace(|workspace| {
+            while let Some((number, mut job)) =
+                self.ready().and_then(|mut own| own.jobs.pop_front())
+            {
+                self.finish(
+                    number,
+                    workers.check_cancelled().and_then(|()| work(workspace, &mut job)),
+                );
+            }
+        });
     }
 
-    fn finish(&self, number: usize, result: Result<Output>) {
+    pub fn finish(&self, number: usize, result: Result<Output>) {
         let inner = &mut *self.lock();
         let place = number - inner.delivered;
         inner.waiting.resize_with(inner.waiting.len().max(place + 1), || None);
@@ -137,12 +86,65 @@ impl<Jobs: Iterator, Sink: FnMut(Output) -> Result<()>, Output> Queue<Jobs, Sink
         }
         self.advanced.notify_all();
     }
+
+    /// A panic in the caller's callback must not leave the other threads waiting for its job.
+    pub fn stop_on_panic(&self) -> impl Drop {
+        StopOnPanic(self)
+    }
+
+    pub fn outcome(self) -> Result<()> {
+        self.lock().error.take().map_or(Ok(()), Err)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Inner<'a, Job, Output>> {
+        self.inner.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until a job may start. An empty queue is waited on too, as jobs can come back.
+    fn ready(&self) -> Option<MutexGuard<'_, Inner<'a, Job, Output>>> {
+        self.wait(&|inner| {
+            inner.jobs.front().is_some_and(|job| job.0 < inner.delivered + self.window)
+        })
+    }
+
+    /// `None` if the run ends first.
+    fn wait(
+        &self,
+        until: &dyn Fn(&Inner<'a, Job, Output>) -> bool,
+    ) -> Option<MutexGuard<'_, Inner<'a, Job, Output>>> {
+        let inner =
+            self.advanced.wait_while(self.lock(), |inner| !inner.has_ended() && !until(inner));
+        Some(inner.unwrap_or_else(PoisonError::into_inner)).filter(|inner| !inner.has_ended())
+    }
 }
 
-/// A panic in the caller's callback must not leave the other threads waiting for its job.
-struct StopOnPanic<'a, Jobs, Sink, Output>(&'a Queue<Jobs, Sink, Output>);
+#[cfg(feature = "gpu")]
+impl<Job, Output> Queue<'_, Job, Output> {
+    /// The numbers and the jobs, as many as `count` makes of the number that is left, which may be none.
+    pub fn take(&self, count: &dyn Fn(usize) -> usize) -> Option<(Vec<usize>, Vec<Job>)> {
+        let jobs = &mut self.ready()?.jobs;
+        let count = count(jobs.len()).min(jobs.len());
+        Some(jobs.drain(..count).unzip())
+    }
 
-impl<Jobs, Sink, Output> Drop for StopOnPanic<'_, Jobs, Sink, Output> {
+    pub fn give_back(&self, numbers: Vec<usize>, jobs: Vec<Job>) {
+        let mut inner = self.lock();
+        for (number, job) in numbers.into_iter().zip(jobs) {
+            let place = inner.jobs.partition_point(|other| other.0 < number);
+            inner.jobs.insert(place, (number, job));
+        }
+        self.advanced.notify_all();
+    }
+
+    /// Looks after each finished job, and returns false if the run ends first.
+    pub fn wait_until(&self, holds: &dyn Fn() -> bool) -> bool {
+        self.wait(&|_| holds()).is_some()
+    }
+}
+
+struct StopOnPanic<'a, 'sink, Job, Output>(&'a Queue<'sink, Job, Output>);
+
+impl<Job, Output> Drop for StopOnPanic<'_, '_, Job, Output> {
     fn drop(&mut self) {
         if std::thread::panicking() {
             self.0.lock().error = Some(Error::Cancelled);

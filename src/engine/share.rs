@@ -1,8 +1,10 @@
 //! Shares bricks out from one queue over GPUs and CPU threads.
 
-use super::queue::{self, Deliver, Work};
-use super::{Device, Team, Workers, Workspace};
-use crate::gpu::Gpu;
+use std::time::Instant;
+
+use super::queue::{Deliver, Queue, WAITING_PER_THREAD, Work};
+use super::{Device, Team, TeamMember, Workers, Workspace};
+use crate::gpu::{Gpu, is_uncompiled};
 use crate::{Error, Result};
 
 /// While one thread waits for its batch, the other reads, uploads or copies out the next.
@@ -13,54 +15,150 @@ const BATCH_BRICKS: usize = 64;
 const BATCH_SAMPLES: usize = 1 << 25;
 const MOST_BATCH_BRICKS: usize = 1024;
 
-type BatchWork<'a, Job, Output> =
+pub type BatchWork<'a, Job, Output> =
     &'a (dyn Fn(&Gpu, Workers<'_>, &mut [Job]) -> Result<Vec<Output>> + Sync);
+type Batch<Job> = (Vec<usize>, Vec<Job>);
 
-/// Runs `jobs`, of about `job_samples` each, on a device that has a GPU, and delivers them in order.
-pub fn share<Job: Send, Output: Send>(
-    device: &Device,
-    workers: Workers<'_>,
-    jobs: Vec<Job>,
-    job_samples: usize,
-    on_cpu: Work<'_, Job, Output>,
-    on_gpu: BatchWork<'_, Job, Output>,
-    deliver: Deliver<'_, Output>,
-) -> Result<()> {
-    let (team, threads) = match device {
-        Device::Cpu => (Team::new([]), workers.threads),
-        Device::Gpu(gpu) | Device::Hybrid(gpu) => (Team::new([gpu.clone()]), 0),
-        Device::All(team) => (team.clone(), workers.threads),
-    };
-    // A lane's host work runs on the threads that have no other, as the other lane is mostly waiting.
-    let helpers = Workers {
-        threads: (workers.threads - threads).max(1),
-        device_memory: workers.device_memory / LANES as u64,
-        ..workers
-    };
-    let working = || team.members().iter().filter(|member| member.failure().is_none());
-    let lanes: Vec<_> = (0..LANES).flat_map(|_| working()).collect();
-    let full = (BATCH_SAMPLES / job_samples).clamp(BATCH_BRICKS, MOST_BATCH_BRICKS);
-    let batch = match threads {
-        0 => jobs.len().div_ceil(jobs.len().div_ceil(full).max(1)),
-        // Rounding down leaves the CPU its share.
-        _ => full.min(jobs.len() / (lanes.len() + threads)),
+pub struct Sharing<'a, Job, Output> {
+    /// About those of each job.
+    pub job_samples: usize,
+    pub on_cpu: Option<Work<'a, Job, Output>>,
+    pub on_gpu: BatchWork<'a, Job, Output>,
+}
+
+/// A thread that feeds a GPU.
+struct Lane<'a, 'sink, Job, Output> {
+    queue: &'a Queue<'sink, Job, Output>,
+    on_gpu: BatchWork<'a, Job, Output>,
+    helpers: Workers<'a>,
+    cpu_threads: usize,
+}
+
+impl<Job: Send, Output: Send> Sharing<'_, Job, Output> {
+    /// Runs `jobs` on a device that has a GPU, or may get one, and delivers them in order.
+    pub fn run(
+        &self,
+        device: &Device,
+        workers: Workers<'_>,
+        jobs: Vec<Job>,
+        deliver: Deliver<'_, Output>,
+    ) -> Result<()> {
+        let (team, on_cpu) = match device {
+            Device::Cpu => (Team::new([]), self.on_cpu),
+            Device::Gpu(gpu) | Device::Hybrid(gpu) => (Team::new([gpu.clone()]), None),
+            Device::All(team) => (team.clone(), self.on_cpu),
+        };
+        let cpu_threads = on_cpu.map_or(0, |_| workers.threads);
+        let working = || team.members().iter().filter(|member| member.failure().is_none());
+        let eager = Vec::from_iter((0..LANES).flat_map(|_| working()).filter(|_| !team.is_paced()));
+        let full = (BATCH_SAMPLES / self.job_samples).clamp(BATCH_BRICKS, MOST_BATCH_BRICKS);
+        let batch = match cpu_threads {
+            0 => jobs.len().div_ceil(jobs.len().div_ceil(full).max(1)),
+            // Rounding down leaves the CPU its share.
+            _ => full.min(jobs.len() / (eager.len() + cpu_threads)),
+        }
+        .max(1);
+        let paced = if team.is_paced() { LANES } else { 0 };
+        let window = 2 * (batch * eager.len() + full * paced) + WAITING_PER_THREAD * cpu_threads;
+        let firsts = eager.len().min(jobs.len().div_ceil(batch));
+        let queue = Queue::new(jobs, deliver, window);
+        // A lane's host work runs on the threads that have no other, as the other lane is mostly waiting.
+        let helpers = Workers {
+            threads: (workers.threads - cpu_threads).max(1),
+            device_memory: workers.device_memory / LANES as u64,
+            ..workers
+        };
+        let lane = &Lane { queue: &queue, on_gpu: self.on_gpu, helpers, cpu_threads };
+        // Each lane has its first batch before any can take a second.
+        let firsts = Vec::from_iter((0..firsts).filter_map(|_| queue.take(&|_| batch)));
+        let timed = |on_cpu: Work<'_, Job, Output>| {
+            queue.serve(workers, &|workspace: &mut Workspace, job: &mut Job| {
+                let (start, output) = (Instant::now(), on_cpu(workspace, job));
+                team.pace().note_cpu_job(start.elapsed());
+                output
+            })
+        };
+        std::thread::scope(|scope| {
+            let thread = std::thread::Builder::new;
+            for (member, first) in eager.into_iter().zip(firsts) {
+                let number = first.0[0];
+                if let Err(error) =
+                    thread().spawn_scoped(scope, move || lane.eager(member, first, batch))
+                {
+                    queue.finish(number, Err(error.into()));
+                }
+            }
+            // The calling thread does what a refused one would have done.
+            let Some(on_cpu) = on_cpu else { return };
+            (0..paced).for_each(|_| drop(thread().spawn_scoped(scope, || lane.paced(&team, full))));
+            (1..cpu_threads)
+                .for_each(|_| drop(thread().spawn_scoped(scope, move || timed(on_cpu))));
+            timed(on_cpu);
+        });
+        queue.outcome()
     }
-    .max(1);
-    let appetites = [vec![batch; lanes.len()], vec![1; threads]].concat();
+}
 
-    let work = |worker: usize, workspace: &mut Workspace, jobs: &mut [Job]| {
-        if let Some(member) = lanes.get(worker).filter(|member| member.failure().is_none()) {
-            match in_smaller_batches(jobs, &|jobs| on_gpu(member.gpu(), helpers, jobs)) {
-                Err(Error::Gpu(why)) if threads > 0 => member.fail(why),
-                outcome => {
-                    member.count_bricks(jobs.len());
-                    return outcome;
+impl<Job, Output> Lane<'_, '_, Job, Output> {
+    fn eager(&self, member: &TeamMember, first: Batch<Job>, count: usize) {
+        let (_guard, mut next) = (self.queue.stop_on_panic(), Some(first));
+        while let Some(batch) = next {
+            self.run(member, member.gpu(), batch);
+            next = member.failure().is_none().then(|| self.queue.take(&|_| count)).flatten();
+        }
+    }
+
+    /// Holds no brick while the GPU opens or a shader compiles, nor more than it can finish in time.
+    fn paced(&self, team: &Team, full: usize) {
+        let _guard = self.queue.stop_on_panic();
+        if !self.queue.wait_until(&|| !team.members().is_empty() && team.pace().knows_cpu()) {
+            return;
+        }
+        let member = &team.members()[0];
+        let gpu = member.gpu().deferring();
+        // The other lane may hold a batch, and the CPU gets no further than the queue's window.
+        let count = |left: usize| {
+            team.pace().batch(full, left.min((2 * LANES - 1) * full), self.cpu_threads)
+        };
+        while member.failure().is_none()
+            && let Some(batch) = self.queue.take(&count).filter(|batch| !batch.0.is_empty())
+        {
+            let (jobs, start) = (batch.0.len(), Instant::now());
+            if self.run(member, &gpu, batch) {
+                team.pace().note_batch(jobs, start.elapsed());
+            }
+            while self.queue.wait_until(&|| true) {
+                match gpu.compile_deferred() {
+                    Ok(true) => {}
+                    Ok(false) => break,
+                    Err(error) => return member.fail(error.to_string()),
                 }
             }
         }
-        jobs.iter_mut().map(|job| on_cpu(workspace, job)).collect()
-    };
-    queue::run_batches(workers, &appetites, jobs, work, deliver)
+    }
+
+    /// Finishes the batch and returns true, or gives it back to the CPU.
+    fn run(&self, member: &TeamMember, gpu: &Gpu, (numbers, mut jobs): Batch<Job>) -> bool {
+        let on_gpu = |jobs: &mut [Job]| (self.on_gpu)(gpu, self.helpers, jobs);
+        match self.helpers.check_cancelled().and_then(|()| in_smaller_batches(&mut jobs, &on_gpu)) {
+            Ok(outputs) => {
+                member.count_bricks(jobs.len());
+                numbers
+                    .into_iter()
+                    .zip(outputs)
+                    .for_each(|(number, own)| self.queue.finish(number, Ok(own)));
+            }
+            Err(Error::Gpu(why)) if self.cpu_threads > 0 => {
+                if !is_uncompiled(&why) {
+                    member.fail(why);
+                }
+                self.queue.give_back(numbers, jobs);
+                return false;
+            }
+            Err(error) => self.queue.finish(numbers[0], Err(error)),
+        }
+        true
+    }
 }
 
 /// A GPU that is short of memory may still manage half of a batch.
@@ -69,7 +167,7 @@ fn in_smaller_batches<Job, Output>(
     run: &dyn Fn(&mut [Job]) -> Result<Vec<Output>>,
 ) -> Result<Vec<Output>> {
     match run(jobs) {
-        Err(Error::Gpu(_)) if jobs.len() > 1 => {
+        Err(Error::Gpu(why)) if jobs.len() > 1 && !is_uncompiled(&why) => {
             let (first, second) = jobs.split_at_mut(jobs.len() / 2);
             let mut outputs = in_smaller_batches(first, run)?;
             outputs.extend(in_smaller_batches(second, run)?);
@@ -81,7 +179,12 @@ fn in_smaller_batches<Job, Output>(
 
 #[cfg(test)]
 mod tests {
+    use std::sync::mpsc;
+
+    use ndarray::Array4;
+
     use super::*;
+    use crate::{Decoder, Encoder};
 
     #[test]
     fn a_batch_shrinks_until_it_fits_and_keeps_its_order() {
@@ -93,5 +196,38 @@ mod tests {
         };
         assert_eq!(with_room(2).unwrap(), [1, 2, 3, 4, 5, 6, 7]);
         assert!(matches!(with_room(0), Err(Error::Gpu(_))));
+    }
+
+    #[test]
+    fn the_cpu_starts_alone_and_a_late_gpu_joins_once_it_has_its_shaders() {
+        let frames =
+            Array4::from_shape_fn((48, 2, 180, 190), |(t, z, y, x)| (t * z + y * x / 64) as u8);
+        let expected = crate::compress(&frames).unwrap();
+        for decodes in [false, true] {
+            let (release, held) = mpsc::channel::<()>();
+            let team = Team::opening(move |_| held.recv().ok().and_then(|()| Gpu::open().ok()));
+            let device = || Device::All(team.clone());
+            let job = || match decodes {
+                false => assert!(
+                    Encoder::new().device(device()).threads(1).compress(&frames).unwrap()
+                        == expected
+                ),
+                true => {
+                    let decoded =
+                        Decoder::new().device(device()).threads(1).decompress::<u8>(&expected);
+                    assert!(decoded.unwrap() == frames.view().into_dyn());
+                }
+            };
+            job();
+            assert!(team.members().is_empty());
+            release.send(()).unwrap();
+            // A job compiles at least one shader, and ends without waiting for the rest.
+            let has_joined = |_| {
+                job();
+                team.members().iter().any(|member| member.bricks() > 0)
+            };
+            assert!((0..20_000).any(has_joined), "{team:?}");
+            assert_eq!(team.members()[0].failure(), None);
+        }
     }
 }

@@ -1,14 +1,42 @@
 //! GPUs that work beside the CPU, and the record of what they did.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{Builder, JoinHandle};
 
+use super::pace::Pace;
 use crate::Result;
 use crate::gpu::{Gpu, adapters};
 
 /// GPUs that share jobs with the CPU, for [`Device::All`](super::Device::All). Clones share one record of their work.
 #[derive(Clone, Debug)]
-pub struct Team(Arc<[TeamMember]>);
+pub struct Team {
+    shared: Arc<Shared>,
+    /// Only a team whose GPU opens in the background has one.
+    opener: Option<Arc<Opener>>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    members: OnceLock<Vec<TeamMember>>,
+    pace: Mutex<Pace>,
+    is_abandoned: AtomicBool,
+}
+
+#[derive(Debug)]
+struct Opener {
+    thread: Mutex<Option<JoinHandle<()>>>,
+    shared: Arc<Shared>,
+}
+
+/// A process that exits or forks while a driver loads may crash, so the step in hand is waited for.
+impl Drop for Opener {
+    fn drop(&mut self) {
+        self.shared.is_abandoned.store(true, Ordering::Relaxed);
+        let thread = self.thread.get_mut().unwrap_or_else(PoisonError::into_inner).take();
+        drop(thread.map(JoinHandle::join));
+    }
+}
 
 /// One GPU of a [`Team`].
 #[derive(Debug)]
@@ -21,8 +49,30 @@ pub struct TeamMember {
 impl Team {
     /// A team of these GPUs, which may be none.
     pub fn new(gpus: impl IntoIterator<Item = Gpu>) -> Self {
-        let member = |gpu| TeamMember { gpu, bricks: AtomicU64::new(0), failure: OnceLock::new() };
-        Self(gpus.into_iter().map(member).collect())
+        let members = Vec::from_iter(gpus.into_iter().map(TeamMember::new)).into();
+        Self { shared: Arc::new(Shared { members, ..Shared::default() }), opener: None }
+    }
+
+    /// One that has no member until `open` has given one. That is told when nobody waits for it any more.
+    pub(super) fn opening(open: impl FnOnce(&AtomicBool) -> Option<Gpu> + Send + 'static) -> Self {
+        let shared = Arc::new(Shared::default());
+        let own = shared.clone();
+        let join = move || {
+            let gpu = open(&own.is_abandoned);
+            own.members.get_or_init(|| Vec::from_iter(gpu.map(TeamMember::new)));
+        };
+        let opener =
+            Opener { thread: Builder::new().spawn(join).ok().into(), shared: shared.clone() };
+        Self { shared, opener: Some(Arc::new(opener)) }
+    }
+
+    /// Whether its GPU takes only what it can finish before the CPU would.
+    pub(super) fn is_paced(&self) -> bool {
+        self.opener.is_some()
+    }
+
+    pub(super) fn pace(&self) -> MutexGuard<'_, Pace> {
+        self.shared.pace.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Opens every hardware GPU or, if there is none, every software adapter.
@@ -34,13 +84,17 @@ impl Team {
         Ok(Self::new(chosen.map(|index| all[index].open()).collect::<Result<Vec<_>>>()?))
     }
 
-    /// Its GPUs.
+    /// Its GPUs. The team of [`Device::auto`](super::Device::auto) has none until one has opened.
     pub fn members(&self) -> &[TeamMember] {
-        &self.0
+        self.shared.members.get().map_or(&[], Vec::as_slice)
     }
 }
 
 impl TeamMember {
+    fn new(gpu: Gpu) -> Self {
+        Self { gpu, bricks: AtomicU64::new(0), failure: OnceLock::new() }
+    }
+
     /// The device.
     pub fn gpu(&self) -> &Gpu {
         &self.gpu

@@ -14,7 +14,7 @@ pub struct Workspace {
     pub words: WordBuffers,
     /// A brick on its way in.
     pub samples: SampleBuffer,
-    /// The layers of a brick on its way out.
+    /// The layers of a brick.
     pub numbers: Vec<i32>,
 }
 

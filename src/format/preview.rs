@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+#[cfg(feature = "gpu")]
+use crate::volume::{AnySlice, Brick, Patch};
 use crate::volume::{
     AnyView5, COARSEST_LEVEL, Extent, Layout, level_extent, level_steps, positions,
 };
@@ -45,6 +47,42 @@ impl Preview {
                     slab.sample(from_fn(|axis| at[axis] * steps[axis] - origin[axis])),
                 );
             }
+        }
+    }
+
+    /// The box of its samples that lie in a brick.
+    #[cfg(feature = "gpu")]
+    fn place_of(&self, brick: &Brick) -> [Extent; 2] {
+        let first = level_extent(brick.origin, self.level);
+        let end = level_extent(from_fn(|axis| brick.origin[axis] + brick.extent[axis]), self.level);
+        [first, from_fn(|axis| end[axis] - first[axis])]
+    }
+
+    /// Its samples among those of a brick, which lie channel after channel. There may be none.
+    #[cfg(feature = "gpu")]
+    pub fn patch_of(&self, brick: &Brick) -> Patch {
+        let ([first, extent], steps) = (self.place_of(brick), level_steps(self.level));
+        let [_, depth, height, width, _] = brick.extent;
+        let strides = [depth * height * width, height * width, width, 1, brick.channel_samples()];
+        let start = |axis: usize| (first[axis] * steps[axis] - brick.origin[axis]) * strides[axis];
+        Patch {
+            first: (0..5).map(start).sum(),
+            extent,
+            strides: from_fn(|axis| strides[axis] * steps[axis]),
+        }
+    }
+
+    /// Takes the samples of [`patch_of`](Self::patch_of).
+    #[cfg(feature = "gpu")]
+    pub fn add_patch(&mut self, brick: &Brick, samples: AnySlice<'_>) {
+        let ([first, extent], size) = (self.place_of(brick), samples.sample_type().size());
+        for (mut index, sample) in samples.bytes().chunks(size).enumerate() {
+            let (mut at, mut stride) = (0, size);
+            for axis in (0..5).rev() {
+                at += (first[axis] + index % extent[axis]) * stride;
+                (index, stride) = (index / extent[axis], stride * self.extent[axis]);
+            }
+            self.samples[at..][..size].copy_from_slice(sample);
         }
     }
 

@@ -47,13 +47,18 @@ impl<'a> Layer<'a> {
     }
 }
 
-/// The coded planes of all layers, or the `raw` samples if those are smaller.
+/// The samples as they are, channel after channel.
+pub fn stored(raw: &[u8]) -> Segments {
+    vec![[&[STORED], raw].concat()]
+}
+
+/// The coded planes of all layers, unless they are larger than the brick [`stored`].
 pub fn write(
     conversion: Option<&Conversion>,
     plans: &[Plan],
     planes: &[Vec<Vec<u8>>],
-    raw: &[u8],
-) -> Segments {
+    raw_bytes: usize,
+) -> Option<Segments> {
     /// What the index and the brick's label spend on a segment.
     const LISTING_BYTES: usize = 8;
     let mut bits = BitWriter::default();
@@ -67,7 +72,7 @@ pub fn write(
         own.zip(chunks).for_each(|(segment, chunk)| segment.put_sized(chunk));
     }
     let size: usize = segments.iter().map(|segment| segment.len() + LISTING_BYTES).sum();
-    if size <= raw.len() + LISTING_BYTES { segments } else { vec![[&[STORED], raw].concat()] }
+    (size <= raw_bytes + LISTING_BYTES).then_some(segments)
 }
 
 /// Corrections serve the full resolution only, so they come last.

@@ -15,7 +15,18 @@ use crate::{Error, Result};
 
 /// An open GPU with its compiled shaders. Clones share them, so open it once and keep it.
 #[derive(Clone)]
-pub struct Gpu(Arc<Shared>);
+pub struct Gpu {
+    shared: Arc<Shared>,
+    /// Whether work that needs a new shader fails rather than wait for it.
+    defers: bool,
+}
+
+const UNCOMPILED: &str = "a shader is not compiled yet";
+
+/// Whether an error of the GPU came only of [`Gpu::deferring`].
+pub fn is_uncompiled(why: &str) -> bool {
+    why == UNCOMPILED
+}
 
 struct Shared {
     queue: wgpu::Queue,
@@ -27,7 +38,7 @@ struct Shared {
 
 impl fmt::Debug for Gpu {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.debug_tuple("Gpu").field(&self.0.info.name).finish()
+        formatter.debug_tuple("Gpu").field(&self.shared.info.name).finish()
     }
 }
 
@@ -73,44 +84,45 @@ impl Gpu {
     /// Uses a device that the caller has opened, with at least WebGPU's default limits.
     pub fn from_wgpu(device: wgpu::Device, queue: wgpu::Queue) -> Self {
         use wgpu::BufferUsages as Usages;
-        Self(Arc::new(Shared {
+        let shared = Arc::new(Shared {
             queue,
             info: device.adapter_info(),
             storage: Pool::new(&device, STORAGE),
             staging: Pool::new(&device, Usages::MAP_READ | Usages::COPY_DST),
             shaders: Shaders::new(device),
-        }))
+        });
+        Self { shared, defers: false }
     }
 
     /// The adapter's name, driver and back end.
     pub fn info(&self) -> &wgpu::AdapterInfo {
-        &self.0.info
+        &self.shared.info
     }
 
     /// Whether it runs on the CPU, so that its times say nothing about GPUs.
     pub fn is_software(&self) -> bool {
-        self.0.info.device_type == wgpu::DeviceType::Cpu
+        self.shared.info.device_type == wgpu::DeviceType::Cpu
     }
 
     /// The wgpu device.
     pub fn device(&self) -> &wgpu::Device {
-        self.0.shaders.device()
+        self.shared.shaders.device()
     }
 
     /// The wgpu queue.
     pub fn queue(&self) -> &wgpu::Queue {
-        &self.0.queue
+        &self.shared.queue
     }
 
     /// Runs `work`, and reports what this GPU and its clones did meanwhile, for any thread. All
     /// that `work` records must be submitted when it ends. One profile runs at a time.
     pub fn profile<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<(R, Profile)> {
-        match &mut *self.0.shaders.log() {
+        match &mut *self.shared.shaders.log() {
             Some(_) => return Err(Error::InvalidSetting("the GPU is being profiled".into())),
             idle => *idle = Some(Log::default()),
         }
         let outcome = catch_unwind(AssertUnwindSafe(work));
-        let log = self.0.shaders.log().take().unwrap_or_default();
+        let log = self.shared.shaders.log().take().unwrap_or_default();
         let result = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         Ok((result, log.finish(self.guarded(|| self.times(&log))?)))
     }
@@ -148,27 +160,27 @@ impl Gpu {
     }
 
     pub(crate) fn host(&self, threads: usize) -> Host<'_> {
-        Host { shaders: &self.0.shaders, threads }
+        Host { shaders: &self.shared.shaders, threads }
     }
 
     pub(crate) fn count_batch(&self) {
-        self.0.shaders.log().iter_mut().for_each(|log| log.batches += 1);
+        self.shared.shaders.log().iter_mut().for_each(|log| log.batches += 1);
     }
 
     /// A buffer with arbitrary contents.
     pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
-        Buffer::pooled(&self.0.storage, count)
+        Buffer::pooled(&self.shared.storage, count)
     }
 
     /// A buffer that holds `parts` in a row, each padded to four bytes, for the next submission.
     pub(crate) fn upload<T: Pod>(&self, parts: &[&[u8]]) -> Buffer<T> {
         let padded = |part: &&[u8]| part.len().next_multiple_of(4);
         let buffer = self.buffer(parts.iter().map(padded).sum::<usize>().div_ceil(size_of::<T>()));
-        self.0.shaders.count_traffic(buffer.bytes(), 0);
+        self.shared.shaders.count_traffic(buffer.bytes(), 0);
         let size = wgpu::BufferSize::new(buffer.bytes());
         self.host(1).uncounted(|| {
             let Some(mut view) =
-                size.and_then(|size| self.0.queue.write_buffer_with(buffer.raw(), 0, size))
+                size.and_then(|size| self.shared.queue.write_buffer_with(buffer.raw(), 0, size))
             else {
                 return;
             };
@@ -180,6 +192,39 @@ impl Gpu {
             }
         });
         buffer
+    }
+
+    /// Puts `bytes`, a multiple of four, in `buffer` for the next submission.
+    pub(crate) fn write<T>(
+        &self,
+        buffer: &Buffer<T>,
+        first_byte: usize,
+        bytes: &[u8],
+    ) -> Result<()> {
+        self.shared.shaders.count_traffic(bytes.len() as u64, 0);
+        self.guard(&mut || self.shared.queue.write_buffer(buffer.raw(), first_byte as u64, bytes))
+    }
+
+    /// Whether shaders can reach `bytes` of samples of `size` bytes each in the caller's buffer.
+    pub(crate) fn check_storage(
+        &self,
+        buffer: &wgpu::Buffer,
+        offset: u64,
+        bytes: u64,
+        size: u64,
+    ) -> Result<()> {
+        let most = self.device().limits().max_storage_buffer_binding_size.min(u32::MAX.into());
+        Err(Error::InvalidSetting(if !buffer.usage().contains(wgpu::BufferUsages::STORAGE) {
+            "the buffer lacks the usage STORAGE".into()
+        } else if !offset.is_multiple_of(size) {
+            "the offset is no multiple of a sample's size".into()
+        } else if buffer.size() > most {
+            "the buffer is larger than one binding of this device".into()
+        } else if offset.saturating_add(bytes) > buffer.size() & !3 {
+            format!("{bytes} bytes at {offset} do not fit a buffer of {}", buffer.size())
+        } else {
+            return Ok(());
+        }))
     }
 
     /// Turns what wgpu would report by a panic during `work` into an error.
@@ -201,13 +246,23 @@ impl Gpu {
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         let Some(error) = errors.first() else { return result };
-        self.0.storage.clear();
-        self.0.staging.clear();
+        self.shared.storage.clear();
+        self.shared.staging.clear();
         Err(Error::Gpu(error.to_string()))
     }
 
     pub(crate) fn recorder(&self) -> Recorder<'_> {
-        Recorder::new(&self.0.shaders)
+        Recorder::new(&self.shared.shaders).deferring(self.defers)
+    }
+
+    /// The same device, for a thread that would rather give its work back than keep it while shaders compile.
+    pub(crate) fn deferring(&self) -> Self {
+        Self { defers: true, ..self.clone() }
+    }
+
+    /// Compiles one of the shaders that such work has missed, and returns whether there was any.
+    pub(crate) fn compile_deferred(&self) -> Result<bool> {
+        self.guarded(|| Ok(self.shared.shaders.compile_deferred()))
     }
 
     /// Submits the recorded passes, waits once, and returns the contents of `buffers`.
@@ -225,12 +280,12 @@ impl Gpu {
     }
 
     pub(crate) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<wgpu::SubmissionIndex> {
-        if let Some(log) = self.0.shaders.log().as_mut() {
+        if let Some(log) = self.shared.shaders.log().as_mut() {
             let report = self.device().generate_allocator_report();
             log.peak_device_bytes =
                 log.peak_device_bytes.max(report.map(|own| own.total_allocated_bytes));
         }
-        self.0.queue.submit([encoder.finish()])
+        self.shared.queue.submit([encoder.finish()])
     }
 
     /// As [`run`](Self::run), but lends the contents to `read` where they lie.
@@ -240,20 +295,23 @@ impl Gpu {
         buffers: &[&Buffer<u32>],
         read: &mut dyn FnMut(&[&[u32]]) -> Result<()>,
     ) -> Result<()> {
+        if recorder.is_incomplete() {
+            return Err(Error::Gpu(UNCOMPILED.into()));
+        }
         let mut encoder = recorder.into_encoder();
         let staging: Buffer<u32> =
-            Buffer::pooled(&self.0.staging, buffers.iter().map(|buffer| buffer.len()).sum());
+            Buffer::pooled(&self.shared.staging, buffers.iter().map(|buffer| buffer.len()).sum());
         let mut offset = 0;
         for buffer in buffers {
             encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());
             offset += buffer.bytes();
         }
-        self.0.shaders.count_traffic(0, offset);
-        self.0.shaders.log().iter_mut().for_each(|log| log.waits += 1);
+        self.shared.shaders.count_traffic(0, offset);
+        self.shared.shaders.log().iter_mut().for_each(|log| log.waits += 1);
         let submission = self.submit(encoder);
 
         let failed =
-            |error: &dyn fmt::Display| Error::Gpu(format!("{}: {error}", self.0.info.name));
+            |error: &dyn fmt::Display| Error::Gpu(format!("{}: {error}", self.shared.info.name));
         let (sender, receiver) = mpsc::channel();
         let range = ..offset.max(4);
         staging

@@ -1,9 +1,10 @@
 //! Compiles compute shaders on first use and records their dispatches.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::profile::Log;
+use crate::base::threads::Shelf;
 
 /// The text of some files in wgsl/, after the list of jobs that every shader has.
 macro_rules! bare_shader {
@@ -40,22 +41,32 @@ pub enum Access {
 }
 
 /// A compute shader. Binding 0 is its list of jobs, and `buffers` follow.
+#[derive(Clone, Copy)]
 pub struct Kernel {
     pub entry_point: &'static str,
     pub source: &'static str,
     pub buffers: &'static [Access],
 }
 
+type Slot = Arc<OnceLock<wgpu::ComputePipeline>>;
+
 /// The compiled kernels of one device.
 pub struct Shaders {
     device: wgpu::Device,
-    pipelines: Mutex<HashMap<&'static str, wgpu::ComputePipeline>>,
+    pipelines: Mutex<HashMap<&'static str, Slot>>,
+    /// Those that a recorder has missed.
+    deferred: Shelf<Kernel>,
     log: Mutex<Option<Log>>,
 }
 
 impl Shaders {
     pub fn new(device: wgpu::Device) -> Self {
-        Self { device, pipelines: Mutex::default(), log: Mutex::default() }
+        Self {
+            device,
+            pipelines: Mutex::default(),
+            deferred: Shelf::default(),
+            log: Mutex::default(),
+        }
     }
 
     /// There is one while the device is being profiled.
@@ -72,9 +83,29 @@ impl Shaders {
         &self.device
     }
 
+    /// Other threads go on using theirs while this one compiles.
     pub(super) fn pipeline(&self, kernel: &Kernel) -> wgpu::ComputePipeline {
+        let slot = self.slot(kernel);
+        slot.get_or_init(|| self.compile(kernel)).clone()
+    }
+
+    /// As [`pipeline`](Self::pipeline), but leaves any compiling to [`compile_deferred`](Self::compile_deferred).
+    pub(super) fn pipeline_or_defer(&self, kernel: &Kernel) -> Option<wgpu::ComputePipeline> {
+        let pipeline = self.slot(kernel).get().cloned();
+        if pipeline.is_none() {
+            self.deferred.put(*kernel);
+        }
+        pipeline
+    }
+
+    /// Compiles one, and returns whether there was any.
+    pub(super) fn compile_deferred(&self) -> bool {
+        self.deferred.take().map(|kernel| self.pipeline(&kernel)).is_some()
+    }
+
+    fn slot(&self, kernel: &Kernel) -> Slot {
         let mut pipelines = self.pipelines.lock().unwrap_or_else(PoisonError::into_inner);
-        pipelines.entry(kernel.entry_point).or_insert_with(|| self.compile(kernel)).clone()
+        pipelines.entry(kernel.entry_point).or_default().clone()
     }
 
     fn compile(&self, kernel: &Kernel) -> wgpu::ComputePipeline {

@@ -20,6 +20,7 @@ pub(crate) use block::Block;
 pub use buffer::Buffer;
 pub(crate) use chain::{Chain, Pass, PassList};
 pub use device::Gpu;
+pub(crate) use device::is_uncompiled;
 pub(crate) use host::Host;
 pub(crate) use jobs::{Jobs, Work};
 pub(crate) use kernel::{Access, Kernel, Shaders, banked_shader, bare_shader, shader};

@@ -15,6 +15,9 @@ pub struct Recorder<'a> {
     shaders: &'a Shaders,
     encoder: wgpu::CommandEncoder,
     threads: usize,
+    /// Whether it leaves out dispatches whose shaders are not compiled, and whether it has.
+    defers: bool,
+    is_incomplete: bool,
 }
 
 impl<'a> Recorder<'a> {
@@ -23,7 +26,17 @@ impl<'a> Recorder<'a> {
             shaders,
             encoder: shaders.device().create_command_encoder(&Default::default()),
             threads: 1,
+            defers: false,
+            is_incomplete: false,
         }
+    }
+
+    pub(super) fn deferring(self, defers: bool) -> Self {
+        Self { defers, ..self }
+    }
+
+    pub(super) fn is_incomplete(&self) -> bool {
+        self.is_incomplete
     }
 
     /// How many threads its [`host`](Self::host) may use.
@@ -33,7 +46,7 @@ impl<'a> Recorder<'a> {
 
     /// One for the next submission, with as many threads.
     pub fn successor(&self) -> Self {
-        Self::new(self.shaders).with_threads(self.threads)
+        Self::new(self.shaders).with_threads(self.threads).deferring(self.defers)
     }
 
     pub fn host(&self) -> host::Host<'a> {
@@ -110,7 +123,13 @@ impl<'a> Recorder<'a> {
         if groups == 0 {
             return;
         }
-        let (pipeline, list) = (self.shaders.pipeline(kernel), self.constants(entries));
+        let pipeline = match self.defers {
+            true => self.shaders.pipeline_or_defer(kernel),
+            false => Some(self.shaders.pipeline(kernel)),
+        };
+        self.is_incomplete |= pipeline.is_none();
+        let Some(pipeline) = pipeline.filter(|_| !self.is_incomplete) else { return };
+        let list = self.constants(entries);
         let entries: Vec<_> = (0..)
             .zip([&&list].into_iter().chain(buffers))
             .map(|(binding, buffer)| wgpu::BindGroupEntry {

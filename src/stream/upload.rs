@@ -28,20 +28,7 @@ impl Fetched {
         let size = self.stream.coding.sample_type.size();
         let strides = std::array::from_fn(|axis| self.extent[axis + 1..].iter().product::<usize>());
         let bytes = (self.extent.iter().product::<usize>() * size) as u64;
-        let most = gpu.device().limits().max_storage_buffer_binding_size.min(u32::MAX.into());
-        require(
-            buffer.usage().contains(wgpu::BufferUsages::STORAGE),
-            "the buffer lacks the usage STORAGE",
-        )?;
-        require(
-            offset.is_multiple_of(size as u64),
-            "the offset is no multiple of a sample's size",
-        )?;
-        require(buffer.size() <= most, "the buffer is larger than one binding of this device")?;
-        require(
-            offset.saturating_add(bytes) <= buffer.size() & !3,
-            &format!("{bytes} bytes at {offset} do not fit a buffer of {}", buffer.size()),
-        )?;
+        gpu.check_storage(buffer, offset, bytes, size as u64)?;
         let place = |Piece { part, .. }: &Piece<'_>| {
             let within: usize = (0..5).map(|axis| part.place.origin[axis] * strides[axis]).sum();
             Place { first: offset as usize / size + within, strides }

@@ -1,6 +1,6 @@
 //! Samples in a row, whose type is known only at run time.
 
-use ndarray::ArrayView1;
+use ndarray::{ArrayView1, Axis};
 
 use super::{AnyView, Sample};
 use crate::SampleType;
@@ -50,6 +50,14 @@ impl Default for SampleBuffer {
     }
 }
 
+impl From<AnySlice<'_>> for SampleBuffer {
+    fn from(samples: AnySlice<'_>) -> Self {
+        let mut copy = Self::default();
+        copy.resize(samples.sample_type, samples.len()).copy_from_slice(samples.bytes);
+        copy
+    }
+}
+
 impl SampleBuffer {
     /// Returns the bytes of the samples, whose values are arbitrary.
     pub fn resize(&mut self, sample_type: SampleType, count: usize) -> &mut [u8] {
@@ -66,6 +74,12 @@ impl SampleBuffer {
         &mut bytemuck::cast_slice_mut(&mut self.words)[..self.count * self.sample_type.size()]
     }
 
+    /// With arbitrary bytes up to a multiple of four.
+    #[cfg(feature = "gpu")]
+    pub fn padded_bytes(&self) -> &[u8] {
+        &bytemuck::cast_slice(&self.words)[..self.as_slice().bytes.len().next_multiple_of(4)]
+    }
+
     pub fn as_slice(&self) -> AnySlice<'_> {
         let bytes = &bytemuck::cast_slice(&self.words)[..self.count * self.sample_type.size()];
         AnySlice { sample_type: self.sample_type, bytes }
@@ -73,12 +87,26 @@ impl SampleBuffer {
 }
 
 impl AnyView<'_> {
+    /// At most `count` views of about equal size that hold all the samples.
+    pub fn parts(&self, count: usize) -> Vec<AnyView<'_>> {
+        with_array!(AnyView: self, view => {
+            let long = (0..view.ndim()).map(Axis).filter(|&axis| view.len_of(axis) >= count);
+            match long.max_by_key(|&axis| view.stride_of(axis).unsigned_abs()) {
+                Some(axis) if count > 1 => {
+                    let each = view.len_of(axis).div_ceil(count);
+                    view.axis_chunks_iter(axis, each).map(AnyView::from).collect()
+                }
+                _ => vec![view.view().into()],
+            }
+        })
+    }
+
     /// Hands over every sample once, in no particular order, in runs as long as the strides allow.
     pub fn for_each_run(&self, visit: &mut dyn FnMut(AnySlice<'_>)) {
         with_array!(AnyView: self, view => match view.as_slice_memory_order() {
             Some(all) => visit(AnySlice::new(all)),
             None => for row in view.rows() {
-                visit(AnySlice::new(&row.to_vec()));
+                visit(AnySlice::new(row.as_standard_layout().as_slice().unwrap_or_default()));
             }
         })
     }

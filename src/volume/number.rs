@@ -11,6 +11,18 @@ pub fn nearest(value: f64) -> i32 {
     (value + ROUNDER).to_bits() as i32
 }
 
+/// The same for a value below 2^51, all of which it keeps.
+#[inline(always)]
+pub fn nearest_long(value: f64) -> i64 {
+    (value + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64
+}
+
+/// The same, as a float.
+#[inline(always)]
+pub fn round_to_whole(value: f64) -> f64 {
+    value + ROUNDER - ROUNDER
+}
+
 pub trait Number: Copy {
     /// The keys of the lowest and highest finite samples.
     const FINITE_KEYS: [i64; 2];

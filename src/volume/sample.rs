@@ -24,8 +24,6 @@ pub trait Erase: Sized {
 
 /// A sample type that the stages take as it is. The others are converted to `i32` first.
 pub trait Integer: Sample + Ord {
-    const LOWEST: Self;
-    const HIGHEST: Self;
     /// The value modulo 2^32.
     fn to_bits(self) -> i32;
     /// Keeps the low bits.
@@ -56,8 +54,6 @@ samples!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32
 macro_rules! integers {
     ($($type:ident)*) => {
         $(impl Integer for $type {
-            const LOWEST: Self = Self::MIN;
-            const HIGHEST: Self = Self::MAX;
             #[inline(always)]
             fn to_bits(self) -> i32 { self as i32 }
             #[inline(always)]

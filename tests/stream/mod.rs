@@ -6,6 +6,7 @@ mod devices;
 mod http;
 mod large;
 mod regions;
+mod resident;
 mod salvage;
 mod server;
 mod upload;

@@ -60,3 +60,12 @@ fn long_round(magnitude: Long, count: i32) -> Long {
     let odd = Long(long_shift_down(magnitude, bits).x & 1u, 0u);
     return long_shift_down(long_add(long_add(magnitude, nearly_half), odd), bits);
 }
+
+// Rounds down. The divisor is below 2^16.
+fn long_divide(value: Long, divisor: u32) -> Long {
+    let size = select(value, ~value, long_is_negative(value));
+    let middle = ((size.y % divisor) << 16u) | (size.x >> 16u);
+    let low = ((middle % divisor) << 16u) | (size.x & 0xffffu);
+    let quotient = Long(((middle / divisor) << 16u) | (low / divisor), size.y / divisor);
+    return select(quotient, ~quotient, long_is_negative(value));
+}

@@ -48,6 +48,8 @@ pub struct Machine {
     pub threads: usize,
     pub instruction_set: InstructionSet,
     memory: u64,
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
+    is_automatic: bool,
 }
 
 impl Compute {
@@ -74,6 +76,7 @@ impl Compute {
             threads,
             instruction_set: self.instruction_set.unwrap_or(fastest),
             memory: u64::MAX,
+            is_automatic: matches!(self.device, DeviceChoice::Auto),
         })
     }
 }
@@ -115,6 +118,12 @@ impl Machine {
             #[cfg(feature = "gpu")]
             Device::Hybrid(_) => "hybrid",
             #[cfg(feature = "gpu")]
+            Device::All(ref team)
+                if self.is_automatic && team.members().iter().all(|own| own.bricks() == 0) =>
+            {
+                "cpu"
+            }
+            #[cfg(feature = "gpu")]
             Device::All(_) => "all",
             _ => "gpu",
         }
@@ -122,7 +131,9 @@ impl Machine {
 
     pub fn describe(&self) -> String {
         #[cfg(feature = "gpu")]
-        if let Device::All(team) = &self.device {
+        if let Device::All(team) = &self.device
+            && !(self.is_automatic && team.members().is_empty())
+        {
             let member = |member: &voxwave::TeamMember| {
                 let (name, bricks) = (&member.gpu().info().name, member.bricks());
                 let kind = if member.gpu().is_software() { "software adapter" } else { "gpu" };

@@ -8,7 +8,7 @@ use super::frame;
 use super::mq::{Contexts, ENTRIES, Registers};
 use super::truncation::{Embedded, Mark};
 use crate::coder::CodeBlock;
-use crate::coder::gpu::{Chunks, Flagged, Plane, PlaneError};
+use crate::coder::gpu::{Flagged, Plane, PlaneError, Take, hand_over};
 use crate::gpu::{Access, Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Work, shader};
 use crate::{Error, Result};
 
@@ -162,7 +162,8 @@ pub fn encode(
     mut recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-) -> Result<Chunks> {
+    take: Take<'_>,
+) -> Result<()> {
     let words = banks.first();
     let places = || {
         planes.iter().flat_map(|plane| {
@@ -215,7 +216,8 @@ pub fn encode(
             size_of_blocks(plane).places(&plane.places).map(codeword),
         )
     };
-    Ok(Some(planes.iter().map(chunks).collect()))
+    hand_over(planes.iter().map(chunks).collect(), take);
+    Ok(())
 }
 
 fn read_block(descriptor: &Descriptor, stream: &[u32]) -> Result<Embedded> {

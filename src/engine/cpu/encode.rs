@@ -6,7 +6,7 @@ use crate::Coder;
 use crate::choose::{Goal, Layers};
 use crate::coder::Buffers;
 use crate::engine::{Encoded, Workspace};
-use crate::format::Plan;
+use crate::format::{Plan, record};
 use crate::simd::{Isa, gather};
 use crate::transform::{corrections, prepare};
 use crate::volume::{AnySlice, AnyView5, Brick, Dims, Word};
@@ -17,19 +17,28 @@ pub fn encode(
     volume: &AnyView5<'_>,
     brick: &Brick,
     goal: &Goal,
-    Workspace { words, samples, .. }: &mut Workspace,
+    Workspace { words, samples, numbers }: &mut Workspace,
 ) -> Encoded {
     gather(volume, brick, samples);
     let (samples, dims, mut planes) = (samples.as_slice(), brick.dims(), Vec::new());
     let layers = Layers::choose(isa, samples, brick, goal, words);
-    for (plan, numbers) in layers.each(samples) {
+    if let Some(converter) = &layers.converter {
+        converter.run(isa, samples, [dims[1], dims[2]], numbers);
+    }
+    for (index, plan) in layers.plans.iter().enumerate() {
+        let numbers = match layers.converter {
+            Some(_) => AnySlice::new(&numbers[index * samples.len()..][..samples.len()]),
+            None => samples,
+        };
         planes.extend(if plan.map.wide {
             encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.wide)
         } else {
             encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.narrow)
         });
     }
-    Encoded { brick: *brick, segments: layers.record(&planes, samples), span: layers.span }
+    let raw = samples.bytes();
+    let segments = layers.record(&planes, raw.len()).unwrap_or_else(|| record::stored(raw));
+    Encoded { brick: *brick, segments, span: layers.span }
 }
 
 /// The chunks of each plane.

@@ -20,8 +20,10 @@ pub struct Needs {
     pub planes: usize,
     /// The words that the coder sees, with the padding that thin planes cost it.
     pub coded_words: usize,
-    /// Of the samples on their way in or out.
+    /// Of the samples on their way out.
     pub sample_bytes: usize,
+    /// Of the numbers that samples are converted to.
+    pub layer_bytes: usize,
     /// Of the streams, or a bound on them.
     pub stream_bytes: usize,
 }
@@ -45,6 +47,7 @@ impl Needs {
             planes: self.planes + other.planes,
             coded_words: self.coded_words + other.coded_words,
             sample_bytes: self.sample_bytes + other.sample_bytes,
+            layer_bytes: self.layer_bytes + other.layer_bytes,
             stream_bytes: self.stream_bytes + other.stream_bytes,
         }
     }
@@ -115,14 +118,15 @@ impl Budget {
             if self.takes_banks { 2 * self.items } else { self.items.min(MOST_PLAIN_WORDS) };
         needs.bank_items + unused <= BANKS * self.items
             && needs.coded_words <= most_words
-            && needs.sample_bytes.max(needs.stream_bytes).div_ceil(4) <= self.items
+            && needs.sample_bytes.max(needs.layer_bytes).max(needs.stream_bytes).div_ceil(4)
+                <= self.items
     }
 
     /// Samples and streams lie in staging buffers too. A pool adds an eighth twice over.
     fn bytes(&self, needs: &Needs) -> u64 {
         let word_bytes = if self.takes_banks { 1 } else { PLAIN_WORD_BYTES };
-        let buffers =
-            4 * needs.bank_items as u64 + 2 * (needs.sample_bytes + needs.stream_bytes) as u64;
+        let buffers = (4 * needs.bank_items + needs.layer_bytes) as u64
+            + 2 * (needs.sample_bytes + needs.stream_bytes) as u64;
         (buffers + word_bytes * needs.coded_words as u64 + PLANE_BYTES * needs.planes as u64) * 81
             / 64
     }

@@ -1,161 +1,126 @@
-//! Encoding on the GPU. CPU threads choose each brick's plan.
+//! Codes planned bricks whose samples are on the device, in batches that fit it.
 
 use super::budget::{Budget, Needs};
 use super::cpu_coder;
-use super::forward::{Chains, Layer, Pairs};
+use super::forward::{Chains, Pairs, Planned};
+use super::load::Load;
 use crate::base::Version;
-use crate::choose::{Goal, Layers};
 use crate::coder::WordBuffers;
-use crate::coder::gpu::Chunks;
-use crate::engine::{Encoded, Workers, Workspace, queue};
-use crate::gpu::{Gpu, Host, Space};
-use crate::simd::{Isa, gather};
-use crate::volume::{AnyView5, Brick, SampleBuffer};
+use crate::engine::{Encoded, Workers};
+use crate::format::record::Segments;
+use crate::gpu::{Gpu, Space};
+use crate::simd::Isa;
+use crate::volume::Brick;
 use crate::{Coder, Error, Result};
 
-struct Planned {
-    brick: Brick,
-    layers: Layers,
-    samples: SampleBuffer,
+/// Gives the record of a brick that coding does not shrink.
+pub type Stored<'a> = &'a (dyn Fn(&Planned) -> Result<Segments> + Sync);
+
+fn needs(planned: &Planned, pairs: Pairs) -> Result<(Brick, Needs)> {
+    let Chains { planes, passes, .. } =
+        Chains::new(std::slice::from_ref(planned), pairs, Space::new(usize::MAX))?;
+    let words = planes.len() * planned.brick.channel_samples();
+    // The trees of 32-bit words need room for more bits than the words have.
+    let is_roomy = matches!(pairs, Pairs::Likely(Coder::Bcwt))
+        && planes.iter().any(|plane| plane.word_bits() == 32);
+    let coded_words = words + usize::from(is_roomy) * words / 3;
+    let needs = Needs::new(&planned.brick, &passes.space, planes.len(), coded_words);
+    let layer_bytes = 4 * planned.layer_items();
+    // Streams are seldom more than half of the numbers, and a batch that fails is halved.
+    let stream_bytes = layer_bytes.max(planned.raw_bytes()) / 2;
+    Ok((planned.brick, Needs { layer_bytes, stream_bytes, ..needs }))
 }
 
-impl Planned {
-    fn new(
-        host: Host<'_>,
-        isa: Isa,
-        volume: &AnyView5<'_>,
-        brick: &Brick,
-        goal: &Goal,
-        buffers: &mut WordBuffers,
-    ) -> Self {
-        let mut samples = SampleBuffer::default();
-        host.uncounted(|| gather(volume, brick, &mut samples));
-        Self {
-            brick: *brick,
-            layers: Layers::choose(isa, samples.as_slice(), brick, goal, buffers),
-            samples,
-        }
-    }
-
-    fn layers(&self) -> impl Iterator<Item = Layer<'_>> {
-        self.layers
-            .each(self.samples.as_slice())
-            .map(|(plan, numbers)| (&self.brick, plan, numbers))
-    }
-
-    fn needs(&self, pairs: Pairs) -> Result<(Brick, Needs)> {
-        let layers = Vec::from_iter(self.layers());
-        let Chains { planes, passes, .. } = Chains::new(&layers, pairs, Space::new(usize::MAX))?;
-        let words = planes.len() * self.brick.channel_samples();
-        // The trees of 32-bit words need room for more bits than the words have.
-        let is_roomy = matches!(pairs, Pairs::Likely(Coder::Bcwt))
-            && planes.iter().any(|plane| plane.word_bits() == 32);
-        let needs = Needs::new(
-            &self.brick,
-            &passes.space,
-            planes.len(),
-            words + usize::from(is_roomy) * words / 3,
-        );
-        let sample_bytes =
-            layers.iter().map(|(.., numbers)| numbers.bytes().len().next_multiple_of(4)).sum();
-        // Streams are seldom more than half of that, and a batch that fails is halved.
-        Ok((self.brick, Needs { sample_bytes, stream_bytes: sample_bytes / 2, ..needs }))
-    }
-
-    fn plane_count(&self) -> usize {
-        self.layers.plans.iter().map(|plan| plan.transforms.len()).sum()
-    }
-
-    fn finish(&self, planes: &[Vec<Vec<u8>>]) -> Encoded {
-        let segments = self.layers.record(planes, self.samples.as_slice());
-        Encoded { brick: self.brick, segments, span: self.layers.span }
-    }
+/// `planes` has the chunks of every plane of every layer.
+pub fn finish(planned: &Planned, planes: &[Vec<Vec<u8>>], stored: Stored<'_>) -> Result<Encoded> {
+    let Planned { brick, layers, .. } = planned;
+    let segments =
+        layers.record(planes, planned.raw_bytes()).map_or_else(|| stored(planned), Ok)?;
+    Ok(Encoded { brick: *brick, segments, span: layers.span })
 }
 
-pub fn encode(
+pub fn encode_load(
     gpu: &Gpu,
     workers: Workers<'_>,
-    volume: &AnyView5<'_>,
-    bricks: &[Brick],
-    goal: &Goal,
-) -> Result<Vec<Encoded>> {
-    let (host, mut planned) = (gpu.host(workers.threads), Vec::new());
-    let plan = |workspace: &mut Workspace, brick: &mut Brick| {
-        Ok(host
-            .working(|| Planned::new(host, workers.isa, volume, brick, goal, &mut workspace.words)))
-    };
-    queue::run(workers, bricks.to_vec(), &plan, &mut |own| {
-        planned.push(own);
-        Ok(())
-    })?;
-    host.working(|| encode_planned(gpu, workers, &planned, goal.coder, Pairs::Likely(goal.coder)))
-}
-
-fn encode_planned(
-    gpu: &Gpu,
-    workers: Workers<'_>,
+    load: &Load,
     planned: &[Planned],
     coder: Coder,
-    pairs: Pairs,
+    stored: Stored<'_>,
 ) -> Result<Vec<Encoded>> {
-    let (host, budget) = (
-        gpu.host(workers.threads),
-        Budget::new(gpu, workers.device_memory, coder.takes_banks(Version::V2)),
-    );
-    let needs = planned.iter().map(|own| own.needs(pairs)).collect::<Result<Vec<_>>>()?;
-    let mut encoded = Vec::new();
-    for batch in budget.batches(&needs)?.into_iter().map(|range| &planned[range]) {
-        workers.check_cancelled()?;
-        let layers = Vec::from_iter(batch.iter().flat_map(Planned::layers));
-        let chunks: Chunks = gpu.guarded(|| {
-            let mut recorder = gpu.recorder().with_threads(workers.threads);
-            let bands =
-                Chains::new(&layers, pairs, budget.space())?.record(gpu, &mut recorder, &layers);
-            coder.encode_on_gpu(gpu, recorder, &bands.planes, &bands.banks)
-        })?;
-        encoded.extend(match (chunks, pairs) {
-            (Some(planes), _) => {
-                let mut rest = &planes[..];
-                let own = Vec::from_iter(
-                    batch.iter().map(|own| rest.split_off(..own.plane_count()).unwrap_or_default()),
-                );
-                host.map(batch.len(), |index| batch[index].finish(own[index]))
-            }
-            (None, Pairs::Likely(_)) => {
-                encode_planned(gpu, workers, batch, coder, Pairs::Certain(coder))?
-            }
-            (None, _) => return Err(Error::Gpu("a 16-bit word has overflowed".into())),
-        });
-    }
-    Ok(encoded)
+    let budget =
+        Budget::new(gpu, load.leaves(workers.device_memory), coder.takes_banks(Version::V2));
+    Coding { gpu, workers, load, budget, coder, stored }.batches(planned, Pairs::Likely(coder))
 }
 
-/// One brick, with its transforms on the GPU and its coder on this thread.
-pub fn encode_hybrid(
+struct Coding<'a> {
+    gpu: &'a Gpu,
+    workers: Workers<'a>,
+    load: &'a Load,
+    budget: Budget,
+    coder: Coder,
+    stored: Stored<'a>,
+}
+
+impl Coding<'_> {
+    fn batches(&self, planned: &[Planned], pairs: Pairs) -> Result<Vec<Encoded>> {
+        let needs = planned.iter().map(|own| needs(own, pairs)).collect::<Result<Vec<_>>>()?;
+        let mut encoded = Vec::new();
+        for batch in self.budget.batches(&needs)?.into_iter().map(|range| &planned[range]) {
+            self.workers.check_cancelled()?;
+            encoded.extend(match (self.batch(batch, pairs)?, pairs) {
+                (Some(own), _) => own,
+                (None, Pairs::Likely(coder)) => self.batches(batch, Pairs::Certain(coder))?,
+                (None, _) => return Err(Error::Gpu("a 16-bit word has overflowed".into())),
+            });
+        }
+        Ok(encoded)
+    }
+
+    /// `None` if a word overflowed a block with pairs.
+    fn batch(&self, batch: &[Planned], pairs: Pairs) -> Result<Option<Vec<Encoded>>> {
+        let (gpu, host) = (self.gpu, self.gpu.host(self.workers.threads));
+        let mut end = 0;
+        let planes = Vec::from_iter(batch.iter().map(|own| {
+            let first = end;
+            end += own.layers.plans.iter().map(|plan| plan.transforms.len()).sum::<usize>();
+            first..end
+        }));
+        let mut encoded = None;
+        gpu.guarded(|| {
+            let mut recorder = gpu.recorder().with_threads(self.workers.threads);
+            let chains = Chains::new(batch, pairs, self.budget.space())?;
+            let bands = chains.record(gpu, &mut recorder, &self.load.samples, batch);
+            // Brick by brick, so that the chunks never leave the cache.
+            self.coder.encode_on_gpu(gpu, recorder, &bands.planes, &bands.banks, &mut |chunks| {
+                let finish = |index: usize| {
+                    let planes = planes[index].clone().map(chunks).collect::<Result<Vec<_>>>()?;
+                    finish(&batch[index], &planes, self.stored)
+                };
+                encoded = Some(host.map(batch.len(), finish));
+            })
+        })?;
+        encoded.map(|own| own.into_iter().collect()).transpose()
+    }
+}
+
+/// The chunks of one brick's planes, from transforms on the GPU and the coder on this thread.
+pub fn encode_with_cpu_coder(
     gpu: &Gpu,
     isa: Isa,
-    volume: &AnyView5<'_>,
-    brick: &Brick,
-    goal: &Goal,
-    Workspace { words: buffers, .. }: &mut Workspace,
-) -> Result<Encoded> {
-    let (host, budget) = (gpu.host(1), Budget::new(gpu, u64::MAX, false));
-    host.working(|| {
-        let planned = Planned::new(host, isa, volume, brick, goal, buffers);
-        budget.batches(&[planned.needs(Pairs::None)?])?;
-        let layers = Vec::from_iter(planned.layers());
-        let (planes, [words]) = gpu.guarded(|| {
-            let mut recorder = gpu.recorder();
-            let bands = Chains::new(&layers, Pairs::None, budget.space())?.record(
-                gpu,
-                &mut recorder,
-                &layers,
-            );
-            let words =
-                gpu.run(recorder, [&bands.banks.first().first(bands.coded_items)?.as_unsigned()])?;
-            Ok((bands.planes, words))
-        })?;
-        let code = |plane| cpu_coder::encode(isa, goal.coder, plane, &words, buffers);
-        Ok(planned.finish(&Vec::from_iter(planes.iter().map(code))))
-    })
+    load: &Load,
+    planned: &Planned,
+    coder: Coder,
+    buffers: &mut WordBuffers,
+) -> Result<Vec<Vec<Vec<u8>>>> {
+    let (budget, batch) = (Budget::new(gpu, u64::MAX, false), std::slice::from_ref(planned));
+    budget.batches(&[needs(planned, Pairs::None)?])?;
+    let (planes, [words]) = gpu.guarded(|| {
+        let (mut recorder, chains) =
+            (gpu.recorder(), Chains::new(batch, Pairs::None, budget.space())?);
+        let bands = chains.record(gpu, &mut recorder, &load.samples, batch);
+        let words =
+            gpu.run(recorder, [&bands.banks.first().first(bands.coded_items)?.as_unsigned()])?;
+        Ok((bands.planes, words))
+    })?;
+    Ok(planes.iter().map(|plane| cpu_coder::encode(isa, coder, plane, &words, buffers)).collect())
 }

@@ -1,14 +1,33 @@
-//! Records the passes from the samples of some layers to their bands.
+//! Records the passes from the samples of some bricks to their bands.
 
 use crate::base::Version;
+use crate::choose::Layers;
 use crate::coder::gpu::Plane;
 use crate::format::Plan;
 use crate::gpu::{Banks, Block, Buffer, Gpu, PassList, Recorder, Space};
-use crate::transform::{Transform, Way, corrections, prepare};
-use crate::volume::{AnySlice, Brick, Dims, Subband};
-use crate::{Coder, Result};
+use crate::transform::layers::gpu::Packed;
+use crate::transform::{Transform, Way, corrections, layers, prepare};
+use crate::volume::{Brick, Dims, Subband};
+use crate::{Coder, Result, SampleType};
 
-pub type Layer<'a> = (&'a Brick, &'a Plan, AnySlice<'a>);
+/// A brick whose samples are on the device.
+pub struct Planned {
+    pub brick: Brick,
+    pub packed: Packed,
+    pub layers: Layers,
+}
+
+impl Planned {
+    pub fn raw_bytes(&self) -> usize {
+        self.packed.count * self.packed.sample_type.size()
+    }
+
+    /// What its conversion takes, if it has one.
+    pub fn layer_items(&self) -> usize {
+        let converter = self.layers.converter.as_ref();
+        converter.map_or(0, |own| layers::gpu::items(&self.brick, &own.conversion))
+    }
+}
 
 /// Which bands get 16 bits a word.
 #[derive(Clone, Copy)]
@@ -27,7 +46,7 @@ pub struct Bands {
     pub banks: Banks,
     /// The items at the start of the banks that hold the bands.
     pub coded_items: usize,
-    _samples: Buffer<u32>,
+    _layers: Buffer<u32>,
 }
 
 /// The passes of some layers, before they are recorded.
@@ -62,9 +81,11 @@ impl Pairs {
 
 impl Chains {
     /// The bands come first in `space`, as some coders need them in its first bank.
-    pub fn new(layers: &[Layer<'_>], pairs: Pairs, mut space: Space) -> Result<Self> {
+    pub fn new(batch: &[Planned], pairs: Pairs, mut space: Space) -> Result<Self> {
+        let layers =
+            || batch.iter().flat_map(|own| own.layers.plans.iter().map(|plan| (&own.brick, plan)));
         let mut planes = Vec::new();
-        for &(brick, plan, _) in layers {
+        for (brick, plan) in layers() {
             for (index, transform) in plan.transforms.iter().enumerate() {
                 let (places, word_bits) =
                     (transform.shape(brick.dims(), 0).bands, plan.map.word_bits());
@@ -79,38 +100,56 @@ impl Chains {
         }
         let (coded_items, mut passes, mut rest) =
             (space.items(), PassList::new(space), &planes[..]);
-        let chain_layer = |&(brick, plan, _): &Layer<'_>| {
+        let chain_layer = |(brick, plan): (&Brick, &Plan)| {
             let own = rest.split_off(..plan.transforms.len()).unwrap_or_default();
             let count = plan.map.plane_count(brick.channels());
             (0..count)
                 .map(|index| chain_plane(&mut passes, plan, brick.dims(), own, index))
                 .collect()
         };
-        let inputs = layers.iter().map(chain_layer).collect();
+        let inputs = layers().map(chain_layer).collect();
         Ok(Self { planes, passes, coded_items, inputs })
     }
 
-    pub fn record(self, gpu: &Gpu, recorder: &mut Recorder<'_>, layers: &[Layer<'_>]) -> Bands {
-        let mut end = 0;
-        let prepared =
-            Vec::from_iter(layers.iter().zip(self.inputs).map(|(&(_, plan, numbers), planes)| {
-                let first_byte = end;
-                end += numbers.bytes().len().next_multiple_of(4);
-                prepare::gpu::Layer {
+    /// Either all bricks of a volume have a conversion, or none has.
+    pub fn record(
+        self,
+        gpu: &Gpu,
+        recorder: &mut Recorder<'_>,
+        samples: &Buffer<u32>,
+        batch: &[Planned],
+    ) -> Bands {
+        let converted =
+            batch.iter().map(|own| Some((&own.brick, own.packed, own.layers.converter.as_ref()?)));
+        let converted = Vec::from_iter(converted.flatten());
+        let layers = layers::gpu::convert(gpu, recorder, samples, &converted);
+        let (mut prepared, mut inputs, mut end) = (Vec::new(), self.inputs.into_iter(), 0);
+        for own in batch {
+            for (index, (plan, planes)) in own.layers.plans.iter().zip(&mut inputs).enumerate() {
+                let (sample_type, first_byte) = match own.layers.converter {
+                    Some(_) => (SampleType::I32, 4 * (end + index * own.packed.count)),
+                    None => (own.packed.sample_type, own.packed.first_byte),
+                };
+                prepared.push(prepare::gpu::Layer {
                     map: &plan.map,
-                    sample_type: numbers.sample_type(),
+                    sample_type,
                     first_byte,
                     planes,
-                }
-            }));
-        let samples =
-            gpu.upload(&Vec::from_iter(layers.iter().map(|(.., numbers)| numbers.bytes())));
+                });
+            }
+            end += own.layer_items();
+        }
         let banks = Banks::new(gpu, &self.passes.space);
         recorder.clear_first(banks.first().raw(), 1);
-        prepare::gpu::forward(recorder, &samples, &prepared, &banks);
+        prepare::gpu::forward(
+            recorder,
+            if converted.is_empty() { samples } else { &layers },
+            &prepared,
+            &banks,
+        );
         self.passes.record(recorder, &banks);
         gpu.count_batch();
-        Bands { planes: self.planes, banks, coded_items: self.coded_items, _samples: samples }
+        Bands { planes: self.planes, banks, coded_items: self.coded_items, _layers: layers }
     }
 }
 

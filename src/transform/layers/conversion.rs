@@ -28,6 +28,11 @@ pub enum Domain {
 }
 
 impl Conversion {
+    /// One whose numbers are not parted. An encoder needs the specials in ascending order.
+    pub fn whole(domain: Domain, specials: Vec<i64>) -> Self {
+        Self { domain, low_bits: 0, specials }
+    }
+
     pub fn has_mask(&self) -> bool {
         !self.specials.is_empty()
     }
@@ -125,11 +130,4 @@ fn next_on_line(keys: &[i64]) -> i64 {
         [only] => only,
         [.., before, last] => last.wrapping_add(last).wrapping_sub(before),
     }
-}
-
-/// A brick as whole numbers: the high bits, then the low bits and the mask if there are any.
-pub struct Converted {
-    pub conversion: Conversion,
-    /// Each holds channel after channel.
-    pub layers: Vec<Vec<i32>>,
 }

@@ -1,21 +1,21 @@
 //! Turns floats, 64-bit integers and any samples of a lossy mode into layers of `i32`, which the
-//! stages then code. This step runs on the host for every device.
+//! stages then code.
 
 mod conversion;
-mod exact;
-mod fine;
-mod fixed;
+mod forward;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 mod holes;
 mod powers;
 mod restore;
-mod scale;
+mod rounding;
 mod survey;
+#[cfg(test)]
+pub mod tests;
 
-pub use conversion::{Conversion, Converted, Domain};
-pub use exact::exact;
-pub use fine::fine;
-pub use fixed::{Fixed, divide};
-use powers::{exponent_of, power_of_two};
+pub use conversion::{Conversion, Domain, EXPONENTS, LARGEST_DICTIONARY, MOST_SPECIALS};
+pub use forward::{Converter, convert, convert_with_holes};
+pub use powers::{exponent_of, power_of_two};
 pub use restore::{restore, restore_direct};
-pub use scale::Precision;
-pub use survey::{Survey, survey};
+pub use rounding::Rounding;
+pub use survey::{Survey, survey, survey_by};

@@ -17,21 +17,31 @@ pub struct Survey {
     pub low: i64,
     pub high: i64,
     pub count: u64,
-    skipped: Option<i64>,
+    pub skipped: Option<i64>,
 }
 
 /// `fill` is the caller's fill value; others are detected.
 pub fn survey(isa: Isa, samples: &AnyView<'_>, fill: Option<f64>) -> Result<Survey> {
-    let (kind, total) = (samples.sample_type(), samples.len() as u64);
+    let over = &mut |among: Survey| Ok(among.over(isa, samples));
+    survey_by(over, samples.sample_type(), samples.len() as u64, fill)
+}
+
+/// As [`survey`], for `total` samples to whose data `over` narrows a survey.
+pub fn survey_by(
+    over: &mut dyn FnMut(Survey) -> Result<Survey>,
+    kind: SampleType,
+    total: u64,
+    fill: Option<f64>,
+) -> Result<Survey> {
     let skipped = fill
         .filter(|fill| fill.is_finite() || !kind.is_float())
         .map(|fill| with_sample_type!(kind, T => fill_key::<T>(fill)))
         .transpose()?;
     let [low, high] = kind.finite_keys();
-    let mut data = Survey { low, high, count: 0, skipped }.over(isa, samples);
+    let mut data = over(Survey { low, high, count: 0, skipped })?;
     for _ in 0..MOST_ROUNDS {
         let (low, high) = (data.low.saturating_add(1), data.high.saturating_sub(1));
-        let inner = Survey { low, high, ..data }.over(isa, samples);
+        let inner = over(Survey { low, high, ..data })?;
         let before = data;
         for (extreme, nearest, without) in
             [(data.low, inner.low, [low, i64::MAX]), (data.high, inner.high, [i64::MIN, high])]
@@ -39,12 +49,11 @@ pub fn survey(isa: Isa, samples: &AnyView<'_>, fill: Option<f64>) -> Result<Surv
             let distance = kind.distance(extreme, nearest) / inner.range(kind);
             // Zero is as often a true background as a fill value.
             if inner.low < inner.high && distance >= FILL_DISTANCE && kind.real(extreme) != 0.0 {
-                let rest = Survey {
+                let rest = over(Survey {
                     low: without[0].max(data.low),
                     high: without[1].min(data.high),
                     ..data
-                }
-                .over(isa, samples);
+                })?;
                 let repeats = data.count - rest.count;
                 if repeats > 1 && (repeats * FILL_SHARE >= total || distance >= ABSURD_DISTANCE) {
                     data = rest;
@@ -84,6 +93,22 @@ impl Survey {
         if self.count == 0 { 0.0 } else { kind.distance(self.high, self.low) }
     }
 
+    /// The lowest and the highest key; zeros if there is no data.
+    pub fn keys(&self) -> [i64; 2] {
+        if self.count == 0 { [0; 2] } else { [self.low, self.high] }
+    }
+
+    /// The same, before it is narrowed to any samples.
+    pub fn emptied(&self) -> Self {
+        Self { low: i64::MAX, high: i64::MIN, count: 0, ..*self }
+    }
+
+    /// With the data of other samples.
+    pub fn and(self, other: Self) -> Self {
+        let (low, high) = (self.low.min(other.low), self.high.max(other.high));
+        Self { low, high, count: self.count + other.count, ..self }
+    }
+
     /// The lowest and the highest value; zeros if there is no data.
     pub fn extremes(&self, kind: SampleType) -> [f64; 2] {
         [self.low, self.high].map(|key| if self.count == 0 { 0.0 } else { kind.real(key) })
@@ -94,39 +119,64 @@ impl Survey {
         with_slice!(samples, samples => self.within_typed(isa, samples))
     }
 
+    /// Vectors compare more of the narrower keys at once.
     fn within_typed<T: Sample>(&self, isa: Isa, samples: &[T]) -> Self {
-        if const { size_of::<T>() == 8 } {
-            let (low, high, count) = vectorized!(isa, _ => extremes(samples, |key| key, [self.low, self.high], self.skipped, [i64::MIN, i64::MAX]));
-            return Self { low, high, count, ..*self };
-        }
-        // Vectors compare twice as many 32-bit keys, and faster.
-        let bias = if T::TYPE == SampleType::U32 { 1 << 31 } else { 0 };
-        let narrow =
-            |key: i64| key.saturating_sub(bias).clamp(i32::MIN.into(), i32::MAX.into()) as i32;
-        let (limits, skipped) = ([self.low, self.high].map(narrow), self.skipped.map(narrow));
-        let samples = if self.low > self.high { &[] } else { samples };
-        let (low, high, count) = vectorized!(isa, _ => extremes(samples, |key| (key - bias) as i32, limits, skipped, [i32::MIN, i32::MAX]));
-        let (low, high) = if count == 0 {
-            (i64::MAX, i64::MIN)
+        if const { size_of::<T>() <= 2 } {
+            self.within_narrowed(isa, samples, [i16::MIN, i16::MAX], |key| key as i16)
+        } else if const { size_of::<T>() == 4 } {
+            self.within_narrowed(isa, samples, [i32::MIN, i32::MAX], |key| key as i32)
         } else {
-            (i64::from(low) + bias, i64::from(high) + bias)
-        };
-        Self { low, high, count, ..*self }
+            self.within_narrowed(isa, samples, [i64::MIN, i64::MAX], |key| key)
+        }
     }
 
-    fn over(&self, isa: Isa, samples: &AnyView<'_>) -> Self {
-        let mut all = Self { low: i64::MAX, high: i64::MIN, count: 0, ..*self };
-        samples.for_each_run(&mut |run| {
-            let Self { low, high, count, .. } = self.within(isa, run);
-            all = Self {
-                low: all.low.min(low),
-                high: all.high.max(high),
-                count: all.count + count,
-                ..all
-            };
-        });
+    #[inline(always)]
+    fn within_narrowed<T: Sample, K: Copy + Ord + Into<i64>>(
+        &self,
+        isa: Isa,
+        samples: &[T],
+        ends: [K; 2],
+        truncate: impl Fn(i64) -> K + Copy,
+    ) -> Self {
+        let bias = match T::TYPE {
+            SampleType::U16 => 1 << 15,
+            SampleType::U32 => 1 << 31,
+            _ => 0,
+        };
+        let ([least, most], narrow) =
+            (ends.map(|end| end.into() + bias), move |key| truncate(key - bias));
+        let limits = [self.low.max(least), self.high.min(most)];
+        let skipped = self.skipped.filter(|key| (least..=most).contains(key)).map(narrow);
+        let (low, high, count) = if limits[0] > limits[1] {
+            return self.emptied();
+        } else if limits == [least, most] && skipped.is_none() {
+            vectorized!(isa, _ => all_extremes(samples, narrow, ends))
+        } else {
+            vectorized!(isa, _ => extremes(samples, narrow, limits.map(narrow), skipped, ends))
+        };
+        let (low, high) = (low.into() + bias, high.into() + bias);
+        if count == 0 { self.emptied() } else { Self { low, high, count, ..*self } }
+    }
+
+    /// As [`within`](Self::within), for samples at any strides.
+    pub fn over(&self, isa: Isa, samples: &AnyView<'_>) -> Self {
+        let mut all = self.emptied();
+        samples.for_each_run(&mut |run| all = all.and(self.within(isa, run)));
         all
     }
+}
+
+/// As an array, the two would share one vector, and the loop would take a sample at a time.
+#[inline(always)]
+fn all_extremes<T: Sample, K: Copy + Ord>(
+    samples: &[T],
+    narrow: impl Fn(i64) -> K,
+    [mut highest, mut lowest]: [K; 2],
+) -> (K, K, u64) {
+    for key in samples.iter().map(|sample| narrow(sample.key())) {
+        (lowest, highest) = (lowest.min(key), highest.max(key));
+    }
+    (lowest, highest, samples.len() as u64)
 }
 
 /// The lowest and highest key from `low` to `high`, and how many there are.
@@ -140,14 +190,14 @@ fn extremes<T: Sample, K: Copy + Ord>(
 ) -> (K, K, u64) {
     let (skips, skipped) = (skipped.is_some(), skipped.unwrap_or(least));
     let (mut lowest, mut highest, mut total) = (most, least, 0);
-    for chunk in samples.chunks(1 << 20) {
-        let mut count = 0u32;
+    for chunk in samples.chunks(1 << 15) {
+        let mut count = 0u16;
         for sample in chunk {
             let key = narrow(sample.key());
             let holds = (low <= key) & (key <= high) & !(skips & (key == skipped));
             lowest = lowest.min(std::hint::select_unpredictable(holds, key, most));
             highest = highest.max(std::hint::select_unpredictable(holds, key, least));
-            count += u32::from(holds);
+            count += u16::from(holds);
         }
         total += u64::from(count);
     }

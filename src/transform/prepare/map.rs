@@ -100,7 +100,7 @@ pub fn palette_codes(palette: &[i32]) -> impl Iterator<Item = i32> {
     std::iter::once(palette[0]).chain(changes)
 }
 
-/// The word of a value that is in the palette.
+/// The word of a value, or of the next above it if that is not in the palette.
 pub fn palette_word(palette: &[i32], value: i32) -> i32 {
     let distance = |value: i32| value.minus(palette[0]).unsigned();
     let rank = palette.partition_point(|&entry| distance(entry) < distance(value));

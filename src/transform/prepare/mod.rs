@@ -1,19 +1,16 @@
 //! Turns a brick's samples into planes of small words: offset or value packing, fill mask and
 //! colour transform.
 
-mod analysis;
-mod fill;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod map;
-mod packing;
+
 mod reference;
 mod simd;
 #[cfg(test)]
 mod tests;
 
-pub use analysis::{Analysis, analyse, key_range};
-pub use map::{Fill, ValueMap, Values};
+pub use map::{Fill, LARGEST_PALETTE, ValueMap, Values, palette_codes};
 
 use crate::simd::{Isa, scatter_bytes, vectorized};
 use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, Word};

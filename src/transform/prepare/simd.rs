@@ -74,14 +74,15 @@ impl<'a, W: Word> WordLookup<'a, W> {
         if span >= LARGEST_TABLE {
             return Self::Search(palette);
         }
-        let mut words = vec![W::ZERO; span as usize + 1];
-        for (word, value) in (-((palette.len() / 2) as i32)..).zip(palette) {
-            words[value.minus(first) as usize] = W::wrap(word);
+        // The last word is for all values beyond the palette.
+        let (mut words, lowest) = (Vec::new(), -((palette.len() / 2) as i32));
+        for (word, value) in (lowest..).zip(palette) {
+            words.resize(value.minus(first) as usize + 1, W::wrap(word));
         }
+        words.push(W::wrap(lowest + palette.len() as i32));
         Self::Table { first, words }
     }
 
-    /// A fill value, which is in no palette, gives an arbitrary word.
     #[inline(always)]
     fn of(&self, value: i32) -> W {
         match self {

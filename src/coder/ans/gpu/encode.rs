@@ -8,7 +8,7 @@ use crate::coder::ans::model::{
     HISTOGRAM_ITEMS, INLINE_BITS, LANES, SLOTS, TOKENS, group_starts, raw_bits,
 };
 use crate::coder::ans::tables::Tables;
-use crate::coder::gpu::{Chunks, Plane};
+use crate::coder::gpu::{Plane, Take};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Gpu, Kernel, Recorder, banked_shader};
 use crate::{Error, Result};
@@ -29,7 +29,8 @@ pub fn encode(
     mut recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-) -> Result<Chunks> {
+    take: Take<'_>,
+) -> Result<()> {
     let (survey, host) = (survey::record(gpu, &mut recorder, planes, banks), recorder.host());
     let (overflow, mut frames) = (banks.first().first(1)?.as_unsigned(), None);
     gpu.run_and_read(recorder, &[&overflow, &survey.totals], &mut |read| {
@@ -37,7 +38,7 @@ pub fn encode(
         frames = (read[0] == [0]).then(|| host.map(planes.len(), plan));
         Ok(())
     })?;
-    let Some(frames) = frames else { return Ok(None) };
+    let Some(frames) = frames else { return Ok(()) };
 
     let (mut schedule, mut first_groups) = (Schedule::default(), Vec::new());
     for (number, ((plane, surveyed), (frame, _))) in
@@ -61,17 +62,14 @@ pub fn encode(
         &banks.and(&[&model, survey.symbols.raw(), tables.raw(), output.raw()]),
     );
 
-    let mut coded = Vec::new();
     gpu.run_and_read(recorder, &[&output], &mut |read| {
-        coded = host.map(planes.len(), |plane| {
-            write(&frames[plane].0, &survey.planes[plane], first_groups[plane], read[0])
+        take(&|plane| {
+            write(&frames[plane].0, &survey.planes[plane], first_groups[plane], read[0]).ok_or_else(
+                || Error::Gpu("an rANS stream is longer than its histogram allows".into()),
+            )
         });
         Ok(())
-    })?;
-    let coded = coded.into_iter().collect::<Option<_>>();
-    coded
-        .map(Some)
-        .ok_or_else(|| Error::Gpu("an rANS stream is longer than its histogram allows".into()))
+    })
 }
 
 /// With a bound on the words of its streams.

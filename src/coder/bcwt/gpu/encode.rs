@@ -6,7 +6,7 @@ use super::layers::Layers;
 use crate::Result;
 use crate::coder::bcwt::chunk::{Packed, qmin_of};
 use crate::coder::bcwt::forest::Forest;
-use crate::coder::gpu::{Chunks, Plane};
+use crate::coder::gpu::{Plane, Take, hand_over};
 use crate::coder::rlh::gpu::census::Census;
 use crate::coder::rlh::gpu::encoding::{self, Counted};
 use crate::gpu::Access::{Read, Write};
@@ -35,8 +35,9 @@ pub fn encode(
     recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-) -> Result<Chunks> {
-    encode_dropping(gpu, recorder, planes, banks.first(), &[]).map(Some)
+    take: Take<'_>,
+) -> Result<()> {
+    encode_dropping(gpu, recorder, planes, banks.first(), &[]).map(|coded| hand_over(coded, take))
 }
 
 /// `qmins` says how many low bit planes each resolution drops.

@@ -1,11 +1,12 @@
 //! How much error fixed point may add to a brick, and how fine its unit may be.
 
-use super::conversion::EXPONENTS;
-use super::{Survey, exponent_of, power_of_two};
 use crate::SampleType;
-use crate::simd::Isa;
-use crate::volume::{AnySlice, Number};
+use crate::choose::probe::Probe;
+use crate::transform::layers::{EXPONENTS, MOST_SPECIALS, Survey, exponent_of, power_of_two};
+use crate::volume::Number;
 
+/// What rounding to fixed point loses, and a trifle more for the arithmetic of the bound.
+pub const HALF_UNIT: f64 = 0.501;
 /// Finer units than 2^-8 of the bound gain nothing.
 pub const FINEST: i32 = 8;
 /// Multiples of the unit stay below 2^50, with room to spare for exactness in `f64`.
@@ -30,8 +31,11 @@ impl Precision {
 }
 
 pub struct Scale {
-    /// The brick's own data, and its lowest and highest value.
+    /// The brick's own data.
     pub data: Survey,
+    /// The keys of its other samples.
+    pub specials: Vec<i64>,
+    /// Its lowest and highest value.
     pub low: f64,
     pub high: f64,
     /// A real value nearer than this to a sample is within the bound once rounded to its type.
@@ -40,14 +44,10 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// `None` if the bound is too near the spacing of the samples, or they are too near overflow.
-    pub fn new(
-        isa: Isa,
-        samples: AnySlice<'_>,
-        data: &Survey,
-        precision: Precision,
-    ) -> Option<Self> {
-        let (kind, data) = (samples.sample_type(), data.within(isa, samples));
+    /// `None` if the bound is too near the spacing of the samples, they are too near overflow, or too many
+    /// kinds of them are not among the brick's `data`.
+    pub async fn new(probe: &Probe<'_>, data: Survey, precision: Precision) -> Option<Self> {
+        let kind = probe.sample_type;
         let [low, high] = data.extremes(kind);
         let largest = low.abs().max(high.abs());
         let allowed = match precision {
@@ -62,7 +62,11 @@ impl Scale {
         let reach = largest + 16.0 * allowed;
         let may_overflow = !with_sample_type!(kind, T => T::from_real(reach).to_real()).is_finite()
             || exponent_of(reach) > *EXPONENTS.end();
-        (is_exact && !may_overflow).then_some(Self { data, low, high, allowed, least_exponent })
+        if !is_exact || may_overflow {
+            return None;
+        }
+        let specials = probe.others(data, MOST_SPECIALS).await?;
+        Some(Self { data, specials, low, high, allowed, least_exponent })
     }
 }
 

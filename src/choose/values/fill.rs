@@ -10,13 +10,14 @@ const CONTRAST: i64 = 6;
 const FEWEST_EDGES: usize = 4;
 
 #[derive(Clone, Copy)]
-pub struct Found<T> {
-    pub value: T,
+pub struct Found {
+    pub value: i64,
     /// The median of the samples that border on it.
-    pub substitute: T,
+    pub substitute: i64,
 }
 
-pub fn find<T: Integer>(rows: &[&[T]]) -> Option<Found<T>> {
+pub fn find<T: Integer>(samples: &[T], width: usize) -> Option<Found> {
+    let rows = &Vec::from_iter(samples.chunks_exact(width));
     let value = commonest_run(rows)?;
     let (mut border, mut filled) = (Vec::new(), 0);
     for row in rows {
@@ -33,7 +34,8 @@ pub fn find<T: Integer>(rows: &[&[T]]) -> Option<Found<T>> {
     let substitute = median(&mut border);
     let distance = |sample: &T| (sample.value() - substitute.value()).abs();
     let spread = median(&mut border.iter().map(distance).collect::<Vec<_>>());
-    (distance(&value) >= CONTRAST * (spread + 1)).then_some(Found { value, substitute })
+    let found = Found { value: value.value(), substitute: substitute.value() };
+    (distance(&value) >= CONTRAST * (spread + 1)).then_some(found)
 }
 
 /// The value of most runs, if one has a majority; otherwise that of some run.

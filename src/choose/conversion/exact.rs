@@ -1,0 +1,60 @@
+//! Conversions that lose no bit.
+
+use super::Chosen;
+use crate::SampleType;
+use crate::choose::probe::{FloatBits, Probe, float_bits};
+use crate::transform::layers::{
+    Conversion, Domain, EXPONENTS, LARGEST_DICTIONARY, MOST_SPECIALS, Survey,
+};
+use crate::volume::AnySlice;
+
+/// Fixed point suits floats whose exponents, or whose significant bits, differ by at most this.
+const SPARE_BITS: i32 = 4;
+/// An entry of 64 bits must serve this many samples.
+const SAMPLES_PER_ENTRY: usize = 8;
+
+pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
+    let rows = probe.survey_rows().await;
+    let chosen = match as_fixed_point(probe, rows.as_slice(), data).await {
+        Some(chosen) => chosen,
+        None => Chosen {
+            conversion: Conversion::whole(Domain::Keys { base: 0 }, Vec::new()),
+            data: probe.extremes(None, Survey::EVERYTHING).await,
+        },
+    };
+    let [low, high] = chosen.range(probe.sample_type);
+    let most = (probe.brick.samples() / SAMPLES_PER_ENTRY).min(LARGEST_DICTIONARY);
+    if high.abs_diff(low) >> 32 > 0
+        && let Some(keys) = probe.distinct(None, Survey::EVERYTHING, most).await
+    {
+        let (low, high, count) = (keys[0], keys[keys.len() - 1], probe.brick.samples() as u64);
+        let conversion = Conversion::whole(Domain::Dictionary(keys), Vec::new());
+        return Chosen { conversion, data: Survey { low, high, count, skipped: None } };
+    }
+    chosen.centred(rows.as_slice())
+}
+
+/// Floats as multiples of the lowest bit that any of them has set: whole numbers stay whole.
+async fn as_fixed_point(probe: &Probe<'_>, rows: AnySlice<'_>, data: &Survey) -> Option<Chosen> {
+    let widest = |precision: i32| (precision + SPARE_BITS).clamp(16, 50);
+    let most_precision = match probe.sample_type {
+        SampleType::F32 => f32::MANTISSA_DIGITS as i32 - 1,
+        SampleType::F64 => f64::MANTISSA_DIGITS as i32 - 1,
+        _ => return None,
+    };
+    // Most fields show in a few rows that they are too wide.
+    if float_bits(rows, *data).width() > widest(most_precision) {
+        return None;
+    }
+    let bits = probe.float_bits(*data).await;
+    let exponent = if bits.lowest > bits.highest { 0 } else { bits.lowest };
+    if bits.width() > widest(bits.precision) || !EXPONENTS.contains(&exponent) {
+        return None;
+    }
+    let data = probe.extremes(None, *data).await;
+    let mut specials = probe.others(data, MOST_SPECIALS - usize::from(bits.has_minus_zero)).await?;
+    specials.extend(bits.has_minus_zero.then_some(FloatBits::MINUS_ZERO));
+    specials.sort_unstable();
+    let conversion = Conversion::whole(Domain::Scaled { step: 1, base: 0, exponent }, specials);
+    Some(Chosen { conversion, data })
+}

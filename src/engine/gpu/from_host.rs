@@ -1,0 +1,89 @@
+//! Encodes a volume that lies in the host's memory. CPU threads upload and plan its bricks.
+
+use super::encode::{encode_load, encode_with_cpu_coder, finish};
+use super::forward::Planned;
+use super::load::Load;
+use crate::Result;
+use crate::choose::{Goal, Layers};
+use crate::engine::{Encoded, Workers, Workspace, queue};
+use crate::format::record;
+use crate::gpu::Gpu;
+use crate::simd::{Isa, gather};
+use crate::transform::layers::gpu::Packed;
+use crate::volume::{AnyView5, Brick, SampleBuffer};
+
+struct Upload<'a, 'samples> {
+    gpu: &'a Gpu,
+    isa: Isa,
+    volume: &'a AnyView5<'samples>,
+    goal: &'a Goal,
+    load: Load,
+}
+
+impl Upload<'_, '_> {
+    /// The brick's samples stay in the workspace.
+    fn plan(&self, brick: Brick, packed: Packed, workspace: &mut Workspace) -> Result<Planned> {
+        let (Self { gpu, isa, volume, goal, load }, host) = (self, self.gpu.host(1));
+        let Workspace { words, samples, .. } = workspace;
+        host.uncounted(|| gather(volume, &brick, samples));
+        let layers = host.working(|| Layers::choose(*isa, samples.as_slice(), &brick, goal, words));
+        host.uncounted(|| gpu.write(&load.samples, packed.first_byte, samples.padded_bytes()))?;
+        Ok(Planned { brick, packed, layers })
+    }
+}
+
+pub fn encode(
+    gpu: &Gpu,
+    workers: Workers<'_>,
+    volume: &AnyView5<'_>,
+    bricks: &[Brick],
+    goal: &Goal,
+) -> Result<Vec<Encoded>> {
+    let (kind, mut encoded) = (volume.sample_type(), Vec::new());
+    let stored = |own: &Planned| {
+        let mut samples = SampleBuffer::default();
+        gather(volume, &own.brick, &mut samples);
+        Ok(record::stored(samples.as_slice().bytes()))
+    };
+    for bricks in Load::runs(gpu, workers.device_memory, bricks, kind) {
+        let load = gpu.guarded(|| Ok(Load::new(gpu, bricks, kind)))?;
+        let jobs = Vec::from_iter(bricks.iter().copied().zip(load.places.iter().copied()));
+        let (upload, mut planned) =
+            (Upload { gpu, isa: workers.isa, volume, goal, load }, Vec::new());
+        let plan = |workspace: &mut Workspace, &mut (brick, packed): &mut (Brick, Packed)| {
+            upload.plan(brick, packed, workspace)
+        };
+        queue::run(workers, jobs, &plan, &mut |own| {
+            planned.push(own);
+            Ok(())
+        })?;
+        let code = || encode_load(gpu, workers, &upload.load, &planned, goal.coder, &stored);
+        encoded.extend(gpu.host(1).working(code)?);
+    }
+    Ok(encoded)
+}
+
+/// One brick, with its transforms on the GPU and its coder on this thread.
+pub fn encode_hybrid(
+    gpu: &Gpu,
+    isa: Isa,
+    volume: &AnyView5<'_>,
+    brick: &Brick,
+    goal: &Goal,
+    workspace: &mut Workspace,
+) -> Result<Encoded> {
+    let load = gpu.guarded(|| Ok(Load::new(gpu, &[*brick], volume.sample_type())))?;
+    let upload = Upload { gpu, isa, volume, goal, load };
+    let planned = upload.plan(*brick, upload.load.places[0], workspace)?;
+    gpu.host(1).working(|| {
+        let planes = encode_with_cpu_coder(
+            gpu,
+            isa,
+            &upload.load,
+            &planned,
+            goal.coder,
+            &mut workspace.words,
+        )?;
+        finish(&planned, &planes, &|_| Ok(record::stored(workspace.samples.as_slice().bytes())))
+    })
+}
