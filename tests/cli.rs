@@ -182,6 +182,21 @@ fn with_no_adapter_gpu_fails_and_auto_works() {
     };
     folder.fails_with(without_gpu("compress scan.nii.gz --device gpu"), "no GPU adapter");
     assert!(without_gpu("compress scan.nii.gz --device auto").output().unwrap().status.success());
+    let report = without_gpu("devices --report").output().unwrap();
+    assert!(!report.status.success());
+    assert!(String::from_utf8_lossy(&report.stderr).contains("no GPU adapter to report on"));
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn the_report_on_a_gpu_needs_no_input_and_checks_both_modes() {
+    let report = Folder::new().ok("devices --report");
+    let adapters = report.lines().filter(|line| line.starts_with("# ")).count();
+    assert!(adapters > 0, "{report}");
+    for line in ["the same bytes and samples", "gpu, first run", "  ans_encode", "  ans_decode"] {
+        assert_eq!(report.matches(line).count(), 2 * adapters, "{line}: {report}");
+    }
+    assert_eq!(report.contains("not GPU speed"), report.contains(", Cpu)"), "{report}");
 }
 
 #[cfg(feature = "gpu")]

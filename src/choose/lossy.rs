@@ -54,17 +54,13 @@ pub async fn lossy_plan(
         Precision::Bound(_) => {
             let mut rounded = tiles.clone();
             let tiled: &mut [i32] = bytemuck::cast_slice_mut(rounded.samples.bytes_mut());
-            let (count, repeats) =
-                (tiled.len(), tiled.windows(2).filter(|pair| pair[0] == pair[1]).count());
+            let repeats = tiled.iter().zip(&tiled[1..]).filter(|(one, next)| one == next).count();
+            if repeats as f64 >= PLATEAU_SHARE * tiled.len() as f64 {
+                return None;
+            }
             divide(isa, tiled, 2 * fixed.tolerance + 1);
-            let bits: f64 = trial
-                .verdicts(&rounded, &map, &mut buffers.wide.pool)
-                .iter()
-                .map(|verdict| verdict.bits)
-                .sum();
-            if bits >= ROUNDING_WINS_FROM * brick.channels() as f64
-                || repeats as f64 >= PLATEAU_SHARE * count as f64
-            {
+            let bits: f64 = trial.rough_bits(&rounded, &map, &mut buffers.wide.pool).iter().sum();
+            if bits >= ROUNDING_WINS_FROM * brick.channels() as f64 {
                 return None;
             }
             (f64::from(fixed.tolerance * BOUNDED_STEP / 16), ROUNDING, Some(fixed.tolerance))
@@ -75,12 +71,8 @@ pub async fn lossy_plan(
         map = MapChooser { isa, tiles: &tiles, buffers }
             .cheaper(map.clone(), ValueMap { colour: true, ..map });
     }
-    let lifts_z: Vec<bool> = if trial.stack.is_deep {
-        trial
-            .verdicts(&tiles, &map, &mut buffers.wide.pool)
-            .iter()
-            .map(|verdict| verdict.wavelet.levels[0].along_z.is_some())
-            .collect()
+    let lifts_z = if trial.stack.is_deep && trial.may_lift_z {
+        trial.lifts_z(&tiles, &map, &mut buffers.wide.pool)
     } else {
         vec![false; brick.channels()]
     };

@@ -106,7 +106,7 @@ impl<'a, W: Word> Runoff<'a, W> {
     fn band_whitening(&mut self, place: Subband, bands: &[Grid<W>]) -> Whitening {
         let slices =
             bands.iter().flat_map(|band| (0..place.dims[0]).step_by(3).map(move |z| (band, z)));
-        let Whitening { beside, above } = whiten::fit(slices);
+        let Whitening { beside, above } = whiten::fit(self.isa, &Vec::from_iter(slices));
         // Rounding hides a weight from the smallest words, so a larger one can do better.
         let larger = |weight: i8| weight + weight / 2;
         let mut options = vec![(0, 0)];

@@ -1,6 +1,7 @@
 //! Cuts a few tiles from a brick and stacks them along z.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::numbers::Numbers;
 use crate::Effort;
@@ -29,17 +30,16 @@ pub struct Stack {
 
 impl Stack {
     pub fn scored_slices(&self) -> Vec<usize> {
-        let middle = |tile: usize| [tile * DEEP + 2, tile * DEEP + 3];
+        self.slices(2..4)
+    }
+
+    /// The same ones of each deep tile, or all the flat tiles.
+    pub fn slices(&self, own: Range<usize>) -> Vec<usize> {
         if self.is_deep {
-            (0..self.tiles).flat_map(middle).collect()
+            (0..self.tiles).flat_map(|tile| own.clone().map(move |z| tile * DEEP + z)).collect()
         } else {
             (0..self.tiles).collect()
         }
-    }
-
-    /// The slices that hold the scored ones after one level along z.
-    pub fn scored_pairs(&self) -> Vec<usize> {
-        (0..self.tiles).map(|tile| tile * DEEP / 2 + 1).collect()
     }
 }
 
@@ -61,7 +61,12 @@ impl Tiles {
         let scored = tile[0].min(2) * tile[1] * tile[2];
         let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
         let wanted = (brick.channel_samples() / SCORED_SHARE / scored).max(fewest);
-        let wanted = if effort == Effort::Fast { wanted / 2 } else { wanted };
+        let wanted = match effort {
+            Effort::Fast => wanted / 2,
+            // Samples that need no conversion are coded so fast that the choice would weigh heavily.
+            Effort::Normal if is_deep && numbers.are_samples() => wanted * 2 / 3,
+            _ => wanted,
+        };
         Self::cut_sized(numbers, fill, tile, wanted).await
     }
 

@@ -19,6 +19,7 @@ const CLOSE: f64 = 1.1;
 /// A gradient is undone far more slowly than a wavelet.
 const FAST_MARGIN: f64 = 0.88;
 const SHARP: Filter = Filter::new(Prediction::Taps2, false);
+const SMOOTH: Filter = Filter::new(Prediction::Taps4, true);
 
 pub struct Trial {
     pub isa: Isa,
@@ -32,8 +33,6 @@ pub struct Trial {
 
 pub struct Verdict {
     pub transform: Transform,
-    /// The estimate for it, per word.
-    pub bits: f64,
     /// The best wavelet, even if a predictor is better still.
     pub wavelet: Wavelet,
     /// The others that are close enough for the estimate to be wrong about them.
@@ -62,36 +61,60 @@ impl Trial {
         map: &ValueMap,
         pool: &mut GridPool<W>,
     ) -> Vec<Verdict> {
-        let mut planes = tiles.planes(self.isa, map, pool);
-        let verdicts = planes.iter_mut().map(|plane| self.best(plane, pool)).collect();
-        pool.give(planes);
-        verdicts
+        let planes = tiles.planes(self.isa, map, pool);
+        planes.into_iter().map(|plane| self.best(plane, pool)).collect()
     }
 
-    fn best<W: Word>(&self, tiles: &mut Grid<W>, pool: &mut GridPool<W>) -> Verdict {
-        let scored = self.stack.scored_slices();
-        let mut flat = pool.take([scored.len(), tiles.dims()[1], tiles.dims()[2]]);
-        for (z, &source) in scored.iter().enumerate() {
-            let (span, source) = (flat.span(z..z + 1), tiles.span(source..source + 1));
-            flat.words_mut()[span].copy_from_slice(&tiles.words()[source]);
-        }
+    /// For each channel, the bits per word that the simplest transforms leave.
+    pub fn rough_bits(&self, tiles: &Tiles, map: &ValueMap, pool: &mut GridPool<i32>) -> Vec<f64> {
+        let planes = tiles.planes(self.isa, map, pool);
+        let bits = |plane| {
+            let mut flat = pool.slices_of(&plane, &self.stack.scored_slices());
+            let predicted = self.predictors(&plane, &mut flat, pool);
+            let (in_slices, deep) = self.both_ways(plane, flat, Filter::CDF_5_3, pool);
+            predicted.iter().fold(in_slices.min(deep), |least, own| least.min(own.1))
+        };
+        planes.into_iter().map(bits).collect()
+    }
+
+    /// For each channel, whether a smooth wavelet gains by lifting along z.
+    pub fn lifts_z(&self, tiles: &Tiles, map: &ValueMap, pool: &mut GridPool<i32>) -> Vec<bool> {
+        let planes = tiles.planes(self.isa, map, pool);
+        let gains = |plane| {
+            let flat = pool.slices_of(&plane, &self.stack.scored_slices());
+            let (in_slices, deep) = self.both_ways(plane, flat, SMOOTH, pool);
+            deep < in_slices
+        };
+        planes.into_iter().map(gains).collect()
+    }
+
+    /// The bits without lifting along z, and with it.
+    fn both_ways<W: Word>(
+        &self,
+        tiles: Grid<W>,
+        flat: Grid<W>,
+        in_plane: Filter,
+        pool: &mut GridPool<W>,
+    ) -> (f64, f64) {
+        let in_slices = self.attempt(&[&flat], Level { along_z: None, in_plane }, false, pool);
+        pool.give([flat]);
+        let deep = self.attempt_deep(tiles, in_plane, false, pool);
+        (in_slices.bits, deep.map_or(f64::INFINITY, |deep| deep.bits))
+    }
+
+    fn best<W: Word>(&self, tiles: Grid<W>, pool: &mut GridPool<W>) -> Verdict {
+        let mut flat = pool.slices_of(&tiles, &self.stack.scored_slices());
+        let predicted = self.predictors(&tiles, &mut flat, pool);
         let (wavelet, plain) = self.best_wavelet(tiles, &flat, pool);
         let has_runs = has_runs(&flat);
         pool.give([flat]);
 
-        let is_fast = self.effort == Effort::Fast;
-        let predictors = [
-            Some(Predictor::new(Rule::Gradient2d, self.floor)),
-            (self.stack.is_deep && !is_fast)
-                .then_some(Predictor::new(Rule::Gradient3d, self.floor)),
-            (self.may_be_labels && has_runs).then_some(Predictor::LABEL),
-        ];
         let mut entries = Vec::from_iter(
             [&wavelet, &plain].map(|own| (own.transform().into(), own.bits * MARGIN)),
         );
-        let (mut best, mut least) = (0, wavelet.bits * if is_fast { FAST_MARGIN } else { MARGIN });
-        for predictor in predictors.into_iter().flatten() {
-            let bits = predicted(self.isa, tiles, predictor, &scored, pool);
+        let margin = if self.effort == Effort::Fast { FAST_MARGIN } else { MARGIN };
+        let (mut best, mut least) = (0, wavelet.bits * margin);
+        for (predictor, bits) in predicted {
             if bits < least || (bits == 0.0 && has_runs) {
                 (best, least) = (entries.len(), bits);
             }
@@ -101,20 +124,45 @@ impl Trial {
         let is_rival = |(other, own): &(Transform, f64)| *other != transform && *own < bits * CLOSE;
         let mut rivals = Vec::from_iter(entries.into_iter().filter(is_rival).map(|entry| entry.0));
         rivals.dedup();
-        Verdict { transform, bits, wavelet: wavelet.transform(), rivals }
+        Verdict { transform, wavelet: wavelet.transform(), rivals }
+    }
+
+    /// Those that may suit, with their bits. `flat` has the scored slices.
+    fn predictors<W: Word>(
+        &self,
+        tiles: &Grid<W>,
+        flat: &mut Grid<W>,
+        pool: &mut GridPool<W>,
+    ) -> Vec<(Predictor, f64)> {
+        let (isa, in_slice) = (self.isa, Predictor::new(Rule::Gradient2d, self.floor));
+        let all = Vec::from_iter(0..flat.dims()[0]);
+        let mut found = vec![(in_slice, predicted(isa, flat, in_slice, &all, pool))];
+        let others = [
+            (self.stack.is_deep && self.effort != Effort::Fast)
+                .then_some(Predictor::new(Rule::Gradient3d, self.floor)),
+            (self.may_be_labels && has_runs(flat)).then_some(Predictor::LABEL),
+        ];
+        for predictor in others.into_iter().flatten() {
+            // These also look at the slice before.
+            let mut seen = pool.slices_of(tiles, &self.stack.slices(1..4));
+            let is_scored = |z: &usize| !self.stack.is_deep || z % 3 > 0;
+            let scored = Vec::from_iter((0..seen.dims()[0]).filter(is_scored));
+            found.push((predictor, predicted(isa, &mut seen, predictor, &scored, pool)));
+            pool.give([seen]);
+        }
+        found
     }
 
     /// The best, and the best with CDF 5/3 in the slice.
     fn best_wavelet<W: Word>(
         &self,
-        tiles: &Grid<W>,
+        tiles: Grid<W>,
         flat: &Grid<W>,
         pool: &mut GridPool<W>,
     ) -> (Candidate, Candidate) {
         let is_fast = self.effort == Effort::Fast;
-        let all: Vec<usize> = (0..flat.dims()[0]).collect();
         let level = |prediction| Level { along_z: None, in_plane: Filter::new(prediction, true) };
-        let mut attempt = |level| self.attempt(flat, level, &all, false, pool);
+        let mut attempt = |level| self.attempt(&[flat], level, false, pool);
         let mut plain = attempt(level(Prediction::Taps2));
         let mut best = plain.clone();
         for &prediction in &Prediction::ALL[1..if is_fast { 2 } else { 4 }] {
@@ -124,63 +172,65 @@ impl Trial {
             }
             best = longer;
         }
-        if !is_fast
-            && matches!(
-                best.level.in_plane,
-                Filter::Interpolating { prediction: Prediction::Taps2 | Prediction::Taps4, .. }
-            )
-        {
+        if !is_fast && matches!(best.level.in_plane, Filter::CDF_5_3 | SMOOTH) {
             let mut sharp = attempt(Level { along_z: None, in_plane: SHARP });
             sharp.bits *= MARGIN;
             best = best.or_cheaper(sharp);
         }
         let in_plane = best.level.in_plane;
         if !is_fast {
-            best = best.clone().or_cheaper(self.attempt(flat, best.level, &all, true, pool));
+            best = best.clone().or_cheaper(self.attempt(&[flat], best.level, true, pool));
         }
         if in_plane == Filter::CDF_5_3 {
             plain = best.clone();
         } else if !is_fast && !self.stack.is_deep && plain.bits < best.bits * CLOSE {
-            plain = self.attempt(flat, plain.level, &all, true, pool);
+            plain = self.attempt(&[flat], plain.level, true, pool);
         }
-        if self.stack.is_deep && self.may_lift_z {
-            let along_z = Some(Filter::new(Prediction::Taps2, in_plane != SHARP));
-            let mut deep = self.attempt(
-                tiles,
-                Level { along_z, in_plane },
-                &self.stack.scored_pairs(),
-                !is_fast,
-                pool,
-            );
-            deep.bits *= MARGIN;
-            best = best.or_cheaper(deep);
-        }
-        (best, plain)
+        let deep = self.attempt_deep(tiles, in_plane, !is_fast, pool);
+        (deep.into_iter().fold(best, Candidate::or_cheaper), plain)
     }
 
-    /// Transforms one level. A predictor on the low band stands in for the other levels.
+    /// Lifts along z first, where that is allowed.
+    fn attempt_deep<W: Word>(
+        &self,
+        mut tiles: Grid<W>,
+        in_plane: Filter,
+        whitens: bool,
+        pool: &mut GridPool<W>,
+    ) -> Option<Candidate> {
+        let along_z = Some(Filter::new(Prediction::Taps2, in_plane != SHARP));
+        let deep = (self.stack.is_deep && self.may_lift_z).then(|| {
+            let level = Level { along_z, in_plane };
+            wavelet::lift_along_z(self.isa, &mut tiles, &level);
+            let [low, high] = [2..3, 3..4].map(|z| pool.slices_of(&tiles, &self.stack.slices(z)));
+            let deep = self.attempt(&[&low, &high], level, whitens, pool);
+            pool.give([low, high]);
+            Candidate { bits: deep.bits * MARGIN, ..deep }
+        });
+        pool.give([tiles]);
+        deep
+    }
+
+    /// Transforms one level of the scored slices, which come in a low and a high half if they are
+    /// lifted along z. A predictor on the low band stands in for the other levels.
     fn attempt<W: Word>(
         &self,
-        tiles: &Grid<W>,
+        halves: &[&Grid<W>],
         level: Level,
-        slices: &[usize],
         whitens: bool,
         pool: &mut GridPool<W>,
     ) -> Candidate {
-        let isa = self.isa;
-        let mut bands = wavelet::forward(isa, pool.copy_of(tiles), &[level], pool);
-        let mut bits = predicted(
-            isa,
-            &mut bands[0],
-            Predictor::new(Rule::Gradient2d, self.floor),
-            slices,
-            pool,
-        );
+        let (isa, slices) = (self.isa, &Vec::from_iter(0..halves[0].dims()[0]));
+        let in_plane = [Level { along_z: None, ..level }];
+        let split = |half: &&Grid<W>| wavelet::forward(isa, pool.copy_of(half), &in_plane, pool);
+        let mut bands = Vec::from_iter(halves.iter().flat_map(split));
+        let gradient = Predictor::new(Rule::Gradient2d, self.floor);
+        let mut bits = predicted(isa, &mut bands[0], gradient, slices, pool);
         let mut whitening = Vec::new();
         for band in &mut bands[1..] {
             let mut least = mean_bits(isa, band, slices);
             let mut weights = if whitens {
-                whiten::fit(slices.iter().map(|&z| (&*band, z)))
+                whiten::fit(isa, &Vec::from_iter(slices.iter().map(|&z| (&*band, z))))
             } else {
                 Whitening::NONE
             };
@@ -208,7 +258,7 @@ impl Candidate {
         // Coarser levels are rougher, and do better with a shorter filter.
         let coarse = match self.level.in_plane {
             short @ (SHARP | Filter::CDF_5_3) => short,
-            _ => Filter::new(Prediction::Taps4, true),
+            _ => SMOOTH,
         };
         let level = |index: usize| Level {
             along_z: self.level.along_z.filter(|_| index < MOST_Z_LEVELS),

@@ -24,11 +24,8 @@ impl Plane {
     }
 }
 
-/// Gives the chunks of a plane, by its number, once.
-pub type Chunks<'a> = &'a (dyn Fn(usize) -> Result<Vec<Vec<u8>>> + Sync);
-
-/// Is called once, while the streams are at hand, unless a word overflowed a block with pairs.
-pub type Take<'a> = &'a mut dyn FnMut(Chunks<'_>);
+/// Frames the chunks of a plane, by its number, once and on any thread.
+pub type Chunks = Box<dyn Fn(usize) -> Result<Vec<Vec<u8>>> + Sync>;
 
 /// An error, and the number of the plane that has it.
 pub type PlaneError = (usize, Error);
@@ -73,9 +70,9 @@ impl Decoding for Box<dyn Decoding> {
 }
 
 /// For a coder that makes the chunks of all planes at once.
-pub fn hand_over(planes: Vec<Vec<Vec<u8>>>, take: Take<'_>) {
+pub fn hand_over(planes: Vec<Vec<Vec<u8>>>) -> Chunks {
     let shelves = Vec::from_iter(planes.into_iter().map(Mutex::new));
-    take(&|plane| {
+    Box::new(move |plane| {
         Ok(std::mem::take(&mut shelves[plane].lock().unwrap_or_else(PoisonError::into_inner)))
-    });
+    })
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use super::Tuning;
 #[cfg(feature = "gpu")]
-use super::gpu::{Decoding, Plane, PlaneError, Take};
+use super::gpu::{Chunks, Decoding, Plane, PlaneError};
 use crate::base::Version;
 #[cfg(feature = "gpu")]
 use crate::gpu::{Banks, Gpu, Recorder};
@@ -75,7 +75,8 @@ macro_rules! coders {
                 )*}
             }
 
-            /// Runs what `recorder` holds, and then the coder.
+            /// Runs what `recorder` holds, and then the coder. `None` if a word overflowed a
+            /// block with pairs.
             #[cfg(feature = "gpu")]
             pub(crate) fn encode_on_gpu(
                 self,
@@ -83,10 +84,9 @@ macro_rules! coders {
                 recorder: Recorder<'_>,
                 planes: &[Plane],
                 banks: &Banks,
-                take: Take<'_>,
-            ) -> Result<()> {
+            ) -> Result<Option<Chunks>> {
                 match self {
-                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, banks, take),)*
+                    $(Self::$variant => super::$folder::gpu::encode(gpu, recorder, planes, banks),)*
                 }
             }
 

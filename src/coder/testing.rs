@@ -80,10 +80,8 @@ impl<W: Word + Default> Case<W> {
         if self.tuning.version != crate::base::Version::V1 {
             use testing::gpu::GPU;
             let (banks, planes) = self.upload(None);
-            let mut taken = None;
-            let take: super::gpu::Take<'_> = &mut |chunks| taken = chunks(0).ok();
-            self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, &banks, take).unwrap();
-            assert_eq!(taken.as_ref(), Some(&expected));
+            let chunks = self.coder.encode_on_gpu(&GPU, GPU.recorder(), &planes, &banks).unwrap();
+            assert_eq!(chunks.unwrap()(0).unwrap(), expected);
         }
         expected
     }

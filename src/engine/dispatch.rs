@@ -36,7 +36,7 @@ pub fn encode_bricks(
         #[cfg(feature = "gpu")]
         device => {
             let on_gpu: BatchWork<'_, _, _> =
-                &|gpu, workers, bricks| gpu::encode(gpu, workers, volume, bricks, goal);
+                &|gpu, workers, bricks, done| gpu::encode(gpu, workers, volume, bricks, goal, done);
             let job_samples = bricks[0].samples();
             Sharing { job_samples, on_cpu: Some(&on_cpu), on_gpu }
                 .run(device, workers, bricks, deliver)
@@ -53,10 +53,10 @@ pub fn encode_resident(
     goal: &Goal,
     deliver: &mut (dyn FnMut(Encoded) -> Result<()> + Send),
 ) -> Result<()> {
-    let on_gpu = |gpu: &crate::gpu::Gpu, workers: Workers<'_>, bricks: &mut [Brick]| {
-        gpu.host(1).working(|| volume.encode(workers, bricks, goal))
+    let on_gpu: BatchWork<'_, _, _> = &|gpu, workers, bricks, done| {
+        gpu.host(1).working(|| volume.encode(workers, bricks, goal, done))
     };
-    let sharing = Sharing { job_samples: bricks[0].samples(), on_cpu: None, on_gpu: &on_gpu };
+    let sharing = Sharing { job_samples: bricks[0].samples(), on_cpu: None, on_gpu };
     sharing.run(&volume.gpu.clone().into(), workers, bricks.to_vec(), deliver)
 }
 
@@ -102,8 +102,10 @@ pub fn decode_parts(
         }
         #[cfg(feature = "gpu")]
         device => {
-            let on_gpu: BatchWork<'_, _, _> = &|gpu, workers, jobs| {
-                gpu::decode(gpu, workers, coding, jobs, records, gpu::Entropy::OnGpu)
+            let on_gpu: BatchWork<'_, _, _> = &|gpu, workers, jobs, done| {
+                let places = gpu::decode(gpu, workers, coding, jobs, records, gpu::Entropy::OnGpu)?;
+                places.into_iter().enumerate().for_each(|(index, place)| done(index, place));
+                Ok(())
             };
             let job_samples = jobs.first().map_or(1, |job| job.part.brick.samples());
             Sharing { job_samples, on_cpu: Some(&on_cpu), on_gpu }

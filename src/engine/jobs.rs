@@ -45,3 +45,7 @@ pub type Records<'a, 'bytes> = &'a (dyn Fn(usize, &BrickPart) -> Result<Record<'
 pub fn in_brick(error: Error, brick: &Brick) -> Error {
     error.within(format_args!("brick {}", brick.number))
 }
+
+/// Takes the result of one job of a batch, by its place there, on any thread.
+#[cfg(feature = "gpu")]
+pub type Done<'a, Output> = &'a (dyn Fn(usize, Output) + Sync);

@@ -23,6 +23,8 @@ pub use device::Device;
 #[cfg(feature = "gpu")]
 pub use dispatch::encode_resident;
 pub use dispatch::{decode_parts, encode_bricks};
+#[cfg(feature = "gpu")]
+use jobs::Done;
 pub use jobs::{Coding, Encoded, PartJob, in_brick};
 #[cfg(feature = "gpu")]
 pub use team::{Team, TeamMember};

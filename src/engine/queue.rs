@@ -127,9 +127,9 @@ impl<Job, Output> Queue<'_, Job, Output> {
         Some(jobs.drain(..count).unzip())
     }
 
-    pub fn give_back(&self, numbers: Vec<usize>, jobs: Vec<Job>) {
+    pub fn give_back(&self, jobs: &mut dyn Iterator<Item = (usize, Job)>) {
         let mut inner = self.lock();
-        for (number, job) in numbers.into_iter().zip(jobs) {
+        for (number, job) in jobs {
             let place = inner.jobs.partition_point(|other| other.0 < number);
             inner.jobs.insert(place, (number, job));
         }

@@ -1,9 +1,10 @@
 //! Shares bricks out from one queue over GPUs and CPU threads.
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use super::queue::{Deliver, Queue, WAITING_PER_THREAD, Work};
-use super::{Device, Team, TeamMember, Workers, Workspace};
+use super::{Device, Done, Team, TeamMember, Workers, Workspace};
 use crate::gpu::{Gpu, is_uncompiled};
 use crate::{Error, Result};
 
@@ -16,7 +17,7 @@ const BATCH_SAMPLES: usize = 1 << 25;
 const MOST_BATCH_BRICKS: usize = 1024;
 
 pub type BatchWork<'a, Job, Output> =
-    &'a (dyn Fn(&Gpu, Workers<'_>, &mut [Job]) -> Result<Vec<Output>> + Sync);
+    &'a (dyn Fn(&Gpu, Workers<'_>, &mut [Job], Done<'_, Output>) -> Result<()> + Sync);
 type Batch<Job> = (Vec<usize>, Vec<Job>);
 
 pub struct Sharing<'a, Job, Output> {
@@ -99,7 +100,7 @@ impl<Job: Send, Output: Send> Sharing<'_, Job, Output> {
     }
 }
 
-impl<Job, Output> Lane<'_, '_, Job, Output> {
+impl<Job: Send, Output: Send> Lane<'_, '_, Job, Output> {
     fn eager(&self, member: &TeamMember, first: Batch<Job>, count: usize) {
         let (_guard, mut next) = (self.queue.stop_on_panic(), Some(first));
         while let Some(batch) = next {
@@ -137,41 +138,56 @@ impl<Job, Output> Lane<'_, '_, Job, Output> {
         }
     }
 
-    /// Finishes the batch and returns true, or gives it back to the CPU.
+    /// Finishes the batch and returns true, or gives what is left of it back to the CPU.
     fn run(&self, member: &TeamMember, gpu: &Gpu, (numbers, mut jobs): Batch<Job>) -> bool {
-        let on_gpu = |jobs: &mut [Job]| (self.on_gpu)(gpu, self.helpers, jobs);
-        match self.helpers.check_cancelled().and_then(|()| in_smaller_batches(&mut jobs, &on_gpu)) {
-            Ok(outputs) => {
-                member.count_bricks(jobs.len());
-                numbers
-                    .into_iter()
-                    .zip(outputs)
-                    .for_each(|(number, own)| self.queue.finish(number, Ok(own)));
-            }
+        let is_done = Vec::from_iter(numbers.iter().map(|_| AtomicBool::new(false)));
+        let on_gpu = |first: usize, jobs: &mut [Job]| {
+            (self.on_gpu)(gpu, self.helpers, jobs, &|index, output| {
+                // A batch that fails halfway is run again from its start.
+                if !is_done[first + index].swap(true, Ordering::Relaxed) {
+                    let _guard = self.queue.stop_on_panic();
+                    member.count_bricks(1);
+                    self.queue.finish(numbers[first + index], Ok(output));
+                }
+            })
+        };
+        let outcome =
+            self.helpers.check_cancelled().and_then(|()| in_smaller_batches(0, &mut jobs, &on_gpu));
+        let mut left = numbers
+            .into_iter()
+            .zip(jobs)
+            .zip(is_done)
+            .filter_map(|(job, is_done)| (!is_done.into_inner()).then_some(job));
+        match outcome {
+            Ok(()) => {}
             Err(Error::Gpu(why)) if self.cpu_threads > 0 => {
                 if !is_uncompiled(&why) {
                     member.fail(why);
                 }
-                self.queue.give_back(numbers, jobs);
+                self.queue.give_back(&mut left);
                 return false;
             }
-            Err(error) => self.queue.finish(numbers[0], Err(error)),
+            Err(error) => {
+                if let Some((number, _)) = left.next() {
+                    self.queue.finish(number, Err(error));
+                }
+            }
         }
         true
     }
 }
 
-/// A GPU that is short of memory may still manage half of a batch.
-fn in_smaller_batches<Job, Output>(
+/// A GPU that is short of memory may still manage half of a batch. `jobs` start at place `first`.
+fn in_smaller_batches<Job>(
+    first: usize,
     jobs: &mut [Job],
-    run: &dyn Fn(&mut [Job]) -> Result<Vec<Output>>,
-) -> Result<Vec<Output>> {
-    match run(jobs) {
+    run: &dyn Fn(usize, &mut [Job]) -> Result<()>,
+) -> Result<()> {
+    match run(first, jobs) {
         Err(Error::Gpu(why)) if jobs.len() > 1 && !is_uncompiled(&why) => {
-            let (first, second) = jobs.split_at_mut(jobs.len() / 2);
-            let mut outputs = in_smaller_batches(first, run)?;
-            outputs.extend(in_smaller_batches(second, run)?);
-            Ok(outputs)
+            let (earlier, later) = jobs.split_at_mut(jobs.len() / 2);
+            in_smaller_batches(first, earlier, run)?;
+            in_smaller_batches(first + earlier.len(), later, run)
         }
         outcome => outcome,
     }
@@ -184,18 +200,33 @@ mod tests {
     use ndarray::Array4;
 
     use super::*;
+    use crate::simd::Isa;
     use crate::{Decoder, Encoder};
 
-    #[test]
-    fn a_batch_shrinks_until_it_fits_and_keeps_its_order() {
-        let with_room = |room: usize| {
-            in_smaller_batches(&mut [1, 2, 3, 4, 5, 6, 7], &|jobs| match jobs.len() <= room {
-                true => Ok(jobs.to_vec()),
-                false => Err(Error::Gpu("out of memory".into())),
-            })
+    /// What is delivered of seven jobs, on a GPU that fails after `room` jobs of any batch.
+    fn with_room(room: usize, on_cpu: Option<Work<'_, usize, usize>>) -> Result<Vec<usize>> {
+        let on_gpu: BatchWork<'_, usize, usize> = &|_, _, jobs, done| {
+            jobs.iter().take(room).enumerate().for_each(|(index, &job)| done(index, job));
+            if jobs.len() <= room { Ok(()) } else { Err(Error::Gpu("out of memory".into())) }
         };
-        assert_eq!(with_room(2).unwrap(), [1, 2, 3, 4, 5, 6, 7]);
-        assert!(matches!(with_room(0), Err(Error::Gpu(_))));
+        let gpu = crate::testing::gpu::GPU.clone();
+        let device = if on_cpu.is_some() { Device::All(Team::new([gpu])) } else { gpu.into() };
+        let (isa, cancel, workspaces) = (Isa::best(), &Default::default(), &Default::default());
+        let workers = Workers { isa, threads: 1, device_memory: u64::MAX, cancel, workspaces };
+        let mut delivered = Vec::new();
+        let sharing = Sharing { job_samples: 1, on_cpu, on_gpu };
+        sharing.run(&device, workers, (1..=7).collect(), &mut |job| {
+            delivered.push(job);
+            Ok(())
+        })?;
+        Ok(delivered)
+    }
+
+    #[test]
+    fn a_batch_that_fails_halfway_shrinks_and_delivers_each_job_once_and_in_order() {
+        assert_eq!(with_room(2, None).unwrap(), [1, 2, 3, 4, 5, 6, 7]);
+        assert!(matches!(with_room(0, None), Err(Error::Gpu(_))));
+        assert_eq!(with_room(0, Some(&|_, job| Ok(*job))).unwrap(), [1, 2, 3, 4, 5, 6, 7]);
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytemuck::Pod;
@@ -19,13 +19,6 @@ pub struct Gpu {
     shared: Arc<Shared>,
     /// Whether work that needs a new shader fails rather than wait for it.
     defers: bool,
-}
-
-const UNCOMPILED: &str = "a shader is not compiled yet";
-
-/// Whether an error of the GPU came only of [`Gpu::deferring`].
-pub fn is_uncompiled(why: &str) -> bool {
-    why == UNCOMPILED
 }
 
 struct Shared {
@@ -167,6 +160,16 @@ impl Gpu {
         self.shared.shaders.log().iter_mut().for_each(|log| log.batches += 1);
     }
 
+    pub(super) fn count_wait(&self, downloaded_bytes: u64) {
+        self.shared.shaders.count_traffic(0, downloaded_bytes);
+        self.shared.shaders.log().iter_mut().for_each(|log| log.waits += 1);
+    }
+
+    /// A buffer that the host can map.
+    pub(super) fn staging(&self, items: usize) -> Buffer<u32> {
+        Buffer::pooled(&self.shared.staging, items)
+    }
+
     /// A buffer with arbitrary contents.
     pub(crate) fn buffer<T: Pod>(&self, count: usize) -> Buffer<T> {
         Buffer::pooled(&self.shared.storage, count)
@@ -265,77 +268,14 @@ impl Gpu {
         self.guarded(|| Ok(self.shared.shaders.compile_deferred()))
     }
 
-    /// Submits the recorded passes, waits once, and returns the contents of `buffers`.
-    pub(crate) fn run<const N: usize>(
-        &self,
-        recorder: Recorder<'_>,
-        buffers: [&Buffer<u32>; N],
-    ) -> Result<[Vec<u32>; N]> {
-        let mut contents = Vec::new();
-        self.run_and_read(recorder, &buffers, &mut |read| {
-            contents.extend(read.iter().map(|own| own.to_vec()));
-            Ok(())
-        })?;
-        Ok(contents.try_into().expect("each buffer is read"))
-    }
-
     pub(crate) fn submit(&self, encoder: wgpu::CommandEncoder) -> Option<wgpu::SubmissionIndex> {
-        if let Some(log) = self.shared.shaders.log().as_mut() {
-            let report = self.device().generate_allocator_report();
-            log.peak_device_bytes =
-                log.peak_device_bytes.max(report.map(|own| own.total_allocated_bytes));
-        }
-        self.shared.queue.submit([encoder.finish()])
-    }
-
-    /// As [`run`](Self::run), but lends the contents to `read` where they lie.
-    pub(crate) fn run_and_read(
-        &self,
-        recorder: Recorder<'_>,
-        buffers: &[&Buffer<u32>],
-        read: &mut dyn FnMut(&[&[u32]]) -> Result<()>,
-    ) -> Result<()> {
-        if recorder.is_incomplete() {
-            return Err(Error::Gpu(UNCOMPILED.into()));
-        }
-        let mut encoder = recorder.into_encoder();
-        let staging: Buffer<u32> =
-            Buffer::pooled(&self.shared.staging, buffers.iter().map(|buffer| buffer.len()).sum());
-        let mut offset = 0;
-        for buffer in buffers {
-            encoder.copy_buffer_to_buffer(buffer.raw(), 0, staging.raw(), offset, buffer.bytes());
-            offset += buffer.bytes();
-        }
-        self.shared.shaders.count_traffic(0, offset);
-        self.shared.shaders.log().iter_mut().for_each(|log| log.waits += 1);
-        let submission = self.submit(encoder);
-
-        let failed =
-            |error: &dyn fmt::Display| Error::Gpu(format!("{}: {error}", self.shared.info.name));
-        let (sender, receiver) = mpsc::channel();
-        let range = ..offset.max(4);
-        staging
-            .raw()
-            .map_async(wgpu::MapMode::Read, range, move |result| drop(sender.send(result)));
-        let wait = wgpu::PollType::Wait { submission_index: submission, timeout: None };
-        let map = || {
-            self.device().poll(wait).map_err(|error| failed(&error))?;
-            receiver.recv().map_err(|error| failed(&error))?.map_err(|error| failed(&error))?;
-            staging.raw().get_mapped_range(range).map_err(|error| failed(&error))
-        };
-        let view = match self.host(1).uncounted(map) {
-            Ok(view) => view,
-            Err(error) => {
-                staging.discard();
-                return Err(error);
+        self.host(1).uncounted(|| {
+            if let Some(log) = self.shared.shaders.log().as_mut() {
+                let report = self.device().generate_allocator_report();
+                log.peak_device_bytes =
+                    log.peak_device_bytes.max(report.map(|own| own.total_allocated_bytes));
             }
-        };
-        let mut rest: &[u32] = bytemuck::cast_slice(&view[..]);
-        let outcome = read(&Vec::from_iter(
-            buffers.iter().map(|own| rest.split_off(..own.len()).unwrap_or_default()),
-        ));
-        drop(view);
-        staging.raw().unmap();
-        outcome
+        });
+        self.shared.queue.submit([encoder.finish()])
     }
 }

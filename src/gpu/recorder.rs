@@ -6,9 +6,17 @@ use wgpu::util::DeviceExt;
 use super::buffer::STORAGE;
 use super::profile::Log;
 use super::{Buffer, Jobs, Kernel, Shaders, Work, host};
+use crate::{Error, Result};
 
 /// Must match `GROUPS_PER_ROW` in wgsl/shared/jobs.wgsl.
 const GROUPS_PER_ROW: u32 = 1 << 15;
+
+const UNCOMPILED: &str = "a shader is not compiled yet";
+
+/// Whether an error of the GPU came only of [`Gpu::deferring`](super::Gpu::deferring).
+pub fn is_uncompiled(why: &str) -> bool {
+    why == UNCOMPILED
+}
 
 /// A command encoder that passes record into. No pass submits or waits.
 pub struct Recorder<'a> {
@@ -35,8 +43,8 @@ impl<'a> Recorder<'a> {
         Self { defers, ..self }
     }
 
-    pub(super) fn is_incomplete(&self) -> bool {
-        self.is_incomplete
+    pub(super) fn into_whole_encoder(self) -> Result<wgpu::CommandEncoder> {
+        if self.is_incomplete { Err(Error::Gpu(UNCOMPILED.into())) } else { Ok(self.encoder) }
     }
 
     /// How many threads its [`host`](Self::host) may use.

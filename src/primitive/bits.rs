@@ -12,13 +12,14 @@ pub struct BitWriter {
 
 impl BitWriter {
     /// Writes the low `count` bits, at most 32.
+    #[inline]
     pub fn bits(&mut self, value: u32, count: u32) {
         self.pending |= (u64::from(value) & ((1 << count) - 1)) << self.pending_bits;
         self.pending_bits += count;
-        while self.pending_bits >= 8 {
-            self.bytes.push(self.pending as u8);
-            self.pending >>= 8;
-            self.pending_bits -= 8;
+        if self.pending_bits >= 32 {
+            self.bytes.extend_from_slice(&(self.pending as u32).to_le_bytes());
+            self.pending >>= 32;
+            self.pending_bits -= 32;
         }
     }
 
@@ -29,6 +30,9 @@ impl BitWriter {
     pub fn golomb(&mut self, value: u32) {
         let shifted = u64::from(value) + 1;
         let width = shifted.ilog2();
+        if width < 16 {
+            return self.bits((2 * shifted as u32 + 1) << width, 2 * width + 1);
+        }
         self.bits(0, width);
         self.flag(true);
         self.bits(shifted as u32, width);
@@ -40,7 +44,7 @@ impl BitWriter {
 
     /// Pads the last byte with zeros.
     pub fn finish(mut self) -> Vec<u8> {
-        self.bits(0, 7);
+        self.bytes.extend(&self.pending.to_le_bytes()[..self.pending_bits.div_ceil(8) as usize]);
         self.bytes
     }
 }
@@ -83,6 +87,9 @@ impl<'a> BitReader<'a> {
     pub fn golomb(&mut self) -> Result<u32> {
         let too_large = || Error::damaged("a coded number exceeds 32 bits");
         let width = self.peek().trailing_zeros().min(33);
+        if width < 16 {
+            return Ok((1 << width | self.bits(2 * width + 1)? >> (width + 1)) - 1);
+        }
         self.bits(width)?;
         if width > 32 || !self.flag()? {
             return Err(too_large());

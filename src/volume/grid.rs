@@ -174,6 +174,17 @@ impl<W: Word> GridPool<W> {
         copy
     }
 
+    /// Some slices of a grid, one behind the other.
+    pub fn slices_of(&mut self, grid: &Grid<W>, slices: &[usize]) -> Grid<W> {
+        let dims = [slices.len(), grid.dims[1], grid.dims[2]];
+        let mut copy = self.take_as_wide_as(dims, grid.pitch - 2 * Grid::<W>::MARGIN);
+        for (z, &source) in slices.iter().enumerate() {
+            let span = copy.span(z..z + 1);
+            copy.words[span].copy_from_slice(&grid.words[grid.span(source..source + 1)]);
+        }
+        copy
+    }
+
     pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {
         const MOST_KEPT: usize = 256;
         const MOST_BYTES: usize = 64 << 20;

@@ -8,6 +8,7 @@ const RUN: usize = 8;
 /// samples along its edge.
 const CONTRAST: i64 = 6;
 const FEWEST_EDGES: usize = 4;
+const STRETCH: usize = 32;
 
 #[derive(Clone, Copy)]
 pub struct Found {
@@ -21,11 +22,19 @@ pub fn find<T: Integer>(samples: &[T], width: usize) -> Option<Found> {
     let value = commonest_run(rows)?;
     let (mut border, mut filled) = (Vec::new(), 0);
     for row in rows {
-        let count = row.iter().filter(|&&sample| sample == value).count();
-        filled += count;
-        if (1..row.len()).contains(&count) {
-            let edges = row.windows(2).filter(|pair| (pair[0] == value) != (pair[1] == value));
-            border.extend(edges.map(|pair| if pair[0] == value { pair[1] } else { pair[0] }));
+        // Each stretch begins with the last sample of the one before, and few have an edge.
+        filled += usize::from(row[0] == value);
+        for start in (0..width).step_by(STRETCH) {
+            let stretch = &row[start..width.min(start + STRETCH + 1)];
+            let count =
+                stretch[1..].iter().map(|&own| u16::from(own == value)).fold(0, u16::wrapping_add);
+            let count = usize::from(count);
+            filled += count;
+            if (1..stretch.len()).contains(&(count + usize::from(stretch[0] == value))) {
+                let edges =
+                    stretch.windows(2).filter(|pair| (pair[0] == value) != (pair[1] == value));
+                border.extend(edges.map(|pair| if pair[0] == value { pair[1] } else { pair[0] }));
+            }
         }
     }
     if border.len() < FEWEST_EDGES || filled < border.len() * RUN / 2 {

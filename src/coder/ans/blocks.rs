@@ -67,6 +67,21 @@ impl Blocks {
         self.tier_flags(slices).zip(heights.cycle())
     }
 
+    /// For each strip, how many rows its coded blocks have in some slices.
+    pub fn coded_rows(&self, slices: Range<usize>, height: usize) -> Vec<u32> {
+        let ([_, tiers, strips], mut rows) = (self.counts, vec![0; self.strips()]);
+        // Whole slices are added up first, as their flags make longer loops than those of a tier.
+        let (each, mut counts) = (tiers * strips, vec![0u32; tiers * strips]);
+        for flags in self.coded[slices.start * each..slices.end * each].chunks(each.max(1)) {
+            counts.iter_mut().zip(flags).for_each(|(count, &flag)| *count += u32::from(flag));
+        }
+        for (counts, top) in counts.chunks(strips.max(1)).zip((0..).step_by(BLOCK_ROWS)) {
+            let own = BLOCK_ROWS.min(height - top) as u32;
+            rows.iter_mut().zip(counts).for_each(|(rows, count)| *rows += own * count);
+        }
+        rows
+    }
+
     pub fn coded_count(&self) -> usize {
         self.coded.iter().filter(|&&coded| coded).count()
     }

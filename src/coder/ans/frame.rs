@@ -99,10 +99,10 @@ impl Frame {
         let mut strips =
             Vec::from_iter((0..count).map(|at| Group { strips: at..at + 1, lanes: 0, steps: 0 }));
         for Piece { band, slices } in pieces {
-            let [_, height, width] = places[*band].dims;
-            for (flags, rows) in self.blocks[*band].tiers(slices.clone(), height) {
-                for (strip, _) in strips.iter_mut().zip(flags).filter(|(_, is_coded)| **is_coded) {
-                    strip.steps += rows;
+            let ([_, height, width], blocks) = (places[*band].dims, &self.blocks[*band]);
+            for (strip, rows) in strips.iter_mut().zip(blocks.coded_rows(slices.clone(), height)) {
+                if rows > 0 {
+                    strip.steps += rows as usize;
                     strip.lanes = strip.lanes.max(LANES.min(width - strip.strips.start * LANES));
                 }
             }

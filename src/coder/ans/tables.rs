@@ -58,16 +58,17 @@ impl Tables {
         let weights = || roots.iter().map(|&root| u32::from(root).pow(2));
         let total: u32 = weights().sum();
         let spare = SLOTS as u32 - weights().filter(|&weight| weight > 0).count() as u32;
-        let mut frequencies: Vec<u32> =
-            weights().map(|weight| weight.min(1) + weight * spare / total).collect();
+        let frequency = |weight: u32| weight.min(1) + weight * spare / total;
+        let mut shares =
+            Vec::from_iter(weights().map(|own| Share { start: 0, frequency: frequency(own) }));
         let commonest = (0..roots.len()).rev().max_by_key(|&token| roots[token]).unwrap_or(0);
-        frequencies[commonest] += SLOTS as u32 - frequencies.iter().sum::<u32>();
+        shares[commonest].frequency +=
+            SLOTS as u32 - shares.iter().map(|share| share.frequency).sum::<u32>();
         let mut end = 0;
-        let share = |frequency| {
-            end += frequency;
-            Share { start: end - frequency, frequency }
-        };
-        frequencies.into_iter().map(share).collect()
+        for share in &mut shares {
+            (share.start, end) = (end, end + share.frequency);
+        }
+        shares
     }
 
     pub fn write(&self, bits: &mut BitWriter) {
@@ -106,16 +107,26 @@ impl Tables {
     }
 }
 
+/// One past the last token that occurs.
+fn used_tokens(counts: &[u32]) -> usize {
+    const STEP: usize = 16;
+    let is_empty = |some: &&[u32; STEP]| some.iter().fold(0, |any, count| any | count) == 0;
+    let rest =
+        counts.len() - STEP * counts.as_rchunks().1.iter().rev().take_while(is_empty).count();
+    counts[..rest].iter().rposition(|&count| count > 0).map_or(0, |last| last + 1)
+}
+
 fn fit_class(counts: &[u32]) -> Vec<u8> {
-    let used = counts.iter().rposition(|&count| count > 0).map_or(0, |last| last + 1);
+    let counts = &counts[..used_tokens(counts)];
     let total: u64 = counts.iter().map(|&count| u64::from(count)).sum();
     // The root of a count has a noise of one half, so finer steps than these would store noise.
     let scaled_total = (total / 3).clamp(1, FINEST_TOTAL);
     let root = |&count: &u32| {
-        let doubled = (4 * u64::from(count) * scaled_total / total).isqrt() as i32;
+        // Both steps are exactly rounded, and far too fine to reach the next whole number.
+        let doubled = ((4 * u64::from(count) * scaled_total) as f64 / total as f64).sqrt() as i32;
         ((doubled + 1) / 2).clamp(i32::from(count > 0), LARGEST_ROOT) as u8
     };
-    counts[..used].iter().map(root).collect()
+    counts.iter().map(root).collect()
 }
 
 /// Whether `next` differs so much from `earlier` that tables and a stream of its own save bytes.
@@ -125,8 +136,13 @@ pub fn repays_own_tables(earlier: &Histogram, next: &Histogram) -> bool {
     const PER_STREAM: f64 = 1500.0;
     let mut balance = -PER_STREAM;
     for (earlier, next) in earlier.chunks(TOKENS).zip(next.chunks(TOKENS)) {
+        let used = used_tokens(next);
+        if used == 0 {
+            continue;
+        }
+        let [earlier, next] = [earlier, next].map(|own| &own[..used.max(used_tokens(earlier))]);
         let [before, now] = [earlier, next].map(|counts| f64::from(counts.iter().sum::<u32>()));
-        if before == 0.0 || now == 0.0 {
+        if before == 0.0 {
             continue;
         }
         for (&earlier, &next) in earlier.iter().zip(next).filter(|pair| pair.0 + pair.1 > 0) {

@@ -1,5 +1,7 @@
 //! Tier-1 on the GPU, with an invocation to each code-block. Tier-2 and truncation are the host's.
 
+use std::cmp::Reverse;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::block::{Place, STRIPE, pass_count};
@@ -7,8 +9,9 @@ use super::contexts::{COUNT, SIGN_TABLE, SIGNIFICANCE_TABLES};
 use super::frame;
 use super::mq::{Contexts, ENTRIES, Registers};
 use super::truncation::{Embedded, Mark};
+use crate::base::sort::sort_by_key;
 use crate::coder::CodeBlock;
-use crate::coder::gpu::{Flagged, Plane, PlaneError, Take, hand_over};
+use crate::coder::gpu::{Chunks, Flagged, Plane, PlaneError, hand_over};
 use crate::gpu::{Access, Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Work, shader};
 use crate::{Error, Result};
 
@@ -59,14 +62,21 @@ struct Descriptor {
     marks: u32,
 }
 
+impl Descriptor {
+    /// The rounds that it takes, and the columns of stripes in all its passes.
+    fn length(&self) -> (usize, usize) {
+        let [depth, height, width] = self.block.dims();
+        let stripes = self.passes as usize * depth * height.div_ceil(STRIPE);
+        (stripes.div_ceil(COLUMNS_PER_ROUND / width), stripes * width)
+    }
+}
+
 /// Blocks that run together.
 #[derive(Default)]
 struct Part {
     descriptors: Vec<Descriptor>,
     state_items: usize,
     stream_items: usize,
-    /// For each round, how many blocks are not finished yet.
-    working: Vec<usize>,
 }
 
 impl Part {
@@ -95,9 +105,6 @@ impl Part {
             ..Descriptor::zeroed()
         });
         part.state_items += SAVED + (depth * (stripes + 1) + 1) * (width + 2);
-        let rounds = (passes * depth * stripes).div_ceil(COLUMNS_PER_ROUND / width);
-        part.working.resize(part.working.len().max(rounds), 0);
-        part.working[..rounds].iter_mut().for_each(|count| *count += 1);
         index
     }
 
@@ -123,17 +130,15 @@ impl Part {
                 .chain(SIGNIFICANCE_TABLES.as_flattened())
                 .map(|&entry| u32::from(entry)),
         );
-        let (descriptors, tables) =
-            (recorder.constants(&self.descriptors), recorder.constants(&tables));
-        let (states, count) = (recorder.zeros::<u32>(self.state_items), self.descriptors.len());
-        let coding = |&working| {
-            Work::new(count.div_ceil(THREADS), working).chained(STRIPE * COLUMNS_PER_ROUND)
-        };
-        let rounds = self
-            .working
-            .iter()
-            .enumerate()
-            .map(|(round, working)| (kernels.0, coding(working), round));
+        // Blocks of like length share a workgroup, and the unfinished ones stay at the front.
+        let mut sorted = self.descriptors.clone();
+        sort_by_key(&mut sorted, |own| Reverse(own.length()));
+        let (descriptors, tables) = (recorder.constants(&sorted), recorder.constants(&tables));
+        let (states, count) = (recorder.zeros::<u32>(self.state_items), sorted.len());
+        let rounds = (0..sorted.first().map_or(0, |longest| longest.length().0)).map(|round| {
+            let working = sorted.partition_point(|own| own.length().0 > round);
+            (kernels.0, Work::threads(working, THREADS).chained(STRIPE * COLUMNS_PER_ROUND), round)
+        });
         for (kernel, work, round) in
             rounds.chain(kernels.1.map(|last| (last, Work::new(count, count * THREADS), 0)))
         {
@@ -162,8 +167,7 @@ pub fn encode(
     mut recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-    take: Take<'_>,
-) -> Result<()> {
+) -> Result<Option<Chunks>> {
     let words = banks.first();
     let places = || {
         planes.iter().flat_map(|plane| {
@@ -216,8 +220,7 @@ pub fn encode(
             size_of_blocks(plane).places(&plane.places).map(codeword),
         )
     };
-    hand_over(planes.iter().map(chunks).collect(), take);
-    Ok(())
+    Ok(Some(hand_over(planes.iter().map(chunks).collect())))
 }
 
 fn read_block(descriptor: &Descriptor, stream: &[u32]) -> Result<Embedded> {

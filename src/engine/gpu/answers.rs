@@ -59,7 +59,7 @@ pub fn answer(
         first..inquiry.items
     }));
     gpu.guarded(|| {
-        let (mut recorder, mut answers) = (gpu.recorder(), Vec::new());
+        let mut recorder = gpu.recorder();
         let (items, slots) = (gpu.buffer(inquiry.items), gpu.buffer::<u32>(inquiry.slots));
         recorder.clear_first(items.raw(), items.len());
         recorder.clear_first(slots.raw(), slots.len());
@@ -68,12 +68,9 @@ pub fn answer(
             [samples.raw(), &recorder.constants(&inquiry.values), items.raw(), slots.raw()];
         recorder.dispatch(&SUMMARIZE, &inquiry.summaries, &buffers);
         recorder.dispatch(&DISTINCT, &inquiry.lists, &buffers);
-        gpu.run_and_read(recorder, &[&items], &mut |read| {
-            let own = questions.iter().zip(&places);
-            answers.extend(own.map(|(asked, place)| interpret(asked, &read[0][place.clone()])));
-            Ok(())
-        })?;
-        Ok(answers)
+        let download = gpu.download(recorder, &[&items])?;
+        let (read, own) = (download.view()?, questions.iter().zip(&places));
+        Ok(own.map(|(asked, place)| interpret(asked, &read[0][place.clone()])).collect())
     })
 }
 

@@ -95,23 +95,23 @@ impl<'a> Decoding<'a> {
             (self.gpu.buffer((first * size).div_ceil(4)), self.gpu.host(self.threads));
         let (recorder, decoded) = self.record(pieces, &places, samples.raw())?;
         let outs = Vec::from_iter(jobs.iter_mut().map(|job| Mutex::new(&mut job.out)));
-        self.gpu.run_and_read(recorder, &[decoded.decoding.status(), &samples], &mut |read| {
-            decoded
-                .decoding
-                .check(read[0])
-                .map_err(|(plane, error)| in_brick(error, &decoded.owners[plane]))?;
-            let bytes: &[u8] = bytemuck::cast_slice(read[1]);
-            host.map(outs.len(), |index| {
-                if let Ok(mut out) = outs[index].lock()
-                    && let Some(out) = &mut **out
-                {
-                    host.uncounted(|| {
-                        scatter_bytes(&bytes[places[index].first * size..], out.reborrow())
-                    });
-                }
-            });
-            Ok(())
-        })
+        let download = self.gpu.download(recorder, &[decoded.decoding.status(), &samples])?;
+        let read = download.view()?;
+        decoded
+            .decoding
+            .check(&read[0])
+            .map_err(|(plane, error)| in_brick(error, &decoded.owners[plane]))?;
+        let bytes: &[u8] = bytemuck::cast_slice(&read[1]);
+        host.map(outs.len(), |index| {
+            if let Ok(mut out) = outs[index].lock()
+                && let Some(out) = &mut **out
+            {
+                host.uncounted(|| {
+                    scatter_bytes(&bytes[places[index].first * size..], out.reborrow())
+                });
+            }
+        });
+        Ok(())
     }
 }
 

@@ -1,12 +1,15 @@
 //! Codes planned bricks whose samples are on the device, in batches that fit it.
 
+use std::ops::Range;
+
 use super::budget::{Budget, Needs};
 use super::cpu_coder;
 use super::forward::{Chains, Pairs, Planned};
 use super::load::Load;
 use crate::base::Version;
 use crate::coder::WordBuffers;
-use crate::engine::{Encoded, Workers};
+use crate::coder::gpu::Chunks;
+use crate::engine::{Done, Encoded, Workers};
 use crate::format::record::Segments;
 use crate::gpu::{Gpu, Space};
 use crate::simd::Isa;
@@ -46,60 +49,65 @@ pub fn encode_load(
     planned: &[Planned],
     coder: Coder,
     stored: Stored<'_>,
-) -> Result<Vec<Encoded>> {
+    done: Done<'_, Encoded>,
+) -> Result<()> {
     let budget =
         Budget::new(gpu, load.leaves(workers.device_memory), coder.takes_banks(Version::V2));
-    Coding { gpu, workers, load, budget, coder, stored }.batches(planned, Pairs::Likely(coder))
+    let coding = Coding { gpu, workers, load, planned, budget, coder, stored, done };
+    coding.batches(0..planned.len(), Pairs::Likely(coder))
 }
 
 struct Coding<'a> {
     gpu: &'a Gpu,
     workers: Workers<'a>,
     load: &'a Load,
+    planned: &'a [Planned],
     budget: Budget,
     coder: Coder,
     stored: Stored<'a>,
+    done: Done<'a, Encoded>,
 }
 
 impl Coding<'_> {
-    fn batches(&self, planned: &[Planned], pairs: Pairs) -> Result<Vec<Encoded>> {
-        let needs = planned.iter().map(|own| needs(own, pairs)).collect::<Result<Vec<_>>>()?;
-        let mut encoded = Vec::new();
-        for batch in self.budget.batches(&needs)?.into_iter().map(|range| &planned[range]) {
+    fn batches(&self, bricks: Range<usize>, pairs: Pairs) -> Result<()> {
+        let needs = self.planned[bricks.clone()].iter().map(|own| needs(own, pairs));
+        for batch in self.budget.batches(&needs.collect::<Result<Vec<_>>>()?)? {
             self.workers.check_cancelled()?;
-            encoded.extend(match (self.batch(batch, pairs)?, pairs) {
-                (Some(own), _) => own,
+            let batch = bricks.start + batch.start..bricks.start + batch.end;
+            match (self.code(&self.planned[batch.clone()], pairs)?, pairs) {
+                (Some(chunks), _) => self.hand_over(batch, &chunks)?,
                 (None, Pairs::Likely(coder)) => self.batches(batch, Pairs::Certain(coder))?,
                 (None, _) => return Err(Error::Gpu("a 16-bit word has overflowed".into())),
-            });
+            }
         }
-        Ok(encoded)
+        Ok(())
     }
 
     /// `None` if a word overflowed a block with pairs.
-    fn batch(&self, batch: &[Planned], pairs: Pairs) -> Result<Option<Vec<Encoded>>> {
-        let (gpu, host) = (self.gpu, self.gpu.host(self.workers.threads));
-        let mut end = 0;
+    fn code(&self, batch: &[Planned], pairs: Pairs) -> Result<Option<Chunks>> {
+        let gpu = self.gpu;
+        gpu.guarded(|| {
+            let mut recorder = gpu.recorder().with_threads(self.workers.threads);
+            let chains = Chains::new(batch, pairs, self.budget.space())?;
+            let bands = chains.record(gpu, &mut recorder, &self.load.samples, batch);
+            self.coder.encode_on_gpu(gpu, recorder, &bands.planes, &bands.banks)
+        })
+    }
+
+    /// Brick by brick, so that each reaches the file while it is in the cache.
+    fn hand_over(&self, bricks: Range<usize>, chunks: &Chunks) -> Result<()> {
+        let (batch, mut end) = (&self.planned[bricks.clone()], 0);
         let planes = Vec::from_iter(batch.iter().map(|own| {
             let first = end;
             end += own.layers.plans.iter().map(|plan| plan.transforms.len()).sum::<usize>();
             first..end
         }));
-        let mut encoded = None;
-        gpu.guarded(|| {
-            let mut recorder = gpu.recorder().with_threads(self.workers.threads);
-            let chains = Chains::new(batch, pairs, self.budget.space())?;
-            let bands = chains.record(gpu, &mut recorder, &self.load.samples, batch);
-            // Brick by brick, so that the chunks never leave the cache.
-            self.coder.encode_on_gpu(gpu, recorder, &bands.planes, &bands.banks, &mut |chunks| {
-                let finish = |index: usize| {
-                    let planes = planes[index].clone().map(chunks).collect::<Result<Vec<_>>>()?;
-                    finish(&batch[index], &planes, self.stored)
-                };
-                encoded = Some(host.map(batch.len(), finish));
-            })
-        })?;
-        encoded.map(|own| own.into_iter().collect()).transpose()
+        let hand_over = |index: usize| {
+            let planes = planes[index].clone().map(chunks).collect::<Result<Vec<_>>>()?;
+            (self.done)(bricks.start + index, finish(&batch[index], &planes, self.stored)?);
+            Ok(())
+        };
+        self.gpu.host(self.workers.threads).map(batch.len(), hand_over).into_iter().collect()
     }
 }
 

@@ -5,7 +5,7 @@ use super::forward::Planned;
 use super::load::Load;
 use crate::Result;
 use crate::choose::{Goal, Layers};
-use crate::engine::{Encoded, Workers, Workspace, queue};
+use crate::engine::{Done, Encoded, Workers, Workspace, queue};
 use crate::format::record;
 use crate::gpu::Gpu;
 use crate::simd::{Isa, gather};
@@ -38,8 +38,9 @@ pub fn encode(
     volume: &AnyView5<'_>,
     bricks: &[Brick],
     goal: &Goal,
-) -> Result<Vec<Encoded>> {
-    let (kind, mut encoded) = (volume.sample_type(), Vec::new());
+    done: Done<'_, Encoded>,
+) -> Result<()> {
+    let (kind, mut first) = (volume.sample_type(), 0);
     let stored = |own: &Planned| {
         let mut samples = SampleBuffer::default();
         gather(volume, &own.brick, &mut samples);
@@ -57,10 +58,12 @@ pub fn encode(
             planned.push(own);
             Ok(())
         })?;
-        let code = || encode_load(gpu, workers, &upload.load, &planned, goal.coder, &stored);
-        encoded.extend(gpu.host(1).working(code)?);
+        let done = &move |index, own| done(first + index, own);
+        let code = || encode_load(gpu, workers, &upload.load, &planned, goal.coder, &stored, done);
+        gpu.host(1).working(code)?;
+        first += bricks.len();
     }
-    Ok(encoded)
+    Ok(())
 }
 
 /// One brick, with its transforms on the GPU and its coder on this thread.

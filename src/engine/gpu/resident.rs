@@ -13,7 +13,7 @@ use super::patches::Packing;
 use crate::choose::probe::{Answer, Mailbox, Probe, Question};
 use crate::choose::{Goal, Layers};
 use crate::coder::WordBuffers;
-use crate::engine::{Encoded, Workers};
+use crate::engine::{Done, Encoded, Workers};
 use crate::format::record;
 use crate::gpu::Gpu;
 use crate::volume::{Brick, CHANNEL_FIRST, Extent, Patch};
@@ -57,8 +57,9 @@ impl Resident<'_> {
         workers: Workers<'_>,
         bricks: &[Brick],
         goal: &Goal,
-    ) -> Result<Vec<Encoded>> {
-        let (gpu, mut encoded) = (self.gpu, Vec::new());
+        done: Done<'_, Encoded>,
+    ) -> Result<()> {
+        let (gpu, mut first) = (self.gpu, 0);
         for bricks in Load::runs(gpu, workers.device_memory, bricks, self.sample_type) {
             let load = self.load(bricks)?;
             let stored = |Planned { packed, .. }: &Planned| {
@@ -68,9 +69,11 @@ impl Resident<'_> {
                 Ok(record::stored(samples.as_slice().bytes()))
             };
             let planned = self.plan(workers, &load, bricks, goal)?;
-            encoded.extend(encode_load(gpu, workers, &load, &planned, goal.coder, &stored)?);
+            let done = &move |index, own| done(first + index, own);
+            encode_load(gpu, workers, &load, &planned, goal.coder, &stored, done)?;
+            first += bricks.len();
         }
-        Ok(encoded)
+        Ok(())
     }
 
     /// Each brick's chooser runs until it has a question, and one submission answers them all.

@@ -10,6 +10,8 @@ const FILL_DISTANCE: f64 = 2.0;
 const FILL_SHARE: u64 = 1000;
 const ABSURD_DISTANCE: f64 = 1e9;
 const MOST_ROUNDS: usize = 3;
+/// So many samples stay in cache for a second look, and are counted in 16 bits.
+const CHUNK: usize = 1 << 14;
 
 /// The data among some samples: those whose keys lie from `low` to `high`, but for `skipped`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,15 +149,27 @@ impl Survey {
             (ends.map(|end| end.into() + bias), move |key| truncate(key - bias));
         let limits = [self.low.max(least), self.high.min(most)];
         let skipped = self.skipped.filter(|key| (least..=most).contains(key)).map(narrow);
-        let (low, high, count) = if limits[0] > limits[1] {
+        if limits[0] > limits[1] {
             return self.emptied();
-        } else if limits == [least, most] && skipped.is_none() {
-            vectorized!(isa, _ => all_extremes(samples, narrow, ends))
-        } else {
-            vectorized!(isa, _ => extremes(samples, narrow, limits.map(narrow), skipped, ends))
-        };
-        let (low, high) = (low.into() + bias, high.into() + bias);
-        if count == 0 { self.emptied() } else { Self { low, high, count, ..*self } }
+        }
+        let ([low, high], mut all, mut is_plain) = (limits.map(narrow), self.emptied(), true);
+        for chunk in samples.chunks(CHUNK) {
+            // Most chunks hold nothing but data, unless the one before them did not.
+            let plain = is_plain.then(|| vectorized!(isa, _ => all_extremes(chunk, narrow, ends)));
+            let is_data = |&(lowest, highest, _): &(K, K, usize)| {
+                let skips = skipped.is_some_and(|key| (lowest..=highest).contains(&key));
+                low <= lowest && highest <= high && !skips
+            };
+            let (lowest, highest, count) = plain.filter(is_data).unwrap_or_else(
+                || vectorized!(isa, _ => extremes(chunk, narrow, [low, high], skipped, ends)),
+            );
+            is_plain = count == chunk.len() && is_data(&(lowest, highest, count));
+            if count > 0 {
+                let (low, high) = (lowest.into() + bias, highest.into() + bias);
+                all = all.and(Self { low, high, count: count as u64, ..*self });
+            }
+        }
+        all
     }
 
     /// As [`within`](Self::within), for samples at any strides.
@@ -172,11 +186,11 @@ fn all_extremes<T: Sample, K: Copy + Ord>(
     samples: &[T],
     narrow: impl Fn(i64) -> K,
     [mut highest, mut lowest]: [K; 2],
-) -> (K, K, u64) {
+) -> (K, K, usize) {
     for key in samples.iter().map(|sample| narrow(sample.key())) {
         (lowest, highest) = (lowest.min(key), highest.max(key));
     }
-    (lowest, highest, samples.len() as u64)
+    (lowest, highest, samples.len())
 }
 
 /// The lowest and highest key from `low` to `high`, and how many there are.
@@ -187,19 +201,15 @@ fn extremes<T: Sample, K: Copy + Ord>(
     [low, high]: [K; 2],
     skipped: Option<K>,
     [least, most]: [K; 2],
-) -> (K, K, u64) {
+) -> (K, K, usize) {
     let (skips, skipped) = (skipped.is_some(), skipped.unwrap_or(least));
-    let (mut lowest, mut highest, mut total) = (most, least, 0);
-    for chunk in samples.chunks(1 << 15) {
-        let mut count = 0u16;
-        for sample in chunk {
-            let key = narrow(sample.key());
-            let holds = (low <= key) & (key <= high) & !(skips & (key == skipped));
-            lowest = lowest.min(std::hint::select_unpredictable(holds, key, most));
-            highest = highest.max(std::hint::select_unpredictable(holds, key, least));
-            count += u16::from(holds);
-        }
-        total += u64::from(count);
+    let (mut lowest, mut highest, mut count) = (most, least, 0u16);
+    for sample in samples {
+        let key = narrow(sample.key());
+        let holds = (low <= key) & (key <= high) & !(skips & (key == skipped));
+        lowest = lowest.min(std::hint::select_unpredictable(holds, key, most));
+        highest = highest.max(std::hint::select_unpredictable(holds, key, least));
+        count = count.wrapping_add(holds.into());
     }
-    (lowest, highest, total)
+    (lowest, highest, count.into())
 }

@@ -14,6 +14,7 @@ mod transform;
 pub use filter::{Filter, Prediction};
 pub use geometry::{Level, Lifting, regions, subbands};
 pub use levels::{LEVELS, MOST_Z_LEVELS};
+pub use simd::lift_along_z;
 pub use transform::Wavelet;
 
 use super::stage::Stage;

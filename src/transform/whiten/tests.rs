@@ -14,6 +14,8 @@ fn check<W: Word>(dims: Dims, texture: (Texture, u64), weights: Whitening) {
         assert_eq!(own, expected, "{isa:?}");
         inverse(isa, &mut own, weights);
         assert_eq!(own, band, "{isa:?}");
+        // Its padding differs from that of `band` by now.
+        assert_eq!(fit(isa, &[(&own, 0)]), fit(Isa::Reference, &[(&band, 0)]), "{isa:?}");
     }
     #[cfg(feature = "gpu")]
     {
@@ -46,8 +48,8 @@ proptest! {
 #[test]
 fn the_fit_finds_a_correlation_and_ignores_noise() {
     let mut band = testing::plane::<i16>([1, 120, 120], (Texture::Noise(9), 1));
-    assert_eq!(fit([0].map(|z| (&band, z))), Whitening::NONE);
+    assert_eq!(fit(Isa::best(), &[(&band, 0)]), Whitening::NONE);
     reference::inverse(&mut band, Whitening { beside: 0, above: -32 });
-    let found = fit([0].map(|z| (&band, z)));
+    let found = fit(Isa::best(), &[(&band, 0)]);
     assert!(found.beside == 0 && (-34..=-30).contains(&found.above), "{found:?}");
 }

@@ -1,5 +1,5 @@
 #[cfg(feature = "gpu")]
-mod profile;
+pub mod profile;
 
 use std::num::NonZero;
 use std::time::{Duration, Instant};
@@ -40,12 +40,12 @@ impl Bench {
         let machine = self.compute.open(image.samples().raw_bytes())?;
         let (encoder, decoder) =
             (image.configure(self.coding.apply(machine.encoder()))?, machine.decoder());
-        let encode = || encoder.compress_any(image.samples());
-        let (bytes, encode_time) = self.best_of(encode)?;
+        let (bytes, encode_time) = self.best_of(|| encoder.compress_any(image.samples()))?;
         let decode = || decoder.decompress_any(&bytes);
         let (_, decode_time) = self.best_of(decode)?;
         #[cfg(feature = "gpu")]
-        let profiles = profile::Profiles::take(&machine.device, encode, decode)?;
+        let profiles =
+            profile::Profiles::take(&machine.device, &encoder, image.samples(), &bytes, decode)?;
         decoder
             .verify_against(&bytes, image.samples())
             .map_err(|error| format!("the round trip failed: {error}"))?;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use voxwave::gpu::{Gpu, PassProfile, Profile};
-use voxwave::{Device, Result};
+use voxwave::{AnyArray, Device, Encoder, Result};
 
 use crate::failure::Outcome;
 use crate::report;
@@ -14,12 +14,17 @@ pub struct Profiles<'a> {
 
 impl<'a> Profiles<'a> {
     /// `None` unless the device is one GPU.
-    pub fn take<Encoded, Decoded>(
+    pub fn take<Decoded>(
         device: &'a Device,
-        encode: impl FnOnce() -> Result<Encoded>,
+        encoder: &Encoder,
+        samples: &AnyArray,
+        stream: &[u8],
         decode: impl FnOnce() -> Result<Decoded>,
     ) -> Result<Option<Self>> {
         let (Device::Gpu(gpu) | Device::Hybrid(gpu)) = device else { return Ok(None) };
+        // Into memory that has been written before, as in the best of the timed runs.
+        let mut room = stream.to_vec();
+        let encode = || encoder.compress_any_to(samples, room.as_mut_slice());
         let directions = [("encode", gpu.profile(encode)?.1), ("decode", gpu.profile(decode)?.1)];
         Ok(Some(Self { gpu, directions }))
     }

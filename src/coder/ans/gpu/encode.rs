@@ -1,16 +1,19 @@
 //! Encodes many planes, in two submissions: the host fits the tables in between.
 
+use std::iter::from_fn;
+
 use super::groups::Schedule;
 use super::survey::{self, Surveyed};
 use crate::coder::ans::chunks;
 use crate::coder::ans::frame::{Frame, Stream};
 use crate::coder::ans::model::{
-    HISTOGRAM_ITEMS, INLINE_BITS, LANES, SLOTS, TOKENS, group_starts, raw_bits,
+    HISTOGRAM_ITEMS, Histogram, INLINE_BITS, LANES, PRECISION, TOKENS, group_starts, raw_bits,
 };
 use crate::coder::ans::tables::Tables;
-use crate::coder::gpu::{Plane, Take};
+use crate::coder::gpu::{Chunks, Plane};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Gpu, Kernel, Recorder, banked_shader};
+use crate::primitive::{LOG_ONE, log2_fixed};
 use crate::{Error, Result};
 
 const ENCODE: Kernel = Kernel {
@@ -29,16 +32,17 @@ pub fn encode(
     mut recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-    take: Take<'_>,
-) -> Result<()> {
+) -> Result<Option<Chunks>> {
     let (survey, host) = (survey::record(gpu, &mut recorder, planes, banks), recorder.host());
-    let (overflow, mut frames) = (banks.first().first(1)?.as_unsigned(), None);
-    gpu.run_and_read(recorder, &[&overflow, &survey.totals], &mut |read| {
-        let plan = |plane: usize| plan(&survey.planes[plane], read[1]);
-        frames = (read[0] == [0]).then(|| host.map(planes.len(), plan));
-        Ok(())
-    })?;
-    let Some(frames) = frames else { return Ok(()) };
+    let frames = {
+        let overflows = banks.first().first(1)?.as_unsigned();
+        let download = gpu.download(recorder, &[&overflows, &survey.totals])?;
+        let read = download.view()?;
+        if read[0] != [0] {
+            return Ok(None);
+        }
+        host.map(planes.len(), |plane| plan(&survey.planes[plane], &read[1]))
+    };
 
     let (mut schedule, mut first_groups) = (Schedule::default(), Vec::new());
     for (number, ((plane, surveyed), (frame, _))) in
@@ -62,23 +66,23 @@ pub fn encode(
         &banks.and(&[&model, survey.symbols.raw(), tables.raw(), output.raw()]),
     );
 
-    gpu.run_and_read(recorder, &[&output], &mut |read| {
-        take(&|plane| {
-            write(&frames[plane].0, &survey.planes[plane], first_groups[plane], read[0]).ok_or_else(
-                || Error::Gpu("an rANS stream is longer than its histogram allows".into()),
-            )
-        });
-        Ok(())
-    })
+    let (pages, surveyed) = (gpu.download(recorder, &[&output])?, survey.planes);
+    Ok(Some(Box::new(move |plane| {
+        write(&frames[plane].0, &surveyed[plane], first_groups[plane], &pages.view()?[0])
+            .ok_or_else(|| Error::Gpu("an rANS stream is longer than its histogram allows".into()))
+    })))
 }
 
 /// With a bound on the words of its streams.
 fn plan(surveyed: &Surveyed, totals: &[u32]) -> (Frame, usize) {
     let frame = surveyed.frame(totals);
-    let histograms = group_starts(&surveyed.places)
-        .into_iter()
-        .zip(surveyed.histograms(totals).chunks(HISTOGRAM_ITEMS));
-    let words = histograms.map(|(band, counts)| most_words(frame.tables_of(band), counts)).sum();
+    let (mut words, starts) = (0, group_starts(&surveyed.places));
+    let mut groups =
+        starts.iter().zip(surveyed.histograms(totals).chunks(HISTOGRAM_ITEMS)).peekable();
+    for (set, tables) in frame.tables.iter().enumerate() {
+        let own = from_fn(|| groups.next_if(|&(&band, _)| frame.table_sets[band] == set));
+        words += most_words(tables, &Vec::from_iter(own.map(|group| group.1)));
+    }
     (frame, words)
 }
 
@@ -112,16 +116,21 @@ fn write(
 
 /// A bound on the words that some symbols spill. Rounding in a step multiplies the state by
 /// at most `1 + 1/q` beyond its ideal growth, where `q`, the least quotient, halves with each raw bit.
-fn most_words(tables: &Tables, histogram: &[u32]) -> usize {
-    let mut bits = 0.0;
-    for (class, counts) in histogram.chunks(TOKENS).enumerate().take(tables.class_count()) {
-        for (token, (share, &count)) in tables.shares(class).iter().zip(counts).enumerate() {
-            let least_quotient = f64::from(1 << INLINE_BITS.saturating_sub(raw_bits(token)));
-            let later_phases = raw_bits(token).saturating_sub(INLINE_BITS).div_ceil(16);
-            let growth =
-                SLOTS as f64 / f64::from(share.frequency.max(1)) * (1.0 + 1.0 / least_quotient);
-            bits += f64::from(count) * (growth.log2() + f64::from(raw_bits(token) + later_phases));
+fn most_words(tables: &Tables, histograms: &[&Histogram]) -> usize {
+    /// `log2(1 + 1/q)` for each number of raw bits in the step, rounded up.
+    const ROUNDING: [u32; INLINE_BITS as usize + 1] = [12, 23, 44, 83, 150, LOG_ONE];
+    let mut total = 0;
+    for class in 0..tables.class_count() {
+        for (token, share) in tables.shares(class).iter().enumerate() {
+            let (raw, at) = (raw_bits(token), class * TOKENS + token);
+            let later_phases = raw.saturating_sub(INLINE_BITS).div_ceil(16);
+            // This logarithm is never too large.
+            let cost = (PRECISION + raw + later_phases) * LOG_ONE
+                + ROUNDING[raw.min(INLINE_BITS) as usize]
+                - log2_fixed(share.frequency.max(1) as i32);
+            let count: u32 = histograms.iter().map(|counts| counts[at]).sum();
+            total += u64::from(count) * u64::from(cost);
         }
     }
-    (bits / 16.0) as usize + 1
+    (total / u64::from(16 * LOG_ONE)) as usize + 1
 }

@@ -6,7 +6,7 @@ use super::layers::Layers;
 use crate::Result;
 use crate::coder::bcwt::chunk::{Packed, qmin_of};
 use crate::coder::bcwt::forest::Forest;
-use crate::coder::gpu::{Plane, Take, hand_over};
+use crate::coder::gpu::{Chunks, Plane, hand_over};
 use crate::coder::rlh::gpu::census::Census;
 use crate::coder::rlh::gpu::encoding::{self, Counted};
 use crate::gpu::Access::{Read, Write};
@@ -35,9 +35,8 @@ pub fn encode(
     recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-    take: Take<'_>,
-) -> Result<()> {
-    encode_dropping(gpu, recorder, planes, banks.first(), &[]).map(|coded| hand_over(coded, take))
+) -> Result<Option<Chunks>> {
+    encode_dropping(gpu, recorder, planes, banks.first(), &[]).map(|coded| Some(hand_over(coded)))
 }
 
 /// `qmins` says how many low bit planes each resolution drops.

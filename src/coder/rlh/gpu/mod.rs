@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::chunks::{read_chunks, write_chunks};
 use crate::Result;
-use crate::coder::gpu::{Flagged, Plane, PlaneError, Take, hand_over};
+use crate::coder::gpu::{Chunks, Flagged, Plane, PlaneError, hand_over};
 use crate::gpu::{Access, Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, shader};
 use crate::primitive::gpu::{Space, groups};
 use crate::primitive::huffman::Symbol;
@@ -63,8 +63,7 @@ pub fn encode(
     mut recorder: Recorder<'_>,
     planes: &[Plane],
     banks: &Banks,
-    take: Take<'_>,
-) -> Result<()> {
+) -> Result<Option<Chunks>> {
     let bands = all_bands(planes);
     let items = zigzag(&mut recorder, banks.first(), &bands);
     let mut space = Space::default();
@@ -84,8 +83,9 @@ pub fn encode(
     };
     let nothing = next.zeros(0);
     let mut coded = encoding::encode(gpu, next, counted, &nothing)?.0.into_iter();
-    hand_over(planes.iter().map(|plane| write_chunks(&plane.places, &mut coded)).collect(), take);
-    Ok(())
+    Ok(Some(hand_over(
+        planes.iter().map(|plane| write_chunks(&plane.places, &mut coded)).collect(),
+    )))
 }
 
 pub fn decode(

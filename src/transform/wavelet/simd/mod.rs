@@ -48,7 +48,7 @@ pub fn inverse<W: Word>(
 }
 
 fn analyse<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level, bands: &mut [Grid<W>]) {
-    lift_slices(isa, plane, level, Direction::Forward);
+    lift_along_z(isa, plane, level);
     for z in 0..plane.dims()[0] {
         lift_rows(isa, plane, z, level, Direction::Forward);
         let (quarters, band_z) = bands_of_slice(bands, level, z);
@@ -79,6 +79,11 @@ fn bands_of_slice<'a, W>(
 ) -> (&'a mut [[Grid<W>; 2]], usize) {
     let (first, band_z) = if level.along_z.is_some() { (z % 2 * 4, z / 2) } else { (0, z) };
     (bands[first..first + 4].as_chunks_mut().0, band_z)
+}
+
+/// The first half of a level: the low and the high slices are left interleaved.
+pub fn lift_along_z<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level) {
+    lift_slices(isa, plane, level, Direction::Forward);
 }
 
 fn lift_slices<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level, direction: Direction) {

@@ -1,3 +1,8 @@
+#[cfg(feature = "gpu")]
+mod phantom;
+#[cfg(feature = "gpu")]
+mod trial;
+
 use clap::Args;
 use voxwave::InstructionSet;
 
@@ -6,14 +11,24 @@ use crate::report;
 
 /// List the CPU and the GPU adapters; `--device gpu` uses the first adapter
 #[derive(Args)]
-pub struct Devices {}
+pub struct Devices {
+    /// Also check and time each GPU on a made-up scan, and print a report to send to the developers
+    #[cfg(feature = "gpu")]
+    #[arg(long)]
+    report: bool,
+}
 
 impl Devices {
     pub fn run(self) -> Outcome {
         let threads = std::thread::available_parallelism().map_or(1, |threads| threads.get());
         let fastest = InstructionSet::available().pop().unwrap_or_default();
         report::print(&format!("cpu  {}, {threads} threads", fastest.name()))?;
-        adapter_lines().iter().try_for_each(|line| report::print(&format!("gpu  {line}")))
+        adapter_lines().iter().try_for_each(|line| report::print(&format!("gpu  {line}")))?;
+        #[cfg(feature = "gpu")]
+        if self.report {
+            return trial::print_report();
+        }
+        Ok(())
     }
 }
 
