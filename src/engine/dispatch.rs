@@ -35,8 +35,10 @@ pub fn encode_bricks(
         }
         #[cfg(feature = "gpu")]
         device => {
-            let on_gpu: BatchWork<'_, _, _> =
-                &|gpu, workers, bricks, done| gpu::encode(gpu, workers, volume, bricks, goal, done);
+            let turn = matches!(device, Device::Gpu(_)).then(Default::default);
+            let on_gpu: BatchWork<'_, _, _> = &|gpu, workers, bricks, done| {
+                gpu::encode(gpu, workers, volume, bricks, goal, turn.as_ref(), done)
+            };
             let job_samples = bricks[0].samples();
             Sharing { job_samples, on_cpu: Some(&on_cpu), on_gpu }
                 .run(device, workers, bricks, deliver)

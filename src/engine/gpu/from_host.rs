@@ -1,5 +1,7 @@
 //! Encodes a volume that lies in the host's memory. CPU threads upload and plan its bricks.
 
+use std::sync::Mutex;
+
 use super::encode::{encode_load, encode_with_cpu_coder, finish};
 use super::forward::Planned;
 use super::load::Load;
@@ -32,12 +34,15 @@ impl Upload<'_, '_> {
     }
 }
 
+/// Lanes that plan on the same threads take a `turn` each. The GPU then starts sooner, and batches
+/// end in order, so that none waits in memory for the one before.
 pub fn encode(
     gpu: &Gpu,
     workers: Workers<'_>,
     volume: &AnyView5<'_>,
     bricks: &[Brick],
     goal: &Goal,
+    turn: Option<&Mutex<()>>,
     done: Done<'_, Encoded>,
 ) -> Result<()> {
     let (kind, mut first) = (volume.sample_type(), 0);
@@ -47,6 +52,7 @@ pub fn encode(
         Ok(record::stored(samples.as_slice().bytes()))
     };
     for bricks in Load::runs(gpu, workers.device_memory, bricks, kind) {
+        let own_turn = turn.map(Mutex::lock);
         let load = gpu.guarded(|| Ok(Load::new(gpu, bricks, kind)))?;
         let jobs = Vec::from_iter(bricks.iter().copied().zip(load.places.iter().copied()));
         let (upload, mut planned) =
@@ -58,6 +64,7 @@ pub fn encode(
             planned.push(own);
             Ok(())
         })?;
+        drop(own_turn);
         let done = &move |index, own| done(first + index, own);
         let code = || encode_load(gpu, workers, &upload.load, &planned, goal.coder, &stored, done);
         gpu.host(1).working(code)?;
