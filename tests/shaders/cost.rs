@@ -12,6 +12,7 @@ const HOT: &[&str] = &[
     "ans_decode",
     "ans_encode",
     "ans_survey",
+    "convert",
     "predict_forward",
     "predict_inverse",
     "prepare_forward",
@@ -26,13 +27,18 @@ const OCCUPANCY: &str = "Subgroups per SIMD";
 const SPILLS: [&str; 3] = ["Spilled VGPRs", "Spilled SGPRs", "Scratch size"];
 const COLUMNS: [&str; 4] = [OCCUPANCY, "VGPRs", "LDS size", "Instructions"];
 
-fn output(command: &mut Command) -> String {
-    let output = command.output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
+struct Shader {
+    figures: BTreeMap<String, u64>,
+    listing: String,
 }
 
-fn statistics() -> BTreeMap<String, BTreeMap<String, u64>> {
+fn output(command: &mut Command) -> [String; 2] {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+}
+
+fn compiled() -> BTreeMap<String, Shader> {
     let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
     let program = folder.path().join("statistics");
     output(
@@ -47,6 +53,7 @@ fn statistics() -> BTreeMap<String, BTreeMap<String, u64>> {
         .expect("Mesa's RADV is needed");
     let (mut command, mut names) = (Command::new(program), Vec::new());
     command.env("RADV_FORCE_FAMILY", "navi21").env("VK_ICD_FILENAMES", driver);
+    command.env("RADV_DEBUG", "shaders,nocache");
     for recipe in super::recipes(&root.join("src")) {
         let text = String::from_iter(
             recipe
@@ -73,29 +80,34 @@ fn statistics() -> BTreeMap<String, BTreeMap<String, u64>> {
     let figure = |text: &str| {
         text.split_once('=').map(|(name, value)| (name.to_owned(), value.parse().unwrap()))
     };
-    names
-        .into_iter()
-        .zip(output(&mut command).lines().map(|line| line.split('\t').filter_map(figure).collect()))
-        .collect()
+    let [lines, log] = output(&mut command);
+    let listings = Vec::from_iter(log.split("disasm:\n").skip(1));
+    assert_eq!(listings.len(), names.len());
+    let shaders = lines.lines().zip(listings).map(|(line, rest)| Shader {
+        figures: line.split('\t').filter_map(figure).collect(),
+        listing: rest.split("\n\n").next().unwrap().into(),
+    });
+    names.into_iter().zip(shaders).collect()
 }
 
 #[test]
 #[ignore = "needs Mesa's RADV and Vulkan's headers; scripts/shader-cost installs them"]
 fn hot_shaders_fill_half_a_simd_unit_and_spill_nothing() {
-    let shaders = statistics();
-    let spills = |name: &str| SPILLS.iter().map(|kind| shaders[name][*kind]).sum::<u64>();
+    let shaders = compiled();
+    let spills = |name: &str| SPILLS.iter().map(|kind| shaders[name].figures[*kind]).sum::<u64>();
     println!(
-        "| shader | {} | spills |\n{}|",
+        "| shader | {} | spills | vector instructions [in each loop] |\n{}|",
         COLUMNS.join(" | "),
-        "| --- ".repeat(COLUMNS.len() + 2)
+        "| --- ".repeat(COLUMNS.len() + 3)
     );
-    for (name, figures) in &shaders {
+    for (name, Shader { figures, listing }) in &shaders {
+        let (vector, loops) = super::listing::vector_instructions(listing);
         println!(
-            "| {name} | {} | {} |",
+            "| {name} | {} | {} | {vector} {loops:?} |",
             COLUMNS.map(|column| figures[column].to_string()).join(" | "),
             spills(name)
         );
     }
-    let falls_short = |name: &&&str| shaders[**name][OCCUPANCY] < 16 || spills(name) > 0;
+    let falls_short = |name: &&&str| shaders[**name].figures[OCCUPANCY] < 16 || spills(name) > 0;
     assert_eq!(Vec::from_iter(HOT.iter().filter(falls_short)), [&""; 0]);
 }

@@ -2,6 +2,7 @@
 
 mod batches;
 mod cost;
+mod listing;
 
 use std::collections::BTreeSet;
 use std::path::Path;
