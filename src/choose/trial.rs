@@ -145,7 +145,7 @@ impl Trial {
         for predictor in others.into_iter().flatten() {
             // These also look at the slice before.
             let mut seen = pool.slices_of(tiles, &self.stack.slices(1..4));
-            let is_scored = |z: &usize| !self.stack.is_deep || z % 3 > 0;
+            let is_scored = |z: &usize| !self.stack.is_deep || !z.is_multiple_of(3);
             let scored = Vec::from_iter((0..seen.dims()[0]).filter(is_scored));
             found.push((predictor, predicted(isa, &mut seen, predictor, &scored, pool)));
             pool.give([seen]);

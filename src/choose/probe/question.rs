@@ -16,7 +16,7 @@ pub enum Question {
     /// As they are stored.
     Patches(Vec<Patch>),
     Extremes(Subject, Survey),
-    FloatBits(Subject, Survey),
+    FloatBits(#[cfg_attr(not(feature = "gpu"), expect(dead_code))] Subject, Survey),
     Distinct {
         subject: Subject,
         among: Survey,

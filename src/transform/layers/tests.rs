@@ -44,7 +44,7 @@ fn samples(kind: SampleType, dims: [usize; 3], seed: u64, bits: u32, shift: i32)
 }
 
 pub fn cases() -> impl Strategy<Value = Case> {
-    let shape = (prop::sample::select(&SampleType::ALL[..]), testing::dims(), any::<u64>());
+    let shape = (prop::sample::select(SampleType::ALL), testing::dims(), any::<u64>());
     let values = (0u32..40, -4i32..5, any::<bool>());
     let conversion = (0..3, 0u32..600, -8i32..30, prop_oneof![Just(0u32), 1u32..=32]);
     (shape, values, conversion, prop::option::weighted(0.3, -3i32..45)).prop_map(
