@@ -86,8 +86,12 @@ fn interface(library: &Path, features: &str) -> Result<BTreeSet<String>> {
     Ok(items)
 }
 
-/// Leaves out a trait's private supertraits, and a variant's number, which [`closed`] lists.
+/// Leaves out a trait's private supertraits, a variant's number, which [`closed`] lists, and a
+/// struct's one private field, which no pattern can tell from named ones.
 fn without_private_parts(line: &str) -> String {
+    if let Some(opaque) = line.strip_suffix("(_)").filter(|_| line.starts_with("pub struct ")) {
+        return opaque.into();
+    }
     if line.starts_with("pub trait ")
         && let Some((name, bounds)) = line.split_once(": ")
     {
