@@ -223,10 +223,11 @@ fn completions_know_the_subcommands_and_flags() {
 #[test]
 fn every_effort_is_lossless_and_the_highest_is_the_smallest() {
     let folder = Folder::new();
-    let sizes = [1, 2, 3].map(|effort| {
+    let sizes = [1, 2, 3, 4].map(|effort| {
         folder.ok(&format!("compress scan.nii.gz -f --verify --effort {effort}"));
         folder.read("scan.vxw").len()
     });
-    assert!(sizes[2] < sizes[0].min(sizes[1]), "{sizes:?}");
-    folder.fails("compress scan.nii.gz --effort 4", "not 1, 2 or 3");
+    assert!(sizes[3] < sizes[2] && sizes[2] < sizes[0].min(sizes[1]), "{sizes:?}");
+    assert!(folder.ok("info scan.vxw").contains("may read the whole file (effort 4)"));
+    folder.fails("compress scan.nii.gz --effort 5", "not 1, 2, 3 or 4");
 }

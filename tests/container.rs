@@ -114,7 +114,7 @@ fn the_preview_lies_between_the_index_and_the_tail() {
     });
     let file = voxwave::compress(&array).unwrap();
     let all = sections(&file);
-    let [(index, start), (preview, range), (_, tail)] = &all[all.len() - 3..] else {
+    let [(index, start), _, (preview, range), (_, tail)] = &all[all.len() - 4..] else {
         unreachable!()
     };
     assert_eq!((index, preview), (b"INDX", b"prev"));

@@ -10,6 +10,7 @@ mod common;
 mod container;
 #[cfg(feature = "io")]
 mod corpus;
+mod efforts;
 #[cfg(feature = "cli")]
 mod formats;
 mod golden;

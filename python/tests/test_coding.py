@@ -109,7 +109,7 @@ def test_unaligned_and_overlapping_memory_works():
         ([1], {"max_error": 1, "psnr": 40}, ValueError, "only one"),
         ([1], {"max_error": "1"}, TypeError, "max_error"),
         ([1], {"coder": "zip"}, ValueError, "zip"),
-        ([1], {"effort": 4}, ValueError, "effort"),
+        ([1], {"effort": 5}, ValueError, "effort"),
         ([1], {"device": "tpu"}, ValueError, "tpu"),
         ([1], {"threads": 0}, ValueError, "threads"),
     ],

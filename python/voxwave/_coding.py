@@ -40,7 +40,8 @@ def compress(
         bits_per_sample: The result is no larger than this.
         fill_value: Marks missing data. It comes back exactly, as NaN and infinities do.
         coder: The entropy coder; `ans` by default.
-        effort: 1 is the fastest and 3 the smallest; 2 by default.
+        effort: 1 is the fastest and 4 the smallest; 2 by default. With 4, a coarse level reads
+            the whole file.
         code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
         channels_last: Whether the last axis holds channels. By default it does if there are three
             or more axes and it is at most 4 long.

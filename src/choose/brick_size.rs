@@ -7,6 +7,8 @@ use crate::volume::Extent;
 const TARGET_SAMPLES: usize = 1 << 20;
 /// Frames and channels smaller than this share a brick.
 const SMALL_SAMPLES: usize = 1 << 16;
+/// The most channels of a brick that are predicted from each other, in an image and in a volume.
+const MIXED_CHANNELS: [usize; 2] = [64, 16];
 /// A frame this large is mostly read in parts, and bricks nearer to cubes waste less on those.
 const SMALLEST_BROWSED_FRAME: usize = 1 << 29;
 /// With larger slices, a layer of such deep bricks would not fit the usual memory.
@@ -23,29 +25,36 @@ pub enum Aim {
     Layers,
 }
 
-pub fn brick_grid(volume: Extent, aim: Aim) -> BrickGrid {
-    let [_, depth, height, width, channels] = volume;
+/// `mixes` says whether channels are predicted from each other.
+pub fn brick_grid(volume: Extent, aim: Aim, mixes: bool) -> BrickGrid {
+    let [frames, depth, height, width, all] = volume;
+    let channels = match all {
+        ..=4 => all,
+        // Reading one channel needs its brick, and so never more than half of the others.
+        _ if mixes => all.div_ceil(all.div_ceil(MIXED_CHANNELS[usize::from(depth > 1)]).max(2)),
+        _ => (SMALL_SAMPLES / (frames * depth * height * width)).clamp(1, all.min(MOST_CHANNELS)),
+    };
     let slice = height.saturating_mul(width);
-    let side = match depth * channels.min(depth) {
+    let side = match depth * all.min(depth) {
+        _ if mixes && channels > 4 && channels * depth.min(4) > 16 => 128,
+        _ if mixes && channels > 4 => 256,
         _ if slice <= LARGEST_BROWSED_SLICE && depth * slice >= SMALLEST_BROWSED_FRAME => 128,
         16.. => 256,
         3.. => 512,
         _ => 1024,
     };
-    let brick = with_side(volume, side, aim);
+    let brick = with_side(volume, channels, side, aim);
     let is_large = brick.iter().product::<usize>() > 2 * TARGET_SAMPLES;
-    let brick =
-        if aim == Aim::Layers && is_large { with_side(volume, side / 2, aim) } else { brick };
+    let brick = if aim == Aim::Layers && is_large {
+        with_side(volume, channels, side / 2, aim)
+    } else {
+        brick
+    };
     BrickGrid::new(volume, brick).expect("chosen bricks keep the limits of the format")
 }
 
-fn with_side(volume: Extent, side: usize, aim: Aim) -> Extent {
-    let [frames, depth, height, width, channels] = volume;
-    let channel_samples = frames * depth * height * width;
-    let channels = match channels {
-        ..=4 => channels,
-        _ => (SMALL_SAMPLES / channel_samples).clamp(1, channels.min(MOST_CHANNELS)),
-    };
+fn with_side(volume: Extent, channels: usize, side: usize, aim: Aim) -> Extent {
+    let [frames, depth, height, width, _] = volume;
     // Long rows are faster, for the coder and for memory.
     let stretch = if side == 256 && aim != Aim::Layers { 2 } else { 1 };
     let wanted = (side * side / height).clamp(side * stretch, LONGEST_SIDE);
@@ -89,10 +98,11 @@ mod tests {
         fn chosen_bricks_keep_the_formats_limits(
             sides in prop::array::uniform5((0u32..17, 0usize..1 << 17)),
             aim in prop::sample::select(&[Aim::Speed, Aim::Size, Aim::Layers][..]),
+            mixes: bool,
         ) {
             let volume = sides.map(|(bits, value)| 1 + value % (1 << bits));
             prop_assume!(volume.iter().map(|&n| n as f64).product::<f64>() < 1e18);
-            let brick = brick_grid(volume, aim).brick_extent();
+            let brick = brick_grid(volume, aim, mixes).brick_extent();
             prop_assert!(aim != Aim::Layers || brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert!(BrickGrid::new(volume, brick).is_some());
         }

@@ -85,9 +85,14 @@ impl Layers {
     }
 
     /// `planes` has the chunks of every plane of every layer. `None` if the samples are smaller as they are.
-    pub fn record(&self, planes: &[Vec<Vec<u8>>], raw_bytes: usize) -> Option<Segments> {
+    pub fn record(
+        &self,
+        planes: &[Vec<Vec<u8>>],
+        brick: &Brick,
+        raw_bytes: usize,
+    ) -> Option<Segments> {
         let conversion = self.converter.as_ref().map(|own| &own.conversion);
-        record::write(conversion, &self.plans, planes, raw_bytes)
+        record::write(conversion, &self.plans, planes, brick, raw_bytes)
     }
 }
 

@@ -1,19 +1,38 @@
 //! Plans a layer that must keep every bit.
 
+use super::classes;
+use super::interlace::Sampled;
 use super::maps::MapChooser;
 use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
-use super::trial::{Trial, Verdict};
-use super::values::Analysis;
+use super::values::{Analysis, apart};
 use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
-
 use crate::transform::Transform;
-use crate::transform::predict::Predictor;
+use crate::transform::predict::{Predictor, Rule};
 use crate::transform::prepare::{ValueMap, Values};
 use crate::volume::{Brick, Word};
+
+/// Labels need room beside their values for the codes that name a neighbour.
+const WIDEST_LABELS: i64 = 1 << 28;
+/// A raster predictor has fewer coarse levels, and is undone more slowly.
+const RIVALS_SHARE: f64 = 0.95;
+/// More channels than this are a spectrum, whose planes are alike and can share their tables.
+const MOST_UNSTACKED: usize = 8;
+
+/// A plan that lacks only its transforms.
+struct Draft<'a> {
+    numbers: Numbers<'a>,
+    sampled: Sampled,
+    plan: Plan,
+    effort: Effort,
+    /// Of the words before any colour transform or mix.
+    span: i64,
+    /// Whether most samples repeat, so that a raster predictor may beat interlacing.
+    has_runs: bool,
+}
 
 pub async fn plan(
     numbers: Numbers<'_>,
@@ -22,64 +41,92 @@ pub async fn plan(
     buffers: &mut WordBuffers,
 ) -> Plan {
     let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
-    let tiles = Tiles::cut(numbers, &plain.fill, effort).await;
-    let mut chooser = MapChooser { isa, tiles: &tiles, buffers };
-    let mut map = packed.into_iter().fold(plain, |plain, packed| chooser.cheaper(plain, packed));
-    if matches!(brick.channels(), 3 | 4) {
-        map = chooser.cheaper(map.clone(), ValueMap { colour: true, ..map });
-    }
-    let span = match &map.values {
+    let sampled = Sampled::cut(numbers, &plain.fill, effort).await;
+    let has_runs = sampled.levels[0].has_runs();
+    let mut chooser = MapChooser { isa, tiles: &sampled.levels[0], buffers };
+    let map = packed.into_iter().fold(plain, |plain, packed| chooser.cheaper(plain, packed));
+    let span = match &map.values[0] {
         Values::Offset(_) => span,
         Values::Palette(palette) => palette.len() as i64 - 1,
     };
-    let trial = Trial {
-        may_be_labels: span < 1 << 28,
-        floor: -((span + 1) / 2) as i32,
-        ..Trial::new(isa, &tiles, brick, effort)
+    let may_mix = brick.channels() > 1 && !has_runs;
+    let mut best = map.clone();
+    if may_mix {
+        best = chooser.mixed(
+            apart(numbers, &map).await.unwrap_or(best),
+            brick.channel_samples(),
+            effort,
+        );
+    }
+    if matches!(brick.channels(), 3 | 4) {
+        best = chooser.colour_or(best, ValueMap { colour: true, ..map });
+    }
+    let is_stacked = may_mix && brick.channels() > MOST_UNSTACKED && brick.dims()[0] == 1;
+    let plan = Plan { is_stacked, ..Plan::new(best, Vec::new()) };
+    let draft = Draft { numbers, sampled, plan, effort, span, has_runs };
+    let mut transforms = match draft.plan.map.wide {
+        true => draft.transforms(&mut buffers.wide).await,
+        false => draft.transforms(&mut buffers.narrow).await,
     };
-    let mut transforms = if map.wide {
-        transforms(&trial, &tiles, numbers, &map, &mut buffers.wide).await
-    } else {
-        transforms(&trial, &tiles, numbers, &map, &mut buffers.narrow).await
-    };
-    transforms.resize(map.plane_count(brick.channels()), Transform::Predict(Predictor::LABEL));
-    Plan::new(map, transforms)
+    let mask = Predictor::LABEL
+        .with_thumbnail(draft.plan.dims(brick), brick.extent[0] == 1 && !is_stacked);
+    transforms.resize(draft.plan.plane_count(brick), mask.into());
+    Plan { transforms, ..draft.plan }
 }
 
 /// For a layer of mask labels, which are below 256.
 pub fn mask_plan(brick: &Brick) -> Plan {
-    Plan::new(
-        ValueMap::identity(false),
-        vec![Transform::Predict(Predictor::LABEL); brick.channels()],
-    )
+    let transform = Predictor::LABEL.with_thumbnail(brick.dims(), brick.extent[0] == 1).into();
+    Plan::new(ValueMap::identity(false), vec![transform; brick.channels()])
 }
 
-/// One for each channel. A volume's contexts see the previous slice, and forgive a near miss, so
-/// at the normal effort only flat bricks have a runoff.
-async fn transforms<W: Word>(
-    trial: &Trial,
-    tiles: &Tiles,
-    numbers: Numbers<'_>,
-    map: &ValueMap,
-    buffers: &mut Buffers<W>,
-) -> Vec<Transform> {
-    let verdicts = trial.verdicts(tiles, map, &mut buffers.pool);
-    let is_close = verdicts.iter().any(|verdict| !verdict.rivals.is_empty());
-    let share = match trial.effort {
-        Effort::Thorough => 4,
-        Effort::Normal if is_close && !trial.stack.is_deep => 8,
-        _ => return verdicts.into_iter().map(|verdict| verdict.transform).collect(),
-    };
-    let large = Tiles::cut_large(numbers, &map.fill, share).await;
-    let stacks = large.planes(trial.isa, map, &mut buffers.pool);
-    let settle = |(verdict, stack): (Verdict, _)| {
-        let mut runoff =
-            Runoff::new(trial.isa, numbers.probe.brick.dims(), stack, large.stack.tiles, buffers);
-        let mut candidates = [vec![verdict.transform], verdict.rivals].concat();
-        if trial.effort == Effort::Thorough {
-            candidates.push(runoff.search_levels(&verdict.wavelet.levels).into());
+impl Draft<'_> {
+    /// For the planes of words.
+    async fn transforms<W: Word>(&self, buffers: &mut Buffers<W>) -> Vec<Transform> {
+        let (isa, brick, map) = (self.numbers.probe.isa, &self.numbers.probe.brick, &self.plan.map);
+        let (dims, is_mixed) = (self.plan.dims(brick), map.mix.is_used());
+        let is_plain = !map.colour && !is_mixed && map.values.len() == 1;
+        let floor =
+            if is_plain { -((self.span + 1) / 2) as i32 } else { i32::MIN >> (32 - W::WIDTH) };
+        let interlaced = self
+            .sampled
+            .fit(isa, &self.plan, floor, &mut buffers.pool)
+            .into_iter()
+            .map(Transform::from);
+        let gradient =
+            Predictor::new(if dims[0] > 1 { Rule::Gradient3d } else { Rule::Gradient2d }, floor);
+        let rivals =
+            [gradient].into_iter().chain((self.span < WIDEST_LABELS).then_some(Predictor::LABEL));
+        let rivals = rivals.filter(|_| self.has_runs);
+        if self.effort == Effort::Archive {
+            let mut planes = Tiles::whole(self.numbers).await.planes(isa, map, &mut buffers.pool);
+            if self.plan.is_stacked {
+                planes = buffers.pool.stack(planes, brick.channels());
+            }
+            // Mixed channels need the same coarse levels.
+            let share = if is_mixed && planes.len() > 1 { f64::MAX } else { 1.0 };
+            let settle = |(interlace, plane)| {
+                let regression =
+                    classes::fit(isa, &plane, floor, &mut buffers.pool).map(Transform::from);
+                let rivals = rivals.clone().map(Transform::from).chain(regression);
+                Runoff::new(isa, dims, plane, 1, buffers).favouring(interlace, rivals, share)
+            };
+            return interlaced.zip(planes).map(settle).collect();
         }
-        runoff.cheapest(candidates)
-    };
-    verdicts.into_iter().zip(stacks).map(settle).collect()
+        if !self.has_runs {
+            return interlaced.collect();
+        }
+        let large = Tiles::cut_large(self.numbers, &map.fill, 16).await;
+        let stacks = large.planes(isa, map, &mut buffers.pool);
+        let settle = |(interlace, stack)| {
+            let rivals =
+                rivals.clone().map(|own| own.with_thumbnail(dims, brick.extent[0] == 1).into());
+            Runoff::new(isa, dims, stack, large.stack.tiles, buffers).favouring(
+                interlace,
+                rivals,
+                RIVALS_SHARE,
+            )
+        };
+        interlaced.zip(stacks).map(settle).collect()
+    }
 }

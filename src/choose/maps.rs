@@ -1,7 +1,8 @@
-//! Chooses between two ways to map a brick's samples to words.
+//! Chooses how to map a brick's samples to words.
 
-use super::cost;
 use super::tiles::Tiles;
+use super::{channels, cost};
+use crate::Effort;
 use crate::coder::WordBuffers;
 use crate::simd::Isa;
 use crate::transform::predict::Predictor;
@@ -18,6 +19,23 @@ impl MapChooser<'_> {
     pub fn cheaper(&mut self, simple: ValueMap, other: ValueMap) -> ValueMap {
         // Gaps between words never help, so on a tie the other map has nothing to lose.
         if self.cost(&other) <= self.cost(&simple) { other } else { simple }
+    }
+
+    /// The colour transform rounds less than a mix, which the estimate cannot see.
+    pub fn colour_or(&mut self, mixed: ValueMap, colour: ValueMap) -> ValueMap {
+        let handicap = if mixed.mix.is_used() { 1.04 } else { 1.0 };
+        if self.cost(&colour) <= handicap * self.cost(&mixed) { colour } else { mixed }
+    }
+
+    /// With the channels predicted from each other as far as that pays. A channel has `words` words.
+    pub fn mixed(&mut self, map: ValueMap, words: usize, effort: Effort) -> ValueMap {
+        let WordBuffers { narrow, wide } = self.buffers;
+        let (isa, tiles) = (self.isa, self.tiles);
+        let mix = match map.wide {
+            true => channels::fit(isa, tiles, &map, words, effort, &mut wide.pool),
+            false => channels::fit(isa, tiles, &map, words, effort, &mut narrow.pool),
+        };
+        ValueMap { mix, ..map }
     }
 
     fn cost(&mut self, map: &ValueMap) -> f64 {

@@ -2,16 +2,21 @@
 //! integer or exactly rounded arithmetic, so every machine chooses alike.
 
 mod brick_size;
+mod channels;
+mod classes;
 mod conversion;
 mod cost;
 mod effort;
+mod errors;
 mod goal;
+mod interlace;
 mod layers;
 mod lossless;
 mod lossy;
 mod maps;
 mod numbers;
 pub mod probe;
+mod regression;
 mod runoff;
 mod tiles;
 mod trial;

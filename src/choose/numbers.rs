@@ -27,10 +27,6 @@ impl<'a> Numbers<'a> {
         Self { probe, layer: Some((conversion, index)), data }
     }
 
-    pub fn are_samples(&self) -> bool {
-        self.layer.is_none()
-    }
-
     pub fn has_holes(&self) -> bool {
         self.layer.is_some_and(|(conversion, _)| conversion.has_mask())
     }

@@ -2,9 +2,9 @@
 //! cannot see a skewed sign or a lattice of values, which decide at a few bits per word.
 
 use crate::coder::{Buffers, ans};
+use crate::primitive::BitWriter;
 use crate::simd::Isa;
 use crate::transform::Transform;
-use crate::transform::wavelet::{Filter, Level, Prediction, Wavelet};
 use crate::transform::whiten::{self, Whitening};
 use crate::volume::{Dims, Grid, Subband, Word};
 
@@ -19,12 +19,6 @@ pub struct Runoff<'a, W: Word> {
     dims: Dims,
     tiles: Vec<Grid<W>>,
     buffers: &'a mut Buffers<W>,
-}
-
-#[derive(Clone)]
-struct Entry<T> {
-    transform: T,
-    bits: f64,
 }
 
 impl<'a, W: Word> Runoff<'a, W> {
@@ -49,38 +43,21 @@ impl<'a, W: Word> Runoff<'a, W> {
         Self { isa, dims, tiles, buffers }
     }
 
-    /// The cheapest of `candidates`, of which there is at least one.
-    pub fn cheapest(&mut self, mut candidates: Vec<Transform>) -> Transform {
-        if candidates.len() == 1 {
-            return candidates.remove(0);
-        }
-        let entries = candidates.into_iter().map(|transform| self.enter(transform));
-        entries.reduce(Entry::or_cheaper).expect("there is a candidate").transform
-    }
-
-    /// Improves one filter at a time, from the levels that the quick estimate found best. Tiles
-    /// are too shallow to say how many levels should lift along z.
-    pub fn search_levels(&mut self, start: &[Level]) -> Wavelet {
-        let mut best = self.enter(Wavelet::new(start.to_vec(), &[]));
-        for chosen in [0..1, 1..start.len()] {
-            let current = best.transform.levels[chosen.start].in_plane;
-            for filter in neighbours(current) {
-                self.improve(&mut best, |index, level| {
-                    if chosen.contains(&index) {
-                        level.in_plane = filter;
-                    }
-                });
+    /// The cheapest of `rivals`, if that costs at most a `share` of what the `favourite` does.
+    pub fn favouring(
+        &mut self,
+        favourite: Transform,
+        rivals: impl Iterator<Item = Transform>,
+        share: f64,
+    ) -> Transform {
+        let mut best = (self.bits(&favourite) * share, favourite);
+        for rival in rivals {
+            let bits = self.bits(&rival);
+            if bits <= best.0 {
+                best = (bits, rival);
             }
         }
-        // A GPU lifts along z in the same pass as in the slice, but has registers for two taps only.
-        let is_short = |filter: &Filter| {
-            matches!(filter, Filter::Interpolating { prediction: Prediction::Taps2, .. })
-        };
-        for filter in start[0].along_z.into_iter().flat_map(neighbours).filter(is_short) {
-            self.improve(&mut best, |_, level| level.along_z = level.along_z.and(Some(filter)));
-        }
-        let whitening = self.whitening(&best.transform.clone().into());
-        Wavelet { whitening, ..best.transform }
+        best.1
     }
 
     /// The best weights for each band of a transform that whitens only its low band so far.
@@ -133,23 +110,11 @@ impl<'a, W: Word> Runoff<'a, W> {
         best.1
     }
 
-    fn improve(&mut self, best: &mut Entry<Wavelet>, change: impl Fn(usize, &mut Level)) {
-        let mut levels = best.transform.levels.clone();
-        levels.iter_mut().enumerate().for_each(|(index, level)| change(index, level));
-        if levels != best.transform.levels {
-            *best = best.clone().or_cheaper(self.enter(Wavelet::new(levels, &[])));
-        }
-    }
-
     /// Those of every tile in turn.
     fn bands(&mut self, transform: &Transform) -> Vec<Grid<W>> {
         let (pool, stages) = (&mut self.buffers.pool, transform.stages(self.tiles[0].dims(), 0));
         let forward = |tile| stages.forward(self.isa, vec![pool.copy_of(tile)], pool);
         self.tiles.iter().flat_map(forward).collect()
-    }
-
-    fn enter<T: Clone + Into<Transform>>(&mut self, transform: T) -> Entry<T> {
-        Entry { bits: self.bits(&transform.clone().into()), transform }
     }
 
     /// For the whole plane.
@@ -160,7 +125,11 @@ impl<'a, W: Word> Runoff<'a, W> {
         self.buffers.pool.give(bands);
         let [whole, tile] = [self.dims, tile].map(|dims| dims.iter().product::<usize>() as f64);
         let scale = whole / tile / self.tiles.len() as f64;
-        bits * scale + ans::state_bits(&transform.shape(self.dims, 0).bands)
+        let mut fields = BitWriter::default();
+        transform.write(&mut fields);
+        bits * scale
+            + ans::state_bits(&transform.shape(self.dims, 0).bands)
+            + 8.0 * fields.finish().len() as f64
     }
 }
 
@@ -168,21 +137,4 @@ impl<W: Word> Drop for Runoff<'_, W> {
     fn drop(&mut self) {
         self.buffers.pool.give(self.tiles.drain(..));
     }
-}
-
-impl<T> Entry<T> {
-    fn or_cheaper(self, other: Self) -> Self {
-        if other.bits < self.bits { other } else { self }
-    }
-}
-
-/// The next shorter and longer filters, and the same with or without its update.
-fn neighbours(filter: Filter) -> Vec<Filter> {
-    let Filter::Interpolating { prediction, update } = filter else { return Vec::new() };
-    let lengths = [(prediction as usize).wrapping_sub(1), prediction as usize + 1];
-    let others = lengths.into_iter().filter_map(|length| Prediction::ALL.get(length));
-    others
-        .map(|&other| Filter::new(other, update))
-        .chain([Filter::new(prediction, !update)])
-        .collect()
 }

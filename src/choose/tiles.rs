@@ -25,6 +25,8 @@ const TRIES_PER_TILE: usize = 8;
 #[derive(Clone, Copy)]
 pub struct Stack {
     pub tiles: usize,
+    /// The slices of each.
+    depth: usize,
     pub is_deep: bool,
 }
 
@@ -33,12 +35,12 @@ impl Stack {
         self.slices(2..4)
     }
 
-    /// The same ones of each deep tile, or all the flat tiles.
+    /// The same ones of each deep tile, or the middle one of each other tile.
     pub fn slices(&self, own: Range<usize>) -> Vec<usize> {
         if self.is_deep {
             (0..self.tiles).flat_map(|tile| own.clone().map(move |z| tile * DEEP + z)).collect()
         } else {
-            (0..self.tiles).collect()
+            (0..self.tiles).map(|tile| tile * self.depth + self.depth / 2).collect()
         }
     }
 }
@@ -61,13 +63,8 @@ impl Tiles {
         let scored = tile[0].min(2) * tile[1] * tile[2];
         let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
         let wanted = (brick.channel_samples() / SCORED_SHARE / scored).max(fewest);
-        let wanted = match effort {
-            Effort::Fast => wanted / 2,
-            // Samples that need no conversion are coded so fast that the choice would weigh heavily.
-            Effort::Normal if is_deep && numbers.are_samples() => wanted * 2 / 3,
-            _ => wanted,
-        };
-        Self::cut_sized(numbers, fill, tile, wanted).await
+        let wanted = if effort == Effort::Fast { wanted / 2 } else { wanted };
+        Self::cut_spaced(numbers, fill, tile, 1, wanted).await
     }
 
     /// Tiles that have room for every level, and hold about one sample in `share`.
@@ -76,25 +73,53 @@ impl Tiles {
         let tile = clipped(LARGE_TILE, brick);
         let wanted = brick.channel_samples() / share / tile.iter().product::<usize>();
         let fewest = if tile[0] >= DEEP { FEWEST_LARGE_TILES / 2 } else { FEWEST_LARGE_TILES };
-        Self::cut_sized(numbers, fill, tile, wanted.max(fewest)).await
+        Self::cut_spaced(numbers, fill, tile, 1, wanted.max(fewest)).await
     }
 
-    async fn cut_sized(numbers: Numbers<'_>, fill: &Fill, tile: Dims, wanted: usize) -> Self {
+    /// The brick as one tile.
+    pub async fn whole(numbers: Numbers<'_>) -> Self {
         let brick = &numbers.probe.brick;
-        let wanted = wanted.min(brick.channel_samples().div_ceil(tile.iter().product()));
-        let mut origins = varying(numbers, fill, tile, wanted).await;
+        Self::at(numbers, Lattice { brick, spacing: 1 }, brick.dims(), &[[0; 3]]).await
+    }
+
+    /// Tiles of every `spacing`-th sample along each axis, cut down to what the brick has.
+    pub async fn cut_spaced(
+        numbers: Numbers<'_>,
+        fill: &Fill,
+        tile: Dims,
+        spacing: usize,
+        wanted: usize,
+    ) -> Self {
+        let brick = &numbers.probe.brick;
+        let lattice = Lattice { brick, spacing };
+        let tile: Dims = from_fn(|axis| tile[axis].min(lattice.dims()[axis]));
+        let wanted =
+            wanted.min((0..3).map(|axis| lattice.dims()[axis].div_ceil(tile[axis])).product());
+        let mut origins = varying(numbers, fill, lattice, tile, wanted).await;
         if origins.is_empty() {
             origins.push([0; 3]);
         }
+        Self::at(numbers, lattice, tile, &origins).await
+    }
+
+    async fn at(numbers: Numbers<'_>, lattice: Lattice<'_>, tile: Dims, origins: &[Dims]) -> Self {
+        let brick = lattice.brick;
         let patches = (0..brick.channels())
-            .flat_map(|channel| origins.iter().map(move |&at| patch(brick, channel, at, tile, 1)));
+            .flat_map(|channel| origins.iter().map(move |&at| lattice.patch(channel, at, tile, 1)));
         let stacked = numbers.patches(patches.collect()).await;
         Self {
-            stack: Stack { tiles: origins.len(), is_deep: tile[0] >= DEEP },
+            stack: Stack { tiles: origins.len(), depth: tile[0], is_deep: tile[0] >= DEEP },
             samples: stacked,
             dims: [origins.len() * tile[0], tile[1], tile[2]],
             channels: brick.channels(),
         }
+    }
+
+    /// Whether most samples repeat the one before them.
+    pub fn has_runs(&self) -> bool {
+        with_integers!(self.samples.as_slice(), all => {
+            3 * all.iter().zip(&all[1..]).filter(|(left, right)| left != right).count() <= all.len()
+        })
     }
 
     /// The stack of each channel as words.
@@ -110,22 +135,45 @@ impl Tiles {
     }
 }
 
-/// Every `step`-th row of a box.
-fn patch(brick: &Brick, channel: usize, [z, y, x]: Dims, tile: Dims, step: usize) -> Patch {
-    let [depth, height, width] = brick.dims();
-    let first = ((channel * depth + z) * height + y) * width + x;
-    Patch::rows(first, [tile[0], tile[1].div_ceil(step), tile[2]], [height * width, step * width])
+/// Every `spacing`-th sample of a brick along each axis.
+#[derive(Clone, Copy)]
+struct Lattice<'a> {
+    brick: &'a Brick,
+    spacing: usize,
+}
+
+impl Lattice<'_> {
+    fn dims(self) -> Dims {
+        self.brick.dims().map(|side| side.div_ceil(self.spacing))
+    }
+
+    /// Every `step`-th row of a box.
+    fn patch(self, channel: usize, at: Dims, tile: Dims, step: usize) -> Patch {
+        let ([depth, height, width], [z, y, x]) =
+            (self.brick.dims(), at.map(|own| own * self.spacing));
+        Patch {
+            first: ((channel * depth + z) * height + y) * width + x,
+            extent: [1, 1, tile[0], tile[1].div_ceil(step), tile[2]],
+            strides: [0, 0, height * width, step * width, 1].map(|stride| stride * self.spacing),
+        }
+    }
 }
 
 /// The first `wanted` places where every second row of a tile's middle slice shows some change.
-async fn varying(numbers: Numbers<'_>, fill: &Fill, tile: Dims, wanted: usize) -> Vec<Dims> {
+async fn varying(
+    numbers: Numbers<'_>,
+    fill: &Fill,
+    lattice: Lattice<'_>,
+    tile: Dims,
+    wanted: usize,
+) -> Vec<Dims> {
     let (brick, mut origins) = (&numbers.probe.brick, Vec::new());
     for tries in [0..1, 1..3, 3..TRIES_PER_TILE] {
         let indices = tries.start * wanted..tries.end * wanted;
-        let places = Vec::from_iter(indices.map(|index| place(index, brick.dims(), tile)));
+        let places = Vec::from_iter(indices.map(|index| place(index, lattice.dims(), tile)));
         let middles = places.iter().flat_map(|&[z, y, x]| {
             let (at, slice) = ([z + tile[0] / 2, y, x], [1, tile[1], tile[2]]);
-            (0..brick.channels()).map(move |channel| patch(brick, channel, at, slice, 2))
+            (0..brick.channels()).map(move |channel| lattice.patch(channel, at, slice, 2))
         });
         let (rows, each) =
             (numbers.patches(middles.collect()).await, tile[1].div_ceil(2) * tile[2]);

@@ -115,11 +115,13 @@ impl Compression<'_> {
         layout.check(&self.settings.limits)?;
         let aim = match effort {
             _ if !(sample_type.is_direct() && mode.is_lossless()) => Aim::Layers,
+            Effort::Archive => Aim::Layers,
             Effort::Thorough => Aim::Size,
             Effort::Fast | Effort::Normal => Aim::Speed,
         };
-        let grid = brick_grid(layout.extent(), aim);
-        Ok(Header { version: Version::V2, grid, layout, coder, mode: mode.validate()?, limit: 0.0 })
+        let grid = brick_grid(layout.extent(), aim, mode.is_lossless());
+        let (mode, is_archive) = (mode.validate()?, effort == Effort::Archive);
+        Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
     }
 
     /// Whether the samples are coded as they are, with no survey.

@@ -129,7 +129,7 @@ impl Decoder {
         let jobs = Vec::from_iter(header.grid.bricks().map(BrickPart::whole).map(job));
         let (coding, workers) = (Coding::new(header, None), settings.workers(jobs.len())?);
         let records = |number: usize, part: &BrickPart| {
-            record::read(&container.brick(number)?, &part.brick, coding.sample_type)
+            record::read(&container.brick(number)?, &part.brick, coding.version, coding.sample_type)
         };
         let report = &mut settings.reporter(&header.layout);
         decode_parts(&settings.device, workers, coding, jobs, &records, report)

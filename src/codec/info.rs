@@ -1,6 +1,6 @@
 //! What a stream holds.
 
-use crate::base::Limits;
+use crate::base::{Limits, Version};
 use crate::format::container::{Attachment, Container, Header};
 use crate::{Coder, Mode, Result, SampleType};
 
@@ -70,6 +70,12 @@ impl Info {
     pub fn max_error(&self) -> Option<f64> {
         let is_bounded = !matches!(self.header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_));
         is_bounded.then_some(self.header.limit)
+    }
+
+    /// Whether a coarse level reads only a small part of the stream. That is not promised for
+    /// [`Effort::Archive`](crate::Effort::Archive) or format version 1, whose levels may need all of it.
+    pub fn has_coarse_levels(&self) -> bool {
+        self.header.version != Version::V1 && !self.header.is_archive
     }
 
     /// The size of a whole brick along time, z, y, x and channel.

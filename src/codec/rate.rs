@@ -3,6 +3,7 @@
 use super::errors::Errors;
 use super::output::Output;
 use super::settings::Settings;
+use crate::base::Version;
 use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Workspace, cpu, queue};
 use crate::format::container::{Attachment, Header};
@@ -112,8 +113,12 @@ impl Trials<'_, '_> {
             (self.settings.workers(self.header.grid.count())?, Errors::new(kind, &goal.data));
         let measure = |workspace: &mut Workspace, brick: &mut Brick| {
             let segments = cpu::encode(workers.isa, self.volume, brick, &goal, workspace).segments;
-            let record =
-                record::read(&Vec::from_iter(segments.iter().map(Vec::as_slice)), brick, kind)?;
+            let record = record::read(
+                &Vec::from_iter(segments.iter().map(Vec::as_slice)),
+                brick,
+                Version::V2,
+                kind,
+            )?;
             let (mut decoded, mut errors) = (SampleBuffer::default(), none);
             let out = AnyViewMut5::brick(kind, brick, decoded.resize(kind, brick.samples()));
             cpu::decode(workers.isa, coding, &record, &BrickPart::whole(*brick), out, workspace)?;

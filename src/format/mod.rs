@@ -6,6 +6,7 @@ pub mod mode;
 mod plan;
 mod preview;
 pub mod record;
+mod stored;
 
 pub use brick_grid::{BrickGrid, LONGEST_SIDE, MOST_CHANNELS, MOST_PADDED_SAMPLES};
 pub use plan::Plan;

@@ -1,11 +1,13 @@
 //! The choices that one brick, or one of its layers, was coded with.
 
+use crate::base::Version;
 use crate::coder::Tuning;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::Transform;
 use crate::transform::corrections::Corrections;
 use crate::transform::prepare::ValueMap;
-use crate::volume::Brick;
+use crate::transform::wavelet::LEVELS;
+use crate::volume::{Brick, Dims};
 use crate::{CodeBlock, Error, Result};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +15,8 @@ pub struct Plan {
     pub map: ValueMap,
     /// One for each channel, then one for each mask, then one for each plane of corrections.
     pub transforms: Vec<Transform>,
+    /// Whether the channels, each one slice, are the slices of one plane. So are their masks.
+    pub is_stacked: bool,
     /// Decoders do not need it.
     pub code_block: Option<CodeBlock>,
 }
@@ -22,7 +26,23 @@ impl Plan {
     pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
         let corrected = transforms.iter().filter_map(Transform::tolerance).count();
         transforms.resize(transforms.len() + corrected, Corrections.into());
-        Self { map, transforms, code_block: None }
+        Self { map, transforms, is_stacked: false, code_block: None }
+    }
+
+    /// The size of each plane.
+    pub fn dims(&self, brick: &Brick) -> Dims {
+        let [depth, height, width] = brick.dims();
+        [if self.is_stacked { brick.channels() } else { depth }, height, width]
+    }
+
+    /// Of words, before those of masks and corrections.
+    pub fn value_planes(&self, brick: &Brick) -> usize {
+        if self.is_stacked { 1 } else { brick.channels() }
+    }
+
+    /// With masks, and without corrections.
+    pub fn plane_count(&self, brick: &Brick) -> usize {
+        self.map.plane_count(self.value_planes(brick))
     }
 
     pub fn tuning(&self, plane: usize) -> Tuning {
@@ -37,18 +57,50 @@ impl Plan {
         Some((self.transforms.len() - remaining, tolerance))
     }
 
-    pub fn write(&self, bits: &mut BitWriter) {
+    pub fn write(&self, bits: &mut BitWriter, brick: &Brick) {
         self.map.write(bits);
+        if brick.channels() > 1 {
+            self.map.write_for_channels(bits);
+            bits.flag(self.is_stacked);
+        }
         self.transforms.iter().for_each(|transform| transform.write(bits));
     }
 
-    pub fn read(bits: &mut BitReader<'_>, brick: &Brick) -> Result<Self> {
-        let map = ValueMap::read(bits, brick.channels())?;
-        let transforms = (0..map.plane_count(brick.channels())).map(|_| Transform::read(bits));
-        let transforms: Vec<_> = transforms.collect::<Result<_>>()?;
-        if !map.wide && transforms.iter().any(Transform::needs_wide_words) {
-            return Err(Error::damaged("a quantized plane has 16-bit words"));
+    pub fn read(bits: &mut BitReader<'_>, brick: &Brick, version: Version) -> Result<Self> {
+        let mut plan = Self::new(ValueMap::read(bits, brick.channels())?, Vec::new());
+        if brick.channels() > 1 && version != Version::V1 {
+            plan.map.read_for_channels(bits, brick.channels())?;
+            plan.is_stacked = bits.flag()?;
         }
-        Ok(Self::new(map, transforms))
+        let transforms =
+            (0..plan.plane_count(brick)).map(|_| Transform::read(bits, plan.dims(brick)));
+        let transforms = transforms.collect::<Result<_>>()?;
+        let plan = Self { is_stacked: plan.is_stacked, ..Self::new(plan.map, transforms) };
+        plan.check(brick).map(|()| plan)
+    }
+
+    fn check(&self, brick: &Brick) -> Result<()> {
+        let is_quantized = self.transforms.iter().any(Transform::needs_wide_words);
+        let shifts = |own: &Transform| {
+            Vec::from_iter((1..=LEVELS).map(|skipped| own.shape([1; 3], skipped).shifts))
+        };
+        let values = &self.transforms[..self.value_planes(brick)];
+        let are_alike =
+            || !is_quantized && values.iter().all(|own| shifts(own) == shifts(&values[0]));
+        let can_stack = brick.dims()[0] == 1
+            && !is_quantized
+            && !self.transforms.iter().any(Transform::reduces_z);
+        match () {
+            () if is_quantized && !self.map.wide => {
+                Err(Error::damaged("a quantized plane has 16-bit words"))
+            }
+            () if self.map.mix.is_used() && !are_alike() => {
+                Err(Error::damaged("mixed channels have unlike planes"))
+            }
+            () if self.is_stacked && !can_stack => {
+                Err(Error::damaged("its channels cannot be stacked"))
+            }
+            () => Ok(()),
+        }
     }
 }

@@ -1,6 +1,9 @@
 //! Lays a brick out in segments, one for each resolution.
 
-use super::Plan;
+use std::borrow::Cow;
+
+use super::{Plan, stored};
+use crate::base::Version;
 use crate::primitive::{BitReader, BitWriter, ByteReader, ByteWriter};
 use crate::transform::Transform;
 use crate::transform::layers::{Conversion, Domain};
@@ -11,12 +14,16 @@ use crate::{Error, Result, SampleType};
 const STORED: u8 = 0;
 const DIRECT: u8 = 1;
 const CONVERTED: u8 = 2;
+const STORED_BY_LEVEL: u8 = 3;
+
+/// A stored brick of fewer bytes does not repay further segments.
+const FEWEST_PARTED_BYTES: usize = 1 << 15;
 
 pub type Segments = Vec<Vec<u8>>;
 
 pub enum Record<'a> {
     /// The samples as they are, channel after channel.
-    Stored(&'a [u8]),
+    Stored(Cow<'a, [u8]>),
     Coded(Coded<'a>),
 }
 
@@ -48,8 +55,14 @@ impl<'a> Layer<'a> {
 }
 
 /// The samples as they are, channel after channel.
-pub fn stored(raw: &[u8]) -> Segments {
-    vec![[&[STORED], raw].concat()]
+pub fn stored(raw: &[u8], brick: &Brick) -> Segments {
+    if raw.len() < FEWEST_PARTED_BYTES {
+        return vec![[&[STORED], raw].concat()];
+    }
+    let mut segments: [Vec<u8>; stored::SEGMENTS] = Default::default();
+    segments[0].push(STORED_BY_LEVEL);
+    stored::part(raw, brick, &mut segments);
+    segments.into()
 }
 
 /// The coded planes of all layers, unless they are larger than the brick [`stored`].
@@ -57,6 +70,7 @@ pub fn write(
     conversion: Option<&Conversion>,
     plans: &[Plan],
     planes: &[Vec<Vec<u8>>],
+    brick: &Brick,
     raw_bytes: usize,
 ) -> Option<Segments> {
     /// What the index and the brick's label spend on a segment.
@@ -64,7 +78,7 @@ pub fn write(
     let mut bits = BitWriter::default();
     bits.bits(if conversion.is_some() { CONVERTED } else { DIRECT }.into(), 8);
     conversion.iter().for_each(|conversion| conversion.write(&mut bits));
-    plans.iter().for_each(|plan| plan.write(&mut bits));
+    plans.iter().for_each(|plan| plan.write(&mut bits, brick));
     let mut segments = vec![bits.finish()];
     segments.resize(planes.iter().map(Vec::len).max().unwrap_or(1), Vec::new());
     for (chunks, transform) in planes.iter().zip(plans.iter().flat_map(|plan| &plan.transforms)) {
@@ -86,37 +100,39 @@ pub fn segments_for(level: u32, count: usize) -> usize {
 }
 
 /// Whether a brick, by its first segment, gives coarse levels only by being decoded in full.
-pub fn needs_all(first: &[u8], brick: &Brick) -> Result<bool> {
+pub fn needs_all(first: &[u8], brick: &Brick, version: Version) -> Result<bool> {
     let Some((&kind @ (DIRECT | CONVERTED), rest)) = first.split_first() else { return Ok(false) };
-    let (conversion, plans) = read_plans(&mut BitReader::new(rest), brick, kind == CONVERTED)?;
+    let (conversion, plans) =
+        read_plans(&mut BitReader::new(rest), brick, version, kind == CONVERTED)?;
     Ok(!has_low_bands(conversion.as_ref(), &plans, brick))
 }
 
-/// A low band is a mean. That makes no sense of masks, of the bits of floats, of numbers that are
-/// split in two, or across frames.
+/// A mean makes no sense of masks, of the bits of floats or of numbers that are split in two. And
+/// every frame has coarse levels.
 fn has_low_bands(conversion: Option<&Conversion>, plans: &[Plan], brick: &Brick) -> bool {
     let is_linear =
         |own: &Conversion| matches!(own.domain, Domain::Scaled { .. }) && own.low_bits == 0;
-    let (values, own_masks) = plans[0].transforms.split_at(brick.channels());
-    let mut masks = own_masks.iter().chain(plans[1..].iter().flat_map(|plan| &plan.transforms));
-    let lifts_z = values.iter().any(Transform::reduces_z);
-    conversion.is_none_or(is_linear)
-        && masks.all(|mask| mask.resolutions() == 1)
-        && !(lifts_z && brick.extent[0] > 1)
+    let transforms = || plans.iter().flat_map(|plan| &plan.transforms);
+    let may_average =
+        if conversion.is_none_or(is_linear) { plans[0].value_planes(brick) } else { 0 };
+    !transforms().skip(may_average).any(Transform::averages)
+        && (brick.extent[0] == 1 || !transforms().any(Transform::reduces_z))
 }
 
 pub fn read<'a>(
     segments: &[&'a [u8]],
     brick: &Brick,
+    version: Version,
     sample_type: SampleType,
 ) -> Result<Record<'a>> {
-    read_level(segments, brick, sample_type, 0)
+    read_level(segments, brick, version, sample_type, 0)
 }
 
 /// Reads what `level` needs. `segments` may stop there.
 pub fn read_level<'a>(
     segments: &[&'a [u8]],
     brick: &Brick,
+    version: Version,
     sample_type: SampleType,
     level: u32,
 ) -> Result<Record<'a>> {
@@ -126,12 +142,19 @@ pub fn read_level<'a>(
             if segments.len() == 1
                 && first.rest().len() == brick.samples() * sample_type.size() =>
         {
-            Ok(Record::Stored(first.rest()))
+            Ok(Record::Stored(first.rest().into()))
         }
-        STORED => Err(Error::damaged("its stored samples have the wrong size")),
+        STORED_BY_LEVEL
+            if (segments_for(level, stored::SEGMENTS)..=stored::SEGMENTS)
+                .contains(&segments.len()) =>
+        {
+            let segments = [&[first.rest()], &segments[1..]].concat();
+            stored::join(segments, brick, sample_type.size()).map(|raw| Record::Stored(raw.into()))
+        }
+        STORED | STORED_BY_LEVEL => Err(stored::wrong_size()),
         DIRECT if !sample_type.is_direct() => Err(Error::damaged("its samples lack a conversion")),
         kind @ (DIRECT | CONVERTED) => {
-            read_coded(first.rest(), &segments[1..], brick, kind == CONVERTED, level)
+            read_coded(first.rest(), &segments[1..], brick, version, kind == CONVERTED, level)
                 .map(Record::Coded)
         }
         kind => Err(Error::Unsupported(format!("brick kind {kind} needs a newer voxwave"))),
@@ -141,22 +164,24 @@ pub fn read_level<'a>(
 fn read_plans(
     bits: &mut BitReader<'_>,
     brick: &Brick,
+    version: Version,
     is_converted: bool,
 ) -> Result<(Option<Conversion>, Vec<Plan>)> {
     let conversion = is_converted.then(|| Conversion::read(bits)).transpose()?;
     let layers = conversion.as_ref().map_or(1, Conversion::layer_count);
-    Ok((conversion, (0..layers).map(|_| Plan::read(bits, brick)).collect::<Result<_>>()?))
+    Ok((conversion, (0..layers).map(|_| Plan::read(bits, brick, version)).collect::<Result<_>>()?))
 }
 
 fn read_coded<'a>(
     first: &'a [u8],
     others: &[&'a [u8]],
     brick: &Brick,
+    version: Version,
     is_converted: bool,
     level: u32,
 ) -> Result<Coded<'a>> {
     let mut bits = BitReader::new(first);
-    let (conversion, plans) = read_plans(&mut bits, brick, is_converted)?;
+    let (conversion, plans) = read_plans(&mut bits, brick, version, is_converted)?;
     let can_skip = has_low_bands(conversion.as_ref(), &plans, brick);
     let skipped = if can_skip { LEVELS.min(level as usize) } else { 0 };
     let mut segments: Vec<_> =

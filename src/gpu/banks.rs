@@ -42,6 +42,11 @@ impl Space {
         self.take(dims, word_bits, word_bits == 16)
     }
 
+    /// A plane that is restored word by word has no pairs, as the threads of two rows would share an item.
+    pub fn take_plane(&mut self, dims: Dims, word_bits: u32, is_only_read: bool) -> Block {
+        self.take(dims, word_bits, word_bits == 16 && is_only_read)
+    }
+
     pub fn items(&self) -> usize {
         self.used.iter().sum()
     }

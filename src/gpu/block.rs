@@ -70,6 +70,13 @@ impl Block {
         Self { offset, dims: dims.map(|side| side as u32), ..self }
     }
 
+    /// Itself, or each of its slices.
+    pub fn unstacked(self, is_stacked: bool) -> impl Iterator<Item = Self> {
+        let [depth, height, width] = self.dims();
+        let each = if is_stacked { 1 } else { depth };
+        (0..depth / each).map(move |z| self.part([z, 0, 0], [each, height, width]))
+    }
+
     pub fn band(self, place: &Subband) -> Self {
         self.part(place.origin, place.dims)
     }

@@ -59,3 +59,44 @@ pub fn unzigzag<S: Simd, W: Word>(run: Run<S, W>) -> Run<S, W> {
 pub fn float_bits<S: Simd>(values: i32x16<S>) -> i32x16<S> {
     values.to_float::<f32x16<S>>().bitcast()
 }
+
+/// Each word read as signed.
+#[inline(always)]
+pub fn to_floats<S: Simd, W: Word>(run: Run<S, W>) -> f32x16<S> {
+    let spare_bits = 32 - W::WIDTH;
+    (W::widen(run) << spare_bits >> spare_bits).to_float()
+}
+
+/// Parts the first `count` pairs of a row, in whole runs.
+#[inline(always)]
+pub fn part_row<S: Simd, W: Word>(
+    simd: S,
+    row: &[W],
+    count: usize,
+    evens: &mut [W],
+    odds: &mut [W],
+) {
+    let pairs = row[..2 * count.next_multiple_of(RUN)].as_chunks::<{ 2 * RUN }>().0;
+    let halves = evens.as_chunks_mut::<RUN>().0.iter_mut().zip(odds.as_chunks_mut::<RUN>().0);
+    for (pairs, (evens, odds)) in pairs.iter().zip(halves) {
+        let parted = load(simd, pairs, 0).deinterleave(load(simd, pairs, RUN));
+        store::<S, W>(parted.0, evens, 0);
+        store::<S, W>(parted.1, odds, 0);
+    }
+}
+
+/// Writes the first `width` words of a row, in whole runs.
+#[inline(always)]
+pub fn join_row<S: Simd, W: Word>(simd: S, evens: &[W], odds: &[W], width: usize, row: &mut [W]) {
+    let (evens, odds) = (evens.as_chunks::<RUN>().0, odds.as_chunks::<RUN>().0);
+    let (whole, half) = row[..width.next_multiple_of(RUN)].as_chunks_mut::<{ 2 * RUN }>();
+    for (pairs, (evens, odds)) in whole.iter_mut().zip(evens.iter().zip(odds)) {
+        let joined = load(simd, evens, 0).interleave(load(simd, odds, 0));
+        store::<S, W>(joined.0, pairs, 0);
+        store::<S, W>(joined.1, pairs, RUN);
+    }
+    if !half.is_empty() {
+        let last = whole.len();
+        store::<S, W>(load(simd, &evens[last], 0).zip_low(load(simd, &odds[last], 0)), half, 0);
+    }
+}

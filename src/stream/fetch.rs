@@ -107,7 +107,8 @@ impl Stream {
                 Ok(record::segments_for(part.level, count))
             })?;
             self.read(&parts, &mut segments, recent, |part, own, count| {
-                let needs_more = own.len() < count && record::needs_all(&own[0], &part.brick)?;
+                let needs_more = own.len() < count
+                    && record::needs_all(&own[0], &part.brick, self.coding.version)?;
                 Ok(if needs_more { count } else { own.len() })
             })?;
         }
@@ -167,11 +168,11 @@ impl Fetched {
         let segments: Vec<_> = self.segments[index].iter().map(Vec::as_slice).collect();
         let sample_type = stream.coding.sample_type;
         match &stream.preview {
-            Some((_, samples)) if self.is_preview => Ok(Record::Stored(samples)),
+            Some((_, samples)) if self.is_preview => Ok(Record::Stored(samples.into())),
             _ if segments.is_empty() => {
-                Ok(Record::Stored(&stream.zeros[..brick.samples() * sample_type.size()]))
+                Ok(Record::Stored(stream.zeros[..brick.samples() * sample_type.size()].into()))
             }
-            _ => record::read_level(&segments, brick, sample_type, *level),
+            _ => record::read_level(&segments, brick, stream.coding.version, sample_type, *level),
         }
     }
 }

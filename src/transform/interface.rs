@@ -9,7 +9,7 @@ use crate::volume::{Dims, Subband, Word};
 /// decoder leaves out. A transform that has fewer leaves out as many as it can.
 pub trait PlaneTransform: Sized {
     /// `variant` counts among its ids in the table.
-    fn read(variant: usize, bits: &mut BitReader<'_>) -> Result<Self>;
+    fn read(variant: usize, bits: &mut BitReader<'_>, whole: Dims) -> Result<Self>;
 
     fn variant(&self) -> usize {
         0
@@ -31,6 +31,11 @@ pub trait PlaneTransform: Sized {
 
     /// Whether its coarse resolutions have fewer slices.
     fn reduces_z(&self) -> bool {
+        false
+    }
+
+    /// Whether the words of its coarse resolutions are means, and not the plane's own.
+    fn averages(&self) -> bool {
         false
     }
 

@@ -3,15 +3,20 @@
 //! A brick becomes layers of integers, and each layer planes of words. Each plane then has a
 //! [`Transform`], which is a list of stages.
 
+pub mod channels;
 pub mod corrections;
 mod interface;
+pub mod interlace;
 pub mod layers;
 pub mod predict;
 pub mod prepare;
 pub mod quantize;
+pub mod regress;
+mod residual;
 mod stage;
 mod table;
 pub mod wavelet;
+pub mod weights;
 pub mod whiten;
 
 pub use interface::{PlaneShape, PlaneTransform};

@@ -21,10 +21,10 @@ macro_rules! transforms {
         })*
 
         impl Transform {
-            pub fn read(bits: &mut BitReader<'_>) -> Result<Self> {
+            pub fn read(bits: &mut BitReader<'_>, whole: Dims) -> Result<Self> {
                 let id = bits.golomb()?;
                 $(if let Some(variant) = <[u32]>::iter(&$ids).position(|&own| own == id) {
-                    return <$type>::read(variant, bits).map(Self::$variant);
+                    return <$type>::read(variant, bits, whole).map(Self::$variant);
                 })*
                 Err(Error::Unsupported(format!("transform {id} needs a newer voxwave")))
             }
@@ -55,6 +55,10 @@ macro_rules! transforms {
                 match self { $(Self::$variant(own) => own.reduces_z(),)* }
             }
 
+            pub fn averages(&self) -> bool {
+                match self { $(Self::$variant(own) => own.averages(),)* }
+            }
+
             pub fn needs_wide_words(&self) -> bool {
                 match self { $(Self::$variant(own) => own.needs_wide_words(),)* }
             }
@@ -74,5 +78,7 @@ transforms! {
     Wavelet(super::wavelet::Wavelet) = [0],
     Predict(super::predict::Predictor) = [1, 2, 3, 6, 7, 8],
     Quantized(super::quantize::Quantized) = [4, 5],
+    Interlace(super::interlace::Interlace) = [9],
+    Regress(super::regress::Regression) = [10],
     Corrections(super::corrections::Corrections) = [],
 }

@@ -26,6 +26,11 @@ impl<'a> AnySlice<'a> {
         self.bytes.len() / self.sample_type.size()
     }
 
+    /// Equal parts, one after the other.
+    pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
+        self.bytes.chunks(self.bytes.len() / count).map(move |bytes| Self { bytes, ..self })
+    }
+
     pub fn as_view(self) -> AnyView<'a> {
         with_slice!(self, samples => ArrayView1::from(samples).into_dyn().into())
     }

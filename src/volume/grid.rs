@@ -185,6 +185,29 @@ impl<W: Word> GridPool<W> {
         copy
     }
 
+    /// Makes one grid of each `count` grids of one slice.
+    pub fn stack(&mut self, slices: Vec<Grid<W>>, count: usize) -> Vec<Grid<W>> {
+        let stack = |slices: &[Grid<W>]| {
+            let mut stack = self.take([count, slices[0].dims[1], slices[0].dims[2]]);
+            stack
+                .rows_mut()
+                .zip(slices.iter().flat_map(Grid::rows))
+                .for_each(|(to, from)| to.copy_from_slice(from));
+            stack
+        };
+        let stacks = slices.chunks(count).map(stack).collect();
+        self.give(slices);
+        stacks
+    }
+
+    /// Makes a grid of each slice.
+    pub fn unstack(&mut self, stacks: Vec<Grid<W>>) -> Vec<Grid<W>> {
+        let each = stacks.iter().flat_map(|stack| (0..stack.dims[0]).map(move |z| (stack, z)));
+        let slices = each.map(|(stack, z)| self.slices_of(stack, &[z])).collect();
+        self.give(stacks);
+        slices
+    }
+
     pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {
         const MOST_KEPT: usize = 256;
         const MOST_BYTES: usize = 64 << 20;

@@ -3,10 +3,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{SimdIntElement, i16x16, i32x16};
 
+use super::products::{NarrowProducts, Products, WideProducts};
+
 /// A 16- or 32-bit two's-complement integer. Every stage wraps at the word's width, so
 /// overflow costs compression, never a sample.
 pub trait Word: bytemuck::Pod + SimdIntElement + Send + Sync {
     type Run<S: Simd>: SimdInt<S, Element = Self>;
+    type Products<S: Simd>: Products<S, Run = Self::Run<S>>;
 
     const WIDTH: u32;
     const ZERO: Self;
@@ -35,9 +38,10 @@ pub trait Word: bytemuck::Pod + SimdIntElement + Send + Sync {
 }
 
 macro_rules! word {
-    ($signed:ty, $unsigned:ty, $run:ident, $widen:expr, $narrow:expr) => {
+    ($signed:ty, $unsigned:ty, $run:ident, $products:ident, $widen:expr, $narrow:expr) => {
         impl Word for $signed {
             type Run<S: Simd> = $run<S>;
+            type Products<S: Simd> = $products<S>;
 
             const WIDTH: u32 = <$signed>::BITS;
             const ZERO: Self = 0;
@@ -99,8 +103,8 @@ macro_rules! word {
     };
 }
 
-word!(i16, u16, i16x16, widen_halves, narrow_halves);
-word!(i32, u32, i32x16, std::convert::identity, std::convert::identity);
+word!(i16, u16, i16x16, NarrowProducts, widen_halves, narrow_halves);
+word!(i32, u32, i32x16, WideProducts, std::convert::identity, std::convert::identity);
 
 #[inline(always)]
 fn widen_halves<S: Simd>(run: i16x16<S>) -> i32x16<S> {

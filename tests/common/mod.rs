@@ -166,6 +166,16 @@ pub fn field(shape: &[usize]) -> ArrayD<f64> {
     })
 }
 
+/// Two rough materials whose shares change slowly along the last axis, with a little noise.
+pub fn spectra(shape: &[usize]) -> ArrayD<u16> {
+    ArrayD::from_shape_fn(shape, |index| {
+        let (&channel, place) = index.slice().split_last().unwrap();
+        let (materials, share) = (hash(place), (channel as u32 * 3 % 80).abs_diff(40));
+        let mixed = (materials & 1023) * (50 - share) + (materials >> 22) * share / 4;
+        (1000 + mixed / 32 + hash(index.slice()) % 4) as u16
+    })
+}
+
 /// Asserts that every implementation writes the same bytes and reads them back, and returns them.
 pub fn round_trip_everywhere(array: &AnyArray) -> Vec<u8> {
     let expected = Encoder::new().threads(1).compress_any(array).unwrap();

@@ -76,7 +76,7 @@ fn a_brick_gives_every_hot_pass_its_share_of_a_full_gpu_in_short_chains() {
         for profile in [encoding, decoding] {
             assert!((256..=2048).contains(&profile.longest_chain), "{profile:?}");
             assert!(!profile.host_time.is_zero());
-            // Whitening serves the low band alone here.
+            // Whitening serves only a few bands here.
             for pass in profile.passes.iter().filter(|pass| !pass.name.starts_with("whiten")) {
                 assert!(pass.invocations >= SHARE * pass.dispatches, "{mode:?}: {pass:?}");
             }

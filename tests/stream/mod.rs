@@ -5,6 +5,7 @@ mod commands;
 mod devices;
 mod http;
 mod large;
+mod levels;
 mod regions;
 mod resident;
 mod salvage;

@@ -7,10 +7,10 @@ use proptest::prelude::RngExt;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 use voxwave::SampleType::{I8, I16, I32, U8, U16, U32};
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, CancelToken, Coder, Decoder, Encoder, Mode};
+use voxwave::{AnyArray, CancelToken, Coder, Decoder, Effort, Encoder, Mode};
 
 use super::{COLUMN, SCAN, Watched, bytes_of, fails_with, raster, slice};
-use crate::common::{Pattern, field, implementations, sections, volume};
+use crate::common::{Pattern, field, implementations, sections, spectra, volume};
 
 /// A stream for each kind of brick, plane and axis.
 pub fn streams() -> Vec<(&'static str, Reader)> {
@@ -21,7 +21,7 @@ pub fn streams() -> Vec<(&'static str, Reader)> {
     let smooth = volume(U16, &[13, 47, 63], Pattern::Smooth);
     let plain = Encoder::new;
     let lossy = |bound| plain().mode(Mode::MaxError(bound));
-    let cases: [(_, &AnyArray, _); 20] = [
+    let cases: [(_, &AnyArray, _); 23] = [
         ("several bricks", &volume(I16, &[70, 48, 50], Pattern::Smooth), plain()),
         ("fill mask", &volume(I16, &[5, 64, 70], Pattern::Padded), plain()),
         ("labels", &volume(U8, &[2, 20, 33, 48], Pattern::Labels), plain()),
@@ -35,6 +35,9 @@ pub fn streams() -> Vec<(&'static str, Reader)> {
             &volume(U8, &[150, 160, 6], Pattern::Smooth),
             plain().channels_last(true),
         ),
+        ("stacked channels", &spectra(&[37, 45, 20]).into(), plain().channels_last(true)),
+        ("stored by level", &volume(I32, &[2, 9, 33, 37], Pattern::Noise), plain()),
+        ("archive", &smooth, plain().effort(Effort::Archive)),
         ("a line", &volume(U16, &[1000], Pattern::Smooth), plain()),
         ("one sample", &volume(U8, &[1, 1, 1], Pattern::Constant), plain()),
         ("f32", &floats, plain()),

@@ -12,7 +12,7 @@ pub struct Coding {
     /// The size of ebcot's code-blocks [default: 16x16x16 for volumes, 64x64 for images]
     #[arg(long, value_name = "SIZE")]
     code_block: Option<CodeBlock>,
-    /// 1 is the fastest, and 3 the smallest
+    /// 1 is the fastest, and 4 the smallest; with 4, a coarse level reads the whole file
     #[arg(long, value_name = "LEVEL", default_value = "2")]
     effort: Effort,
     #[command(flatten)]

@@ -39,8 +39,9 @@ impl Info {
                 "coder": info.coder().name(),
                 "brick_shape": info.brick_shape(),
                 "bricks": info.brick_count(),
+                "coarse_levels": info.has_coarse_levels(),
                 "source_format": source,
-            "source_is_folder": is_folder,
+                "source_is_folder": is_folder,
                 "raw_bytes": sizes.raw_bytes,
                 "compressed_bytes": sizes.compressed_bytes,
                 "ratio": sizes.ratio(),
@@ -69,6 +70,7 @@ impl Info {
                     sides(&info.brick_shape())
                 ),
             ),
+            ("levels", levels_text(&info).into()),
             (
                 "source",
                 source.map_or("an array".into(), |extension| {
@@ -84,6 +86,14 @@ impl Info {
             ("format", format!("version {}", info.format_version())),
         ];
         rows.iter().try_for_each(|(name, value)| report::print(&format!("{name:<11} {value}")))
+    }
+}
+
+fn levels_text(info: &voxwave::Info) -> &'static str {
+    match info.format_version() {
+        _ if info.has_coarse_levels() => "a coarse level reads a small part of the file",
+        1 => "a coarse level may read the whole file (format version 1)",
+        _ => "a coarse level may read the whole file (effort 4)",
     }
 }
 

@@ -24,9 +24,7 @@ pub async fn find(
     let surveyed = survey.len().max(1) as u64;
     let counts = with_integers!(survey, survey => count(survey, among));
     // The whole brick is read only when the survey shows gaps.
-    let seen: Vec<u32> = counts.iter().map(|&(distance, _)| distance).collect();
-    let convincing = counts.iter().copied().filter(|&(_, count)| count >= CONVINCING_COUNT);
-    if saving(&seen, convincing) < LEAST_SAVING * surveyed {
+    if !shows_gaps(&counts, surveyed) {
         return None;
     }
     let values = numbers
@@ -38,6 +36,21 @@ pub async fn find(
     let bits = |code: i32| 2 * u64::from((u64::from(code.zigzag().unsigned()) + 1).ilog2()) + 1;
     let cost = palette_codes(&palette).map(bits).sum::<u64>() * u64::from(LOG_ONE);
     (saved >= cost + LEAST_SAVING * samples as u64).then_some(palette)
+}
+
+/// Whether a palette might pay for samples like these.
+pub fn has_gaps(survey: AnySlice<'_>) -> bool {
+    with_integers!(survey, survey => {
+        let values = survey.iter().map(|sample| sample.value());
+        let (low, high) = values.fold((i64::MAX, i64::MIN), |(low, high), own| (low.min(own), high.max(own)));
+        shows_gaps(&count(survey, Survey { low, high, count: 0, skipped: None }), survey.len() as u64)
+    })
+}
+
+fn shows_gaps(counts: &[(u32, u32)], surveyed: u64) -> bool {
+    let seen: Vec<u32> = counts.iter().map(|&(distance, _)| distance).collect();
+    let convincing = counts.iter().copied().filter(|&(_, count)| count >= CONVINCING_COUNT);
+    saving(&seen, convincing) >= LEAST_SAVING * surveyed
 }
 
 /// The bits that closing the gaps around the counted values saves.

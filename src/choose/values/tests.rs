@@ -31,5 +31,7 @@ fn a_background_that_blends_in_is_not_masked() {
 fn rescaled_values_are_packed() {
     let found = analyse_slice(|_, x, noise| (x + noise) * 257);
     assert!(found.plain.wide);
-    assert!(matches!(found.packed, Some(ValueMap { wide: false, values: Values::Palette(_), .. })));
+    assert!(
+        found.packed.is_some_and(|map| !map.wide && matches!(map.values[..], [Values::Palette(_)]))
+    );
 }

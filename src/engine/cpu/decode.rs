@@ -80,13 +80,20 @@ impl LayerJob<'_> {
         buffers: &mut Buffers<W>,
     ) -> Result<()> {
         let (plan, brick) = (&layer.plan, &self.part.brick);
-        let (mut planes, pool) = (self.planes(layer, brick.dims(), buffers)?, &mut buffers.pool);
-        pool.give(planes.drain(plan.map.plane_count(brick.channels())..));
+        let (dims, count) = (plan.dims(brick), plan.plane_count(brick));
+        let (mut planes, pool) = (self.planes(layer, dims, buffers)?, &mut buffers.pool);
+        pool.give(planes.drain(count..));
+        if plan.is_stacked {
+            planes = pool.unstack(planes);
+        }
         if !self.part.is_whole() {
-            for (plane, transform) in planes.iter_mut().zip(&plan.transforms) {
-                let picked =
-                    pick(plane, &transform.shape(brick.dims(), self.skipped), self.part, pool);
-                pool.give([std::mem::replace(plane, picked)]);
+            let together = brick.channels() / plan.value_planes(brick);
+            for (planes, transform) in planes.chunks_mut(together).zip(&plan.transforms) {
+                let shape = transform.shape(dims, self.skipped);
+                for plane in planes {
+                    let picked = pick(plane, &shape, self.part, pool);
+                    pool.give([std::mem::replace(plane, picked)]);
+                }
             }
         }
         prepare::inverse(self.isa, &mut planes, &plan.map, out);

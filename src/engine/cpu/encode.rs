@@ -9,7 +9,7 @@ use crate::engine::{Encoded, Workspace};
 use crate::format::{Plan, record};
 use crate::simd::{Isa, gather};
 use crate::transform::{corrections, prepare};
-use crate::volume::{AnySlice, AnyView5, Brick, Dims, Word};
+use crate::volume::{AnySlice, AnyView5, Brick, Word};
 
 /// The brick's samples stay in the workspace, channel after channel.
 pub fn encode(
@@ -31,13 +31,14 @@ pub fn encode(
             None => samples,
         };
         planes.extend(if plan.map.wide {
-            encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.wide)
+            encode_layer(isa, goal.coder, numbers, brick, plan, &mut words.wide)
         } else {
-            encode_layer(isa, goal.coder, numbers, dims, plan, &mut words.narrow)
+            encode_layer(isa, goal.coder, numbers, brick, plan, &mut words.narrow)
         });
     }
     let raw = samples.bytes();
-    let segments = layers.record(&planes, raw.len()).unwrap_or_else(|| record::stored(raw));
+    let segments =
+        layers.record(&planes, brick, raw.len()).unwrap_or_else(|| record::stored(raw, brick));
     Encoded { brick: *brick, segments, span: layers.span }
 }
 
@@ -46,12 +47,15 @@ fn encode_layer<W: Word>(
     isa: Isa,
     coder: Coder,
     numbers: AnySlice<'_>,
-    dims: Dims,
+    brick: &Brick,
     plan: &Plan,
     Buffers { pool, coder: scratch }: &mut Buffers<W>,
 ) -> Vec<Vec<Vec<u8>>> {
-    let mut waiting = VecDeque::from(prepare::forward(isa, numbers, dims, &plan.map, pool));
-    let mut coded = Vec::new();
+    let mut planes = prepare::forward(isa, numbers, brick.dims(), &plan.map, pool);
+    if plan.is_stacked {
+        planes = pool.stack(planes, brick.channels());
+    }
+    let (dims, mut waiting, mut coded) = (plan.dims(brick), VecDeque::from(planes), Vec::new());
     while let Some(plane) = waiting.pop_front() {
         let (transform, tuning) = (&plan.transforms[coded.len()], plan.tuning(coded.len()));
         let stages = transform.stages(dims, 0);

@@ -38,7 +38,7 @@ fn needs(planned: &Planned, pairs: Pairs) -> Result<(Brick, Needs)> {
 pub fn finish(planned: &Planned, planes: &[Vec<Vec<u8>>], stored: Stored<'_>) -> Result<Encoded> {
     let Planned { brick, layers, .. } = planned;
     let segments =
-        layers.record(planes, planned.raw_bytes()).map_or_else(|| stored(planned), Ok)?;
+        layers.record(planes, brick, planned.raw_bytes()).map_or_else(|| stored(planned), Ok)?;
     Ok(Encoded { brick: *brick, segments, span: layers.span })
 }
 

@@ -88,7 +88,7 @@ impl Chains {
         for (brick, plan) in layers() {
             for (index, transform) in plan.transforms.iter().enumerate() {
                 let (places, word_bits) =
-                    (transform.shape(brick.dims(), 0).bands, plan.map.word_bits());
+                    (transform.shape(plan.dims(brick), 0).bands, plan.map.word_bits());
                 let paired = pairs.bands(transform, &places, word_bits)?;
                 let bands = places
                     .iter()
@@ -102,10 +102,9 @@ impl Chains {
             (space.items(), PassList::new(space), &planes[..]);
         let chain_layer = |(brick, plan): (&Brick, &Plan)| {
             let own = rest.split_off(..plan.transforms.len()).unwrap_or_default();
-            let count = plan.map.plane_count(brick.channels());
-            (0..count)
-                .map(|index| chain_plane(&mut passes, plan, brick.dims(), own, index))
-                .collect()
+            let planes = (0..plan.plane_count(brick))
+                .map(|index| chain_plane(&mut passes, plan, plan.dims(brick), own, index));
+            planes.flat_map(|plane| plane.unstacked(plan.is_stacked)).collect()
         };
         let inputs = layers().map(chain_layer).collect();
         Ok(Self { planes, passes, coded_items, inputs })

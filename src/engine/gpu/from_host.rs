@@ -49,7 +49,7 @@ pub fn encode(
     let stored = |own: &Planned| {
         let mut samples = SampleBuffer::default();
         gather(volume, &own.brick, &mut samples);
-        Ok(record::stored(samples.as_slice().bytes()))
+        Ok(record::stored(samples.as_slice().bytes(), &own.brick))
     };
     for bricks in Load::runs(gpu, workers.device_memory, bricks, kind) {
         let own_turn = turn.map(Mutex::lock);
@@ -94,6 +94,8 @@ pub fn encode_hybrid(
             goal.coder,
             &mut workspace.words,
         )?;
-        finish(&planned, &planes, &|_| Ok(record::stored(workspace.samples.as_slice().bytes())))
+        finish(&planned, &planes, &|own| {
+            Ok(record::stored(workspace.samples.as_slice().bytes(), &own.brick))
+        })
     })
 }

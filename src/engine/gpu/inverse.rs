@@ -7,10 +7,11 @@ use crate::coder::gpu::{Decoding, Flagged, Plane};
 use crate::coder::{Tuning, WordBuffers};
 use crate::engine::{Coding, in_brick};
 use crate::format::record::{Coded, Record};
-use crate::gpu::{Banks, Gpu, PassList, Recorder, Space};
+use crate::gpu::{Banks, Block, Gpu, PassList, Recorder, Space};
 use crate::simd::Isa;
+use crate::transform::channels::{self, Mix};
 use crate::transform::prepare::gpu::Source;
-use crate::transform::{PlaneShape, corrections};
+use crate::transform::{PlaneShape, Way, corrections};
 use crate::volume::{Brick, BrickPart};
 
 /// Where the entropy coder runs.
@@ -37,12 +38,12 @@ impl<'a> Piece<'a> {
     ) -> Result<Self> {
         let mut piece = Self { part, record, planes: Vec::new(), needs: Needs::default() };
         let mut stream_bytes =
-            if let Record::Stored(bytes) = piece.record { bytes.len() } else { 0 };
+            if let Record::Stored(bytes) = &piece.record { bytes.len() } else { 0 };
         if let Record::Coded(Coded { layers, skipped, .. }) = &piece.record {
             for (layer, (transform, chunks)) in
                 layers.iter().flat_map(|layer| layer.coded_planes().map(move |own| (layer, own)))
             {
-                let (dims, word_bits) = (part.brick.dims(), layer.plan.map.word_bits());
+                let (dims, word_bits) = (layer.plan.dims(&part.brick), layer.plan.map.word_bits());
                 let (shape, stages) =
                     (transform.shape(dims, *skipped), transform.stages::<i32>(dims, *skipped));
                 let mut paired = vec![false; shape.bands.len()];
@@ -96,6 +97,7 @@ pub struct Chains<'a> {
     coded: Space,
     passes: PassList,
     layers: Vec<Vec<Source>>,
+    mixes: Vec<(&'a Mix, Vec<Block>)>,
 }
 
 impl<'a> Chains<'a> {
@@ -121,6 +123,7 @@ impl<'a> Chains<'a> {
         }
         let (coded_space, mut passes, mut sources, mut rest) =
             (space.clone(), PassList::new(space), Vec::new(), &planes[..]);
+        let mut mixes = Vec::new();
         for (piece, Coded { layers, skipped, .. }) in coded() {
             let (brick, mut shapes) = (&piece.part.brick, &piece.planes[..]);
             for layer in layers {
@@ -131,7 +134,7 @@ impl<'a> Chains<'a> {
                 );
                 let source = |index: usize| {
                     let (stages, shape) = (
-                        layer.plan.transforms[index].stages(brick.dims(), *skipped),
+                        layer.plan.transforms[index].stages(layer.plan.dims(brick), *skipped),
                         &shapes[index].0,
                     );
                     let plane = stages.chain_inverse(
@@ -143,13 +146,17 @@ impl<'a> Chains<'a> {
                     let amounts = |(holder, tolerance): (usize, u32)| {
                         corrections::gpu::amounts(own[holder].bands[0], tolerance)
                     };
-                    Source::new(plane, shape, layer.corrections(index).map(amounts))
+                    let corrections = layer.corrections(index).map(amounts);
+                    plane
+                        .unstacked(layer.plan.is_stacked)
+                        .map(move |plane| Source::new(plane, shape, corrections))
                 };
-                sources
-                    .push((0..layer.plan.map.plane_count(brick.channels())).map(source).collect());
+                let own = Vec::from_iter((0..layer.plan.plane_count(brick)).flat_map(source));
+                mixes.push((&layer.plan.map.mix, own.iter().map(Source::plane).collect()));
+                sources.push(own);
             }
         }
-        Self { planes, chunks, owners, coded: coded_space, passes, layers: sources }
+        Self { planes, chunks, owners, coded: coded_space, passes, layers: sources, mixes }
     }
 
     pub fn record(
@@ -159,7 +166,7 @@ impl<'a> Chains<'a> {
         coding: Coding,
         entropy: &mut Entropy<'_>,
     ) -> Result<Decoded> {
-        let Self { planes, chunks, owners, coded, passes, layers } = self;
+        let Self { planes, chunks, owners, coded, passes, layers, mixes } = self;
         let banks = Banks::new(gpu, &passes.space);
         let blame = |(plane, error): (usize, _)| in_brick(error, &owners[plane]);
         let decoding = match entropy {
@@ -178,6 +185,8 @@ impl<'a> Chains<'a> {
             }
         };
         passes.record(recorder, &banks);
+        let mixes = mixes.iter().map(|(mix, planes)| (*mix, planes.as_slice()));
+        channels::gpu::record(recorder, &banks, mixes, Way::Inverse);
         gpu.count_batch();
         Ok(Decoded { banks, layers, decoding, owners })
     }

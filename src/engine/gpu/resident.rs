@@ -62,11 +62,11 @@ impl Resident<'_> {
         let (gpu, mut first) = (self.gpu, 0);
         for bricks in Load::runs(gpu, workers.device_memory, bricks, self.sample_type) {
             let load = self.load(bricks)?;
-            let stored = |Planned { packed, .. }: &Planned| {
+            let stored = |Planned { packed, brick, .. }: &Planned| {
                 let all = Question::Patches(vec![Patch::rows(0, [1, 1, packed.count], [0; 2])]);
                 let samples =
                     answer(gpu, &load.samples, &[(*packed, all)])?.remove(0).into_samples();
-                Ok(record::stored(samples.as_slice().bytes()))
+                Ok(record::stored(samples.as_slice().bytes(), brick))
             };
             let planned = self.plan(workers, &load, bricks, goal)?;
             let done = &move |index, own| done(first + index, own);

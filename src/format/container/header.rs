@@ -9,6 +9,7 @@ use crate::{Coder, Error, Mode, Result, SampleType};
 const HAS_CHANNELS: u8 = 1;
 /// Repeats the version under a checksum.
 const IS_VERSION_2: u8 = 2;
+const IS_ARCHIVE: u8 = 4;
 
 #[derive(Clone, Debug)]
 pub struct Header {
@@ -19,6 +20,8 @@ pub struct Header {
     pub mode: Mode,
     /// What the mode comes to for this volume: the largest error, or for a PSNR the largest RMSE.
     pub limit: f64,
+    /// Whether its writer gave up coarse resolutions for size.
+    pub is_archive: bool,
 }
 
 impl Header {
@@ -26,6 +29,7 @@ impl Header {
         let layout = &self.layout;
         let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
         let flags = if self.version == Version::V2 { flags | IS_VERSION_2 } else { flags };
+        let flags = if self.is_archive { flags | IS_ARCHIVE } else { flags };
         let axes = layout.shape().len() as u8;
         let mut bytes =
             vec![layout.sample_type().id(), self.coder.id(), self.mode.id(), flags, axes];
@@ -58,7 +62,7 @@ impl Header {
         let lossy = (mode != Mode::Lossless.id())
             .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))
             .transpose()?;
-        if flags & !(HAS_CHANNELS | IS_VERSION_2) != 0 {
+        if flags & !(HAS_CHANNELS | IS_VERSION_2 | IS_ARCHIVE) != 0 {
             return Err(newer("header flag", flags));
         }
         if stated != version {
@@ -90,6 +94,14 @@ impl Header {
         bytes.finish()?;
         let grid = BrickGrid::new(layout.extent(), brick)
             .ok_or_else(|| Error::damaged(format!("bricks of {brick:?} do not suit {shape:?}")))?;
-        Ok(Self { version, layout, grid, coder: *coder, mode, limit })
+        Ok(Self {
+            version,
+            layout,
+            grid,
+            coder: *coder,
+            mode,
+            limit,
+            is_archive: flags & IS_ARCHIVE != 0,
+        })
     }
 }

@@ -15,7 +15,7 @@ use crate::volume::{Dims, Grid, GridPool, Word};
 pub struct Corrections;
 
 impl PlaneTransform for Corrections {
-    fn read(_: usize, _: &mut BitReader<'_>) -> Result<Self> {
+    fn read(_: usize, _: &mut BitReader<'_>, _: Dims) -> Result<Self> {
         Ok(Self)
     }
 

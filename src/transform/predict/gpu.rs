@@ -28,6 +28,8 @@ struct Plane {
     block: Block,
     residuals: Block,
     predictor: Predictor,
+    /// Those of a thumbnail, whose words are taken from the block as they are needed.
+    shifts: [u32; 3],
 }
 
 #[repr(C)]
@@ -40,6 +42,7 @@ struct Job {
     tile: [u32; 2],
     slice: u32,
     top: u32,
+    shifts: [u32; 3],
 }
 
 impl Plane {
@@ -55,6 +58,7 @@ impl Plane {
             tile,
             slice: slice as u32,
             top: top as u32,
+            shifts: self.shifts,
         }
     }
 
@@ -92,7 +96,7 @@ impl Plane {
 fn forward(recorder: &mut Recorder<'_>, banks: &Banks, planes: &[Plane]) {
     let mut jobs = Jobs::default();
     for plane in planes {
-        jobs.push(Work::threads(plane.block.pairs(), THREADS), plane.job(0, 0));
+        jobs.push(Work::threads(plane.residuals.pairs(), THREADS), plane.job(0, 0));
     }
     recorder.dispatch(&FORWARD, &jobs, &banks.and(&[]));
 }
@@ -116,15 +120,14 @@ const UNPREDICTING: Pass<Plane> = Pass { name: "unpredicting", record: inverse }
 
 impl GpuStage for Predictor {
     fn inputs(&self, outputs: &[Block], whole: Dims, space: &mut Space, way: Way) -> Vec<Block> {
-        let word_bits = outputs[0].word_bits();
-        vec![space.take(whole, word_bits, word_bits == 16 && way == Way::Forward)]
+        vec![space.take_plane(whole, outputs[0].word_bits(), way == Way::Forward)]
     }
 
     fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
-        chain.then(
-            &PREDICTING,
-            [Plane { block: inputs[0], residuals: outputs[0], predictor: *self }],
-        );
+        let shifts = self.thumbnail.into_iter().chain([[0; 3]]);
+        let plane =
+            |(&residuals, shifts)| Plane { block: inputs[0], residuals, predictor: *self, shifts };
+        chain.then(&PREDICTING, outputs.iter().zip(shifts).map(plane));
     }
 
     fn chain_inverse(
@@ -136,7 +139,12 @@ impl GpuStage for Predictor {
     ) {
         chain.then(
             &UNPREDICTING,
-            [Plane { block: inputs[0], residuals: outputs[0], predictor: *self }],
+            [Plane {
+                block: inputs[0],
+                residuals: outputs[outputs.len() - 1],
+                predictor: *self,
+                shifts: [0; 3],
+            }],
         );
     }
 }

@@ -1,5 +1,10 @@
 //! The rules that a plane can be predicted by.
 
+use crate::volume::Dims;
+
+pub const THUMBNAIL_LEVEL: u32 = 2;
+const FEWEST_WORDS: usize = 1 << 12;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Predictor {
     pub rule: Rule,
@@ -8,6 +13,8 @@ pub struct Predictor {
     pub floor: i32,
     /// Whether words outside a word's [tile](Self::tile) count as zero. Version 1 has no tiles.
     pub is_tiled: bool,
+    /// How often z, y and x are halved for a small copy of the plane, which coarse levels come from.
+    pub thumbnail: Option<[u32; 3]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +37,22 @@ impl Predictor {
     pub const GRADIENT: Self = Self::new(Rule::Gradient2d, i16::MIN as i32);
 
     pub const fn new(rule: Rule, floor: i32) -> Self {
-        Self { rule, floor, is_tiled: true }
+        Self { rule, floor, is_tiled: true, thumbnail: None }
+    }
+
+    /// A tiny plane is read whole anyway.
+    pub fn with_thumbnail(self, whole: Dims, reduces_z: bool) -> Self {
+        let is_large = whole.iter().product::<usize>() >= FEWEST_WORDS;
+        Self { thumbnail: is_large.then_some(Self::thumbnail_shifts(reduces_z)), ..self }
+    }
+
+    pub const fn thumbnail_shifts(reduces_z: bool) -> [u32; 3] {
+        [if reduces_z { THUMBNAIL_LEVEL } else { 0 }, THUMBNAIL_LEVEL, THUMBNAIL_LEVEL]
+    }
+
+    pub fn thumbnail_dims(self, whole: Dims) -> Option<Dims> {
+        self.thumbnail
+            .map(|shifts| std::array::from_fn(|axis| whole[axis].div_ceil(1 << shifts[axis])))
     }
 
     /// The rows and columns that are predicted together, through all slices: powers of two. Tiles

@@ -44,9 +44,31 @@ proptest! {
 
     #[test]
     fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), rule in 0..3usize, floor in -3..2, version in 0..4) {
-        let predictor = Predictor { rule: Rule::ALL[rule], floor, is_tiled: version > 0 };
+        let predictor = Predictor { rule: Rule::ALL[rule], floor, is_tiled: version > 0, thumbnail: None };
         check::<i16>(dims, texture, predictor);
         check::<i32>(dims, texture, predictor);
+    }
+}
+
+#[test]
+fn a_thumbnail_is_predicted_like_a_plane_of_every_fourth_word() {
+    for (dims, reduces_z) in [([9, 270, 21], true), ([3, 5, 530], false)] {
+        let shifts = Predictor::thumbnail_shifts(reduces_z);
+        let predictor = Predictor { thumbnail: Some(shifts), ..Predictor::LABEL };
+        let (plane, pool) =
+            (testing::plane::<i16>(dims, (Texture::Regions, 3)), &mut GridPool::default());
+        let small = Grid::from_fn(predictor.shape(dims, 2).dims, |at| {
+            plane[std::array::from_fn(|axis| at[axis] << shifts[axis])]
+        });
+        let expected = [&small, &plane].map(|own| reference::forward(own, predictor));
+        assert_eq!(predictor.forward(Isa::best(), vec![plane.clone()], pool), expected);
+        assert_eq!(predictor.inverse(Isa::best(), expected[..1].to_vec(), pool)[0], small);
+        assert_eq!(predictor.inverse(Isa::best(), expected.to_vec(), pool)[0], plane);
+        #[cfg(feature = "gpu")]
+        {
+            let (way, sizes) = (crate::transform::Way::Forward, [small.dims(), dims]);
+            assert_eq!(testing::gpu::stage(&predictor, way, dims, &sizes, &[plane]), expected);
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use super::{ValueMap, Values};
 use crate::SampleType;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Buffer, Jobs, Kernel, Recorder, Work, banked_shader};
-use crate::transform::PlaneShape;
+use crate::transform::{PlaneShape, Way, channels};
 
 const FORWARD: Kernel = Kernel {
     entry_point: "prepare_forward",
@@ -38,9 +38,17 @@ struct Mapping {
 }
 
 impl Mapping {
-    /// Adds the map's fill values and palette to `values`.
-    fn new(map: &ValueMap, values: &mut Vec<u32>) -> Self {
-        let (offset, palette) = match &map.values {
+    /// One for each channel, with the first channel whose samples or plane it needs. The fill values
+    /// and palettes are added to `values`.
+    fn list(map: &ValueMap, channels: usize, values: &mut Vec<u32>) -> Vec<(Self, usize)> {
+        let all = Vec::from_iter(map.values.iter().map(|own| Self::new(map, own, values)));
+        (0..channels)
+            .map(|channel| all.get(channel).unwrap_or(&all[0]).for_channel(channel))
+            .collect()
+    }
+
+    fn new(map: &ValueMap, own: &Values, values: &mut Vec<u32>) -> Self {
+        let (offset, palette) = match own {
             Values::Offset(offset) => (*offset, &[][..]),
             Values::Palette(palette) => (0, palette.as_slice()),
         };
@@ -50,7 +58,6 @@ impl Mapping {
         Self { colour: map.colour.into(), fills, fill_count, palette_size, offset }
     }
 
-    /// With the first channel whose samples or plane that one needs.
     fn for_channel(self, channel: usize) -> (Self, usize) {
         let is_coloured = self.colour != 0 && channel < 3;
         (
@@ -81,10 +88,11 @@ pub fn forward(
 ) {
     let (mut jobs, mut values) = (Jobs::default(), Vec::new());
     for &Layer { map, sample_type, first_byte, ref planes } in layers {
-        let (mapping, channels) =
-            (Mapping::new(map, &mut values), planes.len() / map.plane_count(1));
-        for (channel, &plane) in planes[..channels].iter().enumerate() {
-            let (mapping, first_channel) = mapping.for_channel(channel);
+        let channels = planes.len() / map.plane_count(1);
+        for (channel, (mapping, first_channel)) in
+            Mapping::list(map, channels, &mut values).into_iter().enumerate()
+        {
+            let plane = planes[channel];
             let job = Job {
                 plane,
                 mask: planes.get(channels + channel).copied().unwrap_or_default(),
@@ -99,6 +107,8 @@ pub fn forward(
         }
     }
     recorder.dispatch(&FORWARD, &jobs, &banks.and(&[samples.raw(), &recorder.constants(&values)]));
+    let mixes = layers.iter().map(|layer| (&layer.map.mix, layer.planes.as_slice()));
+    channels::gpu::record(recorder, banks, mixes, Way::Forward);
 }
 
 /// `Source` of wgsl/transform/prepare/inverse.wgsl.
@@ -119,6 +129,10 @@ impl Source {
             shifts: shape.shifts,
             scale: shape.scale,
         }
+    }
+
+    pub fn plane(&self) -> Block {
+        self.plane
     }
 }
 
@@ -143,10 +157,10 @@ impl Tables {
     /// Adds a layer's planes and masks, and returns the entry for each of its channels.
     pub fn add_layer(&mut self, map: &ValueMap, sources: &[Source]) -> Vec<Channel> {
         let (first, channels) = (self.sources.len(), sources.len() / map.plane_count(1));
-        let mapping = Mapping::new(map, &mut self.values);
+        let mappings = Mapping::list(map, channels, &mut self.values);
         self.sources.extend(sources);
         let entry = |channel: usize| {
-            let (mapping, plane) = mapping.for_channel(channel);
+            let (mapping, plane) = mappings[channel];
             Channel {
                 plane: (first + plane) as u32,
                 mask: (first + channels + channel) as u32,

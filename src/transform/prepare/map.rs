@@ -1,6 +1,7 @@
 //! The mapping between one brick's samples and its words.
 
 use crate::primitive::{BitReader, BitWriter};
+use crate::transform::channels::Mix;
 use crate::volume::Word;
 use crate::{Error, Result};
 
@@ -12,10 +13,13 @@ const MOST_FILLS: usize = 255;
 pub struct ValueMap {
     /// Whether words have 32 bits rather than 16.
     pub wide: bool,
-    pub values: Values,
+    /// One for all channels, or one for each.
+    pub values: Vec<Values>,
     pub fill: Fill,
     /// Whether the first three channels go through the reversible colour transform.
     pub colour: bool,
+    /// It rules a colour transform out, and so do values for each channel.
+    pub mix: Mix,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +28,32 @@ pub enum Values {
     Offset(i32),
     /// A word is the sample's rank among these ascending values, less half their number.
     Palette(Vec<i32>),
+}
+
+impl Values {
+    fn write(&self, bits: &mut BitWriter) {
+        match self {
+            Self::Offset(offset) => {
+                bits.golomb(0);
+                bits.signed_golomb(*offset);
+            }
+            Self::Palette(palette) => {
+                bits.golomb(palette.len() as u32);
+                palette_codes(palette).for_each(|code| bits.signed_golomb(code));
+            }
+        }
+    }
+
+    fn read(bits: &mut BitReader<'_>) -> Result<Self> {
+        let (size, first) =
+            (bits.count(LARGEST_PALETTE, "the size of the palette")?, bits.signed_golomb()?);
+        let (mut palette, mut gap) = (vec![first], 0i32);
+        for index in 1..size {
+            gap = gap.plus(bits.signed_golomb()?);
+            palette.push(palette[index - 1].plus(gap));
+        }
+        Ok(if size == 0 { Self::Offset(first) } else { Self::Palette(palette) })
+    }
 }
 
 /// Values that a mask carries, so that the planes stay smooth.
@@ -37,7 +67,17 @@ pub struct Fill {
 
 impl ValueMap {
     pub fn identity(wide: bool) -> Self {
-        Self { wide, values: Values::Offset(0), fill: Fill::default(), colour: false }
+        Self {
+            wide,
+            values: vec![Values::Offset(0)],
+            fill: Fill::default(),
+            colour: false,
+            mix: Mix::default(),
+        }
+    }
+
+    pub fn values_of(&self, channel: usize) -> &Values {
+        self.values.get(channel).unwrap_or(&self.values[0])
     }
 
     #[cfg(feature = "gpu")]
@@ -58,16 +98,29 @@ impl ValueMap {
         bits.flag(self.colour);
         bits.golomb(self.fill.values.len() as u32);
         self.fill.values.iter().for_each(|&value| bits.signed_golomb(value));
-        match &self.values {
-            Values::Offset(offset) => {
-                bits.golomb(0);
-                bits.signed_golomb(*offset);
-            }
-            Values::Palette(palette) => {
-                bits.golomb(palette.len() as u32);
-                palette_codes(palette).for_each(|code| bits.signed_golomb(code));
+        self.values[0].write(bits);
+    }
+
+    /// What only a brick of several channels has, from version 2 on.
+    pub fn write_for_channels(&self, bits: &mut BitWriter) {
+        bits.flag(self.values.len() > 1);
+        self.values[1..].iter().for_each(|values| values.write(bits));
+        self.mix.write(bits);
+    }
+
+    pub fn read_for_channels(&mut self, bits: &mut BitReader<'_>, channels: usize) -> Result<()> {
+        if bits.flag()? {
+            for _ in 1..channels {
+                self.values.push(Values::read(bits)?);
             }
         }
+        self.mix = Mix::read(bits, channels)?;
+        if self.colour && (self.values.len() > 1 || self.mix.is_used()) {
+            return Err(Error::damaged(
+                "a colour transform on channels that are mapped apart or mixed",
+            ));
+        }
+        Ok(())
     }
 
     pub fn read(bits: &mut BitReader<'_>, channels: usize) -> Result<Self> {
@@ -77,19 +130,8 @@ impl ValueMap {
         }
         let fills = bits.count(MOST_FILLS, "the number of fill values")?;
         let fills = (0..fills).map(|_| bits.signed_golomb()).collect::<Result<_>>()?;
-        let values = match bits.count(LARGEST_PALETTE, "the size of the palette")? {
-            0 => Values::Offset(bits.signed_golomb()?),
-            size => {
-                let mut palette = vec![bits.signed_golomb()?];
-                let mut gap = 0i32;
-                for index in 1..size {
-                    gap = gap.plus(bits.signed_golomb()?);
-                    palette.push(palette[index - 1].plus(gap));
-                }
-                Values::Palette(palette)
-            }
-        };
-        Ok(Self { wide, values, fill: Fill { values: fills, substitute: 0 }, colour })
+        let (values, fill) = (vec![Values::read(bits)?], Fill { values: fills, substitute: 0 });
+        Ok(Self { wide, values, fill, colour, mix: Mix::default() })
     }
 }
 

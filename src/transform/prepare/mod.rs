@@ -1,5 +1,5 @@
-//! Turns a brick's samples into planes of small words: offset or value packing, fill mask and
-//! colour transform.
+//! Turns a brick's samples into planes of small words: offset or value packing, fill mask, and
+//! a colour transform or a mix of channels.
 
 #[cfg(feature = "gpu")]
 pub mod gpu;
@@ -12,6 +12,7 @@ mod tests;
 
 pub use map::{Fill, LARGEST_PALETTE, ValueMap, Values, palette_codes};
 
+use super::channels;
 use crate::simd::{Isa, scatter_bytes, vectorized};
 use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, Word};
 
@@ -23,16 +24,20 @@ pub fn forward<W: Word>(
     map: &ValueMap,
     pool: &mut GridPool<W>,
 ) -> Vec<Grid<W>> {
-    if let Isa::Reference = isa {
+    let mut planes = if let Isa::Reference = isa {
         let values = with_integers!(samples, samples => Vec::from_iter(samples.iter().map(|own| own.to_bits())));
-        return reference::forward(&values, dims, map);
-    }
-    with_integers!(samples, samples => vectorized!(isa, _ => simd::forward(samples, dims, map, pool)))
+        reference::forward(&values, dims, map)
+    } else {
+        with_integers!(samples, samples => vectorized!(isa, _ => simd::forward(samples, dims, map, pool)))
+    };
+    channels::forward(isa, &mut planes, &map.mix);
+    planes
 }
 
 /// Writes the brick that [`forward`] made `planes` from. It spoils the planes.
 pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick: AnyViewMut5<'_>) {
     let (size, channels) = (brick.sample_type().size(), brick.channels());
+    channels::inverse(isa, planes, &map.mix);
     if let Isa::Reference = isa {
         let values = reference::inverse(planes, map, channels);
         let low_bytes = |value: &i32| value.to_le_bytes().into_iter().take(size);

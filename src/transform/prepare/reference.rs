@@ -7,13 +7,13 @@ use crate::volume::{Dims, Grid, Word};
 /// `samples` are taken modulo 2^32.
 pub fn forward<W: Word>(samples: &[i32], dims: Dims, map: &ValueMap) -> Vec<Grid<W>> {
     let (mut planes, mut masks) = (Vec::new(), Vec::new());
-    for channel in samples.chunks(dims.iter().product()) {
+    for (number, channel) in samples.chunks(dims.iter().product()).enumerate() {
         let (mut plane, mut mask) = (Grid::new(dims), Grid::new(dims));
         for (at, &sample) in plane.positions().zip(channel) {
             let fill = map.fill.values.iter().position(|&value| value == sample);
             let value = if fill.is_some() { map.fill.substitute } else { sample };
             mask[at] = W::wrap(fill.map_or(0, |index| index as i32 + 1));
-            plane[at] = W::wrap(match &map.values {
+            plane[at] = W::wrap(match map.values_of(number) {
                 Values::Offset(offset) => value.wrapping_sub(*offset),
                 Values::Palette(palette) => palette_word(palette, value),
             });
@@ -38,11 +38,13 @@ pub fn inverse<W: Word>(planes: &mut [Grid<W>], map: &ValueMap, channels: usize)
             let word = planes[channel][at].signed();
             let mask =
                 planes.get(channels + channel).map_or(0, |mask| mask[at].unsigned() as usize);
-            samples.push(match (map.fill.values.get(mask.wrapping_sub(1)), &map.values) {
-                (Some(&fill), _) => fill,
-                (None, Values::Offset(offset)) => word.wrapping_add(*offset),
-                (None, Values::Palette(palette)) => palette_value(palette, word),
-            });
+            samples.push(
+                match (map.fill.values.get(mask.wrapping_sub(1)), map.values_of(channel)) {
+                    (Some(&fill), _) => fill,
+                    (None, Values::Offset(offset)) => word.wrapping_add(*offset),
+                    (None, Values::Palette(palette)) => palette_value(palette, word),
+                },
+            );
         }
     }
     samples

@@ -15,10 +15,12 @@ pub fn forward<T: Integer, W: Word>(
     map: &ValueMap,
     pool: &mut GridPool<W>,
 ) -> Vec<Grid<W>> {
-    let words = WordLookup::new(&map.values);
-    let substitute = words.of(map.fill.substitute);
-    let (mut planes, mut masks) = (Vec::new(), Vec::new());
+    let (mut words, mut planes, mut masks) = (WordLookup::Offset(0), Vec::new(), Vec::new());
     for channel in samples.chunks(dims.iter().product()) {
+        if let Some(values) = map.values.get(planes.len()) {
+            words = WordLookup::new(values);
+        }
+        let substitute = words.of(map.fill.substitute);
         let mut plane = pool.take(dims);
         let mut mask = map.has_mask().then(|| pool.take(dims));
         let mut mask_rows = mask.iter_mut().flat_map(Grid::rows_mut);
@@ -113,13 +115,15 @@ pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick:
         vectorized!(isa, _ => map_colours(planes, to_red_green_blue));
     }
     let (size, (planes, masks)) = (brick.sample_type().size(), planes.split_at(brick.channels()));
-    let mut rows = planes.iter().flat_map(Grid::rows);
+    let mut rows = (0..)
+        .zip(planes)
+        .flat_map(|(channel, plane)| plane.rows().map(move |row| (row, map.values_of(channel))));
     let mut mask_rows = masks.iter().flat_map(Grid::rows);
     scatter(brick, &mut |out| {
         with_width!(size, U => vectorized!(isa, _ => for bytes in out {
-            let (row, mask) = (rows.next().unwrap_or_default(), mask_rows.next());
+            let (Some((row, values)), mask) = (rows.next(), mask_rows.next()) else { break };
             let samples: &mut [U] = bytemuck::cast_slice_mut(bytes);
-            restore_row(row, &map.values, samples);
+            restore_row(row, values, samples);
             if let Some(mask) = mask {
                 for (label, &fill) in (1..).zip(&map.fill.values) {
                     unmask_row(mask, W::wrap(label), fill, samples);

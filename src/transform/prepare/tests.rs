@@ -23,19 +23,27 @@ fn check<T: Integer>(dims: Dims, texture: (Texture, u64), options: Options) {
     distinct.dedup();
     let fills = distinct.drain(..options.fills.min(distinct.len() - 1)).map(T::to_bits).collect();
     let span = distinct[distinct.len() - 1].value() - distinct[0].value();
+    let palette = Values::Palette(distinct.iter().map(|value| value.to_bits()).collect());
+    let (offset, colour) =
+        (Values::Offset(distinct[0].to_bits()), options.colour && options.channels >= 3);
+    let is_apart = options.colour && !colour;
     let map = ValueMap {
-        wide: !options.packs && span >= 1 << 14,
-        values: if options.packs {
-            Values::Palette(distinct.iter().map(|value| value.to_bits()).collect())
-        } else {
-            Values::Offset(distinct[0].to_bits())
+        values: match options.packs {
+            true if is_apart => [palette, offset][..options.channels].to_vec(),
+            true => vec![palette],
+            false => vec![offset],
         },
         fill: Fill { values: fills, substitute: distinct[0].to_bits() },
-        colour: options.colour && options.channels >= 3,
+        colour,
+        ..ValueMap::identity((!options.packs || is_apart) && span >= 1 << 14)
     };
     let mut bits = BitWriter::default();
     map.write(&mut bits);
-    let mut read = ValueMap::read(&mut BitReader::new(&bits.finish()), options.channels).unwrap();
+    map.write_for_channels(&mut bits);
+    let bytes = bits.finish();
+    let bits = &mut BitReader::new(&bytes);
+    let mut read = ValueMap::read(bits, options.channels).unwrap();
+    read.read_for_channels(bits, options.channels).unwrap();
     read.fill.substitute = map.fill.substitute;
     assert_eq!(read, map);
     if map.wide {

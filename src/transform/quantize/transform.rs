@@ -47,7 +47,7 @@ impl Quantized {
 
 /// The second variant whitens every band.
 impl PlaneTransform for Quantized {
-    fn read(variant: usize, bits: &mut BitReader<'_>) -> Result<Self> {
+    fn read(variant: usize, bits: &mut BitReader<'_>, _: Dims) -> Result<Self> {
         let levels = Self::levels(read_z_levels(bits)?);
         let step = bits.count(LARGEST_STEP as usize, "a quantizer's step")? as u32;
         let tolerance = (bits.count(LARGEST_TOLERANCE, "a tolerance")? as u32).checked_sub(1);
@@ -84,6 +84,10 @@ impl PlaneTransform for Quantized {
 
     fn resolutions(&self) -> usize {
         self.levels.len() + 1
+    }
+
+    fn averages(&self) -> bool {
+        true
     }
 
     fn reduces_z(&self) -> bool {

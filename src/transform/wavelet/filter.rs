@@ -103,13 +103,13 @@ impl Step {
     }
 }
 
-/// Whole-sample symmetric extension: the position that `index` reflects to. `length` is 2 or more.
+/// Whole-sample symmetric extension: the position that `index` reflects to.
 #[inline(always)]
 pub fn mirror(index: isize, length: usize) -> usize {
     if (index as usize) < length {
         return index as usize;
     }
-    let period = 2 * (length - 1);
+    let period = (2 * (length - 1)).max(1);
     let phase = index.unsigned_abs() % period;
     phase.min(period - phase)
 }

@@ -11,8 +11,8 @@ mod simd;
 mod tests;
 mod transform;
 
-pub use filter::{Filter, Prediction};
-pub use geometry::{Level, Lifting, regions, subbands};
+pub use filter::{Filter, Prediction, mirror};
+pub use geometry::{Level, Lifting, joined_dims, regions, subbands};
 pub use levels::{LEVELS, MOST_Z_LEVELS};
 pub use simd::lift_along_z;
 pub use transform::Wavelet;

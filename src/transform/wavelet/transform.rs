@@ -1,7 +1,7 @@
 //! The lossless wavelet transform of a plane: lifting, then whitening.
 
 use super::levels::{LEVELS, read_whitening, read_z_levels, shape, without_finest, z_levels};
-use super::{Filter, Level, Lifting, subbands};
+use super::{Filter, Level, Lifting};
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::whiten::{Whiten, Whitening};
@@ -16,18 +16,8 @@ pub struct Wavelet {
     pub whitening: Vec<Whitening>,
 }
 
-impl Wavelet {
-    /// One that whitens its low band, and its last bands with `finest`.
-    pub fn new(levels: Vec<Level>, finest: &[Whitening]) -> Self {
-        let mut whitening = vec![Whitening::SMOOTH];
-        whitening.resize(subbands([1; 3], &levels).len() - finest.len(), Whitening::NONE);
-        whitening.extend(finest);
-        Self { levels, whitening }
-    }
-}
-
 impl PlaneTransform for Wavelet {
-    fn read(_: usize, bits: &mut BitReader<'_>) -> Result<Self> {
+    fn read(_: usize, bits: &mut BitReader<'_>, _: Dims) -> Result<Self> {
         let z_levels = read_z_levels(bits)?;
         let mut filter = || bits.bits(Filter::ID_BITS).map(Filter::from_id);
         let level = |index| {
@@ -59,6 +49,10 @@ impl PlaneTransform for Wavelet {
 
     fn resolutions(&self) -> usize {
         self.levels.len() + 1
+    }
+
+    fn averages(&self) -> bool {
+        true
     }
 
     fn reduces_z(&self) -> bool {

@@ -4,7 +4,7 @@ use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
 use super::Whitening;
-use crate::simd::run::{RUN, first_lanes, load};
+use crate::simd::run::{RUN, first_lanes, load, to_floats};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, Word};
 
@@ -49,8 +49,7 @@ pub fn fit<W: Word>(isa: Isa, slices: &[(&Grid<W>, usize)]) -> Whitening {
 
 #[inline(always)]
 fn floats<S: Simd, W: Word>(simd: S, words: &[W], at: usize) -> f32x16<S> {
-    let spare_bits = 32 - W::WIDTH;
-    (W::widen(load(simd, words, at)) << spare_bits >> spare_bits).to_float()
+    to_floats::<S, W>(load(simd, words, at))
 }
 
 #[derive(Clone, Copy)]

@@ -10,6 +10,10 @@ struct Job {
     // What the inverse restores: slices from this one on; or in version 1 this slice, from a row on.
     slice: u32,
     top: u32,
+    // How often the plane is halved for these residuals, if they are those of its thumbnail.
+    shift_z: u32,
+    shift_y: u32,
+    shift_x: u32,
 }
 
 const THREADS = 256u;
@@ -32,7 +36,8 @@ struct Neighbours {
 fn in_tile(job: Job, at: vec3<u32>, step: vec3<i32>) -> i32 {
     let tile = vec2(job.tile_columns, job.tile_rows);
     if all((at.xy & (tile - 1u)) + vec2<u32>(step.xy) < tile) {
-        return word_near(job.plane, at, step);
+        let shifts = vec3(job.shift_x, job.shift_y, job.shift_z);
+        return word_near(job.plane, at << shifts, step << shifts);
     }
     return 0;
 }

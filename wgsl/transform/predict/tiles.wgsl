@@ -12,10 +12,11 @@ var<workgroup> recent: array<i32, 2048>;
 fn predict_forward(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
     let task = find_task(workgroup);
     let job = task.job;
-    let top = pair_position(task.group * THREADS + thread, job.plane);
-    var pair = pair_at(job.plane, top);
+    let top = pair_position(task.group * THREADS + thread, job.residuals);
+    var pair = vec2(0);
     for (var row = 0u; row < 2u; row++) {
-        pair = vec2(pair.y, residual(job, neighbours_at(job, top + vec3(0u, row, 0u)), pair.x));
+        let at = top + vec3(0u, row, 0u);
+        pair = vec2(pair.y, residual(job, neighbours_at(job, at), in_tile(job, at, vec3(0))));
     }
     set_pair(job.residuals, top, pair);
 }

@@ -8,7 +8,7 @@ use steps::{Direction, lift_halves, lift_lines};
 
 use super::Level;
 use super::geometry::joined_dims;
-use crate::simd::run::{RUN, load, store};
+use crate::simd::run::{join_row, part_row};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, GridPool, Word};
 
@@ -108,19 +108,10 @@ fn part_columns<S: Simd, W: Word>(
     band_z: usize,
 ) {
     let [_, rows, width] = low.dims();
-    let count = width.next_multiple_of(RUN);
     for y in 0..rows {
-        let row = &plane.words()[plane.row_start(z, 2 * y + first_row)..][..2 * count];
-        let starts = [low.row_start(band_z, y), high.row_start(band_z, y)];
-        let evens = low.words_mut()[starts[0]..].as_chunks_mut::<RUN>().0;
-        let odds = high.words_mut()[starts[1]..].as_chunks_mut::<RUN>().0;
-        for (pairs, (evens, odds)) in
-            row.as_chunks::<{ 2 * RUN }>().0.iter().zip(evens.iter_mut().zip(odds))
-        {
-            let parted = load(simd, pairs, 0).deinterleave(load(simd, pairs, RUN));
-            store::<S, W>(parted.0, evens, 0);
-            store::<S, W>(parted.1, odds, 0);
-        }
+        let row = &plane.words()[plane.row_start(z, 2 * y + first_row)..];
+        let [evens, odds] = [low.row_start(band_z, y), high.row_start(band_z, y)];
+        part_row(simd, row, width, &mut low.words_mut()[evens..], &mut high.words_mut()[odds..]);
     }
 }
 
@@ -133,20 +124,9 @@ fn join_columns<S: Simd, W: Word>(
     plane: &mut Grid<W>,
     [z, first_row]: [usize; 2],
 ) {
-    let length = plane.dims()[2].next_multiple_of(RUN);
     for y in 0..low.dims()[1] {
-        let evens = low.words()[low.row_start(band_z, y)..].as_chunks::<RUN>().0;
-        let odds = high.words()[high.row_start(band_z, y)..].as_chunks::<RUN>().0;
-        let start = plane.row_start(z, 2 * y + first_row);
-        let (whole, half) = plane.words_mut()[start..][..length].as_chunks_mut::<{ 2 * RUN }>();
-        for (pairs, (evens, odds)) in whole.iter_mut().zip(evens.iter().zip(odds)) {
-            let joined = load(simd, evens, 0).interleave(load(simd, odds, 0));
-            store::<S, W>(joined.0, pairs, 0);
-            store::<S, W>(joined.1, pairs, RUN);
-        }
-        if !half.is_empty() {
-            let last = whole.len();
-            store::<S, W>(load(simd, &evens[last], 0).zip_low(load(simd, &odds[last], 0)), half, 0);
-        }
+        let [evens, odds] = [low, high].map(|half| &half.words()[half.row_start(band_z, y)..]);
+        let (start, width) = (plane.row_start(z, 2 * y + first_row), plane.dims()[2]);
+        join_row(simd, evens, odds, width, &mut plane.words_mut()[start..]);
     }
 }

@@ -1,0 +1,245 @@
+//! Interlaced prediction in vector code, a slice at a time on a canvas.
+
+use fearless_simd::prelude::*;
+
+use super::canvas::{CHUNK, Canvas};
+use super::terms::{Near, Taps};
+use super::{Interlacing, Rule};
+use crate::simd::run::{RUN, Run, load, splat, store};
+use crate::simd::{Isa, vectorized};
+use crate::transform::residual::{self, Guess};
+use crate::transform::wavelet::{joined_dims, mirror};
+use crate::volume::{Dims, Grid, GridPool, Products, Weight, Word};
+
+const RUNS: usize = CHUNK / RUN;
+
+/// A slice of a level, and where it and its neighbours lie on the canvas.
+struct Slice {
+    z: usize,
+    band_z: usize,
+    /// 4 for an odd slice of a level that parts the slices, or else 0.
+    first_band: usize,
+    slots: [usize; 3],
+}
+
+/// A rule, ready for one slice.
+struct Filter<W> {
+    near: [Taps; 2],
+    near_weights: [[Weight; 2]; 3],
+    /// Each with its weight where the words are calm, and where they are busy.
+    far: Vec<(Taps, [Weight; 2])>,
+    threshold: Option<W>,
+    clamps: bool,
+    flips: bool,
+    floor: W,
+}
+
+pub fn forward<W: Word>(
+    isa: Isa,
+    mut plane: Grid<W>,
+    stage: &Interlacing<'_>,
+    pool: &mut GridPool<W>,
+) -> Vec<Grid<W>> {
+    let mut finest_first = Vec::new();
+    for (index, level) in stage.levels().iter().enumerate() {
+        let (rules, split) = (stage.rules(index), level.split(plane.dims()));
+        let mut bands = Vec::from_iter(split.map(|(_, dims)| pool.take(dims)));
+        let mut canvas = canvas(plane.dims(), rules, pool);
+        for slice in slices(plane.dims()[0], rules) {
+            vectorized!(isa, simd => canvas.part(simd, &plane, slice.z, slice.slots[1]));
+            for (band, out) in bands.iter_mut().enumerate().skip(slice.first_band).take(4) {
+                if band == 0 {
+                    for y in 0..out.dims()[1] {
+                        let (start, row) =
+                            (canvas.row_start(slice.slots[1], 0, y), out.row_mut(slice.band_z, y));
+                        row.copy_from_slice(&canvas.words()[start..][..row.len()]);
+                    }
+                } else {
+                    Filter::new(&canvas, &slice, band, &rules[band - 1], stage.floor())
+                        .run::<true>(isa, &mut canvas, &slice, band, out);
+                }
+            }
+        }
+        canvas.release(pool);
+        finest_first.extend(bands.drain(1..).rev());
+        pool.give([std::mem::replace(&mut plane, bands.remove(0))]);
+    }
+    finest_first.push(plane);
+    finest_first.reverse();
+    finest_first
+}
+
+pub fn inverse<W: Word>(
+    isa: Isa,
+    mut bands: Vec<Grid<W>>,
+    stage: &Interlacing<'_>,
+    pool: &mut GridPool<W>,
+) -> Grid<W> {
+    for (index, level) in stage.levels().iter().enumerate().rev() {
+        let (rules, count) = (stage.rules(index), level.band_count());
+        let mut plane = pool.take(joined_dims(bands[0].dims(), &bands[1..count]));
+        let mut canvas = canvas(plane.dims(), rules, pool);
+        for slice in slices(plane.dims()[0], rules) {
+            let slot = slice.slots[1];
+            for (band, own) in bands.iter_mut().enumerate().skip(slice.first_band).take(4) {
+                if band == 0 {
+                    for y in 0..own.dims()[1] {
+                        let (start, row) = (canvas.row_start(slot, 0, y), own.row(slice.band_z, y));
+                        canvas.words_mut()[start..][..row.len()].copy_from_slice(row);
+                    }
+                } else {
+                    Filter::new(&canvas, &slice, band, &rules[band - 1], stage.floor())
+                        .run::<false>(isa, &mut canvas, &slice, band, own);
+                }
+                canvas.fill_margins(slot, band);
+            }
+            vectorized!(isa, simd => canvas.join(simd, slot, &mut plane, slice.z));
+        }
+        canvas.release(pool);
+        pool.give(bands.splice(..count, [plane]));
+    }
+    bands.remove(0)
+}
+
+fn canvas<W: Word>([_, height, width]: Dims, rules: &[Rule], pool: &mut GridPool<W>) -> Canvas<W> {
+    let steps =
+        (1..).zip(rules).flat_map(|(band, rule)| rule.orbits(band)).flat_map(|own| own.step);
+    let reach = steps.map(isize::unsigned_abs).max().unwrap_or(0);
+    Canvas::new(if rules.len() > 3 { 3 } else { 1 }, [height, width], reach, pool)
+}
+
+/// Where slices are parted, an odd one comes after both its neighbours.
+fn slices(depth: usize, rules: &[Rule]) -> impl Iterator<Item = Slice> {
+    let is_deep = rules.len() > 3;
+    let in_turn =
+        move |index: usize| if is_deep && index > 0 { ((index - 1) ^ 1) + 1 } else { index };
+    let slot = |z: usize| if z % 2 == 1 { 2 } else { z / 2 % 2 };
+    (0..=depth).map(in_turn).filter(move |&z| z < depth).map(move |z| match is_deep {
+        true => Slice {
+            z,
+            band_z: z / 2,
+            first_band: z % 2 * 4,
+            slots: [-1, 0, 1].map(|step| slot(mirror(z as isize + step, depth))),
+        },
+        false => Slice { z, band_z: z, first_band: 0, slots: [0; 3] },
+    })
+}
+
+impl<W: Word> Filter<W> {
+    fn new(canvas: &Canvas<W>, slice: &Slice, band: usize, rule: &Rule, floor: W) -> Self {
+        let taps = |orbit: usize| Taps::new(canvas, slice.slots, band, rule.orbits(band)[orbit]);
+        let busy = rule.busy.as_ref().map_or(&rule.weights, |busy| &busy.weights);
+        let weights = |term: usize| [rule.weights[term].into(), busy[term].into()];
+        Self {
+            near: [0, 1].map(taps),
+            near_weights: [0, 1, 2].map(weights),
+            far: (3..rule.weights.len()).map(|term| (taps(term - 1), weights(term))).collect(),
+            threshold: rule.busy.as_ref().map(|busy| W::wrap(busy.threshold as i32)),
+            clamps: rule.clamps,
+            flips: rule.flips,
+            floor,
+        }
+    }
+
+    /// From the canvas to the residuals, or back.
+    fn run<const IS_FORWARD: bool>(
+        &self,
+        isa: Isa,
+        canvas: &mut Canvas<W>,
+        slice: &Slice,
+        band: usize,
+        residuals: &mut Grid<W>,
+    ) {
+        let places =
+            [canvas.row_start(slice.slots[1], band, 0), residuals.row_start(slice.band_z, 0)];
+        if self.threshold.is_some() {
+            vectorized!(isa, simd => self.rows::<_, 2, IS_FORWARD>(simd, canvas, residuals, places))
+        } else {
+            vectorized!(isa, simd => self.rows::<_, 1, IS_FORWARD>(simd, canvas, residuals, places))
+        }
+    }
+
+    /// A row's last chunk may run into the next row of residuals, which is written after it.
+    #[inline(always)]
+    fn rows<S: Simd, const CLASSES: usize, const IS_FORWARD: bool>(
+        &self,
+        simd: S,
+        canvas: &mut Canvas<W>,
+        residuals: &mut Grid<W>,
+        [own, first_residual]: [usize; 2],
+    ) {
+        let ([_, height, width], pitches) = (residuals.dims(), [canvas.pitch(), residuals.pitch()]);
+        let (canvas, residuals) =
+            (canvas.words_mut(), &mut residuals.words_mut()[first_residual..]);
+        let floor = splat::<S, W>(simd, self.floor.signed());
+        for y in 0..height {
+            for x in (0..width).step_by(CHUNK) {
+                let (words, residuals) = (
+                    &mut canvas[y * pitches[0] + x..],
+                    &mut residuals[y * pitches[1] + x..][..CHUNK],
+                );
+                let guesses = self.guesses::<S, CLASSES>(simd, words);
+                let words = &mut words[own..][..CHUNK];
+                for (run, guess) in guesses.into_iter().enumerate() {
+                    let at = run * RUN;
+                    if IS_FORWARD {
+                        let coded =
+                            residual::residuals::<S, W>(guess, load(simd, words, at), floor);
+                        store::<S, W>(coded, residuals, at);
+                    } else {
+                        let restored =
+                            residual::restore::<S, W>(guess, load(simd, residuals, at), floor);
+                        store::<S, W>(restored, words, at);
+                    }
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn guesses<S: Simd, const CLASSES: usize>(
+        &self,
+        simd: S,
+        words: &[W],
+    ) -> [Guess<Run<S, W>>; RUNS] {
+        let near = Near::<S, W, RUNS>::new(simd, words, &self.near);
+        let mut sums = [[W::Products::new(simd); CLASSES]; RUNS];
+        for (terms, weights) in near.terms.iter().zip(&self.near_weights) {
+            add::<S, W, CLASSES>(&mut sums, terms, weights);
+        }
+        for (taps, weights) in &self.far {
+            add::<S, W, CLASSES>(&mut sums, &near.term(simd, words, taps), weights);
+        }
+        let mut guesses = [Guess { word: near.before[0], flip: near.before[0] }; RUNS];
+        for (run, guess) in guesses.iter_mut().enumerate() {
+            let ([mut amount, mut flip], low, high) =
+                (sums[run][0].finish(), near.low[run], near.high[run]);
+            if CLASSES > 1 {
+                let threshold = splat::<S, W>(simd, self.threshold.map_or(0, W::signed));
+                let spread = (high - low).cast_unsigned().min(threshold.cast_unsigned());
+                let is_busy = threshold.simd_eq(spread.bitcast::<Run<S, W>>());
+                let busy = sums[run][CLASSES - 1].finish();
+                (amount, flip) = (is_busy.select(busy[0], amount), is_busy.select(busy[1], flip));
+            }
+            let word = near.before[run] + amount;
+            *guess = Guess {
+                word: if self.clamps { word.max(low).min(high) } else { word },
+                flip: flip & W::wrap(-i32::from(self.flips)),
+            };
+        }
+        guesses
+    }
+}
+
+#[inline(always)]
+fn add<S: Simd, W: Word, const CLASSES: usize>(
+    sums: &mut [[W::Products<S>; CLASSES]; RUNS],
+    terms: &[Run<S, W>; RUNS],
+    weights: &[Weight; 2],
+) {
+    for run in 0..RUNS {
+        for class in 0..CLASSES {
+            sums[run][class].add(terms[run], &weights[class]);
+        }
+    }
+}
