@@ -4,9 +4,12 @@ use std::hint::black_box;
 
 use criterion::{BatchSize, Criterion, Throughput, criterion_group, criterion_main};
 use ndarray::{Array3, Array5};
+use voxwave::stages::fitted::{
+    self, Classes, Interlace, Neighbourhood, PlaneTransform, Regression,
+};
 use voxwave::stages::predict::{Predictor, Rule};
 use voxwave::stages::wavelet::{Filter, Level, Prediction};
-use voxwave::stages::{AnySlice, GridPool, Isa, ans, predict, prepare, wavelet, whiten};
+use voxwave::stages::{AnySlice, GridPool, Isa, ans, channels, predict, prepare, wavelet, whiten};
 use voxwave::{AnyArray, Decoder, Encoder};
 
 const DIMS: [usize; 3] = [16, 256, 256];
@@ -75,6 +78,39 @@ fn stages(criterion: &mut Criterion) {
                 )
             });
         }
+
+        let interlace = Interlace::new(0, vec![vec![fitted::Rule::new(vec![200; 9]); 3]], 0);
+        let neighbourhood = Neighbourhood { in_slice: 39, behind: 10 };
+        let (weights, classes) = (vec![vec![80; neighbourhood.count()]], Classes::new(DIMS, 1));
+        let regression = Regression { neighbourhood, weights, classes, floor: 0 };
+        for (name, stages) in
+            [("interlace", interlace.stages(DIMS, 0)), ("regress", regression.stages(DIMS, 0))]
+        {
+            let bands = stages.forward(isa, vec![plane.clone()], pool);
+            group.bench_function(format!("{name}/forward"), |run| {
+                let forward = |planes| {
+                    let bands = stages.forward(isa, planes, pool);
+                    pool.give(bands);
+                };
+                run.iter_batched(|| vec![plane.clone()], forward, large)
+            });
+            group.bench_function(format!("{name}/inverse"), |run| {
+                let inverse = |bands| {
+                    let plane = stages.inverse(isa, bands, pool);
+                    pool.give([plane]);
+                };
+                run.iter_batched(|| bands.clone(), inverse, large)
+            });
+        }
+
+        let (mut pair, mix) =
+            ([plane.clone(), plane.clone()], channels::Mix(vec![Vec::new(), vec![4000]]));
+        group.bench_function("channels/forward", |run| {
+            run.iter(|| channels::forward(isa, &mut pair, &mix))
+        });
+        group.bench_function("channels/inverse", |run| {
+            run.iter(|| channels::inverse(isa, &mut pair, &mix))
+        });
 
         let (mut band, weights) = (plane.clone(), whiten::Whitening::SMOOTH);
         group.bench_function("whiten/forward", |run| {

@@ -11,6 +11,16 @@ pub mod wavelet {
     pub use crate::transform::wavelet::{Filter, Level, Prediction, forward, inverse, subbands};
 }
 
+pub mod fitted {
+    pub use crate::transform::PlaneTransform;
+    pub use crate::transform::interlace::{Interlace, Rule};
+    pub use crate::transform::regress::{Classes, Neighbourhood, Regression};
+}
+
+pub mod channels {
+    pub use crate::transform::channels::{Mix, forward, inverse};
+}
+
 pub mod whiten {
     pub use crate::transform::whiten::{Whitening, forward, inverse};
 }

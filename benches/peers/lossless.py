@@ -22,7 +22,7 @@ PEERS: dict[str, tuple[Callable[[Array], Any], Callable[[Any], Any]]] = {
         partial(imagecodecs.jpegxl_decode, numthreads=1),
     ),
 }
-SETTINGS = ["", "--effort 1", "--effort 3", "--instruction-set avx2", "--instruction-set portable"]
+SETTINGS = ["", "--effort 1", "--effort 3", "--effort 4", "--instruction-set avx2", "--instruction-set portable"]
 SETTINGS += ["--coder rlh", "--coder bcwt", "--coder ebcot"]
 # These take seconds for a run, which evens out by itself.
 SLOW = {"JPEG-LS", "JPEG 2000", "JPEG XL", "--coder ebcot"}

@@ -6,47 +6,11 @@ import math
 import zlib
 
 import numpy as np
+from slow_bits import Input, unzigzag, wrap, zigzag
+from slow_fitted import read_regression, read_rule, undo_interlacing
 
 DTYPES = ["u1", "i1", "<u2", "<i2", "<u4", "<i4"]
 FILTERS = [((128,), 0), ((144, -16), 128), ((150, -25, 3), 128), ((153, -31, 7, -1), 128)]
-
-
-def zigzag(value):
-    return 2 * value if value >= 0 else -2 * value - 1
-
-
-def unzigzag(value):
-    return value >> 1 ^ -(value & 1)
-
-
-def wrap(value, width):
-    return (value + (1 << width - 1)) % (1 << width) - (1 << width - 1)
-
-
-class Input:
-    def __init__(self, data):
-        self.data, self.position = data, 0
-
-    def bits(self, count):
-        first, self.position = self.position, self.position + count
-        assert self.position <= 8 * len(self.data)
-        return int.from_bytes(self.data[first // 8 : first // 8 + 9], "little") >> first % 8 & (1 << count) - 1
-
-    def take(self, count):
-        first = -(-self.position // 8)
-        self.position = 8 * (first + count)
-        return self.data[first : first + count]
-
-    def varint(self):
-        byte = self.take(1)[0]
-        return byte if byte < 128 else byte - 128 + (self.varint() << 7)
-
-    def golomb(self):
-        zeros = next(count for count in itertools.count() if self.bits(1))
-        return (1 << zeros) + self.bits(zeros) - 1
-
-    def signed(self):
-        return unzigzag(self.golomb())
 
 
 def decode(file):
@@ -60,7 +24,7 @@ def decode(file):
         start = end + 4
     head = sections[0][1]
     kind, coder, mode, flags, axes = head.take(5)
-    assert (coder, mode, flags >> 1) == (0, 0, version - 1)
+    assert (coder, mode, flags >> 1 & 1) == (0, 0, version - 1)
     has_channels = flags & 1
     shape, brick = [head.varint() for _ in range(axes)], [head.varint() for _ in range(5)]
     *times, depth, height, width, channels = [1, 1, 1, *shape] + [1] * (1 - has_channels)
@@ -80,56 +44,92 @@ def decode_brick(version, segments, out):
     if kind == 0:
         out[...] = np.frombuffer(plan.take(out.nbytes), out.dtype).reshape(out.shape)
         return
+    if kind == 3:
+        level = np.array([5] + [min(5, (at & -at).bit_length() - 1) for at in range(1, max(out.shape))])
+        z, y, x = np.ix_(level[:depth], level[:height], level[:width])
+        places = np.broadcast_to(5 - np.minimum(np.where(z < 2, z, 5), np.minimum(y, x)), out.shape)
+        for number, segment in enumerate(segments):
+            out[places == number] = np.frombuffer(segment.take(len(segment.data)), out.dtype)
+        return
     assert kind == 1
     word, is_colour = 16 << plan.bits(1), plan.bits(1)
     fills = [plan.signed() for _ in range(plan.golomb())]
-    size, offset = plan.golomb(), plan.signed()
-    gaps = itertools.accumulate(plan.signed() for _ in range(size - 1))
-    palette = np.array(list(itertools.accumulate(gaps, initial=offset)))
-    dims = (frames * depth, height, width)
-    transforms = [read_transform(plan, dims) for _ in range(channels * (2 if fills else 1))]
+    maps, mix, is_stacked = [read_values(plan)] * channels, [], False
+    if version == 2 and channels > 1:
+        if plan.bits(1):
+            maps[1:] = [read_values(plan) for _ in range(1, channels)]
+        mix = [plan.weights(plan.golomb()) for _ in range(1, channels)] if plan.bits(1) else []
+        is_stacked = plan.bits(1)
+    dims = (channels if is_stacked else frames * depth, height, width)
+    transforms = [read_transform(plan, dims) for _ in range((1 if is_stacked else channels) * (2 if fills else 1))]
     planes = []
     for resolutions, undo in transforms:
         chunks = [segment.take(segment.varint()) for segment in segments[: len(resolutions)]]
-        planes.append(undo(decode_bands(version, chunks, resolutions, word), word))
+        planes += np.split(undo(decode_bands(version, chunks, resolutions, word), word), channels if is_stacked else 1)
+    for channel, weights in enumerate(mix, 1):
+        total = sum(weight * planes[channel - back] for back, weight in enumerate(weights, 1))
+        planes[channel] = wrap(planes[channel] + (total + 2048 >> 12), word)
     if is_colour:
         luma, orange, green = planes[:3]
         base = wrap(luma - (green >> 1), word)
         blue = wrap(base - (orange >> 1), word)
         planes[:3] = wrap(blue + orange, word), wrap(green + base, word), blue
-    for channel, plane in enumerate(planes[:channels]):
+    for channel, (plane, (size, offset, palette)) in enumerate(zip(planes[:channels], maps, strict=True)):
         values = palette[np.clip(plane + (size >> 1), 0, size - 1)] if size else plane + offset
         for label, fill in enumerate(fills, 1):
             values[planes[channels + channel] == label] = fill
         out[channel] = values.astype(out.dtype).reshape(out.shape[1:])
 
 
+def read_values(plan):
+    size, offset = plan.golomb(), plan.signed()
+    gaps = itertools.accumulate(plan.signed() for _ in range(size - 1))
+    return size, offset, np.array(list(itertools.accumulate(gaps, initial=offset)))
+
+
 def read_transform(plan, dims):
     """Returns the number and the size of each band of each resolution, and the way back from the bands."""
     kind = plan.golomb()
-    if kind:
-        floor = plan.signed()
-        return [[(0, dims)]], lambda bands, word: undo_predictor(kind, floor, bands[0], word)
+    if kind == 10:
+        return [[(0, dims)]], read_regression(plan, dims)
+    if kind not in (0, 9):
+        floor, resolutions = plan.signed(), [[(0, dims)]]
+        if kind > 5 and plan.bits(1):
+            small = tuple(-(-n // step) for n, step in zip(dims, (4 if plan.bits(1) else 1, 4, 4), strict=True))
+            resolutions = [[(0, small)], [], [], [], *resolutions]
+        return resolutions, lambda bands, word: undo_predictor(kind, floor, bands[-1], word)
     lifted, levels, resolutions = plan.golomb(), [], []
+    floor, listed = (plan.signed(), 1 + plan.golomb()) if kind else (None, 0)
     for level in range(5):
-        filters = [plan.bits(3) if level < lifted else None] + [plan.bits(3)] * 2
-        halves = [(n,) if code is None else ((n + 1) // 2, n // 2) for n, code in zip(dims, filters, strict=True)]
+        if kind == 0:
+            own = [plan.bits(3) if level < lifted else None] + [plan.bits(3)] * 2
+        else:
+            count = 7 if level < lifted else 3
+            own = [read_rule(plan) for _ in range(count)] if level < listed else own[:count]
+        halves = [(n,) if axis == 0 and level >= lifted else ((n + 1) // 2, n // 2) for axis, n in enumerate(dims)]
         bands = list(enumerate(itertools.product(*halves)))
-        levels.insert(0, (dims, filters))
+        levels.insert(0, (dims, own))
         resolutions.insert(0, bands[1:])
         dims = bands[0][1]
     resolutions.insert(0, [(0, dims)])
+    if kind:
+        weights = [(32, 64)] + [rule.whitening for _, rules in levels for rule in rules]
+        return resolutions, lambda bands, word: undo_interlacing(levels, floor, unwhiten(weights, bands, word), word)
     weights = [(plan.signed(), plan.signed()) for bands in resolutions for _ in bands]
-    return resolutions, lambda bands, word: undo_wavelet(levels, weights, bands, word)
+    return resolutions, lambda bands, word: undo_wavelet(levels, unwhiten(weights, bands, word), word)
 
 
-def undo_wavelet(levels, weights, bands, word):
+def unwhiten(weights, bands, word):
     for band, (beside, above) in zip(bands, weights, strict=True):
         for y in range(1, band.shape[1]):
             band[:, y] = wrap(band[:, y] + (above * band[:, y - 1] + 32 >> 6), word)
         for x in range(1, band.shape[2], 2):
             sides = wrap(band[..., x - 1] + band[..., x + 1 if x + 1 < band.shape[2] else x - 1], word)
             band[..., x] = wrap(band[..., x] + (beside * sides + 32 >> 6), word)
+    return bands
+
+
+def undo_wavelet(levels, bands, word):
     for dims, filters in levels:
         region, step = np.zeros(dims, np.int64), 1 if filters[0] is None else 2
         for z, y, x in itertools.product(range(step), range(2), range(2)):

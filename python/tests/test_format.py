@@ -35,8 +35,8 @@ def test_a_real_scan_decodes_as_the_page_says():
     assert slow_decoder.decode((ROOT / "tests" / "golden" / "v1-mri-nifti.vxw").read_bytes()).tobytes() == source[352:]
 
 
-@pytest.mark.parametrize("effort", [1, 2, 3])
-@pytest.mark.parametrize("shape", [(9, 50, 70), (330, 290)])
+@pytest.mark.parametrize("effort", [1, 2, 3, 4])
+@pytest.mark.parametrize("shape", [(9, 50, 70), (190, 290)])
 def test_new_streams_decode_as_the_page_says(shape, effort):
     waves = sum(np.sin(axis / (3 + number) + axis**2 / 900) for number, axis in enumerate(np.indices(shape)))
     for scale, dtype in [(900, np.int16), (3e8, np.int32)]:
@@ -50,4 +50,19 @@ def test_runs_and_tiles_decode_as_the_page_says(kind):
     noise = np.random.default_rng(0).integers(0, 50, z.shape)
     array = {"noise": noise, "labels": (x + y + z) // 23 % 5, "steps": noise[0, :, :1] * 9 + noise[0, 0] * 7 + z}[kind]
     array = array.astype(np.int16)[..., : 40 if kind == "noise" else None]
+    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)
+
+
+@pytest.mark.parametrize("shape", [(40, 50, 24), (3, 30, 40, 2), (190, 200, 6)])
+def test_channels_decode_as_the_page_says(shape):
+    random = np.random.default_rng(0)
+    array = random.integers(0, 500, (*shape[:-1], 1)) + random.integers(0, 3, shape)
+    array = (array * (1 + np.arange(shape[-1]) % 3)).astype(np.uint16)
+    array[..., :9, :] = 60_000 if shape[-1] > 6 else array[..., :9, :]
+    file = voxwave.compress(array, channels_last=True)
+    np.testing.assert_array_equal(slow_decoder.decode(file), array, strict=True)
+
+
+def test_stored_bricks_decode_as_the_page_says():
+    array = np.random.default_rng(0).integers(0, 1 << 16, (9, 70, 70), dtype=np.uint16)
     np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)

@@ -7,3 +7,23 @@ pub fn zeros<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
     let bytes = (count as u64).saturating_mul(size_of::<T>() as u64);
     bytemuck::allocation::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory { bytes })
 }
+
+/// As [`zeros`], with whatever the allocator left there, for a caller that writes every item or
+/// drops them all. Clearing memory that has been used before is a twentieth of a decode.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[allow(unsafe_code)]
+pub fn to_overwrite<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
+    let (mut items, bytes) =
+        (Vec::<T>::new(), (count as u64).saturating_mul(size_of::<T>() as u64));
+    items.try_reserve_exact(count).map_err(|_| Error::OutOfMemory { bytes })?;
+    // SAFETY: there is room for `count` items. To the compiler, the empty assembly has written them
+    // with some bytes, and any bytes are a valid `Pod`.
+    unsafe {
+        std::arch::asm!("/* {} */", in(reg) items.as_mut_ptr(), options(nostack, preserves_flags));
+        items.set_len(count);
+    }
+    Ok(items)
+}
+
+#[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+pub use zeros as to_overwrite;

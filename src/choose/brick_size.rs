@@ -50,7 +50,37 @@ pub fn brick_grid(volume: Extent, aim: Aim, mixes: bool) -> BrickGrid {
     } else {
         brick
     };
-    BrickGrid::new(volume, brick).expect("chosen bricks keep the limits of the format")
+    balanced(
+        volume,
+        BrickGrid::new(volume, brick).expect("chosen bricks keep the limits of the format"),
+    )
+}
+
+/// With a few bricks, an odd one out would leave a second thread idle for much of the time. So this
+/// tries a cut more and a cut fewer along the slowest axis.
+fn balanced(volume: Extent, grid: BrickGrid) -> BrickGrid {
+    const FEW: usize = 11;
+    let [axis, alignment, shortest] = if volume[1] > 1 { [1, 4, 8] } else { [2, 32, 256] };
+    if grid.count() > FEW || volume[..4].iter().product::<usize>() < TARGET_SAMPLES {
+        return grid;
+    }
+    let parts = volume[axis].div_ceil(grid.brick_extent()[axis]);
+    let recut = |parts: usize| {
+        let mut brick = grid.brick_extent();
+        brick[axis] =
+            volume[axis].div_ceil(parts.max(1)).next_multiple_of(alignment).min(volume[axis]);
+        let suits =
+            brick[axis] >= shortest && brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES;
+        BrickGrid::new(volume, brick).filter(|_| suits)
+    };
+    let time = |grid: &BrickGrid| {
+        let take = |[idle, busy]: [usize; 2], samples: usize| {
+            [busy.min(idle + samples), busy.max(idle + samples)]
+        };
+        grid.bricks().map(|brick| brick.samples()).fold([0; 2], take)[1]
+    };
+    let others = [parts + 1, parts - 1].into_iter().filter_map(recut);
+    others.fold(grid, |best, other| if time(&other) < time(&best) / 32 * 31 { other } else { best })
 }
 
 fn with_side(volume: Extent, channels: usize, side: usize, aim: Aim) -> Extent {
@@ -68,13 +98,6 @@ fn with_side(volume: Extent, channels: usize, side: usize, aim: Aim) -> Extent {
     let target = if aim == Aim::Speed { TARGET_SAMPLES / 2 } else { TARGET_SAMPLES };
     let wanted = (target / slice).min(32).max(SMALL_SAMPLES / (height * width));
     let depth = even_share(depth, wanted.min(most_slices).max(4), 4);
-    let unstacked = [1, depth, height, width, channels];
-    let counts: Extent = std::array::from_fn(|axis| volume[axis].div_ceil(unstacked[axis]));
-    // With a few bricks, an odd one out would leave a second thread idle for much of the time.
-    let is_odd = matches!(counts.iter().product::<usize>(), 3 | 5 | 7) && depth >= 16;
-    let slabs = counts[1] + 1;
-    let depth =
-        if is_odd { volume[1].div_ceil(slabs).next_multiple_of(4).min(depth) } else { depth };
     let stacked = (SMALL_SAMPLES / (depth * height * width * channels)).min(most_slices / depth);
     [stacked.clamp(1, frames), depth, height, width, channels]
 }
@@ -90,6 +113,18 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    #[test]
+    fn a_few_bricks_keep_two_threads_busy() {
+        for (volume, count) in [
+            ([1, 60, 224, 224, 1], 4),
+            ([1, 1, 1024, 1024, 1], 2),
+            ([1, 1, 3000, 1000, 1], 4),
+            ([1, 1, 512, 768, 3], 1),
+        ] {
+            assert_eq!(brick_grid(volume, Aim::Speed, true).count(), count, "{volume:?}");
+        }
+    }
 
     proptest! {
         #![proptest_config(crate::testing::cases(20_000))]

@@ -7,6 +7,7 @@ use super::lossy::lossy_plan;
 use super::numbers::Numbers;
 use super::probe::{Probe, at_once};
 use super::values::analyse;
+use crate::Effort;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
 use crate::format::container::Span;
@@ -50,7 +51,9 @@ impl Layers {
         } else {
             Self::converted(probe, goal, precision, buffers).await
         };
-        layers.plans.iter_mut().for_each(|plan| plan.code_block = goal.code_block);
+        for plan in &mut layers.plans {
+            (plan.code_block, plan.is_quick) = (goal.code_block, goal.effort == Effort::Fast);
+        }
         layers
     }
 

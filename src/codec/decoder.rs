@@ -7,7 +7,7 @@ use super::{Info, compare};
 use crate::engine::{Coding, PartJob, decode_parts};
 use crate::format::container::Container;
 use crate::format::record;
-use crate::volume::{AnyViewMut, AnyViewMut5, BrickPart, Window, zeroed};
+use crate::volume::{AnyViewMut, AnyViewMut5, BrickPart, Window, to_overwrite};
 use crate::{AnyArray, Error, Mode, Result, Sample};
 
 /// Decompresses streams, checking every checksum on the way.
@@ -43,7 +43,7 @@ impl Decoder {
     pub fn decompress<T: Sample>(&self, bytes: &[u8]) -> Result<ArrayD<T>> {
         let container = self.open(bytes)?;
         container.header.layout.check_type(T::TYPE)?;
-        let mut array = zeroed(container.header.layout.shape())?;
+        let mut array = to_overwrite(container.header.layout.shape())?;
         self.decode_view(&container, T::erase_mut(array.view_mut()))?;
         Ok(array)
     }
@@ -107,7 +107,7 @@ impl Decoder {
     }
 
     fn decode_new(&self, container: &Container<'_>) -> Result<AnyArray> {
-        let mut array = AnyArray::zeroed(&container.header.layout)?;
+        let mut array = AnyArray::to_overwrite(&container.header.layout)?;
         self.decode_view(container, array.view_mut())?;
         Ok(array)
     }

@@ -137,10 +137,12 @@ impl Encoder {
 
     fn compress_view(&self, samples: &AnyView<'_>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        // Pages that are never reached cost nothing, while growing would copy the stream.
+        // Pages that are never reached cost nothing, while growing or shrinking would copy the stream.
         let _ = bytes.try_reserve(samples.len().saturating_mul(samples.sample_type().size()) / 2);
         self.compression().of_view(samples, &mut bytes)?;
-        bytes.shrink_to_fit();
+        if bytes.len() < bytes.capacity() / 4 {
+            bytes.shrink_to_fit();
+        }
         Ok(bytes)
     }
 

@@ -8,6 +8,8 @@ use crate::base::Version;
 pub struct Tuning {
     /// Only `ans` differs between versions.
     pub version: Version,
+    /// Lets `ans` fit its tables to some of the rows.
+    pub is_quick: bool,
     /// This and the slope are for `ebcot`.
     pub code_block: Option<CodeBlock>,
     /// Drops whatever gains less squared error than this for each byte.

@@ -17,8 +17,9 @@ pub struct Plan {
     pub transforms: Vec<Transform>,
     /// Whether the channels, each one slice, are the slices of one plane. So are their masks.
     pub is_stacked: bool,
-    /// Decoders do not need it.
+    /// Decoders need neither of these.
     pub code_block: Option<CodeBlock>,
+    pub is_quick: bool,
 }
 
 impl Plan {
@@ -26,7 +27,7 @@ impl Plan {
     pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
         let corrected = transforms.iter().filter_map(Transform::tolerance).count();
         transforms.resize(transforms.len() + corrected, Corrections.into());
-        Self { map, transforms, is_stacked: false, code_block: None }
+        Self { map, transforms, is_stacked: false, code_block: None, is_quick: false }
     }
 
     /// The size of each plane.
@@ -47,7 +48,9 @@ impl Plan {
 
     pub fn tuning(&self, plane: usize) -> Tuning {
         let slope = self.transforms[plane].slope().map(f64::from);
-        Tuning { code_block: self.code_block, slope, ..Tuning::default() }
+        // Other planes are mostly zeros, which would pay dearly for tokens that never come.
+        let is_quick = self.is_quick && matches!(self.transforms[plane], Transform::Interlace(_));
+        Tuning { code_block: self.code_block, slope, is_quick, ..Tuning::default() }
     }
 
     /// If a plane has corrections: the plane that holds them, and the tolerance that they keep.

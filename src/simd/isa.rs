@@ -13,8 +13,8 @@ pub enum InstructionSet {
     Auto,
     /// The plain scalar code that the others are tested against.
     Reference,
-    /// Vector code for the target's baseline: NEON on 64-bit ARM, SSE2 on x86-64, and `simd128`
-    /// in WebAssembly that is built with it.
+    /// Vectors of 128 bits: NEON on 64-bit ARM, SSE2 on x86-64 with SSE4 for the `ans` coder where
+    /// the processor has it, and `simd128` in WebAssembly that is built with it.
     Portable,
     /// AVX2 on x86-64.
     Avx2,
@@ -44,7 +44,7 @@ impl InstructionSet {
         match self {
             Self::Auto => Ok(Isa::best()),
             Self::Reference => Ok(Isa::Reference),
-            Self::Portable => Ok(Isa::Portable),
+            Self::Portable => Ok(Isa::sse4().unwrap_or(Isa::Portable)),
             Self::Avx2 => Isa::avx2()
                 .ok_or_else(|| Error::InvalidSetting("this processor has no AVX2".into())),
             Self::Avx512 => Isa::avx512()
@@ -59,6 +59,8 @@ pub enum Isa {
     Reference,
     Portable,
     #[cfg(target_arch = "x86_64")]
+    Sse4(fearless_simd::Sse4_2),
+    #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(fearless_simd::Avx2, fearless_simd::Avx512),
@@ -71,7 +73,7 @@ impl Isa {
     }
 
     pub fn best() -> Self {
-        Self::avx512().or_else(Self::avx2).unwrap_or(Self::Portable)
+        Self::avx512().or_else(Self::avx2).or_else(Self::sse4).unwrap_or(Self::Portable)
     }
 
     /// Every set that this processor has, the reference first.
@@ -79,9 +81,18 @@ impl Isa {
     pub fn all() -> Vec<Self> {
         [Self::Reference, Self::Portable]
             .into_iter()
+            .chain(Self::sse4())
             .chain(Self::avx2())
             .chain(Self::avx512())
             .collect()
+    }
+
+    fn sse4() -> Option<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(sse4) = Level::new().as_sse4_2() {
+            return Some(Self::Sse4(sse4));
+        }
+        None
     }
 
     fn avx2() -> Option<Self> {
@@ -125,14 +136,7 @@ macro_rules! vectorized {
         match $isa {
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Isa::Avx2(token) | $crate::simd::Isa::Avx512(token, _) => {
-                fearless_simd::Simd::vectorize(
-                    token,
-                    #[inline(always)]
-                    || {
-                        let $simd = token;
-                        $body
-                    },
-                )
+                $crate::simd::compiled_for!(token, $simd => $body)
             }
             _ => {
                 let $simd = $crate::simd::baseline();
@@ -142,4 +146,33 @@ macro_rules! vectorized {
     };
 }
 
-pub(crate) use vectorized;
+/// As [`vectorized`], and for SSE4 and AVX-512 too. Few kernels repay that in build time.
+macro_rules! widest {
+    ($isa:expr, $simd:pat => $body:expr) => {
+        match $isa {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Sse4(token) => $crate::simd::compiled_for!(token, $simd => $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Isa::Avx512(_, token) => $crate::simd::compiled_for!(token, $simd => $body),
+            isa => $crate::simd::vectorized!(isa, $simd => $body),
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+macro_rules! compiled_for {
+    ($token:ident, $simd:pat => $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $token,
+            #[inline(always)]
+            || {
+                let $simd = $token;
+                $body
+            },
+        )
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) use compiled_for;
+pub(crate) use {vectorized, widest};

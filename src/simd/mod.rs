@@ -4,6 +4,8 @@ mod isa;
 mod rows;
 pub mod run;
 
-pub(crate) use isa::vectorized;
+#[cfg(target_arch = "x86_64")]
+pub(crate) use isa::compiled_for;
 pub use isa::{InstructionSet, Isa, baseline};
+pub(crate) use isa::{vectorized, widest};
 pub use rows::{gather, scatter, scatter_bytes};

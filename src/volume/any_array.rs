@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use ndarray::ArrayD;
 
 use super::{AnySlice, AnyView, AnyViewMut, Layout, Number, Sample};
-use crate::base::memory::zeros;
+use crate::base::memory;
 use crate::{Error, Result, SampleType};
 
 macro_rules! any_array {
@@ -74,6 +74,10 @@ impl AnyArray {
         with_sample_type!(layout.sample_type(), T => zeroed::<T>(layout.shape()).map(Self::from))
     }
 
+    pub(crate) fn to_overwrite(layout: &Layout) -> Result<Self> {
+        with_sample_type!(layout.sample_type(), T => to_overwrite::<T>(layout.shape()).map(Self::from))
+    }
+
     pub(crate) fn view(&self) -> AnyView<'_> {
         with_array!(self, array => array.view().into())
     }
@@ -129,6 +133,14 @@ impl AnyArray {
 /// A new array, or an error where a plain allocation would abort. The shape must be that of a
 /// [`Layout`](super::Layout).
 pub fn zeroed<T: Sample>(shape: &[usize]) -> Result<ArrayD<T>> {
-    let samples = zeros(shape.iter().product())?;
+    shaped(shape, memory::zeros(shape.iter().product())?)
+}
+
+/// With arbitrary samples, for a caller that writes them all or drops it.
+pub fn to_overwrite<T: Sample>(shape: &[usize]) -> Result<ArrayD<T>> {
+    shaped(shape, memory::to_overwrite(shape.iter().product())?)
+}
+
+fn shaped<T>(shape: &[usize], samples: Vec<T>) -> Result<ArrayD<T>> {
     ArrayD::from_shape_vec(shape, samples).map_err(|error| Error::InvalidShape(error.to_string()))
 }

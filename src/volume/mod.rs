@@ -8,6 +8,7 @@ mod any_slice;
 mod any_view;
 mod brick;
 mod brick_part;
+mod casts;
 mod grid;
 mod layout;
 mod level;
@@ -19,7 +20,7 @@ mod subband;
 mod window;
 mod word;
 
-pub use any_array::{AnyArray, zeroed};
+pub use any_array::{AnyArray, to_overwrite, zeroed};
 pub use any_slice::{AnySlice, SampleBuffer};
 pub use any_view::{AnyView, AnyView5, AnyViewMut, AnyViewMut5, CHANNEL_FIRST};
 pub use brick::Brick;

@@ -21,17 +21,27 @@ impl Patch {
     }
 
     pub fn copy(&self, from: AnySlice<'_>, out: &mut [u8]) {
-        let ([outer, frames, depth, height, width], size) =
-            (self.extent, from.sample_type().size());
-        let run = size * if self.strides[4] == 1 { width } else { 1 };
-        let slices = out.chunks_exact_mut(height * width * size);
+        match from.sample_type().size() {
+            1 => self.copy_items::<1>(from.bytes(), out),
+            2 => self.copy_items::<2>(from.bytes(), out),
+            4 => self.copy_items::<4>(from.bytes(), out),
+            _ => self.copy_items::<8>(from.bytes(), out),
+        }
+    }
+
+    fn copy_items<const SIZE: usize>(&self, from: &[u8], out: &mut [u8]) {
+        let ([outer, frames, depth, height, width], from) =
+            (self.extent, from.as_chunks::<SIZE>().0);
+        let slices = out.as_chunks_mut::<SIZE>().0.chunks_exact_mut(height * width);
         for (slice, at) in slices.zip(positions([outer, frames, depth])) {
             let first =
                 self.first + (0..3).map(|axis| at[axis] * self.strides[axis]).sum::<usize>();
-            for (y, row) in slice.chunks_exact_mut(width * size).enumerate() {
-                for (x, own) in row.chunks_exact_mut(run).enumerate() {
-                    let start = first + y * self.strides[3] + x * self.strides[4];
-                    own.copy_from_slice(&from.bytes()[start * size..][..run]);
+            for (y, row) in slice.chunks_exact_mut(width).enumerate() {
+                match (&from[first + y * self.strides[3]..], self.strides[4]) {
+                    (from, 1) => row.copy_from_slice(&from[..width]),
+                    (from, step) => {
+                        row.iter_mut().enumerate().for_each(|(x, own)| *own = from[x * step])
+                    }
                 }
             }
         }

@@ -1,8 +1,9 @@
 //! The wrapping integers that the stages compute with.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{SimdIntElement, i16x16, i32x16};
+use fearless_simd::{SimdIntElement, i16x16, i32x16, u16x16};
 
+use super::casts::{narrow, wide};
 use super::products::{NarrowProducts, Products, WideProducts};
 
 /// A 16- or 32-bit two's-complement integer. Every stage wraps at the word's width, so
@@ -33,12 +34,17 @@ pub trait Word: bytemuck::Pod + SimdIntElement + Send + Sync {
 
     /// Each word read as unsigned.
     fn widen<S: Simd>(run: Self::Run<S>) -> i32x16<S>;
-    /// Each value must fit a word, read as unsigned.
+    /// Keeps the low bits of each.
     fn narrow<S: Simd>(values: i32x16<S>) -> Self::Run<S>;
+    /// The exponent and two mantissa bits of each as a float. A 16-bit word is read as unsigned.
+    fn logarithms<S: Simd>(run: Self::Run<S>) -> Self::Run<S>;
+    /// The low and the high 16 bits of each.
+    fn halves<S: Simd>(run: Self::Run<S>) -> [u16x16<S>; 2];
+    fn from_halves<S: Simd>(simd: S, halves: [&[u16]; 2]) -> Self::Run<S>;
 }
 
 macro_rules! word {
-    ($signed:ty, $unsigned:ty, $run:ident, $products:ident, $widen:expr, $narrow:expr) => {
+    ($signed:ty, $unsigned:ty, $run:ident, $products:ident, $vectors:ident) => {
         impl Word for $signed {
             type Run<S: Simd> = $run<S>;
             type Products<S: Simd> = $products<S>;
@@ -93,27 +99,30 @@ macro_rules! word {
             }
             #[inline(always)]
             fn widen<S: Simd>(run: $run<S>) -> i32x16<S> {
-                $widen(run)
+                $vectors::widen(run)
             }
             #[inline(always)]
             fn narrow<S: Simd>(values: i32x16<S>) -> $run<S> {
-                $narrow(values)
+                $vectors::narrow(values)
+            }
+            #[inline(always)]
+            fn logarithms<S: Simd>(run: $run<S>) -> $run<S> {
+                $vectors::logarithms(run)
+            }
+            #[inline(always)]
+            fn halves<S: Simd>(run: $run<S>) -> [u16x16<S>; 2] {
+                $vectors::halves(run)
+            }
+            #[inline(always)]
+            fn from_halves<S: Simd>(simd: S, [low, high]: [&[u16]; 2]) -> $run<S> {
+                $vectors::from_halves([
+                    u16x16::from_slice(simd, &low[..16]),
+                    u16x16::from_slice(simd, &high[..16]),
+                ])
             }
         }
     };
 }
 
-word!(i16, u16, i16x16, NarrowProducts, widen_halves, narrow_halves);
-word!(i32, u32, i32x16, WideProducts, std::convert::identity, std::convert::identity);
-
-#[inline(always)]
-fn widen_halves<S: Simd>(run: i16x16<S>) -> i32x16<S> {
-    let (low, high) = run.cast_unsigned().widen();
-    low.combine(high).cast_signed()
-}
-
-#[inline(always)]
-fn narrow_halves<S: Simd>(values: i32x16<S>) -> i16x16<S> {
-    let (low, high) = values.cast_unsigned().split();
-    low.relaxed_narrow(high).cast_signed()
-}
+word!(i16, u16, i16x16, NarrowProducts, narrow);
+word!(i32, u32, i32x16, WideProducts, wide);

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use crate::choose::regression::{Lanes, Observations};
 use crate::simd::run::{RUN, Run, first_lanes, load, to_floats};
 use crate::simd::{Isa, vectorized};
-use crate::transform::interlace::{Canvas, Near, Taps, orbits};
+use crate::transform::interlace::{Canvas, Stencil, orbits};
 use crate::volume::{Dims, Grid, GridPool, Word};
 
 /// Of each band in a tile.
@@ -62,9 +62,7 @@ impl<W: Word> Observer<W> {
         let (canvas, [height, width]) = (&self.canvas, self.canvas.sides(band));
         let (rows, lanes) = (height.min(ROWS), width.min(RUN));
         let slots = if self.is_deep() { [0, 1, 2] } else { [0; 3] };
-        let taps = Vec::from_iter(
-            orbits(band)[..count].iter().map(|&own| Taps::new(canvas, slots, band, own)),
-        );
+        let stencil = Stencil::new(canvas, slots, band, &orbits(band)[..count]);
         let (own, runs) = (canvas.row_start(slots[1], band, 0), self.tiles * rows);
         let mut values = Vec::with_capacity(runs * (count + 2));
         let mut extremes = [(); 2].map(|()| Vec::with_capacity(runs));
@@ -73,16 +71,16 @@ impl<W: Word> Observer<W> {
             let first = canvas.row_start(tile * self.slices, 0, (height - rows) / 2) - canvas.row_start(0, 0, 0);
             for row in 0..rows {
                 let words = &canvas.words()[first + row * canvas.pitch() + (width - lanes) / 2..];
-                let (near, target) = (Near::<_, W, 1>::new(simd, words, &[taps[0], taps[1]]), load(simd, words, own));
-                for [term] in near.terms {
+                let (terms, target) = (stencil.terms::<_, W, 1>(simd, words), load(simd, words, own));
+                for [term] in terms.near {
                     push::<_, W>(&mut values, term & inside);
                 }
-                for taps in &taps[2..] {
-                    push::<_, W>(&mut values, near.term(simd, words, taps)[0] & inside);
+                for index in 0..terms.far_count() {
+                    push::<_, W>(&mut values, terms.far(index)[0] & inside);
                 }
-                push::<_, W>(&mut values, (target - near.before[0]) & inside);
-                push::<_, W>(&mut extremes[0], (near.low[0] - target) & inside);
-                push::<_, W>(&mut extremes[1], (near.high[0] - target) & inside);
+                push::<_, W>(&mut values, (target - terms.before[0]) & inside);
+                push::<_, W>(&mut extremes[0], (terms.low[0] - target) & inside);
+                push::<_, W>(&mut extremes[1], (terms.high[0] - target) & inside);
             }
         });
         Observed { observations: Observations::new(self.isa, count + 1, values), extremes }

@@ -20,10 +20,10 @@ impl Search {
     pub fn new(effort: Effort) -> Self {
         let normal = Self {
             samples_per_tile: &[40 << 10, 80 << 10],
-            orbits: 8,
+            orbits: 10,
             rounds: 2,
-            load_price: 0.002,
-            whitening_price: 0.01,
+            load_price: 0.004,
+            whitening_price: 0.03,
             whitens: true,
             has_classes: false,
         };
@@ -41,7 +41,6 @@ impl Search {
                 samples_per_tile: &[128 << 10],
                 orbits: 3,
                 rounds: 1,
-                load_price: 0.004,
                 whitens: false,
                 ..normal
             },

@@ -2,6 +2,7 @@
 
 use super::model::{LANES, MOST_STEPS, TOKENS, raw_bits};
 use super::runs::{self, Piece};
+use super::simd::Counting;
 use super::{Scratch, simd, transpose};
 use crate::primitive::log2;
 use crate::simd::Isa;
@@ -17,7 +18,7 @@ pub fn symbol_bits<W: Word>(
     let survey = transpose::with_bands(isa, places, bands, pool, |bands| {
         let pieces =
             Vec::from_iter((0..).zip(bands).map(|(band, grid)| Piece::whole(band, grid.dims())));
-        simd::survey(isa, bands, &pieces, &[0], true, scratch)
+        simd::survey(isa, bands, &pieces, &[0], Counting::ALL, scratch)
     });
     let class_bits = |counts: &[u32]| {
         let total = log2(counts.iter().sum::<u32>().max(1));

@@ -11,6 +11,7 @@ pub mod gpu;
 mod model;
 mod reference;
 mod runs;
+mod sampling;
 mod scratch;
 mod simd;
 mod tables;
@@ -33,13 +34,14 @@ pub fn encode<W: Word>(
     isa: Isa,
     places: &[Subband],
     bands: &[Grid<W>],
-    Tuning { version, .. }: Tuning,
+    tuning: Tuning,
     scratch: &mut Scratch<W>,
 ) -> Vec<Vec<u8>> {
-    let coded = transpose::places(places);
+    let (coded, version, samples) =
+        (transpose::places(places), tuning.version, sampling::applies(tuning, W::WIDTH));
     transpose::with_bands(isa, places, bands, &mut scratch.pool, |bands| match isa {
-        Isa::Reference => reference::encode(version, &coded, bands),
-        _ => simd::encode(isa, version, &coded, bands, &mut scratch.simd),
+        Isa::Reference => reference::encode(version, samples, &coded, bands),
+        _ => simd::encode(isa, version, samples, &coded, bands, &mut scratch.simd),
     })
 }
 

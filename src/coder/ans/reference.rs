@@ -1,7 +1,6 @@
 //! The coder as docs/format.md defines it.
 
 use super::blocks::Blocks;
-use super::chunks;
 use super::frame::{Frame, Group, Run, Stream, broken_stream};
 use super::model::{
     CLASSES, HISTOGRAM_ITEMS, LANES, LOWEST_STATE, NEIGHBOURS, PRECISION, SLOTS, TOKENS, class,
@@ -9,11 +8,17 @@ use super::model::{
 };
 use super::runs::Piece;
 use super::tables::{Share, Tables};
+use super::{chunks, sampling};
 use crate::Result;
 use crate::base::Version;
 use crate::volume::{Dims, Grid, Subband, Word, positions};
 
-pub fn encode<W: Word>(version: Version, places: &[Subband], bands: &[&Grid<W>]) -> Vec<Vec<u8>> {
+pub fn encode<W: Word>(
+    version: Version,
+    samples: bool,
+    places: &[Subband],
+    bands: &[&Grid<W>],
+) -> Vec<Vec<u8>> {
     let blocks: Vec<Blocks> = bands.iter().copied().map(find_blocks).collect();
     let starts = group_starts(places);
     let mut histograms = vec![0; starts.len() * HISTOGRAM_ITEMS];
@@ -21,10 +26,15 @@ pub fn encode<W: Word>(version: Version, places: &[Subband], bands: &[&Grid<W>])
         let (band, blocks) = (bands[piece.band], &blocks[piece.band]);
         let first = (starts.partition_point(|&start| start <= piece.band) - 1) * HISTOGRAM_ITEMS;
         for at in steps(band.dims(), blocks, &piece).into_iter().flatten() {
+            let is_skipped = samples && first > 0 && !sampling::is_sampled(at[1]);
             histograms[first
+                + if is_skipped { sampling::UNSAMPLED } else { 0 }
                 + context(version, band, &piece, at) * TOKENS
                 + token(band[at].zigzag().unsigned())] += 1;
         }
+    }
+    if samples {
+        sampling::complete(&mut histograms);
     }
     let frame = chunks::plan(version, places, &histograms, blocks);
     let coded =

@@ -66,6 +66,18 @@ fn long_streams_of_version_1_resume_across_dispatches() {
 }
 
 #[test]
+fn tables_from_some_rows_code_every_row_for_little_more() {
+    for texture in [Texture::Noise(1), Texture::Noise(6), Texture::Noise(16), Texture::Spikes] {
+        let mut case = Case::<i16>::new(Ans, [2, 251, 300], (texture, 5), 2);
+        let exact = case.encode().concat().len();
+        case.tuning.is_quick = true;
+        case.round_trip();
+        let quick = case.encode().concat().len();
+        assert!(quick != exact && quick < exact + 2000, "{texture:?}: {quick} against {exact}");
+    }
+}
+
+#[test]
 fn the_tallest_slice_is_one_group() {
     assert_eq!(
         frame(&Case::new(Ans, [2, 1 << 14, 2], (Texture::Noise(16), 5), 0)).groups().count(),

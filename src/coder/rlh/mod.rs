@@ -87,7 +87,7 @@ fn unzigzag<W: Word>(isa: Isa, items: &[u32], band: &mut Grid<W>) {
         let start = band.row_start(0, row);
         for x in (0..width).step_by(RUN) {
             let codes = run::load::<_, i32>(simd, items, row * width + x);
-            let codes = W::narrow(codes & (u32::MAX >> (32 - W::WIDTH)) as i32);
+            let codes = W::narrow(codes);
             run::store(run::unzigzag::<_, W>(codes), band.words_mut(), start + x);
         }
     });

@@ -16,7 +16,7 @@ mod transform;
 pub use canvas::Canvas;
 pub use orbits::{MOST_ORBITS, orbits, reach};
 pub use rule::{Busy, Rule};
-pub use terms::{Near, Taps};
+pub use terms::Stencil;
 pub use transform::{Interlace, Interlacing};
 
 use super::stage::Stage;

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::canvas::{CHUNK, Canvas};
-use super::terms::{Near, Taps};
+use super::terms::Stencil;
 use super::{Interlacing, Rule};
 use crate::simd::run::{RUN, Run, load, splat, store};
 use crate::simd::{Isa, vectorized};
@@ -24,10 +24,9 @@ struct Slice {
 
 /// A rule, ready for one slice.
 struct Filter<W> {
-    near: [Taps; 2],
-    near_weights: [[Weight; 2]; 3],
-    /// Each with its weight where the words are calm, and where they are busy.
-    far: Vec<(Taps, [Weight; 2])>,
+    stencil: Stencil,
+    /// For each term, where the words are calm and where they are busy.
+    weights: Vec<[Weight; 2]>,
     threshold: Option<W>,
     clamps: bool,
     flips: bool,
@@ -127,13 +126,11 @@ fn slices(depth: usize, rules: &[Rule]) -> impl Iterator<Item = Slice> {
 
 impl<W: Word> Filter<W> {
     fn new(canvas: &Canvas<W>, slice: &Slice, band: usize, rule: &Rule, floor: W) -> Self {
-        let taps = |orbit: usize| Taps::new(canvas, slice.slots, band, rule.orbits(band)[orbit]);
         let busy = rule.busy.as_ref().map_or(&rule.weights, |busy| &busy.weights);
         let weights = |term: usize| [rule.weights[term].into(), busy[term].into()];
         Self {
-            near: [0, 1].map(taps),
-            near_weights: [0, 1, 2].map(weights),
-            far: (3..rule.weights.len()).map(|term| (taps(term - 1), weights(term))).collect(),
+            stencil: Stencil::new(canvas, slice.slots, band, rule.orbits(band)),
+            weights: (0..rule.weights.len()).map(weights).collect(),
             threshold: rule.busy.as_ref().map(|busy| W::wrap(busy.threshold as i32)),
             clamps: rule.clamps,
             flips: rule.flips,
@@ -202,18 +199,19 @@ impl<W: Word> Filter<W> {
         simd: S,
         words: &[W],
     ) -> [Guess<Run<S, W>>; RUNS] {
-        let near = Near::<S, W, RUNS>::new(simd, words, &self.near);
-        let mut sums = [[W::Products::new(simd); CLASSES]; RUNS];
-        for (terms, weights) in near.terms.iter().zip(&self.near_weights) {
+        let terms = self.stencil.terms::<S, W, RUNS>(simd, words);
+        let (mut sums, (weights, far)) =
+            ([[W::Products::new(simd); CLASSES]; RUNS], self.weights.split_at(terms.near.len()));
+        for (terms, weights) in terms.near.iter().zip(weights) {
             add::<S, W, CLASSES>(&mut sums, terms, weights);
         }
-        for (taps, weights) in &self.far {
-            add::<S, W, CLASSES>(&mut sums, &near.term(simd, words, taps), weights);
+        for (index, weights) in far[..terms.far_count()].iter().enumerate() {
+            add::<S, W, CLASSES>(&mut sums, &terms.far(index), weights);
         }
-        let mut guesses = [Guess { word: near.before[0], flip: near.before[0] }; RUNS];
+        let mut guesses = [Guess { word: terms.before[0], flip: terms.before[0] }; RUNS];
         for (run, guess) in guesses.iter_mut().enumerate() {
             let ([mut amount, mut flip], low, high) =
-                (sums[run][0].finish(), near.low[run], near.high[run]);
+                (sums[run][0].finish(), terms.low[run], terms.high[run]);
             if CLASSES > 1 {
                 let threshold = splat::<S, W>(simd, self.threshold.map_or(0, W::signed));
                 let spread = (high - low).cast_unsigned().min(threshold.cast_unsigned());
@@ -221,10 +219,10 @@ impl<W: Word> Filter<W> {
                 let busy = sums[run][CLASSES - 1].finish();
                 (amount, flip) = (is_busy.select(busy[0], amount), is_busy.select(busy[1], flip));
             }
-            let word = near.before[run] + amount;
+            let word = terms.before[run] + amount;
             *guess = Guess {
                 word: if self.clamps { word.max(low).min(high) } else { word },
-                flip: flip & W::wrap(-i32::from(self.flips)),
+                flip: if self.flips { flip } else { splat::<S, W>(simd, 0) },
             };
         }
         guesses

@@ -9,96 +9,133 @@ use crate::volume::Word;
 
 /// Where the words of an orbit lie for a band's first word. One of two words has them twice.
 #[derive(Clone, Copy)]
-pub struct Taps {
+struct Taps {
     places: [u32; 4],
-    pub is_pair: bool,
+    is_pair: bool,
 }
 
-/// What the first two orbits give, for `N` runs.
-pub struct Near<S: Simd, W: Word, const N: usize> {
+/// Those of two orbits or more.
+pub struct Stencil {
+    orbits: Vec<Taps>,
+    /// The last of all their places.
+    end: usize,
+}
+
+/// The terms of `N` runs of words.
+pub struct Terms<'a, S: Simd, W: Word, const N: usize> {
+    /// At least `N` runs longer than the places of `far`.
+    words: &'a [W],
+    far: &'a [Taps],
     pub before: [Run<S, W>; N],
     /// Of the first orbit.
     sum: [Run<S, W>; N],
     pub low: [Run<S, W>; N],
     pub high: [Run<S, W>; N],
     /// The slope, the extremes and the second orbit.
-    pub terms: [[Run<S, W>; N]; 3],
+    pub near: [[Run<S, W>; N]; 3],
 }
 
-impl Taps {
+impl Stencil {
     /// `slots` are as for [`Canvas::place`].
-    pub fn new<W: Word>(canvas: &Canvas<W>, slots: [usize; 3], band: usize, orbit: Orbit) -> Self {
-        let (step, image) = (orbit.step, orbit.image.unwrap_or(orbit.step));
-        let opposite = |step: Step| step.map(|own| -own);
-        let places = [opposite(step), step, opposite(image), image];
-        Self {
-            places: places.map(|step| canvas.place(slots, band, step) as u32),
-            is_pair: orbit.image.is_none(),
-        }
+    pub fn new<W: Word>(
+        canvas: &Canvas<W>,
+        slots: [usize; 3],
+        band: usize,
+        orbits: &[Orbit],
+    ) -> Self {
+        let taps = |orbit: &Orbit| {
+            let (step, image) = (orbit.step, orbit.image.unwrap_or(orbit.step));
+            let opposite = |step: Step| step.map(|own| -own);
+            let steps = [opposite(step), step, opposite(image), image];
+            Taps {
+                places: steps.map(|step| canvas.place(slots, band, step) as u32),
+                is_pair: orbit.image.is_none(),
+            }
+        };
+        let orbits = Vec::from_iter(orbits.iter().map(taps));
+        let last = orbits.iter().flat_map(|taps| taps.places).max().unwrap_or(0);
+        Self { orbits, end: last as usize }
     }
 
+    /// `words` begin as far into the canvas as the runs lie from the band's first word.
     #[inline(always)]
-    fn load<S: Simd, W: Word, const N: usize>(
-        &self,
+    pub fn terms<'a, S: Simd, W: Word, const N: usize>(
+        &'a self,
         simd: S,
-        words: &[W],
-        tap: usize,
-    ) -> [Run<S, W>; N] {
-        let (start, mut runs) = (self.places[tap] as usize, [splat::<S, W>(simd, 0); N]);
-        let window = &words[start..start + N * RUN];
-        for (index, run) in runs.iter_mut().enumerate() {
-            *run = load(simd, window, index * RUN);
-        }
-        runs
-    }
-}
-
-/// Below, `words` begin as far into the canvas as the runs lie from the band's first word.
-impl<S: Simd, W: Word, const N: usize> Near<S, W, N> {
-    #[inline(always)]
-    pub fn new(simd: S, words: &[W], [first, second]: &[Taps; 2]) -> Self {
-        let (before, after) =
-            (first.load::<S, W, N>(simd, words, 0), first.load::<S, W, N>(simd, words, 1));
-        let mut near = Self { before, sum: before, low: before, high: before, terms: [before; 3] };
-        let (one, other) =
-            (second.load::<S, W, N>(simd, words, 0), second.load::<S, W, N>(simd, words, 1));
+        words: &'a [W],
+    ) -> Terms<'a, S, W, N> {
+        let ([first, second], far) =
+            self.orbits.split_first_chunk().expect("a rule has two orbits");
+        let (words, blank) = (&words[..self.end + N * RUN], [splat::<S, W>(simd, 0); N]);
+        let mut terms = Terms {
+            words,
+            far,
+            before: blank,
+            sum: blank,
+            low: blank,
+            high: blank,
+            near: [blank; 3],
+        };
+        let ([before, after], [one, other]) = (terms.pair(first, 0), terms.pair(second, 0));
+        terms.before = before;
         for run in 0..N {
-            near.sum[run] = before[run] + after[run];
-            near.low[run] = before[run].min(after[run]).min(one[run].min(other[run]));
-            near.high[run] = before[run].max(after[run]).max(one[run].max(other[run]));
-            near.terms[0][run] = after[run] - before[run];
-            near.terms[2][run] = one[run] + other[run] - near.sum[run];
+            terms.sum[run] = before[run] + after[run];
+            terms.low[run] = before[run].min(after[run]).min(one[run].min(other[run]));
+            terms.high[run] = before[run].max(after[run]).max(one[run].max(other[run]));
+            terms.near[0][run] = after[run] - before[run];
+            terms.near[2][run] = one[run] + other[run] - terms.sum[run];
         }
         if !second.is_pair {
-            let (one, other) =
-                (second.load::<S, W, N>(simd, words, 2), second.load::<S, W, N>(simd, words, 3));
+            let [one, other] = terms.pair(second, 2);
             for run in 0..N {
-                near.low[run] = near.low[run].min(one[run].min(other[run]));
-                near.high[run] = near.high[run].max(one[run].max(other[run]));
-                near.terms[2][run] += one[run] + other[run] - near.sum[run];
+                terms.low[run] = terms.low[run].min(one[run].min(other[run]));
+                terms.high[run] = terms.high[run].max(one[run].max(other[run]));
+                terms.near[2][run] += one[run] + other[run] - terms.sum[run];
             }
         }
         for run in 0..N {
-            near.terms[1][run] = near.low[run] + near.high[run] - near.sum[run];
+            terms.near[1][run] = terms.low[run] + terms.high[run] - terms.sum[run];
         }
-        near
+        terms
+    }
+}
+
+impl<S: Simd, W: Word, const N: usize> Terms<'_, S, W, N> {
+    pub fn far_count(&self) -> usize {
+        self.far.len()
     }
 
-    /// Of a further orbit.
+    /// Of the orbit that is `index` beyond the first two.
     #[inline(always)]
-    pub fn term(&self, simd: S, words: &[W], taps: &Taps) -> [Run<S, W>; N] {
-        let (mut terms, other) =
-            (taps.load::<S, W, N>(simd, words, 0), taps.load::<S, W, N>(simd, words, 1));
+    pub fn far(&self, index: usize) -> [Run<S, W>; N] {
+        let taps = &self.far[index];
+        let [mut terms, other] = self.pair(taps, 0);
         for run in 0..N {
             terms[run] += other[run] - self.sum[run];
         }
         if !taps.is_pair {
-            let (one, other) =
-                (taps.load::<S, W, N>(simd, words, 2), taps.load::<S, W, N>(simd, words, 3));
+            let [one, other] = self.pair(taps, 2);
             for run in 0..N {
                 terms[run] += one[run] + other[run] - self.sum[run];
             }
         }
         terms
+    }
+
+    /// `taps` must be of the stencil that the terms came from.
+    #[inline(always)]
+    fn pair(&self, taps: &Taps, first: usize) -> [[Run<S, W>; N]; 2] {
+        let mut pair = [self.sum; 2];
+        for (runs, &place) in pair.iter_mut().zip(&taps.places[first..]) {
+            // SAFETY: the place is at most the stencil's `end`, and `words` reach `N` runs beyond that.
+            // A check for each place would be a quarter of all instructions.
+            #[allow(unsafe_code)]
+            let window =
+                unsafe { self.words.get_unchecked(place as usize..place as usize + N * RUN) };
+            for (index, run) in runs.iter_mut().enumerate() {
+                *run = load(run.token(), window, index * RUN);
+            }
+        }
+        pair
     }
 }

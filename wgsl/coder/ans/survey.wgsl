@@ -8,6 +8,8 @@ struct Job {
     // In `totals`: the piece's block flags, a bit each, and its histogram.
     flags: u32,
     histogram: u32,
+    // How far beyond their tokens the words count that lie outside the second row of a block.
+    unsampled: u32,
 }
 
 const THREADS = 256u;
@@ -55,10 +57,10 @@ fn survey_column(job: Job, top: vec3<u32>, item: u32, thread: u32) {
                 symbols[item + (row / 4u - 1u) * LANES] = classes;
             }
             if at.y < band.height {
-                count_in_bin(first * TOKENS + token_of(zigzag(pair.x)), BINS, thread);
+                count_in_bin(first * TOKENS + token_of(zigzag(pair.x)) + job.unsampled, BINS, thread);
             }
             if at.y + 1u < band.height {
-                count_in_bin(second * TOKENS + token_of(zigzag(pair.y)), BINS, thread);
+                count_in_bin(second * TOKENS + token_of(zigzag(pair.y)) + select(job.unsampled, 0u, row == 2u), BINS, thread);
             }
         }
         carried = vec2(given.y + 2u * own.x, 2u * own.y);

@@ -9,6 +9,7 @@ use crate::coder::ans::frame::{Frame, Stream};
 use crate::coder::ans::model::{
     HISTOGRAM_ITEMS, Histogram, INLINE_BITS, LANES, PRECISION, TOKENS, group_starts, raw_bits,
 };
+use crate::coder::ans::sampling::UNSAMPLED;
 use crate::coder::ans::tables::Tables;
 use crate::coder::gpu::{Chunks, Plane};
 use crate::gpu::Access::{Read, Write};
@@ -81,7 +82,7 @@ fn plan(surveyed: &Surveyed, totals: &[u32]) -> (Frame, usize) {
         starts.iter().zip(surveyed.histograms(totals).chunks(HISTOGRAM_ITEMS)).peekable();
     for (set, tables) in frame.tables.iter().enumerate() {
         let own = from_fn(|| groups.next_if(|&(&band, _)| frame.table_sets[band] == set));
-        words += most_words(tables, &Vec::from_iter(own.map(|group| group.1)));
+        words += most_words(tables, &Vec::from_iter(own.map(|group| group.1)), surveyed.samples);
     }
     (frame, words)
 }
@@ -116,7 +117,7 @@ fn write(
 
 /// A bound on the words that some symbols spill. Rounding in a step multiplies the state by
 /// at most `1 + 1/q` beyond its ideal growth, where `q`, the least quotient, halves with each raw bit.
-fn most_words(tables: &Tables, histograms: &[&Histogram]) -> usize {
+fn most_words(tables: &Tables, histograms: &[&Histogram], samples: bool) -> usize {
     /// `log2(1 + 1/q)` for each number of raw bits in the step, rounded up.
     const ROUNDING: [u32; INLINE_BITS as usize + 1] = [12, 23, 44, 83, 150, LOG_ONE];
     let mut total = 0;
@@ -128,7 +129,10 @@ fn most_words(tables: &Tables, histograms: &[&Histogram]) -> usize {
             let cost = (PRECISION + raw + later_phases) * LOG_ONE
                 + ROUNDING[raw.min(INLINE_BITS) as usize]
                 - log2_fixed(share.frequency.max(1) as i32);
-            let count: u32 = histograms.iter().map(|counts| counts[at]).sum();
+            let count: u32 = histograms
+                .iter()
+                .map(|counts| counts[at] + if samples { counts[at + UNSAMPLED] } else { 0 })
+                .sum();
             total += u64::from(count) * u64::from(cost);
         }
     }

@@ -7,7 +7,7 @@ use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
 use crate::coder::ans::frame::Frame;
 use crate::coder::ans::model::{HISTOGRAM_ITEMS, Histogram, LANES, group_starts};
 use crate::coder::ans::runs::{self, Piece};
-use crate::coder::ans::transpose;
+use crate::coder::ans::{sampling, transpose};
 use crate::coder::gpu::Plane;
 use crate::gpu::Access::Write;
 use crate::gpu::{Banks, Block, Buffer, Gpu, Jobs, Kernel, Recorder, Work, banked_shader};
@@ -32,6 +32,7 @@ struct Job {
     symbols: u32,
     flags: u32,
     histogram: u32,
+    unsampled: u32,
 }
 
 /// The recorded pass.
@@ -45,6 +46,7 @@ pub struct Survey {
 pub struct Surveyed {
     /// The bands as they are coded.
     pub places: Vec<Subband>,
+    pub samples: bool,
     histograms: std::ops::Range<usize>,
     /// Each with its first item of flags and of symbols.
     pieces: Vec<(Piece, usize, u32)>,
@@ -54,6 +56,7 @@ pub fn record(gpu: &Gpu, recorder: &mut Recorder<'_>, planes: &[Plane], banks: &
     let (mut jobs, mut items, mut symbols) = (Jobs::default(), 0, 0);
     let add = |plane: &Plane| {
         let places = transpose::places(&plane.places);
+        let samples = sampling::applies(plane.tuning, plane.word_bits());
         let (starts, mut pieces) = (group_starts(&places), Vec::new());
         let histograms = items..items + starts.len() * HISTOGRAM_ITEMS;
         items = histograms.end;
@@ -67,11 +70,15 @@ pub fn record(gpu: &Gpu, recorder: &mut Recorder<'_>, planes: &[Plane], banks: &
             let (blocks, groups) = (strips * tiers, (strips * tiers).div_ceil(BLOCKS_PER_GROUP));
             let work = Work::new(groups, blocks.min(groups * BLOCKS_AT_ONCE) * width / strips);
             let histogram = (histograms.start + group * HISTOGRAM_ITEMS) as u32;
-            jobs.push(work, Job { band, symbols: symbols as u32, flags: items as u32, histogram });
+            let unsampled = if samples && group > 0 { sampling::UNSAMPLED as u32 } else { 0 };
+            jobs.push(
+                work,
+                Job { band, symbols: symbols as u32, flags: items as u32, histogram, unsampled },
+            );
             pieces.push((piece, items, symbols as u32));
             (items, symbols) = (items + blocks.div_ceil(32), symbols + blocks * BLOCK_ITEMS);
         }
-        Surveyed { places, histograms, pieces }
+        Surveyed { places, samples, histograms, pieces }
     };
     let planes = planes.iter().map(add).collect();
     let (totals, symbols) = (gpu.buffer(items), gpu.buffer(symbols));
@@ -95,7 +102,11 @@ impl Surveyed {
                 *coded = totals[flags + block / 32] >> (block % 32) & 1 == 1;
             }
         }
-        Frame::plan(&self.places, self.histograms(totals), blocks)
+        let mut histograms = std::borrow::Cow::from(self.histograms(totals));
+        if self.samples {
+            sampling::complete(histograms.to_mut());
+        }
+        Frame::plan(&self.places, &histograms, blocks)
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = u32> {

@@ -2,14 +2,13 @@
 
 use fearless_simd::prelude::*;
 
-use super::Pair;
-use super::entries::IDLE_CLASS;
+use super::entries::idle_class;
 use crate::coder::ans::model::{LANES, largest_magnitude};
-use crate::simd::run::{RUN, first_lanes, float_bits, load, splat, store};
+use crate::simd::run::{RUN, Run, first_lanes, load, splat, store};
 use crate::volume::{Dims, Word};
 
-/// A class is the six bits of a lane from this one up; the other bits are arbitrary.
-pub const CLASS_SHIFT: u32 = 22;
+/// The lanes of one step.
+pub type Pair<S, W> = [Run<S, W>; 2];
 
 /// Zeros before each row. They are also the neighbours beyond the end of the row before.
 const GAP: usize = 16;
@@ -116,12 +115,12 @@ impl<S: Simd, W: Word> Row<'_, S, W> {
 
     /// The classes of the step that starts at `x` and has `count` words.
     #[inline(always)]
-    pub fn classes(&self, x: usize, count: usize) -> Pair<S, i32> {
+    pub fn classes(&self, x: usize, count: usize) -> Pair<S, W> {
         let (simd, window) = (self.scale.token(), x..x + 2 * GAP + LANES);
         let (above, two_above) = (&self.above[window.clone()], &self.two_above[window.clone()]);
         let (back, back_above) = (&self.back[window.clone()], &self.back_above[window.clone()]);
         let back_below = &self.back_below[window];
-        let mut classes = [splat::<S, i32>(simd, 0); 2];
+        let mut classes = [splat::<S, W>(simd, 0); 2];
         for (half, classes) in classes.iter_mut().enumerate() {
             let at = GAP + half * RUN;
             let fours = load(simd, above, at) + load(simd, back, at);
@@ -142,12 +141,13 @@ impl<S: Simd, W: Word> Row<'_, S, W> {
                 + (load(simd, above, far_outer) & far)
                 + load(simd, above, far_inner);
             // A float's exponent and first mantissa bit are the class.
-            *classes = float_bits(W::widen(sum * self.scale + W::wrap(2)));
+            *classes = (W::logarithms(sum * self.scale + W::wrap(2)) >> 1)
+                & W::wrap(idle_class::<W>() as i32);
         }
         if count < LANES {
             for (half, classes) in classes.iter_mut().enumerate() {
-                let inside = first_lanes::<S, i32>(simd, count.saturating_sub(half * RUN));
-                *classes = (*classes & inside) | (!inside & (IDLE_CLASS << CLASS_SHIFT) as i32);
+                let inside = first_lanes::<S, W>(simd, count.saturating_sub(half * RUN));
+                *classes |= !inside & W::wrap(idle_class::<W>() as i32);
             }
         }
         classes

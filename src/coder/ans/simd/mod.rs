@@ -1,61 +1,26 @@
-//! The coder in vector code. The walks over a band are written once; only the rANS step itself
-//! has a version for each instruction set.
+//! The coder in vector code.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod context;
 mod decode;
 mod encode;
 mod entries;
 mod lanes;
-mod portable;
 mod scratch;
+mod words;
 
+pub use encode::Counting;
+use encode::Surveyed;
 use entries::encode_entries;
-#[cfg(target_arch = "x86_64")]
-use fearless_simd::Simd;
-use lanes::{Lanes, Pair, STEP_WORDS, Step};
 pub use scratch::Scratch;
 
-use super::chunks;
 use super::frame::{Frame, Stream};
 use super::model::group_starts;
 use super::runs::Piece;
+use super::{chunks, sampling};
 use crate::Result;
 use crate::base::Version;
-use crate::simd::Isa;
+use crate::simd::{Isa, widest};
 use crate::volume::{Grid, Subband, Word};
-
-/// Evaluates `$body`, compiled for `$isa`, with `$lanes` bound to that set's [`Lanes`].
-macro_rules! with_lanes {
-    ($isa:expr, $simd:ident, $lanes:ident => $body:expr) => {
-        match $isa {
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2($simd) => $simd.vectorize(
-                #[inline(always)]
-                || {
-                    let $lanes = avx2::Avx2Lanes::new($simd);
-                    $body
-                },
-            ),
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512(_, $simd) => $simd.vectorize(
-                #[inline(always)]
-                || {
-                    let $lanes = avx512::Avx512Lanes::new($simd);
-                    $body
-                },
-            ),
-            _ => {
-                let $simd = crate::simd::baseline();
-                let $lanes = portable::PortableLanes::default();
-                $body
-            }
-        }
-    };
-}
 
 #[inline(never)]
 pub fn survey<W: Word>(
@@ -63,25 +28,29 @@ pub fn survey<W: Word>(
     bands: &[&Grid<W>],
     pieces: &[Piece],
     group_starts: &[usize],
-    parts_strips: bool,
+    counting: Counting,
     scratch: &mut Scratch<W>,
 ) -> encode::Survey {
-    with_lanes!(isa, simd, _lanes => encode::survey(simd, bands, pieces, group_starts, parts_strips, scratch))
+    widest!(isa, simd => encode::survey(simd, bands, pieces, group_starts, counting, scratch))
 }
 
 pub fn encode<W: Word>(
     isa: Isa,
     version: Version,
+    samples: bool,
     places: &[Subband],
     bands: &[&Grid<W>],
     scratch: &mut Scratch<W>,
 ) -> Vec<Vec<u8>> {
     let pieces = chunks::pieces(version, places);
-    let survey =
-        survey(isa, bands, &pieces, &group_starts(places), version != Version::V1, scratch);
+    let counting = Counting { parts_strips: version != Version::V1, samples };
+    let mut survey = survey(isa, bands, &pieces, &group_starts(places), counting, scratch);
+    if samples {
+        sampling::complete(&mut survey.histograms);
+    }
     let frame = chunks::plan(version, places, &survey.histograms, survey.blocks);
-    let tables: Vec<_> = frame.tables.iter().map(encode_entries).collect();
-    let (Scratch { steps, words, .. }, mut end) = (scratch, 0);
+    let tables: Vec<_> = frame.tables.iter().map(encode_entries::<W>).collect();
+    let (Scratch { steps, symbols, words, .. }, mut end) = (scratch, 0);
     let mut spans = Vec::from_iter(frame.groups().map(|group| {
         end += encode::room::<W>(group.steps);
         end..end
@@ -96,13 +65,14 @@ pub fn encode<W: Word>(
             .by_ref()
             .filter(|(piece, _)| run.pieces.contains(piece))
             .take(run.pieces.len());
-        let own = Vec::from_iter(
-            own.map(|(piece, span)| (&steps[span], &*tables[frame.table_sets[piece.band]])),
-        );
+        let own = Vec::from_iter(own.map(|(piece, span)| Surveyed {
+            band: bands[piece.band],
+            steps: &steps[span.clone()],
+            symbols: &symbols[span],
+            table: &tables[frame.table_sets[piece.band]],
+        }));
         let spans = &mut spans[states.len()..][..run.groups.len()];
-        states.extend(
-            with_lanes!(isa, simd, lanes => encode::run(simd, lanes, run, &own, words, spans)),
-        );
+        states.extend(widest!(isa, simd => encode::run(simd, run, &own, words, spans)));
     }
     let stream = |(states, span): (_, std::ops::Range<usize>)| Stream {
         states,
@@ -129,7 +99,7 @@ pub fn decode<W: Word>(
     scratch.table.begin_plane();
     for run in &frame.runs {
         let own = streams.split_off(..run.groups.len()).unwrap_or_default();
-        with_lanes!(isa, simd, lanes => decode::run(simd, lanes, frame, run, own, bands, scratch))?;
+        widest!(isa, simd => decode::run(simd, frame, run, own, bands, scratch))?;
     }
     Ok(())
 }

@@ -1,12 +1,15 @@
 //! Memory that the vector code reuses from plane to plane.
 
-use super::Step;
+use super::encode::Step;
 use super::entries::DecodeTable;
+use crate::coder::ans::model::LANES;
 
 #[derive(Default)]
 pub struct Scratch<W> {
     pub magnitudes: Vec<W>,
     pub words: Vec<u16>,
-    pub steps: Vec<Step<W>>,
+    pub steps: Vec<Step>,
+    /// For each step, `class * TOKENS + token`.
+    pub symbols: Vec<[i16; LANES]>,
     pub table: DecodeTable,
 }
