@@ -27,6 +27,10 @@ impl<'a> Numbers<'a> {
         Self { probe, layer: Some((conversion, index)), data }
     }
 
+    pub fn is_converted(&self) -> bool {
+        self.layer.is_some()
+    }
+
     pub fn has_holes(&self) -> bool {
         self.layer.is_some_and(|(conversion, _)| conversion.has_mask())
     }

@@ -11,7 +11,7 @@ use super::{FileSource, Source};
 use crate::Result;
 
 /// The request that finds a file's size also brings its header.
-const HEAD_BYTES: u64 = 16 << 10;
+const HEAD_BYTES: u64 = 4 << 10;
 const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const CHANGED: &str = "the file changed on the server while it was being read";
 

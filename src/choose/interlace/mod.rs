@@ -32,7 +32,8 @@ pub struct Sampled {
 impl Sampled {
     pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
         const FEWEST_TILES: usize = 4;
-        let (brick, search, mut levels) = (&numbers.probe.brick, Search::new(effort), Vec::new());
+        let (brick, search, mut levels) =
+            (&numbers.probe.brick, Search::new(effort, numbers.is_converted()), Vec::new());
         for (level, each) in search.samples_per_tile.iter().enumerate() {
             // Parting stacked frames would leave some out of the coarse levels.
             let is_deep =

@@ -17,7 +17,8 @@ pub struct Search {
 }
 
 impl Search {
-    pub fn new(effort: Effort) -> Self {
+    /// Samples that need a conversion take so long to code that a wider search adds little.
+    pub fn new(effort: Effort, is_converted: bool) -> Self {
         let normal = Self {
             samples_per_tile: &[40 << 10, 80 << 10],
             orbits: 10,
@@ -42,6 +43,13 @@ impl Search {
                 orbits: 3,
                 rounds: 1,
                 whitens: false,
+                ..normal
+            },
+            Effort::Normal if is_converted => Self {
+                samples_per_tile: &[24 << 10, 64 << 10],
+                orbits: 16,
+                load_price: 0.001,
+                whitening_price: 0.005,
                 ..normal
             },
             Effort::Normal => normal,
