@@ -3,17 +3,19 @@
 use std::ffi::{CString, c_char};
 
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, Decoder, Encoder, Result};
+use voxwave::{AnyArray, Decoder, Effort, Encoder, Result};
 
 const GOLDEN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/golden.rs"));
 
-/// A line for each file, with checksums of its samples at two levels and of a new stream of them.
+/// A line for each file, with checksums of its samples at two levels and of new streams of them.
+/// The files take turns at the other efforts.
 pub fn report() -> String {
-    let line = |(name, bytes): &(&str, &[u8])| match checksums(bytes) {
+    let efforts = [Effort::Fast, Effort::Thorough, Effort::Archive].into_iter().cycle();
+    let line = |((name, bytes), effort): (&(&str, &[u8]), _)| match checksums(bytes, effort) {
         Ok([whole, coarse, stream]) => format!("{name} {whole:08x} {coarse:08x} {stream:08x}\n"),
         Err(error) => format!("{name} failed: {error}\n"),
     };
-    GOLDEN.iter().map(line).collect()
+    GOLDEN.iter().zip(efforts).map(line).collect()
 }
 
 /// [`report`] for a WebAssembly host, which reads it from the module's memory.
@@ -25,15 +27,24 @@ pub extern "C" fn voxwave_portable_report() -> *const c_char {
 }
 
 /// Several threads are asked for, so that a target without any shows that it does without.
-fn checksums(bytes: &[u8]) -> Result<[u32; 3]> {
+fn checksums(bytes: &[u8], effort: Effort) -> Result<[u32; 3]> {
     let decoder = Decoder::new().threads(3);
     let whole = decoder.decompress_any(bytes)?;
     let reader = Reader::with_decoder(bytes.to_vec(), decoder)?;
     let coarse = reader.read_any(&Region::whole(1))?;
     let info = reader.info();
     let encoder = Encoder::new().threads(3).coder(info.coder()).mode(info.mode());
-    let stream = encoder.channels_last(info.channels_last()).compress_any(&whole)?;
-    Ok([checksum(&whole), checksum(&coarse), crc32fast::hash(&stream)])
+    let mut streams = crc32fast::Hasher::new();
+    for effort in [Effort::Normal, effort] {
+        let stream = encoder
+            .clone()
+            .effort(effort)
+            .channels_last(info.channels_last())
+            .compress_any(&whole)?;
+        Decoder::new().verify_against(&stream, &whole)?;
+        streams.update(&stream);
+    }
+    Ok([checksum(&whole), checksum(&coarse), streams.finalize()])
 }
 
 fn checksum(array: &AnyArray) -> u32 {
