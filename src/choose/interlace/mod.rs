@@ -32,8 +32,13 @@ pub struct Sampled {
 impl Sampled {
     pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
         const FEWEST_TILES: usize = 4;
-        let (brick, search, mut levels) =
+        let (brick, mut search, mut levels) =
             (&numbers.probe.brick, Search::new(effort, numbers.is_converted()), Vec::new());
+        // Tiles do not show what long steps lose where they are mirrored, which is much of a small slice.
+        let longest = (brick.dims()[1].min(brick.dims()[2]) / 12).max(4);
+        while reach(search.orbits) > longest {
+            search.orbits -= 1;
+        }
         for (level, each) in search.samples_per_tile.iter().enumerate() {
             // Parting stacked frames would leave some out of the coarse levels.
             let is_deep =

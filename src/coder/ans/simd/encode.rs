@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
-use super::Scratch;
 use super::context::{Magnitudes, Pair};
 use super::entries::{EncodeEntries, SYMBOLS, idle_class, look_up};
 use super::lanes::{Halves, STEP_WORDS};
+use super::scratch::{Scratch, Step};
 use crate::coder::ans::blocks::{BLOCK_ROWS, Blocks};
 use crate::coder::ans::frame::Run as Pieces;
 use crate::coder::ans::model::{HISTOGRAM_ITEMS, LANES, MOST_STEPS, TOKENS, token};
@@ -17,14 +17,6 @@ use crate::simd::run::{
     RUN, Run, first_lanes, is_zero, load, shift_unsigned, splat, store, zigzag,
 };
 use crate::volume::{Grid, Word};
-
-/// What the second pass needs of one step, beside its symbols.
-#[derive(Clone, Copy)]
-pub struct Step {
-    /// In the words of its band.
-    start: u32,
-    strip: u32,
-}
 
 /// A piece with all that the second pass needs of it.
 pub struct Surveyed<'a, W> {
