@@ -114,10 +114,10 @@ fn the_preview_lies_between_the_index_and_the_tail() {
     });
     let file = voxwave::compress(&array).unwrap();
     let all = sections(&file);
-    let [(index, start), _, (preview, range), (_, tail)] = &all[all.len() - 4..] else {
+    let [(index, start), (spans, _), (preview, range), (_, tail)] = &all[all.len() - 4..] else {
         unreachable!()
     };
-    assert_eq!((index, preview), (b"INDX", b"prev"));
+    assert_eq!((index, spans, preview), (b"INDX", b"span", b"prev"));
     assert_eq!(file[tail.clone()], (start.start as u64 - 12).to_le_bytes());
     let lattice = array.slice(ndarray::s![..;32, ..;32, ..;32]);
     let expected: Vec<u8> =

@@ -13,7 +13,7 @@ DTYPES = ["u1", "i1", "<u2", "<i2", "<u4", "<i4"]
 FILTERS = [((128,), 0), ((144, -16), 128), ((150, -25, 3), 128), ((153, -31, 7, -1), 128)]
 
 
-def decode(file):
+def decode(file, is_archive=False):
     assert file[:8] == b"\x89VXW\r\n\x1a\n"
     version = int.from_bytes(file[8:10], "little")
     start, sections = 10, []
@@ -24,7 +24,7 @@ def decode(file):
         start = end + 4
     head = sections[0][1]
     kind, coder, mode, flags, axes = head.take(5)
-    assert (coder, mode, flags >> 1 & 1) == (0, 0, version - 1)
+    assert (coder, mode, flags >> 1) == (0, 0, version - 1 + 2 * is_archive)
     has_channels = flags & 1
     shape, brick = [head.varint() for _ in range(axes)], [head.varint() for _ in range(5)]
     *times, depth, height, width, channels = [1, 1, 1, *shape] + [1] * (1 - has_channels)

@@ -36,12 +36,13 @@ def test_a_real_scan_decodes_as_the_page_says():
 
 
 @pytest.mark.parametrize("effort", [1, 2, 3, 4])
-@pytest.mark.parametrize("shape", [(9, 50, 70), (190, 290)])
+@pytest.mark.parametrize("shape", [(9, 50, 70), (330, 290)])
 def test_new_streams_decode_as_the_page_says(shape, effort):
     waves = sum(np.sin(axis / (3 + number) + axis**2 / 900) for number, axis in enumerate(np.indices(shape)))
     for scale, dtype in [(900, np.int16), (3e8, np.int32)]:
         array = (scale * waves + np.random.default_rng(effort).normal(0, scale / 300, shape)).astype(dtype)
-        np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, effort=effort)), array, strict=True)
+        file = voxwave.compress(array, effort=effort)
+        np.testing.assert_array_equal(slow_decoder.decode(file, is_archive=effort == 4), array, strict=True)
 
 
 @pytest.mark.parametrize("kind", ["noise", "labels", "steps"])
