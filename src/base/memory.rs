@@ -4,8 +4,11 @@ use super::{Error, Result};
 
 /// Zeros for a size that a file named, and that memory may not allow.
 pub fn zeros<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
-    let bytes = (count as u64).saturating_mul(size_of::<T>() as u64);
-    bytemuck::allocation::try_zeroed_vec(count).map_err(|()| Error::OutOfMemory { bytes })
+    bytemuck::allocation::try_zeroed_vec(count).map_err(|()| no_room::<T>(count))
+}
+
+fn no_room<T>(count: usize) -> Error {
+    Error::OutOfMemory { bytes: (count as u64).saturating_mul(size_of::<T>() as u64) }
 }
 
 /// As [`zeros`], with whatever the allocator left there, for a caller that writes every item or
@@ -13,9 +16,8 @@ pub fn zeros<T: bytemuck::Zeroable>(count: usize) -> Result<Vec<T>> {
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[allow(unsafe_code)]
 pub fn to_overwrite<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
-    let (mut items, bytes) =
-        (Vec::<T>::new(), (count as u64).saturating_mul(size_of::<T>() as u64));
-    items.try_reserve_exact(count).map_err(|_| Error::OutOfMemory { bytes })?;
+    let mut items = Vec::<T>::new();
+    items.try_reserve_exact(count).map_err(|_| no_room::<T>(count))?;
     // SAFETY: there is room for `count` items. To the compiler, the empty assembly has written them
     // with some bytes, and any bytes are a valid `Pod`.
     unsafe {

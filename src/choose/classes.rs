@@ -1,9 +1,9 @@
 //! Fits a regression to a whole plane: in turn, the weights of each class and the class of each block.
 
+use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x16, i32x16};
 
-use super::errors::Spread;
+use super::errors::{ONE_BIT, Spread, entropy};
 use super::regression::{Lanes, ONE, Observations, total};
 use crate::simd::run::{RUN, first_lanes, load, to_floats};
 use crate::simd::{Isa, vectorized};
@@ -198,10 +198,9 @@ fn block_bits(isa: Isa, values: &[Lanes], weights: &[f32]) -> f32 {
                 }
             }
             let sizes = (errors[0].abs() + errors[1].abs()) + (errors[2].abs() + errors[3].abs());
-            let bits: i32x16<_> = (sizes * (4.5 / SCORED_ROWS as f32) + 1.0).bitcast();
-            logs += (bits - (127 << 23)).to_float::<f32x16<_>>();
+            logs += entropy(sizes, SCORED_ROWS);
         }
         logs.store_slice(&mut sum);
     });
-    (total(&sum) * SCORED_ROWS as f64 / f64::from(1 << 23)) as f32
+    (total(&sum) * SCORED_ROWS as f64 / ONE_BIT) as f32
 }

@@ -9,6 +9,8 @@ use crate::simd::{Isa, vectorized};
 
 /// Errors below about this are all coded alike.
 const NOISE: f32 = 0.3;
+/// In the units of [`entropy`].
+pub const ONE_BIT: f64 = (1 << 23) as f64;
 
 /// The mean size of the errors around each, as the coder's contexts would see it.
 pub struct Spread {
@@ -18,7 +20,7 @@ pub struct Spread {
 
 impl Spread {
     pub fn new(isa: Isa, errors: &[Lanes]) -> Self {
-        let mut sizes = errors.to_vec();
+        let mut sizes = vec![[0.0; RUN]; errors.len()];
         let mut columns = vec![0.0; RUN * errors.len() + 2];
         vectorized!(isa, simd => {
             for (row, out) in columns[1..].as_chunks_mut::<RUN>().0.iter_mut().enumerate() {
@@ -48,19 +50,26 @@ impl Spread {
         importance
     }
 
-    /// For each error: `log2(1 + 4.5 m)` follows the entropy of a normal distribution of mean size `m`.
+    /// For each error.
     pub fn bits(&self) -> f64 {
         let mut sum = [0.0; RUN];
         vectorized!(self.isa, simd => {
             let mut logs = f32x16::splat(simd, 0.0);
             for sizes in &self.sizes {
-                let bits: i32x16<_> = (f32x16::from_slice(simd, sizes) * 4.5 + 1.0).bitcast();
-                logs += (bits - (127 << 23)).to_float::<f32x16<_>>();
+                logs += entropy(f32x16::from_slice(simd, sizes), 1);
             }
             logs.store_slice(&mut sum);
         });
-        total(&sum) / f64::from(1 << 23) / (RUN * self.sizes.len()).max(1) as f64
+        total(&sum) / ONE_BIT / (RUN * self.sizes.len()).max(1) as f64
     }
+}
+
+/// `log2(1 + 4.5 m)` follows the entropy of a normal distribution of mean size `m`. Each of `sizes`
+/// is the sum of `count`, and a float's own bits stand for its logarithm.
+#[inline(always)]
+pub fn entropy<S: Simd>(sizes: f32x16<S>, count: usize) -> f32x16<S> {
+    let bits: i32x16<S> = (sizes * (4.5 / count as f32) + 1.0).bitcast();
+    (bits - (127 << 23)).to_float()
 }
 
 /// The sum of the products of three lists, as far as the shortest goes.

@@ -71,7 +71,7 @@ pub async fn lossy_plan(
         map = MapChooser { isa, tiles: &tiles, buffers }
             .cheaper(map.clone(), ValueMap { colour: true, ..map });
     }
-    let lifts_z = if trial.stack.is_deep && trial.may_lift_z {
+    let lifts_z = if trial.stack.is_deep() && trial.may_lift_z {
         trial.lifts_z(&tiles, &map, &mut buffers.wide.pool)
     } else {
         vec![false; brick.channels()]
@@ -91,7 +91,7 @@ pub async fn lossy_plan(
     };
     let mut planes = Vec::from_iter(lifts_z.into_iter().enumerate().map(transform));
     // A truncated word would carry its error into the neighbours that it predicts.
-    let is_flat_search = tolerance.is_none() && !trial.stack.is_deep;
+    let is_flat_search = tolerance.is_none() && !trial.stack.is_deep();
     if !truncates && (effort >= Effort::Thorough || effort == Effort::Normal && is_flat_search) {
         let large = Tiles::cut_large(numbers, &Fill::default(), 2).await;
         for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))

@@ -19,7 +19,6 @@ const LEAST_NOVELTY: f64 = 2e-6;
 const BLOCK: usize = 320;
 
 /// Runs of observations. Each has its terms, and then the error that the weights leave.
-#[derive(Clone)]
 pub struct Observations {
     isa: Isa,
     values: Vec<Lanes>,

@@ -27,17 +27,20 @@ pub struct Stack {
     pub tiles: usize,
     /// The slices of each.
     depth: usize,
-    pub is_deep: bool,
 }
 
 impl Stack {
+    pub fn is_deep(&self) -> bool {
+        self.depth >= DEEP
+    }
+
     pub fn scored_slices(&self) -> Vec<usize> {
         self.slices(2..4)
     }
 
     /// The same ones of each deep tile, or the middle one of each other tile.
     pub fn slices(&self, own: Range<usize>) -> Vec<usize> {
-        if self.is_deep {
+        if self.is_deep() {
             (0..self.tiles).flat_map(|tile| own.clone().map(move |z| tile * DEEP + z)).collect()
         } else {
             (0..self.tiles).map(|tile| tile * self.depth + self.depth / 2).collect()
@@ -108,7 +111,7 @@ impl Tiles {
             .flat_map(|channel| origins.iter().map(move |&at| lattice.patch(channel, at, tile, 1)));
         let stacked = numbers.patches(patches.collect()).await;
         Self {
-            stack: Stack { tiles: origins.len(), depth: tile[0], is_deep: tile[0] >= DEEP },
+            stack: Stack { tiles: origins.len(), depth: tile[0] },
             samples: stacked,
             dims: [origins.len() * tile[0], tile[1], tile[2]],
             channels: brick.channels(),

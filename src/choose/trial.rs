@@ -60,7 +60,7 @@ impl Trial {
     ) -> (f64, f64) {
         let (in_slices, mut deep) = (self.attempt(&[&flat], in_plane, pool), f64::INFINITY);
         pool.give([flat]);
-        if self.stack.is_deep && self.may_lift_z {
+        if self.stack.is_deep() && self.may_lift_z {
             wavelet::lift_along_z(
                 self.isa,
                 &mut tiles,
@@ -78,7 +78,7 @@ impl Trial {
     fn predicted(&self, tiles: &Grid<i32>, flat: &mut Grid<i32>, pool: &mut GridPool<i32>) -> f64 {
         let in_slice =
             predicted(self.isa, flat, IN_SLICE, &Vec::from_iter(0..flat.dims()[0]), pool);
-        if !self.stack.is_deep || self.effort == Effort::Fast {
+        if !self.stack.is_deep() || self.effort == Effort::Fast {
             return in_slice;
         }
         // This one also looks at the slice before.

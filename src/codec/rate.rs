@@ -3,7 +3,6 @@
 use super::errors::Errors;
 use super::output::Output;
 use super::settings::Settings;
-use crate::base::Version;
 use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Workspace, cpu, queue};
 use crate::format::container::{Attachment, Header};
@@ -116,7 +115,7 @@ impl Trials<'_, '_> {
             let record = record::read(
                 &Vec::from_iter(segments.iter().map(Vec::as_slice)),
                 brick,
-                Version::V2,
+                self.header.version,
                 kind,
             )?;
             let (mut decoded, mut errors) = (SampleBuffer::default(), none);

@@ -93,17 +93,15 @@ impl Plan {
         let can_stack = brick.dims()[0] == 1
             && !is_quantized
             && !self.transforms.iter().any(Transform::reduces_z);
-        match () {
-            () if is_quantized && !self.map.wide => {
-                Err(Error::damaged("a quantized plane has 16-bit words"))
-            }
-            () if self.map.mix.is_used() && !are_alike() => {
-                Err(Error::damaged("mixed channels have unlike planes"))
-            }
-            () if self.is_stacked && !can_stack => {
-                Err(Error::damaged("its channels cannot be stacked"))
-            }
-            () => Ok(()),
+        if is_quantized && !self.map.wide {
+            return Err(Error::damaged("a quantized plane has 16-bit words"));
         }
+        if self.map.mix.is_used() && !are_alike() {
+            return Err(Error::damaged("mixed channels have unlike planes"));
+        }
+        if self.is_stacked && !can_stack {
+            return Err(Error::damaged("its channels cannot be stacked"));
+        }
+        Ok(())
     }
 }

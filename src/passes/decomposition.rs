@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::gpu::Block;
+use crate::transform::wavelet::levels::uniform;
 use crate::transform::wavelet::{Filter, Level, subbands};
 use crate::volume::Subband;
 use crate::{Error, Result};
@@ -53,9 +54,7 @@ impl Decomposition {
             Wavelet::Cdf53 => Filter::CDF_5_3,
             Wavelet::Cdf97 => Filter::Cdf97,
         };
-        let level =
-            |index| Level { along_z: (index < z_levels).then_some(filter), in_plane: filter };
-        Ok(Self { shape, wavelet, levels: (0..levels).map(level).collect() })
+        Ok(Self { shape, wavelet, levels: uniform(filter, levels, z_levels) })
     }
 
     /// The z, y and x ranges of each subband in a transformed plane: the low band, then the

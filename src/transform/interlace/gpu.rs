@@ -123,12 +123,11 @@ impl Plane {
             flips: rule.flips.into(),
             ..band
         });
-        let busy = busy.map_or(&rule.weights, |busy| &busy.weights);
-        self.terms.extend((0..rule.weights.len()).map(|term| {
+        self.terms.extend(rule.weight_pairs().enumerate().map(|(term, weights)| {
             let orbit = orbits[term.saturating_sub(1)];
             let [step, image] = [orbit.step, orbit.image.unwrap_or_default()]
                 .map(|step| step.map(|own| own as i32));
-            Term { step, image, weights: [rule.weights[term].into(), busy[term].into()] }
+            Term { step, image, weights: weights.map(i32::from) }
         }));
     }
 

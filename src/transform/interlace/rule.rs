@@ -38,6 +38,12 @@ impl Rule {
         &orbits(band)[..self.weights.len() - 1]
     }
 
+    /// For each term, where the words are calm and where they are busy.
+    pub fn weight_pairs(&self) -> impl Iterator<Item = [i16; 2]> {
+        let busy = self.busy.as_ref().map_or(&self.weights, |busy| &busy.weights);
+        self.weights.iter().zip(busy).map(|(&calm, &busy)| [calm, busy])
+    }
+
     pub fn write(&self, bits: &mut BitWriter) {
         [self.clamps, self.flips, self.busy.is_some()].into_iter().for_each(|flag| bits.flag(flag));
         bits.golomb((self.weights.len() - Self::FEWEST_WEIGHTS) as u32);

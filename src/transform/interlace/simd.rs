@@ -8,7 +8,7 @@ use super::{Interlacing, Rule};
 use crate::simd::run::{RUN, Run, load, splat, store};
 use crate::simd::{Isa, vectorized};
 use crate::transform::residual::{self, Guess};
-use crate::transform::wavelet::{joined_dims, mirror};
+use crate::transform::wavelet::{join_levels, mirror, split_levels};
 use crate::volume::{Dims, Grid, GridPool, Products, Weight, Word};
 
 const RUNS: usize = CHUNK / RUN;
@@ -35,17 +35,16 @@ struct Filter<W> {
 
 pub fn forward<W: Word>(
     isa: Isa,
-    mut plane: Grid<W>,
+    plane: Grid<W>,
     stage: &Interlacing<'_>,
     pool: &mut GridPool<W>,
 ) -> Vec<Grid<W>> {
-    let mut finest_first = Vec::new();
-    for (index, level) in stage.levels().iter().enumerate() {
-        let (rules, split) = (stage.rules(index), level.split(plane.dims()));
+    split_levels(plane, stage.levels(), pool, |index, plane, pool| {
+        let (rules, split) = (stage.rules(index), stage.levels()[index].split(plane.dims()));
         let mut bands = Vec::from_iter(split.map(|(_, dims)| pool.take(dims)));
         let mut canvas = canvas(plane.dims(), rules, pool);
         for slice in slices(plane.dims()[0], rules) {
-            vectorized!(isa, simd => canvas.part(simd, &plane, slice.z, slice.slots[1]));
+            vectorized!(isa, simd => canvas.part(simd, plane, slice.z, slice.slots[1]));
             for (band, out) in bands.iter_mut().enumerate().skip(slice.first_band).take(4) {
                 if band == 0 {
                     for y in 0..out.dims()[1] {
@@ -60,23 +59,18 @@ pub fn forward<W: Word>(
             }
         }
         canvas.release(pool);
-        finest_first.extend(bands.drain(1..).rev());
-        pool.give([std::mem::replace(&mut plane, bands.remove(0))]);
-    }
-    finest_first.push(plane);
-    finest_first.reverse();
-    finest_first
+        bands
+    })
 }
 
 pub fn inverse<W: Word>(
     isa: Isa,
-    mut bands: Vec<Grid<W>>,
+    bands: Vec<Grid<W>>,
     stage: &Interlacing<'_>,
     pool: &mut GridPool<W>,
 ) -> Grid<W> {
-    for (index, level) in stage.levels().iter().enumerate().rev() {
-        let (rules, count) = (stage.rules(index), level.band_count());
-        let mut plane = pool.take(joined_dims(bands[0].dims(), &bands[1..count]));
+    join_levels(bands, stage.levels(), pool, |index, bands, plane, pool| {
+        let rules = stage.rules(index);
         let mut canvas = canvas(plane.dims(), rules, pool);
         for slice in slices(plane.dims()[0], rules) {
             let slot = slice.slots[1];
@@ -92,12 +86,10 @@ pub fn inverse<W: Word>(
                 }
                 canvas.fill_margins(slot, band);
             }
-            vectorized!(isa, simd => canvas.join(simd, slot, &mut plane, slice.z));
+            vectorized!(isa, simd => canvas.join(simd, slot, plane, slice.z));
         }
         canvas.release(pool);
-        pool.give(bands.splice(..count, [plane]));
-    }
-    bands.remove(0)
+    })
 }
 
 fn canvas<W: Word>([_, height, width]: Dims, rules: &[Rule], pool: &mut GridPool<W>) -> Canvas<W> {
@@ -126,11 +118,9 @@ fn slices(depth: usize, rules: &[Rule]) -> impl Iterator<Item = Slice> {
 
 impl<W: Word> Filter<W> {
     fn new(canvas: &Canvas<W>, slice: &Slice, band: usize, rule: &Rule, floor: W) -> Self {
-        let busy = rule.busy.as_ref().map_or(&rule.weights, |busy| &busy.weights);
-        let weights = |term: usize| [rule.weights[term].into(), busy[term].into()];
         Self {
             stencil: Stencil::new(canvas, slice.slots, band, rule.orbits(band)),
-            weights: (0..rule.weights.len()).map(weights).collect(),
+            weights: rule.weight_pairs().map(|pair| pair.map(Weight::from)).collect(),
             threshold: rule.busy.as_ref().map(|busy| W::wrap(busy.threshold as i32)),
             clamps: rule.clamps,
             flips: rule.flips,

@@ -3,7 +3,9 @@
 use super::Rule;
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
-use crate::transform::wavelet::levels::{LEVELS, read_z_levels, shape, without_finest};
+use crate::transform::wavelet::levels::{
+    LEVELS, read_z_levels, shape, uniform, without_finest, z_levels,
+};
 use crate::transform::wavelet::{Filter, Level};
 use crate::transform::whiten::{Whiten, Whitening};
 use crate::transform::{PlaneShape, PlaneTransform, Stages};
@@ -62,11 +64,7 @@ impl<'a> Interlacing<'a> {
 }
 
 fn levels(z_levels: usize) -> Vec<Level> {
-    let level = |index| Level {
-        along_z: (index < z_levels).then_some(Filter::CDF_5_3),
-        in_plane: Filter::CDF_5_3,
-    };
-    (0..LEVELS).map(level).collect()
+    uniform(Filter::CDF_5_3, LEVELS, z_levels)
 }
 
 impl PlaneTransform for Interlace {
@@ -79,7 +77,7 @@ impl PlaneTransform for Interlace {
     }
 
     fn write(&self, bits: &mut BitWriter) {
-        bits.golomb(crate::transform::wavelet::levels::z_levels(&self.levels) as u32);
+        bits.golomb(z_levels(&self.levels) as u32);
         bits.signed_golomb(self.floor);
         bits.golomb(self.rules.len() as u32 - 1);
         self.rules.iter().flatten().for_each(|rule| rule.write(bits));

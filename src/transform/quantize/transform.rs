@@ -4,7 +4,7 @@ use super::{LARGEST_STEP, Quantize, band_quantizers};
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::wavelet::levels::{
-    read_whitening, read_z_levels, shape, without_finest, z_levels,
+    read_whitening, read_z_levels, shape, uniform, without_finest, z_levels,
 };
 use crate::transform::wavelet::{Filter, LEVELS, Level, Lifting};
 use crate::transform::whiten::{Whiten, Whitening};
@@ -33,11 +33,7 @@ pub struct Quantized {
 
 impl Quantized {
     pub fn levels(z_levels: usize) -> Vec<Level> {
-        let level = |index| Level {
-            along_z: (index < z_levels).then_some(Filter::Cdf97),
-            in_plane: Filter::Cdf97,
-        };
-        (0..LEVELS).map(level).collect()
+        uniform(Filter::Cdf97, LEVELS, z_levels)
     }
 
     fn whitens_every_band(&self) -> bool {

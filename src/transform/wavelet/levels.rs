@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Level, regions, subbands};
+use super::{Filter, Level, regions, subbands};
 use crate::Result;
 use crate::primitive::BitReader;
 use crate::transform::PlaneShape;
@@ -12,6 +12,12 @@ use crate::volume::Dims;
 /// Bricks are aligned for this many levels in the slice, and for `MOST_Z_LEVELS` across slices.
 pub const LEVELS: usize = 5;
 pub const MOST_Z_LEVELS: usize = 2;
+
+/// `count` levels of one filter. The first `z_levels` of them also part the slices.
+pub fn uniform(filter: Filter, count: usize, z_levels: usize) -> Vec<Level> {
+    let level = |index| Level { along_z: (index < z_levels).then_some(filter), in_plane: filter };
+    (0..count).map(level).collect()
+}
 
 pub fn z_levels(levels: &[Level]) -> usize {
     levels.iter().filter(|level| level.along_z.is_some()).count()

@@ -10,12 +10,14 @@ mod simd;
 #[cfg(test)]
 mod tests;
 mod transform;
+mod walk;
 
 pub use filter::{Filter, Prediction, mirror};
 pub use geometry::{Level, Lifting, joined_dims, regions, subbands};
 pub use levels::{LEVELS, MOST_Z_LEVELS};
 pub use simd::lift_along_z;
 pub use transform::Wavelet;
+pub use walk::{join_levels, split_levels};
 
 use super::stage::Stage;
 use crate::simd::Isa;

@@ -97,9 +97,7 @@ impl Halves {
             let product = high * factor;
             // A token that has all the slots has a factor of 2^16, which wraps to 0.
             let carried = factor.simd_eq(0).select(high, high_product::<S>(high, factor));
-            let (low, has_no_carry) =
-                (product + rest, product.saturating_add(rest).simd_eq(product + rest));
-            let high = carried + 1 + ones::<S>(simd, has_no_carry);
+            let (low, high) = (product + rest, carried + carry::<S>(product, rest));
             self.set(part, Vector::<S> { low, high });
             most = most.max(token.raw_bits);
         }
@@ -129,19 +127,14 @@ impl Halves {
             let [mask, factor] = token.phase::<IS_WIDE, PHASE>();
             // `leading * mask + raw` is what the bits from the phase's first on gain.
             let (product, raw) = (token.leading * mask, state.low & mask);
-            let has_no_carry = product.saturating_add(raw).simd_eq(product + raw);
-            let (gain, carried) = (
-                product + raw,
-                high_product::<S>(token.leading, mask) + 1 + ones::<S>(simd, has_no_carry),
-            );
+            let gain = product + raw;
+            let carried = high_product::<S>(token.leading, mask) + carry::<S>(product, raw);
             let (low, high) = if !IS_WIDE {
                 (value.low + (gain << INLINE_BITS), value.high)
             } else if PHASE == 1 {
                 let inline = value.low & ((1 << INLINE) - 1);
                 let own = (value.low >> INLINE_BITS) + gain;
-                let carry =
-                    ones::<S>(simd, (value.low >> INLINE_BITS).saturating_add(gain).simd_eq(own))
-                        + 1;
+                let carry = carry::<S>(value.low >> INLINE_BITS, gain);
                 (
                     own << INLINE_BITS | inline,
                     (carried + carry) << INLINE_BITS | own >> (16 - INLINE_BITS),
@@ -300,9 +293,11 @@ fn floats<S: Simd>(lanes: S::u16s) -> [S::f32s; 2] {
     ]
 }
 
+/// 1 where the sum of the two wraps.
 #[inline(always)]
-fn ones<S: Simd>(simd: S, lanes: S::mask16s) -> S::u16s {
-    lanes.select(S::u16s::splat(simd, u16::MAX), S::u16s::splat(simd, 0))
+fn carry<S: Simd>(one: S::u16s, other: S::u16s) -> S::u16s {
+    let (simd, fits) = (one.token(), one.saturating_add(other).simd_eq(one + other));
+    fits.select(S::u16s::splat(simd, u16::MAX), S::u16s::splat(simd, 0)) + 1
 }
 
 #[inline(always)]

@@ -6,45 +6,36 @@ mod steps;
 use fearless_simd::prelude::*;
 use steps::{Direction, lift_halves, lift_lines};
 
-use super::Level;
-use super::geometry::joined_dims;
+use super::{Level, join_levels, split_levels};
 use crate::simd::run::{join_row, part_row};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, GridPool, Word};
 
 pub fn forward<W: Word>(
     isa: Isa,
-    mut plane: Grid<W>,
+    plane: Grid<W>,
     levels: &[Level],
     pool: &mut GridPool<W>,
 ) -> Vec<Grid<W>> {
-    let mut finest_first = Vec::new();
-    for level in levels {
+    split_levels(plane, levels, pool, |index, plane, pool| {
+        let level = &levels[index];
         let width = level.low_dims(plane.dims())[2];
         let split = level.split(plane.dims());
         let mut bands: Vec<_> = split.map(|(_, dims)| pool.take_as_wide_as(dims, width)).collect();
-        analyse(isa, &mut plane, level, &mut bands);
-        finest_first.extend(bands.drain(1..).rev());
-        pool.give([std::mem::replace(&mut plane, bands.remove(0))]);
-    }
-    finest_first.push(plane);
-    finest_first.reverse();
-    finest_first
+        analyse(isa, plane, level, &mut bands);
+        bands
+    })
 }
 
 pub fn inverse<W: Word>(
     isa: Isa,
-    mut bands: Vec<Grid<W>>,
+    bands: Vec<Grid<W>>,
     levels: &[Level],
     pool: &mut GridPool<W>,
 ) -> Grid<W> {
-    for level in levels.iter().rev() {
-        let count = level.band_count();
-        let mut plane = pool.take(joined_dims(bands[0].dims(), &bands[1..count]));
-        synthesise(isa, &mut bands[..count], level, &mut plane);
-        pool.give(bands.splice(..count, [plane]));
-    }
-    bands.remove(0)
+    join_levels(bands, levels, pool, |index, bands, plane, _| {
+        synthesise(isa, bands, &levels[index], plane)
+    })
 }
 
 fn analyse<W: Word>(isa: Isa, plane: &mut Grid<W>, level: &Level, bands: &mut [Grid<W>]) {
