@@ -1,4 +1,4 @@
-//! Allocation that may fail.
+//! Allocation that may fail, and long copies.
 
 use super::{Error, Result};
 
@@ -29,3 +29,11 @@ pub fn to_overwrite<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
 pub use zeros as to_overwrite;
+
+/// As `extend_from_slice`, in pieces. From about 2 KiB on, glibc copies with a string instruction,
+/// which on Zen 3 takes many times as long if the two places are nearly alike within their pages.
+/// A chunk behind its length always is.
+pub fn append(bytes: &mut Vec<u8>, more: &[u8]) {
+    bytes.reserve(more.len());
+    more.chunks(2048).for_each(|piece| bytes.extend_from_slice(piece));
+}

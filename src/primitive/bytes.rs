@@ -1,5 +1,6 @@
 //! Little-endian integers and LEB128 varints.
 
+use crate::base::memory;
 use crate::{Error, Result};
 
 pub trait ByteWriter {
@@ -19,7 +20,7 @@ impl ByteWriter for Vec<u8> {
 
     fn put_sized(&mut self, bytes: &[u8]) {
         self.put_varint(bytes.len());
-        self.extend_from_slice(bytes);
+        memory::append(self, bytes);
     }
 }
 

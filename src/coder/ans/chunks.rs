@@ -6,7 +6,7 @@ use super::model::{Histogram, LANES, LOWEST_STATE};
 use super::runs::{self, Piece};
 use super::tables::Tables;
 use super::v1;
-use crate::base::Version;
+use crate::base::{Version, memory};
 use crate::primitive::{BitReader, BitWriter, ByteReader};
 use crate::volume::{Subband, resolution_count};
 use crate::{Error, Result};
@@ -77,7 +77,7 @@ pub fn write(frame: &Frame, places: &[Subband], streams: &[Stream<'_>]) -> Vec<V
         }
         let mut chunk = bits.finish();
         chunk.reserve_exact(own.iter().map(|stream| stream.words.len()).sum());
-        own.iter().for_each(|stream| chunk.extend_from_slice(stream.words));
+        own.iter().for_each(|stream| memory::append(&mut chunk, stream.words));
         chunk
     };
     (0..resolution_count(places)).map(chunk).collect()
