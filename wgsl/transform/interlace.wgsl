@@ -30,7 +30,7 @@ struct Band {
     flips: u32,
 }
 
-// The steps of an orbit along z, y and x. Those of its image are zero if it has none.
+// The steps of an orbit along z, y and x. Each is shorter than the region, so one mirroring is enough.
 struct Term {
     step_z: i32,
     step_y: i32,
@@ -38,6 +38,7 @@ struct Term {
     image_z: i32,
     image_y: i32,
     image_x: i32,
+    has_image: u32,
     calm_weight: i32,
     busy_weight: i32,
 }
@@ -58,11 +59,7 @@ fn in_plane(band: Band, at: vec3<u32>) -> vec3<u32> {
 
 fn mirrored_word(plane: Block, band: Band, at: vec3<i32>) -> i32 {
     let last = vec3<i32>(vec3(band.width, band.height, band.depth)) - 1;
-    var there = last - abs(last - abs(at));
-    // Only a tiny region is mirrored more than once.
-    if any(there < vec3(0)) {
-        there = last - abs(last - abs(at) % max(2 * last, vec3(1)));
-    }
+    let there = last - abs(last - abs(at));
     return word_at(plane, in_plane(band, vec3<u32>(there)));
 }
 
@@ -75,9 +72,8 @@ fn opposites(plane: Block, band: Band, at: vec3<u32>, step: vec3<i32>) -> vec2<i
 fn orbit(plane: Block, band: Band, at: vec3<u32>, term: Term, first_sum: i32) -> vec3<i32> {
     let pair = opposites(plane, band, at, vec3(term.step_x, term.step_y, term.step_z));
     var found = vec3(pair.x + pair.y - first_sum, min(pair.x, pair.y), max(pair.x, pair.y));
-    let image = vec3(term.image_x, term.image_y, term.image_z);
-    if any(image != vec3(0)) {
-        let more = opposites(plane, band, at, image);
+    if term.has_image != 0u {
+        let more = opposites(plane, band, at, vec3(term.image_x, term.image_y, term.image_z));
         found = vec3(found.x + more.x + more.y - first_sum, min(found.y, min(more.x, more.y)), max(found.z, max(more.x, more.y)));
     }
     return found;

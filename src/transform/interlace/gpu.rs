@@ -1,6 +1,8 @@
 //! Interlaced prediction on the GPU. Forwards, all words are independent. Backwards, a workgroup
 //! restores a slice band after band, so that all the levels take three dispatches.
 
+use std::array::from_fn;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::{Interlacing, Rule};
@@ -46,6 +48,7 @@ struct Band {
 struct Term {
     step: [i32; 3],
     image: [i32; 3],
+    has_image: u32,
     weights: [i32; 2],
 }
 
@@ -74,6 +77,12 @@ struct Plane {
 struct Tables {
     bands: Vec<Band>,
     terms: Vec<Term>,
+}
+
+/// The shortest step that leads to the same word of a mirrored line of `length` words.
+fn shortened(step: isize, length: u32) -> i32 {
+    let last = length as i32 - 1;
+    (step as i32 + last).rem_euclid((2 * last).max(1)) - last
 }
 
 impl Band {
@@ -126,8 +135,13 @@ impl Plane {
         self.terms.extend(rule.weight_pairs().enumerate().map(|(term, weights)| {
             let orbit = orbits[term.saturating_sub(1)];
             let [step, image] = [orbit.step, orbit.image.unwrap_or_default()]
-                .map(|step| step.map(|own| own as i32));
-            Term { step, image, weights: weights.map(i32::from) }
+                .map(|step| from_fn(|axis| shortened(step[axis], band.size[axis])));
+            Term {
+                step,
+                image,
+                has_image: orbit.image.is_some().into(),
+                weights: weights.map(i32::from),
+            }
         }));
     }
 
