@@ -72,6 +72,21 @@ pub fn entropy<S: Simd>(sizes: f32x16<S>, count: usize) -> f32x16<S> {
     (bits - (127 << 23)).to_float()
 }
 
+/// Whether taking `weight` times `source` from `errors` shortens their codes, with each judged alone.
+/// A spread cannot see that one huge error spoils its small neighbours.
+pub fn shrinks_most(isa: Isa, errors: &[f32], source: &[f32], weight: f32) -> bool {
+    let mut sum = [0.0; RUN];
+    vectorized!(isa, simd => {
+        let mut saved = f32x16::splat(simd, 0.0);
+        for (own, source) in errors.as_chunks::<RUN>().0.iter().zip(source.as_chunks::<RUN>().0) {
+            let (own, source) = (f32x16::from_slice(simd, own), f32x16::from_slice(simd, source));
+            saved += entropy(own.abs(), 1) - entropy((own - source * weight).abs(), 1);
+        }
+        saved.store_slice(&mut sum);
+    });
+    total(&sum) > 0.0
+}
+
 /// The sum of the products of three lists, as far as the shortest goes.
 pub fn dot(isa: Isa, lists: [&[f32]; 3]) -> f64 {
     let ([first, second, third], mut sum) =

@@ -2,7 +2,7 @@
 
 use super::Search;
 use super::observe::{Observed, ROWS};
-use crate::choose::errors::{Spread, dot};
+use crate::choose::errors::{Spread, dot, shrinks_most};
 use crate::choose::regression::{Lanes, ONE, Observations};
 use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
@@ -126,7 +126,8 @@ fn whitening(isa: Isa, errors: &[Lanes], spread: &Spread, search: &Search) -> (W
         let cross = dot(isa, [source, own, importance]);
         let weight = cross / dot(isa, [source, source, importance]).max(f64::MIN_POSITIVE);
         let saved = share * (BITS_OF_VARIANCE * weight * cross / energy - ROUNDING * smallness);
-        let pays = saved > search.whitening_price;
+        let pays = saved > search.whitening_price
+            && (!search.expects_jumps || shrinks_most(isa, own, source, weight as f32));
         if pays { ((64.0 * weight).round().clamp(-64.0, 64.0) as i8, saved) } else { (0, 0.0) }
     });
     match beside.1 + above.1 - FLIPPING * smallness {

@@ -14,6 +14,8 @@ pub struct Search {
     pub whitening_price: f64,
     pub whitens: bool,
     pub has_classes: bool,
+    /// The keys of floats jump where the sign changes.
+    pub expects_jumps: bool,
 }
 
 impl Search {
@@ -27,6 +29,7 @@ impl Search {
             whitening_price: 0.03,
             whitens: true,
             has_classes: false,
+            expects_jumps: is_converted,
         };
         let thorough = Self {
             samples_per_tile: &[6 << 10, 24 << 10, 48 << 10],
