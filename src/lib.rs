@@ -68,6 +68,6 @@ pub use engine::{Team, TeamMember};
 pub use format::mode::Mode;
 pub use ndarray;
 pub use simd::InstructionSet;
-pub use volume::{AnyArray, Sample};
+pub use volume::{AnyArray, Axis, Sample};
 #[cfg(feature = "gpu")]
 pub use wgpu;

@@ -1,12 +1,15 @@
 //! Decompression of whole streams and of regions.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use numpy::prelude::*;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
-use voxwave::stream::{self, Http, Region};
-use voxwave::{CancelToken, Decoder};
+use pyo3::types::PyBytes;
+use voxwave::io::Verbatim;
+use voxwave::stream::{self, FileSource, Http, Region, Source};
+use voxwave::{CancelToken, Decoder, Error};
 
 use crate::arrays::{self, Array};
 use crate::describe::Description;
@@ -41,6 +44,24 @@ pub fn decompress_into(
     .map_err(exception)
 }
 
+fn open(source: Arc<dyn Source>) -> voxwave::Result<stream::Reader> {
+    match stream::Reader::new(source.clone()) {
+        Err(refusal @ Error::Unsupported(_)) => {
+            stream::Reader::new(Verbatim::open(&*source)?.ok_or(refusal)?.to_stream()?)
+        }
+        opened => opened,
+    }
+}
+
+/// An ordinary stream in place of `data`, if that holds its source files verbatim.
+#[pyfunction]
+pub fn unwrap<'py>(data: PyReadonlyArray1<'py, u8>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+    let copy = data.as_slice()?.to_vec();
+    let stream =
+        data.py().detach(|| Verbatim::open(&copy)?.map(|files| files.to_stream()).transpose());
+    Ok(stream.map_err(exception)?.map(|stream| PyBytes::new(data.py(), &stream)))
+}
+
 /// An open file or URL.
 #[pyclass(frozen, module = "voxwave._native")]
 pub struct Reader {
@@ -54,8 +75,8 @@ impl Reader {
     fn new(py: Python<'_>, location: PathBuf, is_url: bool) -> PyResult<Self> {
         let path = location.clone();
         let reader = interrupt::detached(py, &CancelToken::new(), move || match is_url {
-            true => stream::Reader::new(Http::open(&path.to_string_lossy())?),
-            false => stream::Reader::open(path),
+            true => open(Arc::new(Http::open(&path.to_string_lossy())?)),
+            false => open(Arc::new(FileSource::open(path)?)),
         })?;
         Ok(Self { reader: reader.map_err(|error| file_exception(error, &location))?, location })
     }

@@ -3,9 +3,17 @@
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use voxwave::io::Geometry;
-use voxwave::{Info, Result};
+use voxwave::{Axis, Info, Result};
 
 use crate::error::exception;
+
+/// The fields of `voxwave.Axis`.
+pub type AxisFields = (String, Option<String>, Option<f64>, f64, Vec<f64>, Vec<[f64; 3]>);
+
+fn fields(axis: &Axis) -> AxisFields {
+    let (name, unit) = (axis.name().into(), axis.unit().map(String::from));
+    (name, unit, axis.step(), axis.start(), axis.values().into(), axis.directions().into())
+}
 
 #[pyclass(frozen, get_all, module = "voxwave._native")]
 pub struct Description {
@@ -22,6 +30,12 @@ pub struct Description {
     affine: Option<[[f64; 4]; 4]>,
     scaling: Vec<[f64; 2]>,
     is_complex: bool,
+    axes: Vec<AxisFields>,
+    space: Option<&'static str>,
+    lookup_table: Option<(i32, Vec<Vec<u16>>)>,
+    padding: Option<f64>,
+    photometric: &'static str,
+    ever_lossy: bool,
     marks: Vec<String>,
 }
 
@@ -42,6 +56,14 @@ impl Description {
             affine: geometry.affine(),
             scaling: geometry.scaling().to_vec(),
             is_complex: geometry.is_complex(),
+            axes: geometry.axes(info).iter().map(fields).collect(),
+            space: geometry.space(),
+            lookup_table: geometry
+                .lookup_table()
+                .map(|(first, rows)| (first, rows.into_iter().map(Vec::from).collect())),
+            padding: geometry.padding(),
+            photometric: geometry.photometric(),
+            ever_lossy: geometry.was_lossy() || !info.mode().is_lossless(),
             marks: info.attachment_names().map(String::from).collect(),
         })
     }

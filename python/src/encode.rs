@@ -7,9 +7,10 @@ use numpy::prelude::*;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use voxwave::io::{Geometry, OutputFile};
-use voxwave::{CancelToken, Encoder, Error, Mode, Result};
+use voxwave::{Axis, CancelToken, Encoder, Error, Mode, Result};
 
 use crate::arrays::{self, Array};
+use crate::describe::AxisFields;
 use crate::device::{Placement, noting_loss};
 use crate::error::{exception, file_exception};
 use crate::interrupt::{self, BRIEF_JOB_BYTES};
@@ -34,6 +35,8 @@ pub struct Settings {
     spacing: Option<Vec<f64>>,
     unit: Option<String>,
     affine: Option<[[f64; 4]; 4]>,
+    space: Option<String>,
+    axes: Option<Vec<AxisFields>>,
     is_complex: bool,
     marks: Vec<String>,
 }
@@ -66,6 +69,9 @@ impl Settings {
         if let Some(spacing) = &self.spacing {
             geometry = geometry.with_spacing(spacing)?;
         }
+        if let Some(space) = &self.space {
+            geometry = geometry.with_space(space)?;
+        }
         match &self.unit {
             Some(unit) => geometry.with_unit(unit),
             None => Ok(geometry),
@@ -90,8 +96,18 @@ impl Settings {
         if let Some(channels_last) = self.channels_last {
             encoder = encoder.channels_last(channels_last);
         }
+        if let Some(axes) = &self.axes {
+            encoder = encoder.axes(axes.iter().map(axis).collect::<Result<Vec<_>>>()?);
+        }
         Ok(self.marks.iter().fold(encoder, |encoder, mark| encoder.attach(mark, [])))
     }
+}
+
+fn axis((name, unit, step, start, values, directions): &AxisFields) -> Result<Axis> {
+    let axis =
+        Axis::new(name)?.with_start(*start)?.with_values(values)?.with_directions(directions)?;
+    let axis = step.iter().try_fold(axis, |axis, &step| axis.with_step(step))?;
+    unit.iter().try_fold(axis, |axis, unit| axis.with_unit(unit))
 }
 
 /// The outer error is Python's own, such as `KeyboardInterrupt`.

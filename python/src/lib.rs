@@ -22,6 +22,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<decode::Reader>()?;
     module.add_class::<describe::Description>()?;
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
+    module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
     module.add_function(wrap_pyfunction!(limits::limit, module)?)?;
     module.add_function(wrap_pyfunction!(encode::check, module)?)?;

@@ -6,8 +6,9 @@
 True
 """
 
+from ._axes import Axis
 from ._coding import compress, decompress, save
 from ._lazy import LazyArray, open
 from ._native import DeviceError, FormatError, __version__, limit
 
-__all__ = ["DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "limit", "open", "save"]
+__all__ = ["Axis", "DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "limit", "open", "save"]

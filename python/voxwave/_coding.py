@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._axes import Axes, named
 from ._samples import Array, dtype_of, is_usable_in_place, prepare, shape_of, stored_view
 from ._settings import Coder, Device, Placement, Settings, place
 
@@ -27,6 +28,7 @@ def compress(
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     channels_last: bool | None = None,
+    axes: Axes | None = None,
     device: Device = "auto",
     threads: int | None = None,
 ) -> bytes:
@@ -45,6 +47,8 @@ def compress(
         code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
         channels_last: Whether the last axis holds channels. By default it does if there are three
             or more axes and it is at most 4 long.
+        axes: What each axis is, in place of `channels_last`: letters as in "tyx", names, or `Axis`
+            objects. They end in z, y, x or the last of these, with at most one more after x.
         device: Where the work runs. The bytes are the same everywhere.
         threads: The most CPU threads; one per core by default.
 
@@ -63,6 +67,7 @@ def compress(
         effort=effort,
         code_block=_sides(code_block),
         channels_last=channels_last,
+        axes=named(axes),
     )
     return encode(array, settings, place(device, threads))
 
@@ -74,6 +79,7 @@ def save(
     spacing: Sequence[float] | None = None,
     unit: str | None = None,
     affine: ArrayLike | None = None,
+    space: str | None = None,
     overwrite: bool = True,
     max_error: float | None = None,
     max_relative_error: float | None = None,
@@ -84,6 +90,7 @@ def save(
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     channels_last: bool | None = None,
+    axes: Axes | None = None,
     device: Device = "auto",
     threads: int | None = None,
 ) -> None:
@@ -93,6 +100,7 @@ def save(
         spacing: The distances between samples along z, y and x, or along y and x.
         unit: That of `spacing` and `affine`: "m", "mm" or "um".
         affine: The 4 x 4 matrix from (x, y, z, 1) to a position, as in NIfTI. It implies the spacing.
+        space: What the affine refers to: "scanner", "aligned", "talairach", "mni152" or "template".
         overwrite: If false, an existing file raises `FileExistsError`.
 
     The other arguments are those of `compress`.
@@ -109,8 +117,10 @@ def save(
         effort=effort,
         code_block=_sides(code_block),
         channels_last=channels_last,
+        axes=named(axes),
         spacing=None if spacing is None else [float(step) for step in spacing],
         unit=unit,
+        space=space,
         affine=None if affine is None else np.asarray(affine, dtype=float).tolist(),
     )
     _native.save(os.fsdecode(path), overwrite, *prepare(array, settings), place(device, threads))
@@ -132,7 +142,12 @@ def decompress(data: Data, *, out: Array | None = None, device: Device = "auto",
         DeviceError: There is no GPU, or it failed.
     """
     stream, placement = as_bytes(data), place(device, threads)
-    description = _native.describe(stream)
+    try:
+        description = _native.describe(stream)
+    except _native.FormatError:
+        if (inner := _native.unwrap(stream)) is None:
+            raise
+        return decompress(inner, out=out, device=device, threads=threads)
     dtype = dtype_of(description)
     shape = shape_of(description.shape, dtype)
     if out is None:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from ._axes import SPATIAL, Axis, plain
 from ._file import File
 from ._indexing import Box, select
 from ._samples import Array, dtype_of, shape_of
@@ -27,6 +28,12 @@ class LazyArray:
         unit: That of `spacing` and `affine`: "m", "mm", "um" or None.
         scaling: The (slope, intercept) from stored to real values: none, one for the volume, or one
             for each slice of level 0. Samples are returned as stored.
+        lookup_table: In place of `scaling`, the stored value of a table's first row, and the table: a
+            column of real values, or three of a palette's colours.
+        padding: The stored value that marks samples which are no data, or None.
+        photometric: "plain", "inverted", "palette", "ycbcr", "video-ycbcr", "other-colours" or "complex".
+        space: What `affine` refers to, such as "scanner" or "mni152", or None.
+        ever_lossy: Whether the samples have been through lossy coding, here or before.
         channels_last: Whether the last axis holds channels.
         coder: The entropy coder's name.
         mode: "lossless", "max-error", "max-relative-error", "psnr" or "bits-per-sample".
@@ -42,6 +49,10 @@ class LazyArray:
         self.scaling = tuple((slope, intercept) for slope, intercept in stream.scaling)
         self.channels_last = stream.channels_last and self.dtype.kind != "c"
         self.coder, self.mode, self.max_error = stream.coder, stream.mode, stream.max_error
+        self.space, self.padding, self.photometric = stream.space, stream.padding, stream.photometric
+        self.ever_lossy, table = stream.ever_lossy, stream.lookup_table
+        self.lookup_table = table and (table[0], np.array(table[1], np.uint16))
+        self._axes = [plain(Axis(*axis)) for axis in stream.axes]
         self._file, self._placement = file, placement
         self._shapes = list(dict.fromkeys(shape_of(shape, self.dtype) for shape in reader.level_shapes()))
         self._brick, self._spacing, self._affine = stream.brick_shape, stream.spacing, stream.affine
@@ -50,6 +61,14 @@ class LazyArray:
     def shape(self) -> tuple[int, ...]:
         """The length of each axis, slowest first."""
         return self._shapes[self.level]
+
+    @property
+    def axes(self) -> tuple[Axis, ...]:
+        """What each axis stands for, with this level's steps."""
+        return tuple(
+            axis._replace(step=axis.step * 2**self.level) if axis.step and axis.name in SPATIAL else axis
+            for axis in self._axes[: self.ndim]
+        )
 
     @property
     def ndim(self) -> int:
@@ -70,7 +89,8 @@ class LazyArray:
     def chunks(self) -> tuple[int, ...]:
         """The smallest box that holds whole bricks. Dask aligns its chunks with it."""
         frames, *spatial, channels = self._brick
-        sides = [1] * self.ndim + [frames] + [side // math.gcd(side, 2**self.level) for side in spatial]
+        sides = [1] * self.ndim + [frames]
+        sides += [side // math.gcd(side, 2**self.level) for side in spatial[-self._spatial_axes :]]
         sides = (sides + [channels] * self.channels_last)[-self.ndim :]
         return tuple(map(min, sides, self.shape))
 
@@ -85,12 +105,21 @@ class LazyArray:
     @property
     def spacing(self) -> tuple[float, ...] | None:
         """The distances between this level's samples along z, y and x, or as many of the last as are known."""
-        return tuple(step * 2**self.level for step in self._spacing) or None
+        return tuple(step * factor for step, factor in zip(self._spacing[::-1], self._factors, strict=False))[::-1] or None
 
     @property
     def affine(self) -> NDArray[np.float64] | None:
         """The 4 x 4 matrix from this level's (x, y, z, 1) to a right-anterior-superior position, as in NIfTI."""
-        return None if self._affine is None else np.array(self._affine) * np.array([2.0**self.level] * 3 + [1.0])
+        return None if self._affine is None else np.array(self._affine) * np.array([*self._factors, 1.0])
+
+    @property
+    def _spatial_axes(self) -> int:
+        return sum(axis.name in SPATIAL for axis in self._axes)
+
+    @property
+    def _factors(self) -> list[float]:
+        """How much longer this level's steps along x, y and z are."""
+        return [2.0**self.level if axis < self._spatial_axes else 1.0 for axis in range(3)]
 
     def __getitem__(self, key: Any) -> Any:
         return select(key, self.shape, self.chunks, self.dtype, self._read)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._axes import SPATIAL, Axis
 from ._native import Description
 from ._settings import Settings
 
@@ -39,6 +40,8 @@ def prepare(values: ArrayLike, settings: Settings) -> tuple[Array, Settings]:
     check_dtype(array.dtype)
     if array.ndim == 0:
         raise ValueError("the array has no axis")
+    if settings.axes is not None and settings.channels_last is not None:
+        raise ValueError("give axes or channels_last, not both")
     if not is_usable_in_place(array):
         array = array.astype(array.dtype.newbyteorder("="))
     if array.dtype.kind == "b":
@@ -46,9 +49,10 @@ def prepare(values: ArrayLike, settings: Settings) -> tuple[Array, Settings]:
             raise ValueError("booleans are only compressed losslessly")
         settings = replace(settings, marks=(*settings.marks, BOOLEAN_MARK))
     elif array.dtype.kind == "c":
-        if settings.channels_last:
+        if settings.channels_last or (settings.axes and settings.axes[-1].name.lower() not in SPATIAL):
             raise ValueError("complex samples take the axis of channels for their two parts")
-        settings = replace(settings, is_complex=True, channels_last=True)
+        axes = settings.axes and (*settings.axes, Axis("channel"))
+        settings = replace(settings, is_complex=True, channels_last=True, axes=axes)
     return stored_view(array), settings
 
 

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from ._axes import Axis
+
 Coder = Literal["ans", "bcwt", "ebcot", "rlh"]
 Device = Literal["auto", "cpu", "gpu", "hybrid"]
 
@@ -33,6 +35,8 @@ class Settings:
     spacing: Sequence[float] | None = None
     unit: str | None = None
     affine: Sequence[Sequence[float]] | None = None
+    space: str | None = None
+    axes: tuple[Axis, ...] | None = None
     is_complex: bool = False
     # The names of empty attachments.
     marks: tuple[str, ...] = ()

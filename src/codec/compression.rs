@@ -12,7 +12,7 @@ use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Source};
 use crate::transform::layers::{Survey, survey_by};
 use crate::volume::{AnyView, AnyView5, Layout};
-use crate::{AnyArray, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
+use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
 
 /// Fewer do not repay a thread for their survey.
 const THREAD_SAMPLES: usize = 1 << 21;
@@ -25,8 +25,35 @@ pub struct Recipe {
     pub effort: Effort,
     pub mode: Mode,
     pub fill_value: Option<f64>,
+    pub padding: Option<f64>,
     pub has_channels: Option<bool>,
+    pub naming: Option<Naming>,
     pub attachments: Vec<Attachment>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Naming {
+    pub axes: Vec<Axis>,
+    /// If not, they are passed over for an array that they do not suit.
+    pub is_binding: bool,
+}
+
+impl Recipe {
+    fn layout(&self, shape: &[usize], sample_type: SampleType) -> Result<Layout> {
+        if let Some(Naming { axes, is_binding }) = &self.naming {
+            let named = Layout::of_axes(shape, axes, sample_type);
+            if named.is_ok() || *is_binding {
+                return named;
+            }
+        }
+        let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
+        Layout::new(shape, has_channels, sample_type)
+    }
+
+    fn fill(&self, kind: SampleType) -> Option<f64> {
+        let is_sample = |value: &f64| kind.is_float() || kind.holds(*value);
+        self.fill_value.or(self.padding.filter(|own| !self.mode.is_lossless() && is_sample(own)))
+    }
 }
 
 pub struct Compression<'a> {
@@ -104,14 +131,13 @@ impl Compression<'_> {
     }
 
     pub fn header(&self, shape: &[usize], sample_type: SampleType) -> Result<Header> {
-        let Recipe { coder, code_block, effort, mode, has_channels, .. } = *self.recipe;
+        let Recipe { coder, code_block, effort, mode, .. } = *self.recipe;
         if code_block.is_some() && coder != Coder::Ebcot {
             return Err(Error::InvalidSetting(format!(
                 "code-blocks belong to ebcot, not to {coder}"
             )));
         }
-        let has_channels = has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
-        let layout = Layout::new(shape, has_channels, sample_type)?;
+        let layout = self.recipe.layout(shape, sample_type)?;
         layout.check(&self.settings.limits)?;
         let aim = match effort {
             _ if !(sample_type.is_direct() && mode.is_lossless()) => Aim::Layers,
@@ -148,10 +174,10 @@ impl Compression<'_> {
         kind: SampleType,
         total: u64,
     ) -> Result<Goal> {
-        let Recipe { coder, code_block, effort, fill_value, .. } = *self.recipe;
+        let Recipe { coder, code_block, effort, .. } = *self.recipe;
         let data = match self.is_plain(kind) {
             true => Survey::EVERYTHING,
-            false => survey_by(over, kind, total, fill_value)?,
+            false => survey_by(over, kind, total, self.recipe.fill(kind))?,
         };
         Ok(Goal { data, precision: None, coder, effort, code_block })
     }

@@ -4,16 +4,17 @@ use std::io::Write;
 
 use ndarray::{AsArray, Dimension};
 
-use super::compression::{Compression, Recipe};
+use super::compression::{Compression, Naming, Recipe};
 use super::settings::{Settings, setting_methods};
+use crate::format::axes;
 use crate::format::container::Source;
 use crate::volume::AnyView;
-use crate::{AnyArray, CodeBlock, Coder, Effort, Mode, Result, Sample, SampleType};
+use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Mode, Result, Sample, SampleType};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
 /// Axes are slowest first, as in NumPy: time, z, y, x, then channels. Leading ones may be
-/// missing, and any before z count as time.
+/// missing, and any before z count as time. [`axes`](Self::axes) says otherwise.
 ///
 /// An encoder and its clones keep their working memory, some tens of MB a thread, until dropped.
 ///
@@ -78,7 +79,27 @@ impl Encoder {
     /// more axes and the last is at most 4 long.
     #[must_use]
     pub fn channels_last(mut self, has_channels: bool) -> Self {
-        self.recipe.has_channels = Some(has_channels);
+        (self.recipe.has_channels, self.recipe.naming) = (Some(has_channels), None);
+        self
+    }
+
+    /// Says what each axis stands for, in place of [`channels_last`](Self::channels_last).
+    /// Compressing an array that they do not suit is an error.
+    #[must_use]
+    pub fn axes(self, axes: impl IntoIterator<Item = Axis>) -> Self {
+        self.naming(Naming { axes: axes.into_iter().collect(), is_binding: true })
+    }
+
+    pub(crate) fn naming(self, naming: Naming) -> Self {
+        let mut named = self.attach(axes::ATTACHMENT, axes::pack(&naming.axes));
+        named.recipe.naming = Some(naming);
+        named
+    }
+
+    /// The fill value of lossy modes, unless the caller names one.
+    #[cfg(feature = "io")]
+    pub(crate) fn padding(mut self, value: Option<f64>) -> Self {
+        self.recipe.padding = value;
         self
     }
 

@@ -1,8 +1,9 @@
 //! What a stream holds.
 
 use crate::base::{Limits, Version};
+use crate::format::axes;
 use crate::format::container::{Attachment, Container, Header};
-use crate::{Coder, Mode, Result, SampleType};
+use crate::{Axis, Coder, Mode, Result, SampleType};
 
 /// The description of a stream, read without decoding a sample.
 #[derive(Clone, Debug)]
@@ -39,6 +40,11 @@ impl Info {
     /// The length of each axis, slowest first.
     pub fn shape(&self) -> &[usize] {
         self.header.layout.shape()
+    }
+
+    /// What each axis stands for. The spacing that a file gave `z`, `y` and `x` is in its geometry.
+    pub fn axes(&self) -> Vec<Axis> {
+        axes::of(self.attachment(axes::ATTACHMENT), &self.header.layout)
     }
 
     /// Whether the last axis holds channels.

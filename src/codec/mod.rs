@@ -16,6 +16,8 @@ mod settings;
 pub mod slabs;
 
 pub use compare::{Difference, compare};
+#[cfg(feature = "io")]
+pub use compression::Naming;
 pub use decoder::Decoder;
 pub use defaults::{compress, decompress};
 pub use encoder::Encoder;

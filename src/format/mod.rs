@@ -1,5 +1,6 @@
 //! What the bytes of a `.vxw` stream are, above the stages. It knows nothing of devices or threads.
 
+pub mod axes;
 mod brick_grid;
 pub mod container;
 pub mod mode;

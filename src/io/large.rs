@@ -14,7 +14,7 @@ use crate::base::Limits;
 use crate::base::sort::sort_by_key;
 use crate::format::container::read_range;
 use crate::stream::{FileSource, Reader, Region, Source};
-use crate::{Encoder, Error, Result, SampleType};
+use crate::{Axis, Encoder, Error, Result, SampleType};
 
 const CHUNK_BYTES: u64 = 1 << 20;
 
@@ -109,7 +109,7 @@ impl LargeImage {
 
     fn of_contents(contents: Contents, file: FileSource, memory: u64) -> Result<Option<Self>> {
         let modified = file.modified();
-        let Contents { format, layout, geometry, mut files, notes } = contents;
+        let Contents { format, layout, axes, geometry, mut files, notes, .. } = contents;
         let SourceFile { mut runs, was_gzipped, .. } = files.remove(0);
         sort_by_key(&mut runs, |run| run.0);
         let (sample_type, size) = (layout.sample_type(), layout.raw_bytes());
@@ -143,6 +143,7 @@ impl LargeImage {
         let mut outline = Image::outline(layout)?;
         outline.original = Some(Original { is_folder: false, files: vec![kept] });
         (outline.format, outline.geometry, outline.notes) = (Some(format.into()), geometry, notes);
+        outline.set_axes(axes);
         Ok(Some(Self { outline, samples: Samples { file, stretches, size, swap }, modified }))
     }
 
@@ -176,7 +177,17 @@ impl LargeImage {
         self.outline.strip_metadata();
     }
 
-    /// The spacing, orientation and scaling.
+    /// As [`Image::with_axes`].
+    pub fn with_axes(self, axes: impl IntoIterator<Item = Axis>) -> Result<Self> {
+        Ok(Self { outline: self.outline.with_axes(axes)?, ..self })
+    }
+
+    /// As [`Image::is_exact`].
+    pub fn is_exact(&self) -> bool {
+        self.outline.is_exact()
+    }
+
+    /// Where the samples lie, and what their values stand for.
     pub fn geometry(&self) -> &Geometry {
         self.outline.geometry()
     }

@@ -13,11 +13,13 @@ mod name;
 mod output;
 mod read;
 mod save;
+mod verbatim;
 
 pub use discover::{Input, Survey};
-pub use formats::{Format, save_jpeg2000};
+pub use formats::Format;
 pub use image::{Geometry, Image};
 pub use large::LargeImage;
 pub use output::OutputFile;
 pub use read::{FileReader, read, read_raw};
-pub use save::{save, save_region, write};
+pub use save::{conversion_notes, save, save_jpeg2000, save_region, write};
+pub use verbatim::Verbatim;

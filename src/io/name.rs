@@ -38,6 +38,10 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+pub fn is_same_file(one: &Path, other: &Path) -> bool {
+    other.canonicalize().is_ok_and(|other| one.canonicalize().is_ok_and(|one| one == other))
+}
+
 pub fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
@@ -70,7 +74,8 @@ pub fn pattern(path: &Path) -> Vec<u8> {
     parts(&stem).flat_map(masked).collect()
 }
 
-fn parts(path: &Path) -> impl Iterator<Item = &[u8]> {
+/// Those of its name: numbers, and what lies between them.
+pub fn parts(path: &Path) -> impl Iterator<Item = &[u8]> {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     name.chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit())
 }

@@ -143,7 +143,7 @@ impl Reader {
     pub(crate) fn region_layout(&self, region: &Region) -> Result<Layout> {
         let whole = self.stream.layout();
         let shape: Vec<_> = region.ranges(whole)?.iter().map(Range::len).collect();
-        let layout = Layout::new(&shape, whole.has_channels(), whole.sample_type())?;
+        let layout = whole.reshaped(&shape)?;
         layout.check(self.limits()).map(|()| layout)
     }
 

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 /// A box of samples at one resolution level.
 ///
 /// Level 0 is the volume itself. Level K has `ceil(n / 2^K)` samples along z, y and x, and its
-/// sample i lies where sample `i * 2^K` of the volume does. Time and channels are never reduced.
+/// sample i lies where sample `i * 2^K` of the volume does. No other [axis](crate::Axis) is reduced.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Region {
     level: u32,
@@ -56,7 +56,7 @@ impl Region {
     pub(crate) fn window(&self, layout: &Layout) -> Result<Window> {
         let mut ranges = self.ranges(layout)?;
         let channels = if layout.has_channels() { ranges.pop() } else { None };
-        let [x, y, z] = [(); 3].map(|()| ranges.pop());
+        let [x, y, z] = [0, 1, 2].map(|axis| ranges.pop_if(|_| axis < layout.spatial_axes()));
         let [z, y, x, channels] = [z, y, x, channels].map(|range| vec![range.unwrap_or(0..1)]);
         Ok(Window {
             level: self.level,
@@ -71,7 +71,7 @@ pub fn level_shape(layout: &Layout, level: u32) -> Result<Vec<usize>> {
         return Err(Error::InvalidSetting(why));
     }
     let mut shape = layout.shape().to_vec();
-    let spatial = shape.iter_mut().rev().skip(layout.has_channels().into()).take(3);
+    let spatial = shape.iter_mut().skip(layout.list_axes()).take(layout.spatial_axes());
     spatial.for_each(|length| *length = length.div_ceil(1 << level));
     Ok(shape)
 }

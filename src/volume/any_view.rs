@@ -129,7 +129,10 @@ fn fold<S: RawData>(mut array: ArrayBase<S, IxDyn>, layout: &Layout) -> Option<A
     if !layout.has_channels() {
         array.insert_axis_inplace(Axis(array.ndim()));
     }
-    while array.ndim() < 5 {
+    for _ in layout.spatial_axes()..3 {
+        array.insert_axis_inplace(Axis(layout.list_axes()));
+    }
+    if array.ndim() < 5 {
         array.insert_axis_inplace(Axis(0));
     }
     while array.ndim() > 5 {

@@ -48,6 +48,11 @@ impl SampleType {
         with_sample_type!(self, T => T::from_key(key).to_real())
     }
 
+    /// Whether some sample has exactly this value.
+    pub(crate) fn holds(self, value: f64) -> bool {
+        with_sample_type!(self, T => T::from_real(value).to_real() == value)
+    }
+
     pub(crate) fn distance(self, one: i64, other: i64) -> f64 {
         with_sample_type!(self, T => T::from_key(one).distance(T::from_key(other)))
     }

@@ -4,6 +4,8 @@ use clap::Args;
 use serde_json::Value;
 use voxwave::{CodeBlock, Coder, Effort, Encoder, Info, Mode};
 
+pub const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
+
 #[derive(Args)]
 pub struct Coding {
     /// The entropy coder: ans, bcwt, rlh or ebcot

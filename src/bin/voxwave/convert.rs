@@ -4,11 +4,12 @@ use clap::Args;
 use voxwave::Encoder;
 use voxwave::io::{self, Format};
 
-use crate::coding::Coding;
+use crate::coding::{Coding, LOSSY_PALETTE};
 use crate::compare::read_any;
 use crate::failure::{Context, Outcome};
-use crate::options::{Source, cancel_on_interrupt, create_output, protect};
+use crate::options::{cancel_on_interrupt, create_output, protect};
 use crate::report;
+use crate::source::Source;
 
 /// Convert between any two formats, or export to standard JPEG 2000
 #[derive(Args)]
@@ -31,19 +32,25 @@ impl Convert {
         let (input, output) = (&self.source.path, &self.output);
         let is_stream =
             output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
-        let is_jpeg2000 = Format::from_path(output).is_ok_and(Format::is_jpeg2000);
+        let jpeg2000 = Format::from_path(output).ok().filter(|format| format.is_jpeg2000());
         if !is_stream && self.coding.has_stream_flags() {
             return Err("--coder, --code-block and --fill-value apply only to .vxw output".into());
         }
-        if !(is_stream || is_jpeg2000 || self.coding.mode().is_lossless()) {
+        if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
             return Err("lossy modes apply only to .j2k, .jp2 and .vxw output".into());
         }
         protect(input, output)?;
-        let image = if self.source.is_raw() { self.source.read()? } else { read_any(input)? };
+        let image = if self.source.is_raw() {
+            self.source.read()?
+        } else {
+            self.source.naming(read_any(input)?).reading(input)?
+        };
+        image.source_paths().iter().try_for_each(|source| protect(source, output))?;
 
-        if is_jpeg2000 {
+        if let Some(format) = jpeg2000 {
             let paths = io::save_jpeg2000(&image, output, self.coding.mode(), self.force)
                 .writing(output)?;
+            io::conversion_notes(&image, format).iter().for_each(|note| report::warn(output, note));
             if let [first, .., last] = &paths[..] {
                 return report::print(&format!(
                     "{} to {}: {} files",
@@ -53,6 +60,10 @@ impl Convert {
                 ));
             }
         } else if is_stream {
+            if image.geometry().has_palette() && !self.coding.mode().is_lossless() {
+                return Err(LOSSY_PALETTE.into());
+            }
+            image.notes().iter().for_each(|note| report::warn(input, note));
             let encoder = image
                 .configure(self.coding.apply(Encoder::new()))?
                 .cancel_token(cancel_on_interrupt());

@@ -4,12 +4,12 @@ use std::time::Instant;
 
 use clap::Args;
 use voxwave::Info;
-use voxwave::io::{self, Format, Image};
+use voxwave::io::{self, Format, Image, Verbatim};
 use voxwave::stream::{MissingBrick, Reader, Region};
 
 use crate::coding::mode_text;
 use crate::failure::{Context, Failure, Outcome};
-use crate::input;
+use crate::input::{self, Contents};
 use crate::options::{Compute, Memory, cancel_on_interrupt, protect};
 use crate::report::{self, Sizes};
 use crate::slices::Slices;
@@ -44,7 +44,21 @@ pub struct Decompress {
 
 impl Decompress {
     pub fn run(self) -> Outcome {
-        let reader = self.open()?;
+        let contents = self.open()?;
+        if let Contents::Files(files) = &contents
+            && self.region.is_none()
+            && self.level == 0
+        {
+            let output = self
+                .output
+                .clone()
+                .unwrap_or_else(|| verbatim_output(&input::local_name(&self.input), files));
+            protect(&self.input, &output)?;
+            if files.restore(&output, self.force).writing(&output)? {
+                return report::print(&format!("{}: restored byte for byte", output.display()));
+            }
+        }
+        let reader = contents.into_reader(&self.input)?;
         let (info, (region, shape)) = (reader.info().clone(), self.region(&reader)?);
         let missing: Vec<_> = reader.missing_bricks().collect();
         if missing.len() == info.brick_count() {
@@ -99,10 +113,10 @@ impl Decompress {
         report::print(&format!("{}: {summary}", output.display()))
     }
 
-    fn open(&self) -> Outcome<Reader> {
+    fn open(&self) -> Outcome<Contents> {
         let source = input::open(&self.input)?;
-        let opened = Reader::new(source.clone());
-        if !self.salvage {
+        let opened = input::contents(&source, &self.input)?;
+        if !self.salvage || matches!(opened, Ok(Contents::Files(_))) {
             return opened.reading(&self.input).map_err(|failure| self.with_hint(failure));
         }
         let salvaged = Reader::salvage(source).reading(&self.input)?;
@@ -110,7 +124,7 @@ impl Decompress {
         if let Err(error) = opened {
             report::warn(&self.input, &error.to_string());
         }
-        Ok(salvaged)
+        Ok(Contents::Stream(salvaged))
     }
 
     /// The region, and its shape.
@@ -143,11 +157,14 @@ impl Decompress {
 
 /// Each missing brick as slices of level 0, in the form that `--region` takes.
 fn list_missing(missing: &[MissingBrick], info: &Info, output: &Path) -> Outcome {
-    let axes = (info.shape().len() - usize::from(info.channels_last())).min(4);
+    let (axes, has_channels) = (info.axes(), info.channels_last());
+    let spatial = axes.iter().filter(|axis| axis.is_spatial()).count();
+    let has_lists = axes.len() > spatial + usize::from(has_channels);
     for MissingBrick { number, ranges, .. } in missing {
-        let shown = &ranges[4 - axes..4 + usize::from(info.channels_last())];
-        let slices =
-            Vec::from_iter(shown.iter().map(|range| format!("{}:{}", range.start, range.end)));
+        let shown = ranges[..has_lists.into()]
+            .iter()
+            .chain(&ranges[4 - spatial..4 + usize::from(has_channels)]);
+        let slices = Vec::from_iter(shown.map(|range| format!("{}:{}", range.start, range.end)));
         report::print(&format!("missing brick {number}: {}", slices.join(",")))?;
     }
     if !missing.is_empty() {
@@ -155,6 +172,25 @@ fn list_missing(missing: &[MissingBrick], info: &Info, output: &Path) -> Outcome
     }
     let count = info.brick_count();
     report::print(&format!("recovered {} of {count} bricks", count - missing.len()))
+}
+
+/// Named after the stream, with the extensions of the source.
+fn verbatim_output(input: &Path, files: &Verbatim) -> PathBuf {
+    let (stem, first) = (input.with_extension(""), files.file_names().remove(0));
+    if files.is_folder() {
+        return stem.join("");
+    }
+    let mut ending = first.extension().unwrap_or_default().to_owned();
+    if ending.eq_ignore_ascii_case("gz")
+        && let Some(inner) = first.with_extension("").extension()
+    {
+        ending = [inner, &ending].join(".".as_ref());
+    }
+    if stem != input && stem.file_name() == first.file_name() {
+        stem
+    } else {
+        input.with_extension(ending)
+    }
 }
 
 fn default_output(input: &Path, info: &Info, is_whole: bool) -> PathBuf {

@@ -3,11 +3,11 @@ use std::path::PathBuf;
 use clap::Args;
 use serde_json::json;
 use voxwave::io::{Format, Geometry, Image};
-use voxwave::stream::Reader;
 
 use crate::coding::{mode_text, with_mode_keys};
 use crate::failure::{Context, Outcome};
-use crate::input;
+use crate::input::{self, Contents};
+use crate::meaning;
 use crate::report::{self, Sizes};
 
 /// Describe a .vxw file without decoding it
@@ -23,8 +23,29 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Outcome {
-        let info = Reader::new(input::open(&self.input)?).reading(&self.input)?.info().clone();
-        let (sizes, source) = (Sizes::of(&info), Format::from_info(&info).map(Format::extension));
+        let source = input::open(&self.input)?;
+        let (contents, stored_bytes) =
+            (input::contents(&source, &self.input)?.reading(&self.input)?, source.size());
+        let kept = if let Contents::Files(files) = &contents {
+            Some((files.is_folder(), files.source_bytes()))
+        } else {
+            None
+        };
+        let info = match (contents.into_reader(&self.input), kept) {
+            (Err(failure), Some((is_folder, source_bytes))) => {
+                report::warn(&self.input, &format!("it has no samples to show: {failure}"));
+                let description = json!({"verbatim": true, "source_is_folder": is_folder, "compressed_bytes": stored_bytes});
+                let text =
+                    format!("{source_bytes} bytes of files, kept as they are in {stored_bytes}");
+                return report::print(&if self.json { description.to_string() } else { text });
+            }
+            (reader, _) => reader?.info().clone(),
+        };
+        let sizes = Sizes { compressed_bytes: stored_bytes, ..Sizes::of(&info) };
+        let (source, has_levels) = (
+            Format::from_info(&info).map(Format::extension),
+            info.has_coarse_levels() && kept.is_none(),
+        );
         let (geometry, is_folder) =
             (Geometry::from_info(&info).reading(&self.input)?, Image::came_from_folder(&info));
         if self.json {
@@ -39,7 +60,8 @@ impl Info {
                 "coder": info.coder().name(),
                 "brick_shape": info.brick_shape(),
                 "bricks": info.brick_count(),
-                "coarse_levels": info.has_coarse_levels(),
+                "coarse_levels": has_levels,
+                "verbatim": kept.is_some(),
                 "source_format": source,
                 "source_is_folder": is_folder,
                 "raw_bytes": sizes.raw_bytes,
@@ -47,7 +69,10 @@ impl Info {
                 "ratio": sizes.ratio(),
                 "bits_per_sample": sizes.bits_per_sample(),
             });
-            return report::print(&with_mode_keys(description, &info).to_string());
+            return report::print(
+                &with_mode_keys(meaning::with_keys(description, &info, &geometry), &info)
+                    .to_string(),
+            );
         }
         let sides =
             |shape: &[usize]| shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
@@ -70,7 +95,7 @@ impl Info {
                     sides(&info.brick_shape())
                 ),
             ),
-            ("levels", levels_text(&info).into()),
+            ("levels", levels_text(&info, kept.is_some()).into()),
             (
                 "source",
                 source.map_or("an array".into(), |extension| {
@@ -85,12 +110,21 @@ impl Info {
             ),
             ("format", format!("version {}", info.format_version())),
         ];
-        rows.iter().try_for_each(|(name, value)| report::print(&format!("{name:<11} {value}")))
+        let (first, others) = rows.split_at(3);
+        let meaning = meaning::rows(&info, &geometry);
+        first
+            .iter()
+            .chain(&meaning)
+            .chain(others)
+            .try_for_each(|(name, value)| report::print(&format!("{name:<11} {value}")))
     }
 }
 
-fn levels_text(info: &voxwave::Info) -> &'static str {
+fn levels_text(info: &voxwave::Info, is_verbatim: bool) -> &'static str {
     match info.format_version() {
+        _ if is_verbatim => {
+            "any level reads the whole file, which holds its source as it is (--exact)"
+        }
         _ if info.has_coarse_levels() => "a coarse level reads a small part of the file",
         1 => "a coarse level may read the whole file (format version 1)",
         _ => "a coarse level may read the whole file (effort 4)",

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use voxwave::stream::{FileSource, Source};
+use voxwave::Error;
+use voxwave::io::Verbatim;
+use voxwave::stream::{FileSource, Reader, Source};
 
 use crate::failure::{Context, Outcome};
 
@@ -20,6 +22,30 @@ pub fn local_name(input: &Path) -> PathBuf {
     let Some(url) = url(input) else { return input.to_owned() };
     let path = Path::new(url.split(['?', '#']).next().unwrap_or(url));
     path.file_name().unwrap_or("download".as_ref()).into()
+}
+
+pub enum Contents {
+    Stream(Reader),
+    Files(Verbatim),
+}
+
+/// The outer error is about a file that holds its sources verbatim, and the inner one about any other.
+pub fn contents(source: &Arc<dyn Source>, input: &Path) -> Outcome<Result<Contents, Error>> {
+    let refusal = match Reader::new(source.clone()) {
+        Ok(reader) => return Ok(Ok(Contents::Stream(reader))),
+        Err(error @ Error::Io(_)) => return Ok(Err(error)),
+        Err(error) => error,
+    };
+    Ok(Verbatim::open(&**source).reading(input)?.map(Contents::Files).ok_or(refusal))
+}
+
+impl Contents {
+    pub fn into_reader(self, input: &Path) -> Outcome<Reader> {
+        match self {
+            Self::Stream(reader) => Ok(reader),
+            Self::Files(files) => files.to_stream().and_then(Reader::new).reading(input),
+        }
+    }
 }
 
 pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {

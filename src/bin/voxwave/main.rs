@@ -11,9 +11,11 @@ mod devices;
 mod failure;
 mod info;
 mod input;
+mod meaning;
 mod options;
 mod report;
 mod slices;
+mod source;
 mod verify;
 #[cfg(feature = "view")]
 mod view;

@@ -1,11 +1,11 @@
 //! Flags that several subcommands share.
 
 use std::num::NonZero;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use voxwave::io::{self, Image, LargeImage, OutputFile};
-use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, Limit, SampleType};
+use voxwave::io::OutputFile;
+use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, Limit};
 
 use crate::failure::{Context, Outcome};
 
@@ -153,54 +153,6 @@ impl Machine {
     }
 }
 
-/// A file to compress.
-#[derive(Args)]
-pub struct Source {
-    /// A DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file, a folder of DICOM or TIFF slices,
-    /// or raw samples with --shape and --dtype
-    #[arg(value_name = "IN")]
-    pub path: PathBuf,
-    /// The shape of raw samples, slowest axis first, such as 64,512,512 or 64x512x512
-    #[arg(long, requires = "dtype", value_parser = parse_shape)]
-    shape: Option<Shape>,
-    /// The type of raw samples, which are little-endian, such as u8, i16 or uint16
-    #[arg(long, requires = "shape", value_name = "TYPE")]
-    dtype: Option<SampleType>,
-}
-
-impl Source {
-    pub fn read(&self) -> Outcome<Image> {
-        self.read_path(&self.path)
-    }
-
-    /// Reads another path with the same flags.
-    pub fn read_path(&self, path: &Path) -> Outcome<Image> {
-        match self.shape.as_ref().zip(self.dtype) {
-            Some((Shape(shape), dtype)) => io::read_raw(path, shape, dtype),
-            None => io::read(path),
-        }
-        .reading(path)
-    }
-
-    /// `None` unless the file is too large for `memory` and can be streamed.
-    pub fn open_large(
-        &self,
-        path: &Path,
-        memory: u64,
-        scratch: &Path,
-    ) -> Outcome<Option<LargeImage>> {
-        match self.shape.as_ref().zip(self.dtype) {
-            Some((Shape(shape), dtype)) => LargeImage::open_raw(path, shape, dtype, memory),
-            None => LargeImage::open(path, memory, scratch),
-        }
-        .reading(path)
-    }
-
-    pub fn is_raw(&self) -> bool {
-        self.shape.is_some()
-    }
-}
-
 /// Starts the output, never in place of the input.
 pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
     protect(input, output)?;
@@ -230,19 +182,6 @@ pub fn cancel_on_interrupt() -> CancelToken {
         shared.cancel();
     });
     token
-}
-
-#[derive(Clone)]
-struct Shape(Vec<usize>);
-
-fn parse_shape(text: &str) -> Result<Shape, String> {
-    let sides = text
-        .trim_matches(['(', ')', '[', ']', ' '])
-        .trim_end_matches(',')
-        .split([',', 'x', 'X', '×']);
-    let parse =
-        |side: &str| side.trim().parse().map_err(|_| format!("{side:?} is not a whole number"));
-    sides.map(parse).collect::<Result<_, _>>().map(Shape)
 }
 
 /// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number counts in

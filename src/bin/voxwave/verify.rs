@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use voxwave::stream::Reader;
 
 use crate::failure::{Context, Outcome};
+use crate::input::Contents;
 use crate::options::{Compute, Memory};
 use crate::{input, report};
 
@@ -21,10 +21,13 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Outcome {
-        let reader = Reader::new(input::open(&self.input)?).reading(&self.input)?;
-        let machine = self.compute.open(reader.info().raw_bytes())?.within(self.memory.bytes);
-        let decoder = machine.decoder().on_progress(report::progress_bar("verifying"));
-        reader.decoder(decoder).verify().reading(&self.input)?;
+        // Opening a file of verbatim sources checks all of it.
+        let contents = input::contents(&input::open(&self.input)?, &self.input)?;
+        if let Contents::Stream(reader) = contents.reading(&self.input)? {
+            let machine = self.compute.open(reader.info().raw_bytes())?.within(self.memory.bytes);
+            let decoder = machine.decoder().on_progress(report::progress_bar("verifying"));
+            reader.decoder(decoder).verify().reading(&self.input)?;
+        }
         report::print(&format!("{}: ok", self.input.display()))
     }
 }

@@ -10,6 +10,9 @@ const HAS_CHANNELS: u8 = 1;
 /// Repeats the version under a checksum.
 const IS_VERSION_2: u8 = 2;
 const IS_ARCHIVE: u8 = 4;
+/// Set where an axis that would be z or y by its place is a list.
+const LACKS_Z: u8 = 8;
+const LACKS_Y: u8 = 16;
 
 #[derive(Clone, Debug)]
 pub struct Header {
@@ -30,6 +33,11 @@ impl Header {
         let flags = if layout.has_channels() { HAS_CHANNELS } else { 0 };
         let flags = if self.version == Version::V2 { flags | IS_VERSION_2 } else { flags };
         let flags = if self.is_archive { flags | IS_ARCHIVE } else { flags };
+        let flags = match (layout.list_axes(), layout.spatial_axes()) {
+            (1.., 1) => flags | LACKS_Z | LACKS_Y,
+            (1.., 2) => flags | LACKS_Z,
+            _ => flags,
+        };
         let axes = layout.shape().len() as u8;
         let mut bytes =
             vec![layout.sample_type().id(), self.coder.id(), self.mode.id(), flags, axes];
@@ -62,7 +70,7 @@ impl Header {
         let lossy = (mode != Mode::Lossless.id())
             .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))
             .transpose()?;
-        if flags & !(HAS_CHANNELS | IS_VERSION_2 | IS_ARCHIVE) != 0 {
+        if flags & !(HAS_CHANNELS | IS_VERSION_2 | IS_ARCHIVE | LACKS_Z | LACKS_Y) != 0 {
             return Err(newer("header flag", flags));
         }
         if stated != version {
@@ -78,6 +86,8 @@ impl Header {
                     other => other,
                 }
             })?;
+        let layout =
+            layout.with_spatial_axes(3 - (flags & (LACKS_Z | LACKS_Y)).count_ones() as usize);
         layout.check(limits)?;
         let mut brick = [0; 5];
         for side in &mut brick {

@@ -9,6 +9,8 @@ mod reader;
 mod salvage;
 mod section;
 mod source;
+#[cfg(feature = "io")]
+pub mod verbatim;
 mod writer;
 
 pub use directory::{Directory, check_sections};

@@ -14,6 +14,7 @@ pub const INDEX: Tag = *b"INDX";
 pub const SPAN: Tag = *b"span";
 pub const PREVIEW: Tag = *b"prev";
 pub const TAIL: Tag = *b"TAIL";
+pub const VERBATIM: Tag = *b"FILE";
 
 /// The tag and the length.
 pub const LEAD_BYTES: usize = 12;
@@ -75,6 +76,10 @@ impl<'a> Section<'a> {
 }
 
 pub fn skip_unknown(section: &Section<'_>) -> Result<()> {
+    if section.tag == VERBATIM {
+        let why = "it holds its source files verbatim, and io::Verbatim opens it";
+        return Err(Error::Unsupported(why.into()));
+    }
     if section.tag[0].is_ascii_uppercase() {
         let name = section.name();
         return Err(Error::Unsupported(format!("section {name} needs a newer voxwave")));

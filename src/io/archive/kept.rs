@@ -11,6 +11,9 @@ use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::Layout;
 use crate::{AnyArray, Error, Limit, Result};
 
+/// How many files may draw on the same samples, as duplicates do.
+pub const MOST_COPIES: usize = 8;
+
 #[derive(Clone, Debug)]
 pub struct Original {
     pub is_folder: bool,
@@ -151,7 +154,7 @@ impl Original {
         original.checked(layout)
     }
 
-    /// Makes sure that writing stays inside the samples, and writes each of them at most once.
+    /// Makes sure that writing stays inside the samples, and does not write them over and over.
     fn checked(self, layout: &Layout) -> Result<Self> {
         let total = layout.shape().iter().product();
         let (mut is_valid, mut covered) = (!self.files.is_empty(), 0usize);
@@ -160,7 +163,7 @@ impl Original {
             is_valid &= residue.len() == length || (residue.is_empty() && run.gap == 0);
             covered = covered.saturating_add(run.sample_count());
         }
-        if !is_valid || covered > total {
+        if !is_valid || covered > MOST_COPIES.saturating_mul(total) {
             return Err(Error::damaged("the kept source files do not describe the samples"));
         }
         Ok(self)

@@ -1,8 +1,10 @@
 //! Samples as plain bytes.
 
+use std::io::Write;
+
 use super::packing::{ByteOrder, Packing};
-use super::run::{Run, axes_of};
-use crate::volume::Layout;
+use super::run::{Run, axes_of, permuted};
+use crate::volume::{Layout, Number};
 use crate::{AnyArray, Error, Result, SampleType};
 
 /// If `runs` are all the samples, plain and in raster order: in groups of how many their bytes
@@ -36,6 +38,25 @@ pub fn whole_run(layout: &Layout, order: ByteOrder) -> Run {
     Run::plain(axes_of(layout.shape()), layout.sample_type(), order)
 }
 
+/// Whether the samples stay where they are if their axes come in this order.
+pub fn is_raster(shape: &[usize], order: &[usize]) -> bool {
+    order.iter().filter(|&&axis| shape[axis] > 1).is_sorted()
+}
+
+/// With the axes in this order.
+pub fn write_permuted(
+    samples: &AnyArray,
+    order: &[usize],
+    byte_order: ByteOrder,
+    out: &mut dyn Write,
+) -> Result<()> {
+    if byte_order == ByteOrder::Little && is_raster(samples.shape(), order) {
+        return Ok(out.write_all(bytes(samples))?);
+    }
+    let run = Run::plain(permuted(samples.shape(), order), samples.sample_type(), byte_order);
+    run.render(bytes(samples), samples.sample_type(), |row| Ok(out.write_all(row)?))
+}
+
 pub fn too_short(needed: u64, found: usize) -> Error {
     Error::Truncated(format!("its samples take {needed} bytes, but only {found} are there"))
 }
@@ -63,6 +84,28 @@ pub fn value(sample: &[u8], sample_type: SampleType) -> f64 {
         ('i', _) => ((bits << spare) as i64 >> spare) as f64,
         _ => bits as f64,
     }
+}
+
+/// Appends the values of little-endian samples.
+pub fn to_reals(samples: &[u8], sample_type: SampleType, reals: &mut Vec<f64>) {
+    with_sample_type!(sample_type, T => {
+        let samples = samples.chunks_exact(size_of::<T>()).map(bytemuck::pod_read_unaligned::<T>);
+        reals.extend(samples.map(T::to_real));
+    })
+}
+
+/// Appends the nearest samples.
+pub fn from_reals(reals: &[f64], sample_type: SampleType, samples: &mut Vec<u8>) {
+    with_sample_type!(sample_type, T => {
+        let own = Vec::from_iter(reals.iter().copied().map(T::from_real));
+        samples.extend_from_slice(bytemuck::cast_slice(&own));
+    })
+}
+
+pub fn fill(samples: &mut [u8], sample_type: SampleType, value: f64) {
+    let mut one = Vec::new();
+    from_reals(&[value], sample_type, &mut one);
+    samples.chunks_exact_mut(one.len()).for_each(|sample| sample.copy_from_slice(&one));
 }
 
 /// Whether samples of this size should stream. In memory, they and their file would both be there.

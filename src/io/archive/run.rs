@@ -27,6 +27,20 @@ pub fn axes_of(shape: &[usize]) -> Vec<Axis> {
     (0..shape.len()).map(|axis| (shape[axis], shape[axis + 1..].iter().product())).collect()
 }
 
+/// The same for a file that has them in another order. `order` lists them as the file does.
+pub fn permuted(shape: &[usize], order: &[usize]) -> Vec<Axis> {
+    let axes = axes_of(shape);
+    order.iter().map(|&axis| axes[axis]).collect()
+}
+
+/// The array index of the position `number` along `axes`, the last axis fastest.
+pub fn index_at(axes: &[Axis], number: usize) -> usize {
+    let along = |(index, rest): (usize, usize), &(length, stride): &Axis| {
+        (index + rest % length * stride, rest / length)
+    };
+    axes.iter().rev().fold((0, number), along).0
+}
+
 impl Run {
     /// Whole samples along `axes`, with no gaps.
     pub fn plain(mut axes: Vec<Axis>, sample_type: SampleType, order: ByteOrder) -> Self {

@@ -60,19 +60,32 @@ impl SourceFile {
     }
 }
 
+const BEGINNING_BYTES: u64 = 1 << 13;
+
 /// Enough of a file's beginning, after gunzip, to tell its format.
 pub fn beginning(path: &Path) -> Result<Vec<u8>> {
-    const LENGTH: u64 = 1 << 13;
     let mut bytes = Vec::new();
-    std::fs::File::open(path)?.take(LENGTH).read_to_end(&mut bytes)?;
-    if bytes.starts_with(GZIP_MAGIC) {
-        bytes.clear();
-        // Damage is reported when the whole file is read.
-        let _ = flate2::read::MultiGzDecoder::new(std::fs::File::open(path)?)
-            .take(LENGTH)
-            .read_to_end(&mut bytes);
+    std::fs::File::open(path)?.take(BEGINNING_BYTES).read_to_end(&mut bytes)?;
+    Ok(if bytes.starts_with(GZIP_MAGIC) {
+        gunzipped_beginning(&mut std::fs::File::open(path)?)
+    } else {
+        bytes
+    })
+}
+
+/// The same for a file in memory.
+pub fn start_of(mut file: &[u8]) -> Vec<u8> {
+    if file.starts_with(GZIP_MAGIC) {
+        return gunzipped_beginning(&mut file);
     }
-    Ok(bytes)
+    file[..file.len().min(BEGINNING_BYTES as usize)].to_vec()
+}
+
+fn gunzipped_beginning(file: &mut dyn Read) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // Damage is reported when the whole file is read.
+    let _ = flate2::read::MultiGzDecoder::new(file).take(BEGINNING_BYTES).read_to_end(&mut bytes);
+    bytes
 }
 
 /// Says which of several files an error is about.

@@ -90,3 +90,22 @@ pub fn scan_header(body: &[u8], pending: &mut [Option<u8>]) -> Result<ScanHeader
     let components = components.filter(|found| found.len() == usize::from(count));
     Ok((components.ok_or_else(|| invalid("scan header"))?, [first, second, third]))
 }
+
+/// Whether a JPEG or JPEG-LS stream says that it loses nothing.
+pub fn is_lossless_jpeg(bytes: &[u8]) -> bool {
+    const LOSSLESS_FRAME: u8 = 0xc3;
+    const JPEG_LS_FRAME: u8 = 0xf7;
+    let (Ok(mut markers), mut frame) = (Markers::new(bytes), 0) else { return false };
+    while let Ok(Some((marker, body))) = markers.segment() {
+        match (marker, body) {
+            (LOSSLESS_FRAME | JPEG_LS_FRAME, _) => frame = marker,
+            // The tolerance of JPEG-LS, and the point transform.
+            (START_OF_SCAN, &[.., first, _, last]) => {
+                return last & 15 == 0
+                    && (frame == LOSSLESS_FRAME || frame == JPEG_LS_FRAME && first == 0);
+            }
+            _ => {}
+        }
+    }
+    false
+}

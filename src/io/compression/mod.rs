@@ -8,5 +8,6 @@ pub mod markers;
 mod picture;
 mod stream;
 
+pub use markers::is_lossless_jpeg;
 pub use picture::{Frame, Picture};
 pub use stream::{Stream, gunzip, unpack_bits};

@@ -21,8 +21,8 @@ fn read_tree(root: &Path, limits: &Limits) -> Result<Image> {
     if let Some((path, error)) = tree.unlisted.into_iter().next() {
         return Err(in_file(error.into(), &path));
     }
-    let groups: Vec<Group> =
-        tree.folders.iter().flat_map(|(_, files)| group(files.clone(), true).0).collect();
+    let grouped = group(tree.folders.iter().map(|(_, files)| (files.clone(), true)));
+    let groups = Vec::from_iter(grouped.into_iter().flat_map(|own| own.groups));
     for broken in groups.iter().filter(|own| own.kind == Kind::Unreadable { may_be_slice: true }) {
         read_file(&broken.files[0], limits).map_err(|error| in_file(error, &broken.files[0]))?;
     }

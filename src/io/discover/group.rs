@@ -1,6 +1,6 @@
-//! Sorts the files of one folder into images, series and strays.
+//! Sorts the files of folders into images, series and strays.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
 use crate::Result;
@@ -40,11 +40,59 @@ pub struct Group {
     pub kind: Kind,
     pub files: Vec<PathBuf>,
     pub series_number: Option<i64>,
+    study: Option<String>,
     orientations: Vec<Option<Orientation>>,
 }
 
-/// The groups, and the files that belong to none.
-pub fn group(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, Vec<PathBuf>) {
+pub struct Grouped {
+    /// Those whose first file is in the folder.
+    pub groups: Vec<Group>,
+    /// The files that belong to none.
+    pub strays: Vec<PathBuf>,
+}
+
+/// For the files of each folder, and whether those may stack by their names.
+pub fn group(folders: impl Iterator<Item = (Vec<PathBuf>, bool)>) -> Vec<Grouped> {
+    let (mut all, mut homes) = (Vec::<Grouped>::new(), HashMap::<_, [usize; 2]>::new());
+    for (files, stacks_by_name) in folders {
+        let (groups, strays) = group_folder(files, stacks_by_name);
+        all.push(Grouped { groups: Vec::new(), strays });
+        for new in groups {
+            let here = [all.len() - 1, all[all.len() - 1].groups.len()];
+            let identity = new
+                .series_key()
+                .zip(new.study.clone())
+                .map(|(key, study)| (key.name.clone(), key.kind.clone(), study));
+            let [folder, number] = identity.map_or(here, |own| *homes.entry(own).or_insert(here));
+            match all[folder]
+                .groups
+                .get_mut(number)
+                .filter(|own| common_folder(&[&own.files[0], &new.files[0]]).is_some())
+            {
+                Some(earlier) => earlier.join(new),
+                None => all[here[0]].groups.push(new),
+            }
+        }
+    }
+    for Grouped { groups, .. } in &mut all {
+        *groups = groups.drain(..).flat_map(Group::without_localisers).collect();
+    }
+    all
+}
+
+/// The deepest folder that holds all of `files`, if their paths show one.
+pub fn common_folder(files: &[impl AsRef<Path>]) -> Option<&Path> {
+    let is_inside = |folder: &Path, file: &Path| {
+        file.strip_prefix(folder).is_ok_and(|own| name::to_inner_path(&name::of_path(own)).is_ok())
+    };
+    files[0]
+        .as_ref()
+        .ancestors()
+        .skip(1)
+        .find(|folder| files.iter().all(|file| is_inside(folder, file.as_ref())))
+}
+
+fn group_folder(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, Vec<PathBuf>) {
     sort_by(&mut files, |left, right| name::natural_order(left, right));
     let (mut groups, mut strays, mut companions) =
         (Vec::<Group>::new(), Vec::new(), HashSet::new());
@@ -57,15 +105,12 @@ pub fn group(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, Vec<
         };
         let joins = new.series_key().is_some();
         match groups.iter_mut().rev().take_while(|_| joins).find(|group| group.kind == new.kind) {
-            Some(group) => {
-                group.files.push(path);
-                group.orientations.extend(new.orientations);
-            }
+            Some(group) => group.join(new),
             None => groups.push(new),
         }
     }
     strays.retain(|path| !companions.contains(path));
-    (groups.into_iter().flat_map(Group::without_localisers).collect(), strays)
+    (groups, strays)
 }
 
 fn unreadable(path: &Path) -> Kind {
@@ -99,17 +144,33 @@ fn classify(
     Ok(match (series.identify)(&SourceFile::load(path)?.bytes)? {
         Membership::NoImage => None,
         Membership::Alone => Some(Group::of(path, Kind::Alone)),
-        Membership::Slice(Member { uid, kind, series_number, orientation }) => {
+        Membership::Slice(Member { uid, kind, study, series_number, orientation }) => {
             let name = if series.is_declared { uid.into_bytes() } else { name::pattern(path) };
             let kind = Kind::Series(SeriesKey { series, name, kind });
-            Some(Group { series_number, orientations: vec![orientation], ..Group::of(path, kind) })
+            Some(Group {
+                series_number,
+                study,
+                orientations: vec![orientation],
+                ..Group::of(path, kind)
+            })
         }
     })
 }
 
 impl Group {
     fn of(path: &Path, kind: Kind) -> Self {
-        Self { kind, files: vec![path.to_owned()], series_number: None, orientations: Vec::new() }
+        Self {
+            kind,
+            files: vec![path.to_owned()],
+            series_number: None,
+            study: None,
+            orientations: Vec::new(),
+        }
+    }
+
+    fn join(&mut self, other: Self) {
+        self.files.extend(other.files);
+        self.orientations.extend(other.orientations);
     }
 
     pub fn series_key(&self) -> Option<&SeriesKey> {
@@ -136,6 +197,7 @@ impl Group {
             kind: Kind::Series(key.clone()),
             files: members.into_iter().map(|member| member.0.clone()).collect(),
             series_number: self.series_number,
+            study: None,
             orientations: Vec::new(),
         };
         vec![part(most), part(few)]

@@ -7,3 +7,4 @@ mod tree;
 
 pub use folder::read_path;
 pub use survey::{Input, Survey};
+pub use tree::Tree;

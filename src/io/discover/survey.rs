@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::folder::{read_path, read_series};
-use super::group::{Group, Kind, group};
+use super::group::{Group, Grouped, Kind, common_folder, group};
 use super::tree::Tree;
 use crate::Result;
 use crate::base::Limits;
@@ -58,6 +58,11 @@ impl Input {
         self.read_within(&Limits::default())
     }
 
+    /// For a series, its folder and all its files.
+    pub(crate) fn series_files(&self) -> Option<(&Path, Vec<PathBuf>)> {
+        self.series.as_ref().map(|own| (&*own.folder, [&own.members[..], &own.strays].concat()))
+    }
+
     pub(crate) fn read_within(&self, limits: &Limits) -> Result<Image> {
         match &self.series {
             Some(series) => {
@@ -68,70 +73,91 @@ impl Input {
     }
 }
 
+/// A folder, and whether all its files are to be taken.
+type Folder = (PathBuf, bool);
+
 impl Survey {
-    /// Searches each folder with all that is below it. Named files that belong to one DICOM series
-    /// make one input.
+    /// Searches each folder with all that is below it. The files of one DICOM series make one input,
+    /// in whichever of the folders they lie.
     pub fn new(paths: &[impl AsRef<Path>]) -> Self {
         let (mut survey, mut named) = (Self::default(), BTreeMap::<_, Vec<_>>::new());
+        let (mut folders, mut contents, mut unlisted) =
+            (Vec::<Folder>::new(), Vec::new(), Vec::new());
         for path in paths.iter().map(AsRef::as_ref) {
             if !path.is_dir() {
-                let siblings = named.entry(path.parent().unwrap_or(path)).or_default();
-                siblings.push(path.to_owned());
+                named.entry(path.parent().unwrap_or(path)).or_default().push(path.to_owned());
                 continue;
             }
             let tree = Tree::walk(path);
             for (folder, files) in tree.folders {
-                let (groups, strays) = group(files, true);
-                let is_small =
-                    |path: &PathBuf| path.metadata().is_ok_and(|own| own.len() <= LARGEST_STRAY);
-                let (small, large): (Vec<_>, Vec<_>) = strays.into_iter().partition(is_small);
-                let left = survey.add(&folder, groups, small, true);
-                survey.skipped.extend(left.into_iter().chain(large));
+                folders.push((folder, true));
+                contents.push((files, true));
             }
-            survey
-                .inputs
+            unlisted
                 .extend(tree.unlisted.into_iter().map(|(path, _)| Input { path, series: None }));
             survey.skipped.extend(tree.passed_over);
         }
         for (folder, mut files) in named {
             sort_by(&mut files, Ord::cmp);
             files.dedup();
-            let (groups, unknown) = group(files, false);
-            survey.add(folder, groups, Vec::new(), false);
-            survey.inputs.extend(unknown.into_iter().map(|path| Input { path, series: None }));
+            folders.push((folder.to_owned(), false));
+            contents.push((files, false));
         }
+        let grouped = group(contents.into_iter());
+        let firsts = Vec::from_iter(
+            grouped.iter().flat_map(|own| &own.groups).map(|own| own.files[0].clone()),
+        );
+        for (folder, grouped) in folders.iter().zip(grouped) {
+            survey.add(folder, grouped, &firsts);
+        }
+        survey.inputs.extend(unlisted);
         survey
     }
 
-    /// The first series takes the strays; they are returned if there is none.
+    /// `firsts` has the first file of every group in any folder.
     fn add(
         &mut self,
-        folder: &Path,
-        groups: Vec<Group>,
-        mut strays: Vec<PathBuf>,
-        is_whole: bool,
-    ) -> Vec<PathBuf> {
-        let fills_folder = is_whole && groups.len() == 1;
+        (folder, is_whole): &Folder,
+        Grouped { groups, strays }: Grouped,
+        firsts: &[PathBuf],
+    ) {
+        let is_small = |path: &PathBuf| {
+            *is_whole && path.metadata().is_ok_and(|own| own.len() <= LARGEST_STRAY)
+        };
+        let ((mut strays, others), count): ((Vec<_>, Vec<_>), _) =
+            (strays.into_iter().partition(is_small), groups.len());
         for (index, Group { kind, mut files, series_number, .. }) in groups.into_iter().enumerate()
         {
             let (Kind::Series(key), 2..) = (kind, files.len()) else {
                 self.inputs.push(Input { path: files.remove(0), series: None });
                 continue;
             };
-            let number = series_number.unwrap_or(index as i64 + 1);
-            let path = if fills_folder {
-                folder.to_owned()
+            let is_spread = files.iter().any(|file| file.parent() != files[0].parent());
+            let home = common_folder(&files).filter(|_| is_spread).unwrap_or(folder).to_owned();
+            let count = if is_spread {
+                firsts.iter().filter(|own| own.starts_with(&home)).count()
             } else {
-                folder.join(format!("series-{number}"))
+                count
             };
+            let fills_home = *is_whole && count == 1 && home != Path::new("");
+            let path = if fills_home {
+                home.clone()
+            } else {
+                home.join(format!("series-{}", series_number.unwrap_or(index as i64 + 1)))
+            };
+            // The first series takes the strays.
             let series = Series {
-                folder: folder.to_owned(),
+                folder: home,
                 members: files,
                 format: key.series,
                 strays: std::mem::take(&mut strays),
             };
             self.inputs.push(Input { path, series: Some(series) });
         }
-        strays
+        if *is_whole {
+            self.skipped.extend(strays.into_iter().chain(others));
+        } else {
+            self.inputs.extend(others.into_iter().map(|path| Input { path, series: None }));
+        }
     }
 }

@@ -21,10 +21,13 @@ pub struct Description {
     pub reading: Option<Reading>,
     pub writing: Writing,
     pub holds: Holds,
-    /// Whether it can say that the lowest value is white.
-    pub inverts: bool,
-    /// Where its scaling goes, if it has no standard place for it.
-    pub scaling_note: Option<&'static str>,
+    pub features: &'static [Feature],
+    /// The lists that it can name, besides time and channels.
+    pub axis_names: &'static [&'static str],
+    /// What its readers will make of an image, where that is not what the image means.
+    pub remarks: fn(&Image) -> Vec<&'static str>,
+    /// The paths and texts of the files that go beside one at this path.
+    pub sidecars: fn(&Image, &Path) -> Vec<(PathBuf, String)>,
     /// For restored files that must say that their samples are lossy, by this ratio.
     pub lossy_marker: Option<fn(f64) -> Box<dyn LossyMarker>>,
 }
@@ -42,23 +45,53 @@ impl Description {
             reading: None,
             writing,
             holds,
-            inverts: false,
-            scaling_note: None,
+            features: &[],
+            axis_names: &[],
+            remarks: |_| Vec::new(),
+            sidecars: |_, _| Vec::new(),
             lossy_marker: None,
         }
     }
 }
 
-/// How much of an image's geometry a format holds.
+/// What the users of a format expect of its samples.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Holds {
-    /// Whoever asks for it wants the stored values, and nothing about them.
+    /// The stored values.
     BareSamples,
-    /// Grey or RGB, with no place and no scaling.
+    /// Grey or RGB.
     Picture,
-    /// One spacing and one scaling for all slices.
-    EvenSlices,
-    EachSlice,
+    /// Real values, at least once its readers have applied its scaling.
+    Values,
+}
+
+/// Something that a format can say about its samples.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Feature {
+    /// Even steps in space and time, and an affine.
+    Place,
+    /// A position, an orientation and a spacing for each slice.
+    SlicePlaces,
+    /// What the affine refers to.
+    Space,
+    /// A second affine, an intent and a start in time.
+    NiftiFields,
+    Scale,
+    SliceScales,
+    Complex,
+    Inversion,
+    /// That of a source in the same format.
+    Palette,
+    Padding,
+    PaddingRange,
+    /// That the samples have been through lossy coding.
+    Loss,
+    /// Any name, step and unit for a list.
+    AnyAxis,
+    /// The b-values and directions of diffusion weightings.
+    Gradients,
+    /// Its vectors lie on DICOM's axes.
+    DicomVectors,
 }
 
 /// How strongly a file's beginning points to a format.
@@ -133,6 +166,8 @@ pub struct Member {
     pub uid: String,
     /// The sizes and types that the files of a volume share.
     pub kind: Vec<Option<usize>>,
+    /// What the parts of a series in different folders must share besides. Without it they stay apart.
+    pub study: Option<String>,
     pub series_number: Option<i64>,
     pub orientation: Option<Orientation>,
 }

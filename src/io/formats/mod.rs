@@ -3,6 +3,7 @@
 mod description;
 mod dicom;
 mod jpeg2000;
+mod keys;
 mod metaimage;
 mod nifti;
 mod npy;
@@ -14,7 +15,8 @@ mod text_header;
 mod tiff;
 
 pub use description::{
-    Detached, Holds, LargeFile, LossyMarker, Member, Membership, Series, Writing,
+    Description, Detached, Feature, Holds, LargeFile, LossyMarker, Member, Membership, Samples,
+    Series, Writing,
 };
-pub use jpeg2000::save_jpeg2000;
+pub use jpeg2000::save_slices as save_jpeg2000_slices;
 pub use table::{Format, read_file};

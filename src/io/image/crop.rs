@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::geometry::{Geometry, Meaning};
-use super::vector::{Vector, scaled};
+use super::geometry::{Affine, Geometry, Meaning};
+use super::vector::{Vector, flip_patient_axes, scaled, stepped};
 use crate::volume::{Layout, Window};
 
 impl Geometry {
@@ -11,36 +11,48 @@ impl Geometry {
     pub(crate) fn crop(&mut self, whole: &Layout, window: &Window) {
         let ([_, depth, _, _, channels], step) = (whole.extent(), 1usize << window.level);
         let first: Vector = from_fn(|axis| (window.ranges[3 - axis][0].start * step) as f64);
+        let factors: Vector =
+            from_fn(|axis| if axis < whole.spatial_axes() { step as f64 } else { 1.0 });
         let slices = || window.ranges[1][0].clone().map(|slice| slice * step);
+        let frames = || window.ranges[0].iter().cloned().flatten();
+        let stacked =
+            || frames().flat_map(|frame| slices().map(move |slice| frame * depth + slice));
+        let moved = |[x, y, z, origin]: Affine| {
+            let origin = stepped(stepped(stepped(origin, x, first[0]), y, first[1]), z, first[2]);
+            [scaled(x, factors[0]), scaled(y, factors[1]), scaled(z, factors[2]), origin]
+        };
 
-        // Without an origin of its own, a region could not be put back in its place.
-        let plain = |row: usize| from_fn(|axis| if axis == row { self.step(axis) } else { 0.0 });
-        if let Some(mut affine) = self.affine.or((first != [0.0; 3]).then(|| from_fn(plain))) {
-            let within_slice: Vector =
-                from_fn(|at| affine[0][at] * first[0] + affine[1][at] * first[1]);
-            let moved = |point: &Vector| from_fn(|at| point[at] + within_slice[at]);
-            self.positions =
-                slices().filter_map(|slice| self.positions.get(slice)).map(moved).collect();
-            let even = moved(&from_fn(|at| affine[3][at] + affine[2][at] * first[2]));
-            affine[3] = self.positions.first().copied().unwrap_or(even);
-            affine[..3].iter_mut().for_each(|axis| *axis = scaled(*axis, step as f64));
-            self.affine = Some(affine);
-        } else {
-            self.positions =
-                slices().filter_map(|slice| self.positions.get(slice).copied()).collect();
-        }
+        // Without an origin of its own, a region could not be put back in its place. ITK lays an image
+        // that has no orientation along DICOM's axes.
+        let plain = |row: usize| {
+            flip_patient_axes(from_fn(|axis| if axis == row { self.step(axis) } else { 0.0 }))
+        };
+        let affine = self.affine.or((first != [0.0; 3]).then(|| from_fn(plain)));
         if window.level > 0 {
-            let spatial = (whole.shape().len() - usize::from(whole.has_channels())).min(3);
-            let axes = 0..spatial.max(self.steps.len());
-            self.steps = axes.map(|axis| self.step(axis) * step as f64).collect();
+            let axes = 0..whole.spatial_axes().max(self.steps.len());
+            self.steps = axes.map(|axis| self.step(axis) * factors[axis]).collect();
         }
+        (self.affine, self.qform) = (affine.map(moved), self.qform.map(moved));
+        if let Some([x, y, ..]) = affine.filter(|_| !self.positions.is_empty()) {
+            let positions = slices().filter_map(|slice| self.positions.get(slice));
+            self.set_positions(positions.map(|&own| moved([x, y, [0.0; 3], own])[3]).collect());
+        }
+        let planes = stacked().map_while(|slice| self.planes.get(slice));
+        let planes = planes.map(|&[x, y, origin]| moved([x, y, [0.0; 3], origin]));
+        self.planes = planes.map(|[x, y, _, origin]| [x, y, origin]).collect();
         if self.scales.len() > 1 {
-            let frames = window.ranges[0].iter().cloned().flatten();
-            let stacked = frames.flat_map(|frame| slices().map(move |slice| frame * depth + slice));
-            self.set_scales(stacked.map(|slice| self.scale(slice)).collect());
+            self.set_scales(stacked().map(|slice| self.scale(slice)).collect());
         }
-        if window.extent()[4] < channels {
+        if window.extent()[4] < channels && self.meaning != Meaning::Inverted {
             self.meaning = Meaning::Plain;
+        }
+    }
+
+    /// For when other axes come to be z. With `keeps_planes`, y and x are what they were.
+    pub(super) fn forget_slices(&mut self, keeps_planes: bool) {
+        self.positions.clear();
+        if !keeps_planes {
+            self.planes.clear();
         }
     }
 }

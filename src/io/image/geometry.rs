@@ -1,28 +1,24 @@
-//! What the samples mean: where they lie, and how their values are scaled.
+//! What the samples mean: where they lie, and what their values stand for.
 
 use std::array::from_fn;
 
-use super::vector::{Vector, cross, dot, length};
-use crate::primitive::{ByteReader, ByteWriter};
-use crate::{Encoder, Error, Info, Result};
-
-const ATTACHMENT: &str = "voxwave.geometry";
+use super::lookup::Lookup;
+use super::units::Unit;
+use super::vector::{Vector, cross, dot, length, normalised, scaled, stepped};
+use crate::{Error, Result};
 
 /// The steps along x, y and z, then the centre of the first sample, on axes that point to the
 /// patient's right, front and head.
 pub type Affine = [Vector; 4];
+/// The same for one slice, without a step along z.
+pub type Plane = [Vector; 3];
 /// A slope and an intercept.
 pub type Scale = [f64; 2];
 pub const UNSCALED: Scale = [1.0, 0.0];
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Unit {
-    #[default]
-    Unknown,
-    Metre,
-    Millimetre,
-    Micrometre,
-}
+/// NIfTI's codes for the qform and the sform of a scanner's own coordinates.
+pub const SCANNER_FORMS: [u8; 2] = [1, 1];
+/// By NIfTI's code, from 1 on.
+const SPACES: [&str; 5] = ["scanner", "aligned", "talairach", "mni152", "template"];
 
 /// What the values stand for, where that is not brightness or RGB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -33,35 +29,44 @@ pub enum Meaning {
     Palette,
     Inverted,
     OtherColours,
+    /// Luma and chroma over the whole range, as in JPEG.
+    Ybr,
+    /// The same over the range of video.
+    VideoYbr,
 }
 
-/// The spacing, orientation and scaling of an image. It holds no text, and so no patient data.
+/// Where an image's samples lie, and what their values stand for. It holds no text, and so no
+/// patient data.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Geometry {
     /// Along x, y and z, as far as they are known.
     pub(crate) steps: Vec<f64>,
     pub(crate) unit: Unit,
-    /// In seconds.
+    /// In seconds. It repeats the step of the time axis, and stands in for a missing one.
     pub(crate) time_step: Option<f64>,
     pub(crate) affine: Option<Affine>,
-    /// The position of each slice, if even steps along z do not reach them.
+    /// The codes of the qform and the sform, unless they are [`SCANNER_FORMS`].
+    pub(crate) forms: Option<[u8; 2]>,
+    /// NIfTI's qform, where it differs from the sform.
+    pub(crate) qform: Option<Affine>,
+    /// The position of each slice along z, if even steps do not reach them.
     pub(crate) positions: Vec<Vector>,
+    /// One for each slice of the array, if they differ in more than their position along z.
+    pub(crate) planes: Vec<Plane>,
+    /// How many slices the source lacked.
+    pub(crate) blank_slices: usize,
     /// None, one for all slices, or one for each.
     pub(crate) scales: Vec<Scale>,
+    pub(crate) lookup: Option<Lookup>,
     pub(crate) meaning: Meaning,
+    /// NIfTI's code and its three parameters, or nothing.
+    pub(crate) intent: Vec<f64>,
+    /// The stored value that is no data, and perhaps the other end of a range of them.
+    pub(crate) padding: Vec<f64>,
+    pub(crate) was_lossy: bool,
 }
 
 impl Geometry {
-    /// What a stream says about its samples.
-    pub fn from_info(info: &Info) -> Result<Self> {
-        Self::unpack(info.attachment(ATTACHMENT).unwrap_or_default())
-    }
-
-    /// Sets `encoder` up to keep this geometry.
-    pub fn configure(&self, encoder: Encoder) -> Encoder {
-        if *self == Self::default() { encoder } else { encoder.attach(ATTACHMENT, self.pack()) }
-    }
-
     /// Sets the [`spacing`](Self::spacing).
     pub fn with_spacing(mut self, spacing: &[f64]) -> Result<Self> {
         self.set_steps(spacing.iter().rev().copied());
@@ -74,28 +79,25 @@ impl Geometry {
         let columns: Affine = from_fn(|column| from_fn(|row| rows[row][column]));
         self.set_affine(columns);
         self.set_steps(columns.map(length));
-        self.positions.clear();
+        (self.positions, self.planes, self.qform) = (Vec::new(), Vec::new(), None);
         let why = "the affine must be finite and invertible, with 0, 0, 0, 1 as its last row";
         if self.affine() == Some(rows) { Ok(self) } else { Err(Error::InvalidSetting(why.into())) }
     }
 
-    /// Names the [`unit`](Self::unit): `m`, `mm` or `um`.
-    pub fn with_unit(mut self, name: &str) -> Result<Self> {
-        self.unit = match name {
-            "m" => Unit::Metre,
-            "mm" => Unit::Millimetre,
-            "um" => Unit::Micrometre,
-            _ => {
-                return Err(Error::InvalidSetting(format!("the unit {name:?} is not m, mm or um")));
-            }
-        };
+    /// Names the [`space`](Self::space).
+    pub fn with_space(mut self, name: &str) -> Result<Self> {
+        let unknown = || format!("the space {name:?} is not one of {}", SPACES.join(", "));
+        let index = SPACES.iter().position(|own| own.eq_ignore_ascii_case(name));
+        self.set_forms([1 + index.ok_or_else(|| Error::InvalidSetting(unknown()))? as u8; 2]);
         Ok(self)
     }
 
-    /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.
-    #[must_use]
-    pub fn with_complex_values(self) -> Self {
-        Self { meaning: Meaning::Complex, ..self }
+    /// Names the [`unit`](Self::unit): `m`, `mm` or `um`.
+    pub fn with_unit(mut self, name: &str) -> Result<Self> {
+        let unknown = || Error::InvalidSetting(format!("the unit {name:?} is not m, mm or um"));
+        self.unit =
+            Unit::ALL.into_iter().find(|own| own.name() == Some(name)).ok_or_else(unknown)?;
+        Ok(self)
     }
 
     /// The rows of the matrix from (x, y, z, 1) to a position, on axes that point to the patient's
@@ -107,14 +109,11 @@ impl Geometry {
         }))
     }
 
-    /// The slope and intercept from stored to real values: none, one pair, or one for each slice.
-    pub fn scaling(&self) -> &[[f64; 2]] {
-        &self.scales
-    }
-
-    /// Whether the two channels are the real and imaginary parts of complex numbers.
-    pub fn is_complex(&self) -> bool {
-        self.meaning == Meaning::Complex
+    /// What the [`affine`](Self::affine) refers to: `scanner`, `aligned` (to another image),
+    /// `talairach`, `mni152` or another `template`.
+    pub fn space(&self) -> Option<&'static str> {
+        let [qform, sform] = self.affine.map(|_| self.forms.unwrap_or(SCANNER_FORMS))?;
+        SPACES.get(usize::from(if sform > 0 { sform } else { qform }).wrapping_sub(1)).copied()
     }
 
     /// The distance between samples along z, y and x, or along the last of those if the file gave
@@ -125,17 +124,12 @@ impl Geometry {
 
     /// The unit of the spacing, `m`, `mm` or `um`, if the file named one.
     pub fn unit(&self) -> Option<&'static str> {
-        [None, Some("m"), Some("mm"), Some("um")][self.unit as usize]
+        self.unit.name()
     }
 
-    /// Whether the slices are evenly spaced.
+    /// Whether the slices are evenly spaced, parallel, and alike in their own spacing.
     pub fn has_even_spacing(&self) -> bool {
-        self.positions.is_empty()
-    }
-
-    /// Whether the values are indices into a palette, which lossy coding would scramble.
-    pub fn has_palette(&self) -> bool {
-        self.meaning == Meaning::Palette
+        self.positions.is_empty() && self.planes.is_empty()
     }
 
     /// Keeps the steps up to the first that is no distance.
@@ -144,51 +138,66 @@ impl Geometry {
             steps.into_iter().map(f64::abs).take_while(|step| step.is_normal()).take(3).collect();
     }
 
-    pub(crate) fn set_affine(&mut self, affine: Affine) {
-        let is_usable = affine.as_flattened().iter().all(|number| number.is_finite())
-            && dot(cross(affine[0], affine[1]), affine[2]).is_normal();
-        self.affine = is_usable.then_some(affine);
+    /// Each step has the name of its unit. They are converted to that of the first.
+    pub(crate) fn set_steps_in<'a>(&mut self, steps: impl IntoIterator<Item = (f64, &'a str)>) {
+        let steps = Vec::from_iter(steps.into_iter().map(|(step, name)| (step, Unit::named(name))));
+        let common = steps.first().map_or(Unit::Unknown, |first| first.1.0);
+        self.set_steps(steps.into_iter().map(|(step, (unit, factor))| {
+            let is_known = ![unit, common].contains(&Unit::Unknown);
+            step * factor * if is_known { unit.millimetres() / common.millimetres() } else { 1.0 }
+        }));
+        self.unit = if self.steps.is_empty() { Unit::Unknown } else { common };
     }
 
-    pub(crate) fn set_scales(&mut self, mut scales: Vec<Scale>) {
-        for scale in &mut scales {
-            if !scale[0].is_normal() || !scale[1].is_finite() {
-                *scale = UNSCALED;
-            }
+    pub(crate) fn set_affine(&mut self, affine: Affine) {
+        self.affine = usable(affine);
+    }
+
+    /// Codes that are both 0 name no space.
+    pub(crate) fn set_forms(&mut self, codes: [u8; 2]) {
+        self.forms = Some(codes).filter(|codes| ![SCANNER_FORMS, [0; 2]].contains(codes));
+    }
+
+    /// Gives the affine its origin and its mean step along z, and keeps the positions that it misses.
+    pub(crate) fn set_positions(&mut self, positions: Vec<Vector>) {
+        let (Some([x, y, mut step, _]), Some(&first)) = (self.affine, positions.first()) else {
+            self.positions.clear();
+            return;
+        };
+        if let [_, .., last] = *positions {
+            // With a tilted gantry this is not along the normal, and the affine is sheared.
+            step = scaled(stepped(last, first, -1.0), 1.0 / (positions.len() - 1) as f64);
         }
-        if scales.iter().all(|scale| *scale == scales[0]) {
-            scales.truncate(usize::from(scales.first() != Some(&UNSCALED)));
+        self.set_affine([x, y, step, first]);
+        if let Some(between) = self.steps.get_mut(2) {
+            *between = dot(step, normalised(cross(x, y))).abs();
         }
-        self.scales = scales;
+        let tolerance = (0.01 * length(step)).max(0.011);
+        let strays = |(number, &position): (usize, &Vector)| {
+            length(stepped(stepped(first, step, number as f64), position, -1.0)) > tolerance
+        };
+        self.positions =
+            if positions.iter().enumerate().any(strays) { positions } else { Vec::new() };
     }
 
     /// Takes the unit from a name such as `micron`. Set the steps and the affine first.
     pub(crate) fn set_unit(&mut self, name: &str) {
-        let name = name.trim().to_lowercase().replace("\\u00b5", "u").replace(['µ', 'μ'], "u");
-        let (unit, factor) = match name.replace("metre", "meter").trim_end_matches('s') {
-            "m" | "meter" => (Unit::Metre, 1.0),
-            "inch" | "in" => (Unit::Millimetre, 25.4),
-            "cm" | "centimeter" => (Unit::Millimetre, 10.0),
-            "mm" | "millimeter" => (Unit::Millimetre, 1.0),
-            "um" | "micron" | "micrometer" => (Unit::Micrometre, 1.0),
-            "nm" | "nanometer" => (Unit::Micrometre, 1e-3),
-            "å" | "angstrom" => (Unit::Micrometre, 1e-4),
-            _ => (Unit::Unknown, 1.0),
-        };
+        let (unit, factor) = Unit::named(name);
         self.rescale(unit, factor);
     }
 
     /// For formats that know no other unit.
     pub(crate) fn in_millimetres(&self) -> Self {
         let mut converted = self.clone();
-        converted.rescale(Unit::Millimetre, [1.0, 1e3, 1.0, 1e-3][self.unit as usize]);
+        converted.rescale(Unit::Millimetre, self.unit.millimetres());
         converted
     }
 
     fn rescale(&mut self, unit: Unit, factor: f64) {
         self.unit = unit;
-        let points = self.affine.iter_mut().flatten().chain(&mut self.positions).flatten();
-        points.chain(&mut self.steps).for_each(|length| *length *= factor);
+        let vectors = self.affine.iter_mut().chain(&mut self.qform).flatten();
+        let vectors = vectors.chain(&mut self.positions).chain(self.planes.as_flattened_mut());
+        vectors.flatten().chain(&mut self.steps).for_each(|length| *length *= factor);
     }
 
     /// The step along x, y or z; 1 if it is unknown.
@@ -196,64 +205,24 @@ impl Geometry {
         self.steps.get(axis).copied().unwrap_or(1.0)
     }
 
-    pub(crate) fn scale(&self, slice: usize) -> Scale {
-        *self.scales.get(slice).or(self.scales.first()).unwrap_or(&UNSCALED)
+    /// Whether the axes of its affine are not at right angles.
+    pub(crate) fn is_sheared(&self) -> bool {
+        self.affine.is_some_and(|affine| {
+            let [x, y, z] = [0, 1, 2].map(|axis| normalised(affine[axis]));
+            [dot(x, y), dot(x, z), dot(y, z)].iter().any(|cosine| cosine.abs() > 1e-4)
+        })
     }
 
-    /// The numbers of each field, in the order of their ids.
-    pub(crate) fn fields(&self) -> [Vec<f64>; 7] {
-        let code = |code: u8| Vec::from_iter((code != 0).then_some(code.into()));
-        [
-            self.steps.clone(),
-            code(self.unit as u8),
-            Vec::from_iter(self.time_step),
-            self.affine.map(|affine| affine.concat()).unwrap_or_default(),
-            self.positions.concat(),
-            self.scales.concat(),
-            code(self.meaning as u8),
-        ]
+    /// Whether two coordinates say where a single slice lies.
+    pub(crate) fn is_flat(&self) -> bool {
+        let is_level = |[x, y, _, origin]: Affine| [x[2], y[2], origin[2]] == [0.0; 3];
+        self.steps.len() < 3 && self.affine.is_none_or(is_level)
     }
+}
 
-    /// Unknown ids and codes come from a later release, and are passed over.
-    pub(crate) fn set_field(&mut self, id: usize, numbers: &[f64]) {
-        use Meaning::*;
-        use Unit::*;
-        let code = numbers.first().map_or(0, |&code| code as usize);
-        match (id, numbers.as_chunks::<3>().0) {
-            (0, _) => self.set_steps(numbers.iter().copied()),
-            (1, _) => {
-                self.unit = *[Unknown, Metre, Millimetre, Micrometre].get(code).unwrap_or(&Unknown)
-            }
-            (2, _) => self.time_step = numbers.first().copied(),
-            (3, &[x, y, z, origin]) => self.set_affine([x, y, z, origin]),
-            (4, positions) => self.positions = positions.to_vec(),
-            (5, _) => self.set_scales(numbers.as_chunks().0.to_vec()),
-            (6, _) => {
-                self.meaning =
-                    *[Plain, Complex, Palette, Inverted, OtherColours].get(code).unwrap_or(&Plain)
-            }
-            _ => {}
-        }
-    }
-
-    pub(crate) fn pack(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        for (id, numbers) in self.fields().iter().enumerate().filter(|field| !field.1.is_empty()) {
-            bytes.put_varint(id);
-            bytes.put_sized(bytemuck::cast_slice(numbers));
-        }
-        bytes
-    }
-
-    fn unpack(bytes: &[u8]) -> Result<Self> {
-        let (mut geometry, mut bytes) = (Self::default(), ByteReader::new(bytes));
-        while !bytes.rest().is_empty() {
-            let (id, (numbers, [])) = (bytes.varint()?, bytes.sized()?.as_chunks()) else {
-                return Err(Error::damaged("the geometry holds part of a number"));
-            };
-            geometry
-                .set_field(id, &Vec::from_iter(numbers.iter().copied().map(f64::from_le_bytes)));
-        }
-        Ok(geometry)
-    }
+/// If it is finite and invertible.
+pub fn usable(affine: Affine) -> Option<Affine> {
+    let is_usable = affine.as_flattened().iter().all(|number| number.is_finite())
+        && dot(cross(affine[0], affine[1]), affine[2]).is_normal();
+    is_usable.then_some(affine)
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 use crate::Result;
-use crate::io::name::folder_of;
+use crate::io::name::{folder_of, is_same_file};
 
 /// Files on their way into a folder. Whatever else the folder holds is left alone.
 pub struct Staging {
@@ -15,6 +15,7 @@ pub struct Staging {
     folder: PathBuf,
     names: Vec<PathBuf>,
     replaces: bool,
+    spared: Vec<PathBuf>,
 }
 
 impl Staging {
@@ -27,7 +28,18 @@ impl Staging {
         home.metadata()?;
         let hidden = tempfile::Builder::new().prefix(".voxwave-").tempdir_in(home)?;
         fs::create_dir(hidden.path().join("new"))?;
-        Ok(Self { hidden, folder: folder.to_owned(), names: Vec::new(), replaces })
+        Ok(Self {
+            hidden,
+            folder: folder.to_owned(),
+            names: Vec::new(),
+            replaces,
+            spared: Vec::new(),
+        })
+    }
+
+    /// It refuses to replace these inputs.
+    pub fn sparing(self, inputs: &[PathBuf]) -> Self {
+        Self { spared: inputs.into(), ..self }
     }
 
     /// `name` must be relative, and free of `..`.
@@ -84,6 +96,7 @@ impl Staging {
                 )));
             }
         }
+        spare(&self.spared, &self.folder.join(name))?;
         match self.folder.join(name).symlink_metadata() {
             Ok(found) if found.is_dir() => Err(io::Error::other(format!("{name:?} is a folder"))),
             Ok(_) if !self.replaces => {
@@ -91,5 +104,13 @@ impl Staging {
             }
             _ => Ok(()),
         }
+    }
+}
+
+/// Fails if `output` is one of `inputs`.
+pub fn spare(inputs: &[PathBuf], output: &Path) -> io::Result<()> {
+    match inputs.iter().find(|input| output.exists() && is_same_file(input, output)) {
+        Some(input) => Err(io::Error::other(format!("{} is a part of the input", input.display()))),
+        None => Ok(()),
     }
 }

@@ -5,5 +5,5 @@ mod folder;
 mod gzip;
 
 pub use file::OutputFile;
-pub use folder::Staging;
+pub use folder::{Staging, spare};
 pub use gzip::gzip_if;

@@ -1,50 +1,258 @@
-//! What an image loses in a format that it did not come in.
+//! Turns stored values into real ones, for a format that cannot say what they stand for.
 
-use crate::Result;
-use crate::io::formats::{Format, Holds};
-use crate::io::image::Image;
+use std::io::{self, Write};
+
+use crate::io::archive::plain;
+use crate::io::formats::{Description, Feature, Holds, Samples};
 use crate::io::image::geometry::Meaning;
+use crate::io::image::{Geometry, Image};
+use crate::volume::Layout;
+use crate::{AnyArray, Axis, Result, SampleType};
 
-/// Notes what `format` loses, and returns the image to write in place of this one, if any.
-pub fn prepare_conversion(
-    image: &Image,
-    format: Format,
-    notes: &mut Vec<String>,
-) -> Result<Option<Image>> {
-    let (geometry, description) = (&image.geometry, format.description());
-    if description.holds == Holds::BareSamples {
-        return Ok(None);
-    }
-    if Format::of_source(image) == Some(format) && image.original.is_some() {
-        notes.push("this is a new file, without the tags of the source".into());
-    }
-    notes.extend(match geometry.meaning {
-        Meaning::Palette => {
-            Some("the samples are palette indices, written without their palette".into())
+/// NIfTI's intent for displacements, which lie on its own axes.
+const DISPLACEMENTS: f64 = 1006.0;
+const CHUNK_SAMPLES: usize = 3 << 12;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Scale,
+    Table,
+    Colours,
+    /// From NIfTI's axes to DICOM's. It has the axis of the components.
+    Vectors(usize),
+}
+
+pub struct Conversion<'a> {
+    rule: Rule,
+    source: &'a Image,
+    layout: Layout,
+    /// The converted image, without its samples.
+    pub outline: Image,
+}
+
+impl Rule {
+    pub fn of(image: &Image, format: &Description) -> Option<Self> {
+        let (geometry, layout) = (&image.geometry, image.layout().ok()?);
+        let (channels, kind) = (layout.extent()[4], layout.sample_type());
+        let has = |feature| format.features.contains(&feature);
+        let keeps_palette =
+            has(Feature::Palette) && image.format.as_deref() == Some(format.extensions[0]);
+        let components = image.inner_axis().filter(|&axis| image.shape()[axis] == 3);
+        match (geometry.meaning, geometry.scales.len()) {
+            _ if format.holds == Holds::BareSamples => None,
+            (Meaning::Palette, _) if keeps_palette || channels > 1 => None,
+            _ if geometry.lookup.is_some() && !kind.is_float() => Some(Self::Table),
+            (Meaning::Ybr | Meaning::VideoYbr, _) => (channels == 3
+                && matches!(kind, SampleType::U8 | SampleType::U16))
+            .then_some(Self::Colours),
+            _ if format.holds == Holds::Picture => None,
+            (_, 1) if !has(Feature::Scale) => Some(Self::Scale),
+            (_, 2..) if !has(Feature::SliceScales) => Some(Self::Scale),
+            _ if has(Feature::DicomVectors) && geometry.intent.first() == Some(&DISPLACEMENTS) => {
+                components.filter(|_| kind.is_float()).map(Self::Vectors)
+            }
+            _ => None,
         }
-        Meaning::OtherColours => {
-            Some("the channels are not RGB, and are written unconverted".into())
+    }
+
+    /// What is left to say about the converted samples.
+    pub fn leaves(self, source: &Geometry) -> Geometry {
+        let mut geometry = Geometry { scales: Vec::new(), lookup: None, ..source.clone() };
+        match (self, &source.lookup, &*source.scales) {
+            (Self::Scale, _, &[[slope, intercept]]) => {
+                geometry.set_padding(source.padding.iter().map(|own| own * slope + intercept))
+            }
+            (Self::Table, Some(table), _) if table.columns == 1 => {
+                geometry.set_padding(source.padding.iter().map(|&own| table.row(own)[0].into()))
+            }
+            (Self::Vectors(_), ..) => geometry.intent.clear(),
+            _ => geometry.padding.clear(),
         }
-        Meaning::Inverted if !description.inverts => {
-            Some("the source shows its lowest value as white, which this format cannot say".into())
+        if self == Self::Colours || source.has_palette() {
+            geometry.meaning = Meaning::Plain;
         }
-        _ => None,
-    });
-    if description.holds != Holds::EvenSlices {
-        return Ok(None);
+        geometry
     }
-    if !geometry.has_even_spacing() {
-        notes.push(
-            "the slices are unevenly spaced, and this format holds only their mean spacing".into(),
-        );
+
+    pub fn note(self, source: &Geometry) -> &'static str {
+        match self {
+            Self::Scale if source.scales.len() > 1 => {
+                "the slices differ in scaling, so their scaled values are written as floats"
+            }
+            Self::Scale => {
+                "this format has no scaling that its readers apply, so the scaled values are written"
+            }
+            Self::Table if source.has_palette() => {
+                "the palette's colours are written, not the indices"
+            }
+            Self::Table => {
+                "the values of the lookup table (Modality LUT) are written, not the stored ones"
+            }
+            Self::Colours => "the YBR colours are written as RGB",
+            Self::Vectors(_) => {
+                "the displacements are turned to this format's axes, which point left and back"
+            }
+        }
     }
-    if geometry.scales.len() > 1 {
-        notes.push(
-            "the slices differ in scaling, so their scaled values are written as floats".into(),
-        );
-        return image.with_scales_applied().map(Some);
+}
+
+impl<'a> Conversion<'a> {
+    /// `None` if the stored values are to be written. It may go through the `samples` once.
+    pub fn plan(
+        source: &'a Image,
+        format: &Description,
+        samples: Samples<'_>,
+    ) -> Result<Option<Self>> {
+        let Some(rule) = Rule::of(source, format) else { return Ok(None) };
+        let (layout, geometry) = (source.layout()?, &source.geometry);
+        let (mut shape, mut axes) = (layout.shape().to_vec(), source.axes());
+        let sample_type = match (rule, &geometry.lookup) {
+            (Rule::Scale, _) => scaled_type(geometry, layout.sample_type(), samples)?,
+            (Rule::Table, Some(table)) => {
+                if table.columns > 1 {
+                    let kept = shape.len() - usize::from(layout.has_channels());
+                    shape.splice(kept.., [table.columns]);
+                    axes.splice(kept.., [Axis::named(Axis::COLOUR)]);
+                }
+                if table.is_wide { SampleType::U16 } else { SampleType::U8 }
+            }
+            _ => layout.sample_type(),
+        };
+        let mut outline = Image::outline(Layout::of_axes(&shape, &axes, sample_type)?)?;
+        (outline.geometry, outline.lossy_ratio) = (rule.leaves(geometry), source.lossy_ratio);
+        outline.set_axes(axes);
+        Ok(Some(Self { rule, source, layout, outline }))
     }
-    notes
-        .extend(description.scaling_note.filter(|_| !geometry.scales.is_empty()).map(String::from));
-    Ok(None)
+
+    /// The image to write in place of one that is in memory, if any.
+    pub fn whole(source: &Image, format: &Description) -> Result<Option<Image>> {
+        let samples: Samples<'_> = &|out| Ok(out.write_all(plain::bytes(source.samples()))?);
+        let Some(conversion) = Conversion::plan(source, format, samples)? else { return Ok(None) };
+        let mut converted = AnyArray::zeroed(&conversion.outline.layout()?)?;
+        conversion.write(samples, &mut converted.bytes_mut())?;
+        Ok(Some(conversion.outline.holding(converted)))
+    }
+
+    pub fn write(&self, samples: Samples<'_>, out: &mut dyn Write) -> Result<()> {
+        let (mut first, mut bytes) = (0, Vec::new());
+        in_chunks(samples, self.layout.sample_type(), &mut |reals| {
+            let count = reals.len();
+            self.apply(first, reals);
+            bytes.clear();
+            plain::from_reals(reals, self.outline.samples().sample_type(), &mut bytes);
+            first += count;
+            out.write_all(&bytes)
+        })
+    }
+
+    /// `first` is the index of the first of `reals` in the array.
+    fn apply(&self, first: usize, reals: &mut Vec<f64>) {
+        let (geometry, shape) = (&self.source.geometry, self.layout.shape());
+        match (self.rule, &geometry.lookup) {
+            (Rule::Table, Some(table)) => {
+                *reals =
+                    reals.iter().flat_map(|&own| table.row(own)).map(|&own| own.into()).collect()
+            }
+            (Rule::Colours, _) => {
+                let unit = if self.layout.sample_type() == SampleType::U8 { 1.0 } else { 256.0 };
+                let is_video = geometry.meaning == Meaning::VideoYbr;
+                reals
+                    .as_chunks_mut()
+                    .0
+                    .iter_mut()
+                    .for_each(|own| *own = to_rgb(*own, unit, is_video));
+            }
+            (Rule::Vectors(axis), _) => {
+                let stride: usize = shape[axis + 1..].iter().product();
+                let across = (first..).zip(reals).filter(|(index, _)| index / stride % 3 < 2);
+                across.for_each(|(_, part)| *part = -*part);
+            }
+            _ => {
+                let slice_samples: usize = self.layout.extent()[2..].iter().product();
+                let (mut index, mut rest) = (first, &mut reals[..]);
+                while !rest.is_empty() {
+                    let count = rest.len().min(slice_samples - index % slice_samples);
+                    let [slope, intercept] = geometry.scale(index / slice_samples);
+                    let own = rest.split_off_mut(..count).unwrap_or_default();
+                    own.iter_mut().for_each(|value| *value = *value * slope + intercept);
+                    index += count;
+                }
+            }
+        }
+    }
+}
+
+/// Whole numbers stay integers, as Hounsfield units do.
+fn scaled_type(
+    geometry: &Geometry,
+    stored: SampleType,
+    samples: Samples<'_>,
+) -> Result<SampleType> {
+    let float = if stored.size() > 2 { SampleType::F64 } else { SampleType::F32 };
+    let &[[slope, intercept]] = &*geometry.scales else { return Ok(float) };
+    if stored.is_float() || slope.fract() != 0.0 || intercept.fract() != 0.0 {
+        return Ok(float);
+    }
+    let [mut low, mut high] = [f64::MAX, f64::MIN];
+    in_chunks(samples, stored, &mut |reals| {
+        reals.iter().for_each(|&value| (low, high) = (low.min(value), high.max(value)));
+        Ok(())
+    })?;
+    let fits =
+        |kind: &SampleType| [low, high].iter().all(|end| kind.holds(end * slope + intercept));
+    Ok([SampleType::I16, SampleType::U16, SampleType::I32]
+        .into_iter()
+        .find(fits)
+        .unwrap_or(SampleType::F64))
+}
+
+/// With the weights of ITU-R BT.601. `unit` is a step of 8 bits.
+fn to_rgb([luma, blue, red]: [f64; 3], unit: f64, is_video: bool) -> [f64; 3] {
+    const WEIGHTS: [f64; 3] = [0.299, 0.587, 0.114];
+    let (luma, gain) =
+        if is_video { ((luma - 16.0 * unit) * 255.0 / 219.0, 255.0 / 224.0) } else { (luma, 1.0) };
+    let restored =
+        |chroma: f64, weight: f64| luma + 2.0 * (1.0 - weight) * gain * (chroma - 128.0 * unit);
+    let (red, blue) = (restored(red, WEIGHTS[0]), restored(blue, WEIGHTS[2]));
+    [red, (luma - WEIGHTS[0] * red - WEIGHTS[2] * blue) / WEIGHTS[1], blue]
+}
+
+type Take<'a> = &'a mut dyn FnMut(&mut Vec<f64>) -> io::Result<()>;
+
+/// Hands the values to `take`, whole colours at a time.
+fn in_chunks(samples: Samples<'_>, sample_type: SampleType, take: Take<'_>) -> Result<()> {
+    let mut chunks = Chunks { waiting: Vec::new(), reals: Vec::new(), sample_type, take };
+    samples(&mut chunks)?;
+    Ok(chunks.hand_over()?)
+}
+
+struct Chunks<'a> {
+    waiting: Vec<u8>,
+    reals: Vec<f64>,
+    sample_type: SampleType,
+    take: Take<'a>,
+}
+
+impl Chunks<'_> {
+    fn hand_over(&mut self) -> io::Result<()> {
+        self.reals.clear();
+        plain::to_reals(&self.waiting, self.sample_type, &mut self.reals);
+        self.waiting.clear();
+        (self.take)(&mut self.reals)
+    }
+}
+
+impl Write for Chunks<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let room = CHUNK_SAMPLES * self.sample_type.size() - self.waiting.len();
+        self.waiting.extend_from_slice(&bytes[..bytes.len().min(room)]);
+        if bytes.len() >= room {
+            self.hand_over()?;
+        }
+        Ok(bytes.len().min(room))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

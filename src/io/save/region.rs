@@ -4,12 +4,14 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::convert::prepare_conversion;
-use super::restore::restorable;
+use super::convert::Conversion;
+use super::losses::conversion_notes;
+use super::restore::{restorable, unmarked_loss};
+use super::sidecars::Sidecars;
 use super::whole::{is_gzipped, save};
 use crate::io::archive::kept::{KeptFile, Piece};
 use crate::io::archive::plain::{self, is_large, swap_bytes};
-use crate::io::formats::{Format, Holds, Writing};
+use crate::io::formats::{Format, Writing};
 use crate::io::image::Image;
 use crate::io::output::{OutputFile, gzip_if};
 use crate::stream::{Reader, Region};
@@ -60,19 +62,23 @@ fn stream(
         return Ok(None);
     };
     let samples = |out: &mut dyn Write| reader.read_to(region, out);
-    let (mut out, mut notes) = (OutputFile::create(path, replace)?, Vec::new());
+    let mut out = OutputFile::create(path, replace)?;
+    let sidecars = Sidecars::prepare(outline, format, path, replace)?;
     let original = restorable(outline, format).filter(|original| !original.is_folder);
-    if let Some([file]) = original.map(|original| &*original.files) {
+    let notes = if let Some([file]) = original.map(|original| &*original.files) {
         let swap =
             plain::raster_swap(file.pieces.iter().map(|piece| &piece.run), &outline.layout()?);
         let Some(swap) = swap else { return Ok(None) };
         gzip_if(is_gzipped, &mut out, |out| restore(outline, file, swap, out, samples))?;
+        Vec::from_iter(unmarked_loss(outline))
     } else {
-        // Applying the scales of the slices would change the samples.
-        if outline.geometry.scales.len() > 1 && description.holds == Holds::EvenSlices {
-            return Ok(None);
-        }
-        prepare_conversion(outline, format, &mut notes)?;
+        let (notes, conversion) =
+            (conversion_notes(outline, format), Conversion::plan(outline, description, &samples)?);
+        let outline = conversion.as_ref().map_or(outline, |own| &own.outline);
+        let samples = |out: &mut dyn Write| match &conversion {
+            Some(conversion) => conversion.write(&samples, out),
+            None => samples(out),
+        };
         match &description.writing {
             Writing::Attached(parts) if (parts.is_raster)(outline)? => {
                 gzip_if(is_gzipped, &mut out, |out| {
@@ -85,8 +91,10 @@ fn stream(
             }
             _ => return Ok(None),
         }
-    }
-    out.commit().map(|()| Some(notes))
+        notes
+    };
+    out.commit()?;
+    sidecars.commit().map(|()| Some(notes))
 }
 
 fn restore(

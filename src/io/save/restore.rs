@@ -24,6 +24,14 @@ pub fn restorable(image: &Image, format: Format) -> Option<&Original> {
         .then_some(original)
 }
 
+/// A note for restored files that pass for the originals, though they are not.
+pub fn unmarked_loss(image: &Image) -> Option<String> {
+    let is_marked =
+        Format::of_source(image).is_some_and(|own| own.description().lossy_marker.is_some());
+    let note = "it has the header of the source, which does not say that the samples have been through lossy coding";
+    (image.lossy_ratio.is_some() && !is_marked).then(|| note.into())
+}
+
 /// Writes kept files, which in some formats must say if they are lossy.
 pub struct Restorer<'a> {
     image: &'a Image,
@@ -64,7 +72,7 @@ pub fn restore_folder(
             "lossy samples in files of half floats or text; name a file to write".into(),
         ));
     }
-    let (restorer, mut notes) = (Restorer::new(image), Vec::new());
+    let (restorer, mut notes) = (Restorer::new(image), Vec::from_iter(unmarked_loss(image)));
     for file in &original.files {
         match restorer.marker.as_ref().and_then(|marker| marker.leaves_out(&file.name)) {
             Some(why) => notes.push(why.into()),

@@ -1,14 +1,16 @@
 //! Chooses between restoring the source's files and writing new ones.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::convert::prepare_conversion;
-use super::restore::{Restorer, restorable, restore_folder};
-use crate::io::formats::{Detached, Format, Writing};
+use super::convert::Conversion;
+use super::losses::conversion_notes;
+use super::restore::{Restorer, restorable, restore_folder, unmarked_loss};
+use super::sidecars::Sidecars;
+use crate::io::formats::{Detached, Format, Writing, save_jpeg2000_slices};
 use crate::io::image::Image;
 use crate::io::name;
-use crate::io::output::{OutputFile, Staging, gzip_if};
-use crate::{Error, Result};
+use crate::io::output::{OutputFile, Staging, gzip_if, spare};
+use crate::{Error, Mode, Result};
 
 /// Writes `image` as one file in `format`, and commits it. [`save`] also writes folders and
 /// headers with separate data files.
@@ -24,15 +26,37 @@ pub fn write(image: &Image, format: Format, out: OutputFile) -> Result<()> {
 /// it has none. An image that was read from a folder is restored as one, unless `path` names a
 /// format and neither is a folder nor ends in a slash.
 ///
-/// Existing files are an error unless `replace` is true. After an error nothing has changed.
+/// Existing files are an error unless `replace` is true, and so is a file that the image was read from,
+/// unless `path` is the first of those. After an error nothing has changed.
 /// Returns what the user should know about the result.
 pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<String>> {
     save_to(image, path.as_ref(), replace)
 }
 
+/// Writes standard JPEG 2000 Part 1: a `.j2k` codestream or a `.jp2` file, by the extension of
+/// `path`. Samples must be integers of up to 16 bits.
+///
+/// A volume becomes a file for each slice, `NAME_0000.j2k` and so on, which appear together or not
+/// at all. Each meets `mode` alone, with the value range of the whole image, and is lossless if
+/// nothing less will do. Returns the paths of the files; [`conversion_notes`] says what they lack.
+pub fn save_jpeg2000(
+    image: &Image,
+    path: impl AsRef<Path>,
+    mode: Mode,
+    replace: bool,
+) -> Result<Vec<PathBuf>> {
+    let converted = Conversion::whole(image, Format::Jp2.description())?;
+    save_jpeg2000_slices(converted.as_ref().unwrap_or(image), path.as_ref(), mode, replace)
+}
+
+/// Whether it is one, or is meant to be.
+pub fn is_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 fn save_to(image: &Image, path: &Path, replace: bool) -> Result<Vec<String>> {
     let named = Format::from_path(path);
-    let is_folder = path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator);
+    let is_folder = is_folder(path);
     if let Some(original) = &image.original
         && original.files.iter().all(|file| !file.name.is_empty())
         && (is_folder || (original.is_folder && named.is_err()))
@@ -48,25 +72,30 @@ fn save_to(image: &Image, path: &Path, replace: bool) -> Result<Vec<String>> {
         Some(format) if path.extension().is_none() && !is_detached(format) => format,
         _ => named?,
     };
-    match &format.description().writing {
-        Writing::Detached(detached) => write_detached(
-            image,
-            format,
-            detached,
-            path,
-            Staging::new(name::folder_of(path), replace)?,
-        ),
+    let sources = image.source_paths();
+    let is_in_place = sources.first().is_some_and(|first| name::is_same_file(first, path));
+    let spared = if is_in_place { &[] } else { sources };
+    spare(spared, path)?;
+    let sidecars = Sidecars::prepare(image, format, path, replace)?;
+    let notes = match &format.description().writing {
+        Writing::Detached(detached) => {
+            let staging = Staging::new(name::folder_of(path), replace)?.sparing(spared);
+            write_detached(image, format, detached, path, staging)?
+        }
         Writing::Slices { save, .. } => {
-            let count = save(image, path, replace)?;
-            Ok(Vec::from_iter((count > 1).then(|| format!("written as {count} numbered files"))))
+            let converted = Conversion::whole(image, format.description())?;
+            let count = save(converted.as_ref().unwrap_or(image), path, replace)?;
+            let numbered = (count > 1).then(|| format!("written as {count} numbered files"));
+            conversion_notes(image, format).into_iter().chain(numbered).collect()
         }
         _ => write_single(
             image,
             format,
             is_gzipped(format, path),
             OutputFile::create(path, replace)?,
-        ),
-    }
+        )?,
+    };
+    sidecars.commit().map(|()| notes)
 }
 
 fn is_detached(format: Format) -> bool {
@@ -86,9 +115,11 @@ fn write_single(
     let mut notes = Vec::new();
     if let Some([file]) = restorable(image, format).map(|original| &*original.files) {
         Restorer::new(image).write(file, is_gzipped, &mut out)?;
+        notes.extend(unmarked_loss(image));
     } else {
-        let scaled = prepare_conversion(image, format, &mut notes)?;
-        let image = scaled.as_ref().unwrap_or(image);
+        notes = conversion_notes(image, format);
+        let converted = Conversion::whole(image, format.description())?;
+        let image = converted.as_ref().unwrap_or(image);
         gzip_if(is_gzipped, &mut out, |out| match &format.description().writing {
             Writing::Whole { write, .. } | Writing::Slices { write, .. } => write(image, out),
             Writing::Attached(parts) | Writing::Detached(Detached { parts, .. }) => {
@@ -114,6 +145,7 @@ fn write_detached(
     let mut notes = Vec::new();
     if let Some([header, data @ ..]) = original.map(|original| &*original.files) {
         let restorer = Restorer::new(image);
+        notes.extend(unmarked_loss(image));
         staging.add(&header_name, |out| restorer.write(header, is_gzipped, out))?;
         for file in data {
             if is_pair {
@@ -123,8 +155,9 @@ fn write_detached(
             }
         }
     } else {
-        let scaled = prepare_conversion(image, format, &mut notes)?;
-        let image = scaled.as_ref().unwrap_or(image);
+        notes = conversion_notes(image, format);
+        let converted = Conversion::whole(image, format.description())?;
+        let image = converted.as_ref().unwrap_or(image);
         let header = (parts.header)(image, Some(&data_name))?;
         staging
             .add(&header_name, |out| gzip_if(is_gzipped, out, |out| Ok(out.write_all(&header)?)))?;

@@ -23,7 +23,9 @@ pub struct Page {
 
 /// The levels of one channel, from the volume down to a single page.
 pub struct Pyramid {
-    shape: Vec<usize>,
+    /// The lengths of the axes before the spatial ones.
+    lists: Vec<usize>,
+    spatial_axes: usize,
     channel: Option<usize>,
     pub frames: usize,
     /// The samples of each level.
@@ -43,8 +45,8 @@ impl Pyramid {
             sizes.push(last.map(|side| side.div_ceil(2)));
         }
         let channel = layout.has_channels().then_some(channel);
-        let shape = layout.shape()[..layout.shape().len() - channel.iter().len()].to_vec();
-        Self { shape, channel, frames, sizes }
+        let lists = layout.shape()[..layout.list_axes()].to_vec();
+        Self { lists, spatial_axes: layout.spatial_axes(), channel, frames, sizes }
     }
 
     pub fn coarsest(&self) -> u32 {
@@ -95,8 +97,8 @@ impl Pyramid {
     pub fn region(&self, page: &Page, samples: &[Range<usize>; 3]) -> Region {
         let (mut frame, mut ranges) =
             (page.frame, Vec::from_iter(self.channel.map(|at| at..at + 1)));
-        ranges.extend(samples.iter().rev().take(self.shape.len()).cloned());
-        for length in self.shape.iter().rev().skip(3) {
+        ranges.extend(samples.iter().rev().take(self.spatial_axes).cloned());
+        for length in self.lists.iter().rev() {
             ranges.push(frame % length..frame % length + 1);
             frame /= length;
         }

@@ -9,8 +9,9 @@ use serde_json::json;
 
 use crate::coding::{Coding, with_mode_keys};
 use crate::failure::Outcome;
-use crate::options::{Compute, Source};
+use crate::options::Compute;
 use crate::report::{self, Sizes};
+use crate::source::Source;
 
 const FEWEST_RUNS: usize = 3;
 const MOST_RUNS: usize = 1000;

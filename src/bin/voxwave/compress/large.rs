@@ -7,8 +7,9 @@ use voxwave::CancelToken;
 use voxwave::io::LargeImage;
 use voxwave::stream::Reader;
 
-use super::options::{Compress, LOSSY_PALETTE};
+use super::options::{Compress, Draft};
 use super::plan::Job;
+use crate::coding::LOSSY_PALETTE;
 use crate::failure::{Context, Outcome};
 use crate::report::{self, Sizes};
 
@@ -22,14 +23,13 @@ impl Compress {
         self.source.open_large(&job.path, self.memory.bytes, scratch.unwrap_or(Path::new(".")))
     }
 
-    /// Returns the sizes of the source and of the result.
     pub(super) fn compress_large(
         &self,
         mut image: LargeImage,
         job: &Job,
         makes_folder: bool,
         cancel: &CancelToken,
-    ) -> Outcome<(u64, u64)> {
+    ) -> Outcome<Draft> {
         let Job { path, output, .. } = job;
         if self.strip_metadata {
             image.strip_metadata();
@@ -46,14 +46,15 @@ impl Compress {
         if image.geometry().has_palette() && !reader.info().mode().is_lossless() {
             return Err(LOSSY_PALETTE.into());
         }
-        if self.verify {
+        if self.verify || self.exact {
             let decoder = machine.decoder().cancel_token(cancel.clone());
             let checked = image
                 .verify(&reader.decoder(decoder.on_progress(report::progress_bar("verifying"))));
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;
         }
-        file.commit().writing(output)?;
-        let source_bytes = path.metadata().reading(path)?.len();
-        self.report(job, &image.notes(), source_bytes, sizes, &sizes.summary(time, &machine))
+        let (notes, summary) = (image.notes(), sizes.summary(time, &machine));
+        let (source_bytes, compressed_bytes) =
+            (path.metadata().reading(path)?.len(), sizes.compressed_bytes);
+        Ok(Draft { file, notes, source_files: 1, source_bytes, compressed_bytes, summary })
     }
 }

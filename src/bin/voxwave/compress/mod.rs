@@ -1,3 +1,4 @@
+mod exact;
 mod large;
 mod options;
 mod plan;
@@ -50,9 +51,13 @@ impl Compress {
 
     /// Returns the sizes of the source and of the result.
     fn compress(&self, job: &Job, makes_folder: bool, cancel: &CancelToken) -> Outcome<(u64, u64)> {
-        match self.open_large(job)? {
-            Some(image) => self.compress_large(image, job, makes_folder, cancel),
-            None => self.compress_whole(job, makes_folder, cancel),
-        }
+        let draft = match self.exact {
+            true => self.compress_exactly(job, makes_folder, cancel),
+            false => match self.open_large(job)? {
+                Some(image) => self.compress_large(image, job, makes_folder, cancel),
+                None => self.compress_whole(self.load(job)?, job, makes_folder, cancel),
+            },
+        };
+        self.finish(job, draft?)
     }
 }

@@ -7,11 +7,10 @@ use voxwave::io::OutputFile;
 
 use super::plan::Job;
 use crate::coding::Coding;
-use crate::failure::Outcome;
-use crate::options::{Compute, Memory, Source, create_output};
-use crate::report::{self, Sizes};
-
-pub const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
+use crate::failure::{Context, Outcome};
+use crate::options::{Compute, Memory, create_output};
+use crate::report;
+use crate::source::Source;
 
 /// Compress images, volumes and series to .vxw files
 #[derive(Args)]
@@ -34,6 +33,10 @@ pub struct Compress {
     /// Keep only geometry and scaling: no tags, headers or file names
     #[arg(long)]
     pub strip_metadata: bool,
+    /// Promise the source back byte for byte, whatever it is, from at most 2 KiB a file more. One that is
+    /// compressed already is kept as it is
+    #[arg(long, conflicts_with_all = ["strip_metadata", "Loss"])]
+    pub exact: bool,
     #[command(flatten)]
     pub coding: Coding,
     #[command(flatten)]
@@ -55,20 +58,21 @@ impl Compress {
         create_output(path, output, self.force)
     }
 
-    pub(super) fn report(
+    /// Returns the sizes of the source and of the result.
+    pub(super) fn finish(
         &self,
         Job { path, output, .. }: &Job,
-        notes: &[String],
-        source_bytes: u64,
-        Sizes { compressed_bytes, .. }: Sizes,
-        summary: &str,
+        draft: Draft,
     ) -> Outcome<(u64, u64)> {
+        let Draft { file, notes, source_bytes, compressed_bytes, summary, .. } = draft;
+        file.commit().writing(output)?;
         notes.iter().for_each(|note| report::warn(path, note));
-        if compressed_bytes > source_bytes {
+        if compressed_bytes > source_bytes && !self.exact {
+            let sizes = format!("{compressed_bytes} bytes against {source_bytes}");
             report::warn(
                 path,
                 &format!(
-                    "the result is larger than the source: {compressed_bytes} bytes against {source_bytes}"
+                    "the result is larger than the source: {sizes}; --exact keeps such a source as it is"
                 ),
             );
         }
@@ -76,4 +80,14 @@ impl Compress {
         report::print(&format!("{}: {summary}{verified}", output.display()))?;
         Ok((source_bytes, compressed_bytes))
     }
+}
+
+/// An output that is written, but does not have its name yet.
+pub(super) struct Draft {
+    pub file: OutputFile,
+    pub notes: Vec<String>,
+    pub source_files: usize,
+    pub source_bytes: u64,
+    pub compressed_bytes: u64,
+    pub summary: String,
 }

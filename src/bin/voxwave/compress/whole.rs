@@ -6,25 +6,29 @@ use std::time::Instant;
 use voxwave::io::{Image, OutputFile};
 use voxwave::{CancelToken, Info};
 
-use super::options::{Compress, LOSSY_PALETTE};
+use super::options::{Compress, Draft};
 use super::plan::Job;
+use crate::coding::LOSSY_PALETTE;
 use crate::failure::{Context, Outcome};
 use crate::options::{Machine, protect};
 use crate::report::{self, Sizes};
 
 impl Compress {
-    /// Returns the sizes of the source and of the result.
+    pub(super) fn load(&self, Job { path, input, .. }: &Job) -> Outcome<Image> {
+        match input {
+            Some(input) => input.read().and_then(|image| self.source.naming(image)).reading(path),
+            None => self.source.read_path(path),
+        }
+    }
+
     pub(super) fn compress_whole(
         &self,
+        mut image: Image,
         job: &Job,
         makes_folder: bool,
         cancel: &CancelToken,
-    ) -> Outcome<(u64, u64)> {
-        let Job { path, input, output } = job;
-        let mut image = match input {
-            Some(input) => input.read().reading(path)?,
-            None => self.source.read_path(path)?,
-        };
+    ) -> Outcome<Draft> {
+        let Job { path, output, .. } = job;
         if self.strip_metadata {
             image.strip_metadata();
         }
@@ -49,20 +53,15 @@ impl Compress {
             .compress_any_to(samples, &mut file);
         let (compressed_bytes, time) = (written.writing(output)?, start.elapsed());
         self.check(&image, &mut file, output, &machine, cancel)?;
-        file.commit().writing(output)?;
 
         let sizes = Sizes {
             raw_bytes: samples.raw_bytes(),
             compressed_bytes,
             sample_size: samples.sample_type().size(),
         };
-        self.report(
-            job,
-            &image.notes(),
-            image.source_bytes(),
-            sizes,
-            &sizes.summary(time, &machine),
-        )
+        let (notes, summary) = (image.notes(), sizes.summary(time, &machine));
+        let (source_files, source_bytes) = (image.source_paths().len(), image.source_bytes());
+        Ok(Draft { file, notes, source_files, source_bytes, compressed_bytes, summary })
     }
 
     fn check(
@@ -73,15 +72,15 @@ impl Compress {
         machine: &Machine,
         cancel: &CancelToken,
     ) -> Outcome {
-        let has_palette = image.geometry().has_palette();
-        if !self.verify && !has_palette {
+        let (has_palette, verifies) = (image.geometry().has_palette(), self.verify || self.exact);
+        if !verifies && !has_palette {
             return Ok(());
         }
         let bytes = file.read_back().reading(output)?;
         if has_palette && !Info::read(&bytes)?.mode().is_lossless() {
             return Err(LOSSY_PALETTE.into());
         }
-        if self.verify {
+        if verifies {
             let decoder = machine.decoder().cancel_token(cancel.clone());
             let checked =
                 image.verify(&decoder.on_progress(report::progress_bar("verifying")), &bytes);

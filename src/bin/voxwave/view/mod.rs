@@ -8,7 +8,6 @@ mod window;
 
 pub use options::View;
 use scene::Scene;
-use voxwave::stream::Reader;
 
 use crate::failure::{Context, Outcome};
 use crate::input;
@@ -18,7 +17,8 @@ impl View {
         if !scene::ZOOMS.contains(&self.zoom) {
             return Err(format!("--zoom must lie in {:?}", scene::ZOOMS).into());
         }
-        let reader = Reader::new(input::open(&self.input)?).reading(&self.input)?;
+        let reader = input::contents(&input::open(&self.input)?, &self.input)?;
+        let reader = reader.reading(&self.input)?.into_reader(&self.input)?;
         let scene = Scene::new(&reader, &self).reading(&self.input)?;
         match &self.screenshot {
             Some(path) => screenshot::save(&self, &reader, &scene, path),

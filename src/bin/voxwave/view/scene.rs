@@ -67,8 +67,9 @@ impl Scene {
             let why = format!("--channel must be below {}", info.channels());
             return Err(voxwave::Error::InvalidSetting(why));
         }
-        let axes = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
-        let size: [usize; 3] = from_fn(|axis| *axes.iter().nth_back(axis).unwrap_or(&1));
+        let lengths = &info.shape()[..info.shape().len() - usize::from(info.channels_last())];
+        let (lists, spatial) = lengths.split_at(list_axes(info));
+        let size: [usize; 3] = from_fn(|axis| *spatial.iter().nth_back(axis).unwrap_or(&1));
         let steps = options.spacing.map_or(Geometry::from_info(info)?.spacing(), Vec::from);
         let steps: [f64; 3] = from_fn(|axis| *steps.iter().nth_back(axis).unwrap_or(&1.0));
         let sides =
@@ -78,7 +79,7 @@ impl Scene {
         Ok(Self {
             size,
             spacing: steps.map(|step| (step / longest) as f32),
-            frames: axes.iter().rev().skip(3).product(),
+            frames: lists.iter().product(),
             cursor,
             focus: size.map(|side| (side - 1) as f32 / 2.0),
             time: options.time,
@@ -203,6 +204,11 @@ impl Scene {
     }
 }
 
+/// How many axes come before z, y and x.
+fn list_axes(info: &voxwave::Info) -> usize {
+    info.axes().iter().take_while(|axis| !axis.is_spatial()).count()
+}
+
 /// Most values of the first frame, by a coarse level. Its lowest, often padding, does not count.
 fn usual_values(reader: &Reader, channel: usize) -> voxwave::Result<[f32; 2]> {
     const MOST_SAMPLES: usize = 1 << 16;
@@ -210,7 +216,7 @@ fn usual_values(reader: &Reader, channel: usize) -> voxwave::Result<[f32; 2]> {
     let ranges = |level: u32| -> voxwave::Result<Vec<Range<usize>>> {
         let mut ranges = Vec::from_iter(reader.level_shape(level)?.into_iter().map(|side| 0..side));
         let channels = info.channels_last().then(|| ranges.pop()).map(|_| channel..channel + 1);
-        ranges.iter_mut().rev().skip(3).for_each(|time| *time = 0..1);
+        ranges[..list_axes(info)].fill(0..1);
         Ok(ranges.into_iter().chain(channels).collect())
     };
     let mut level = 0;

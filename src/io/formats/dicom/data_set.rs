@@ -14,7 +14,8 @@ use dicom_encoding::encode::explicit_le::ExplicitVRLittleEndianEncoder;
 use dicom_encoding::encode::implicit_le::ImplicitVRLittleEndianEncoder;
 
 use crate::io::archive::packing::ByteOrder;
-use crate::{Error, Result};
+use crate::io::archive::plain;
+use crate::{Error, Result, SampleType};
 
 pub const ITEM: Tag = Tag(0xfffe, 0xe000);
 const ITEM_END: Tag = Tag(0xfffe, 0xe00d);
@@ -181,6 +182,40 @@ impl<'a> DataSet<'a> {
     /// The first value of a binary element with values of `size` bytes.
     pub fn unsigned(&self, tag: Tag, size: usize) -> Option<usize> {
         Some(self.syntax.order().number(self.value(tag).get(..size)?) as usize)
+    }
+
+    /// The numbers of an element, in text or binary. `usual` is its VR where the file does not say.
+    pub fn reals(&self, tag: Tag, usual: VR) -> Vec<f64> {
+        let stated = self.get(tag).map(|own| own.vr).filter(|vr| !matches!(vr, VR::UN | VR::OB));
+        let kind = match stated.unwrap_or(usual) {
+            VR::US | VR::OW => SampleType::U16,
+            VR::SS => SampleType::I16,
+            VR::UL => SampleType::U32,
+            VR::SL => SampleType::I32,
+            VR::FL => SampleType::F32,
+            VR::FD => SampleType::F64,
+            _ => return self.numbers(tag),
+        };
+        let real = |bytes| {
+            plain::value(&self.syntax.order().number(bytes).to_le_bytes()[..kind.size()], kind)
+        };
+        let reals = self.value(tag).chunks_exact(kind.size()).map(real);
+        reals.map(|own| own.is_finite().then_some(own)).collect::<Option<_>>().unwrap_or_default()
+    }
+
+    pub fn real(&self, tag: Tag, usual: VR) -> Option<f64> {
+        self.reals(tag, usual).first().copied()
+    }
+
+    /// The tag of a private element, if its creator has a block in that group.
+    pub fn private(&self, group: u16, creator: &str, element: u16) -> Option<Tag> {
+        let blocks = self
+            .elements
+            .iter()
+            .map(|own| own.tag)
+            .filter(|tag| tag.0 == group && (0x10..0x100).contains(&tag.1));
+        let mut named = blocks.filter(|&tag| self.text(tag).eq_ignore_ascii_case(creator));
+        named.find_map(|block| Some(self.get(Tag(group, block.1 << 8 | element))?.tag))
     }
 
     /// The items of a sequence, or the fragments of compressed pixels, as elements.

@@ -62,7 +62,7 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
     if !file.pixels().is_some_and(|pixels| pixels.is_delimited()) {
         return Ok(None);
     }
-    let (codec, name, is_lossy) = identify(&file.meta.text(tags::TRANSFER_SYNTAX_UID))?;
+    let (codec, name, mut is_lossy) = identify(&file.meta.text(tags::TRANSFER_SYNTAX_UID))?;
     let pixels = Pixels::of(file)?;
     let (frame, size, bits) = (pixels.frame, pixels.sample_type.size(), pixels.packing.bits);
     let frame_bytes = (frame.samples() * bits).div_ceil(8);
@@ -87,6 +87,10 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
                     _ => jpeg2000::decode(&coded, frame),
                 }?;
                 is_rgb |= picture.is_rgb;
+                is_lossy |= match codec {
+                    Codec::Jpeg2000 => jpeg2000::is_irreversible(&coded),
+                    _ => !compression::is_lossless_jpeg(&coded),
+                };
                 picture.to_bytes(size, pixels.sample_type.is_signed())?
             }
         };

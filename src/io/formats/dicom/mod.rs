@@ -1,16 +1,26 @@
 //! DICOM files and series.
 
+mod attributes;
 mod data_set;
+mod diffusion;
 mod expand;
 mod file;
+mod keys;
 mod lossy;
+mod mosaic;
+mod opened;
+mod order;
 mod pixels;
+mod places;
 mod read;
+mod repeats;
 mod slice;
 mod stack;
+mod values;
+mod vendor;
 mod write;
 
-use super::description::{Description, Evidence, Holds, Reading, Series, Writing};
+use super::description::{Description, Evidence, Feature, Holds, Reading, Series, Writing};
 
 pub const DICOM: Description = Description {
     reading: Some(Reading {
@@ -22,13 +32,23 @@ pub const DICOM: Description = Description {
         }),
         ..Reading::new(recognise, |file, limits| read::read(vec![file], limits)?.into_image(limits))
     }),
-    inverts: true,
+    features: &[
+        Feature::Place,
+        Feature::SlicePlaces,
+        Feature::Scale,
+        Feature::SliceScales,
+        Feature::Inversion,
+        Feature::Padding,
+        Feature::PaddingRange,
+        Feature::Loss,
+    ],
+    remarks: write::remarks,
     lossy_marker: Some(|ratio| Box::new(lossy::Marker::new(ratio))),
     ..Description::new(
         "DICOM",
         &[read::EXTENSION, "dicom", "ima"],
         Writing::Whole { write: write::write, stream: None },
-        Holds::EachSlice,
+        Holds::Values,
     )
 };
 

@@ -80,6 +80,8 @@ impl Pixels {
             "" | "MONOCHROME2" | "RGB" => Meaning::Plain,
             "MONOCHROME1" => Meaning::Inverted,
             "PALETTE COLOR" => Meaning::Palette,
+            "YBR_FULL" | "YBR_FULL_422" => Meaning::Ybr,
+            "YBR_PARTIAL_422" | "YBR_PARTIAL_420" => Meaning::VideoYbr,
             _ => Meaning::OtherColours,
         };
         let is_planar = word(tags::PLANAR_CONFIGURATION) == Some(1) && !packing.shares_chroma;

@@ -1,106 +1,140 @@
-//! Where each frame of a file lies, and how it is scaled.
+//! Where each frame of a file lies, what sets it apart, and how it is scaled.
 
-use dicom_core::Tag;
 use dicom_dictionary_std::tags;
 
+use super::attributes::{Attributes, groups};
 use super::data_set::DataSet;
+use super::diffusion::{Weighting, weighting};
+use super::keys::{DETECTOR_VECTOR, Keys, SLICE_VECTOR, VECTORS};
+use super::vendor::Csa;
 use crate::Result;
 use crate::io::image::geometry::Scale;
 use crate::io::image::vector::{Orientation, Vector, cross, length, normalised, stepped};
 
+#[derive(Clone, Debug, PartialEq)]
 pub struct Slice {
-    /// The number of its file, and its number in that file.
-    pub origin: (usize, usize),
+    /// Its number in its file.
+    pub frame: usize,
+    /// These two are on DICOM's axes.
     pub position: Option<Vector>,
-    /// On DICOM's axes.
     pub orientation: Option<Orientation>,
+    /// Orders slices that have no position.
+    pub number_in_stack: Option<f64>,
+    /// Whether it is a frame of a film or a projection, and so no slice of a volume.
+    pub is_picture: bool,
     /// Between columns, then between rows.
     pub spacing: Option<[f64; 2]>,
+    /// The stated distance between slices, and that or else their thickness.
+    pub between: Option<f64>,
     pub thickness: Option<f64>,
     /// In seconds.
     pub repetition_time: Option<f64>,
     pub scale: Scale,
-    /// Orders slices that share a position, or have none.
-    pub sequence: [i64; 4],
+    pub keys: Keys,
+    pub weighting: Option<Weighting>,
 }
 
-/// Classic files hold at the top what enhanced files hold in functional groups.
-const GROUPS: [Tag; 6] = [
-    tags::PLANE_POSITION_SEQUENCE,
-    tags::PLANE_ORIENTATION_SEQUENCE,
-    tags::PIXEL_MEASURES_SEQUENCE,
-    tags::PIXEL_VALUE_TRANSFORMATION_SEQUENCE,
-    tags::FRAME_CONTENT_SEQUENCE,
-    tags::MR_TIMING_AND_RELATED_PARAMETERS_SEQUENCE,
-];
-
-fn groups<'a>(item: Option<&DataSet<'a>>) -> Result<Vec<DataSet<'a>>> {
-    let mut found = Vec::new();
-    for (item, tag) in item.iter().flat_map(|item| GROUPS.map(|tag| (item, tag))) {
-        found.extend(item.items(tag)?.into_iter().next());
-    }
-    Ok(found)
-}
-
-pub fn slices(body: &DataSet<'_>, file: usize, frames: usize) -> Result<Vec<Slice>> {
+pub fn slices(body: &DataSet<'_>, csa: &Csa, frames: usize) -> Result<Vec<Slice>> {
     let shared = groups(body.items(tags::SHARED_FUNCTIONAL_GROUPS_SEQUENCE)?.first())?;
-    let per_frame = body.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE)?;
-    let dose_offsets = body.numbers(tags::GRID_FRAME_OFFSET_VECTOR);
-    // The position of a Siemens mosaic is not that of any slice in it.
-    let is_mosaic = body.text(tags::IMAGE_TYPE).contains("MOSAIC");
-    let slice = |frame: usize| {
-        let own = groups(per_frame.get(frame))?;
-        let holder =
-            |tag| own.iter().chain(&shared).find(|group| group.get(tag).is_some()).unwrap_or(body);
-        let (numbers, number) = (|tag| holder(tag).numbers(tag), |tag| holder(tag).number(tag));
-        let orientation = match *numbers(tags::IMAGE_ORIENTATION_PATIENT).as_chunks().0 {
+    let (per_frame, detectors) = (
+        body.items(tags::PER_FRAME_FUNCTIONAL_GROUPS_SEQUENCE)?,
+        body.items(tags::DETECTOR_INFORMATION_SEQUENCE)?,
+    );
+    let whole = Attributes { own: Vec::new(), shared: &shared, body, detector: None };
+    let (vectors, dose_offsets) =
+        (VECTORS.map(|tag| whole.reals(tag)), whole.reals(tags::GRID_FRAME_OFFSET_VECTOR));
+    let (film_times, kind) = (film_times(&whole, frames), body.text(tags::IMAGE_TYPE));
+    let is_projection = !kind.contains("RECON")
+        && vectors[SLICE_VECTOR].is_empty()
+        && vectors.iter().any(|own| !own.is_empty());
+    let slice = |number: usize| {
+        let numbers = vectors.each_ref().map(|vector| vector.get(number).copied());
+        let detector =
+            detectors.get((numbers[DETECTOR_VECTOR].unwrap_or(1.0) as usize).saturating_sub(1));
+        let frame = Attributes {
+            own: groups(per_frame.get(number))?,
+            detector: detector.or(detectors.first()),
+            ..whole
+        };
+        let orientation = match *frame.reals(tags::IMAGE_ORIENTATION_PATIENT).as_chunks().0 {
             [row, column] if length(cross(row, column)) > 0.5 => {
                 Some([row, column].map(normalised))
             }
             _ => None,
         };
-        let mut position =
-            numbers(tags::IMAGE_POSITION_PATIENT).try_into().ok().filter(|_| !is_mosaic);
-        if frames > 1 && std::ptr::eq(holder(tags::IMAGE_POSITION_PATIENT), body) {
-            // One position for the whole file is that of its first frame.
-            let offset = dose_offsets.get(frame).map(|offset| offset - dose_offsets[0]);
-            let offset =
-                offset.or_else(|| Some(number(tags::SPACING_BETWEEN_SLICES)? * frame as f64));
+        let between = frame.real(&[tags::SPACING_BETWEEN_SLICES]).filter(|&step| step != 0.0);
+        let thickness = between
+            .or_else(|| frame.real(&[tags::SLICE_THICKNESS]))
+            .map(f64::abs)
+            .filter(|&own| own > 0.0);
+        let mut position: Option<Vector> =
+            frame.reals(tags::IMAGE_POSITION_PATIENT).try_into().ok();
+        let is_film = !film_times.is_empty() && !(position.is_some() && between.is_some());
+        if frames > 1
+            && !(is_film
+                || is_projection
+                || frame.has_own(tags::IMAGE_POSITION_PATIENT)
+                || is_shared(&shared))
+        {
+            // One position for the whole file is that of its first slice.
+            let count = numbers[SLICE_VECTOR].map_or(number as f64, |own| own - 1.0);
+            let step = between.or(thickness.filter(|_| detector.is_some()));
+            let offset = dose_offsets
+                .get(number)
+                .map(|offset| offset - dose_offsets[0])
+                .or(step.map(|step| step * count));
             position = position
                 .zip(orientation)
                 .zip(offset)
                 .map(|((first, [row, column]), offset)| stepped(first, cross(row, column), offset));
         }
-        let spacing =
-            [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING].into_iter().find_map(|tag| {
-                match *numbers(tag) {
-                    [rows, columns] if rows > 0.0 && columns > 0.0 => Some([columns, rows]),
-                    _ => None,
-                }
-            });
-        let time = holder(tags::TEMPORAL_POSITION_INDEX).unsigned(tags::TEMPORAL_POSITION_INDEX, 4);
-        let time =
-            time.map(|index| index as f64).or_else(|| number(tags::TEMPORAL_POSITION_IDENTIFIER));
-        let sequence = [
-            number(tags::ECHO_NUMBERS),
-            time,
-            number(tags::INSTANCE_NUMBER),
-            number(tags::ACQUISITION_NUMBER),
-        ];
-        let slope = number(tags::RESCALE_SLOPE).or_else(|| number(tags::DOSE_GRID_SCALING));
+        let spacings =
+            [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING, tags::NOMINAL_SCANNED_PIXEL_SPACING];
+        let spacing = spacings.into_iter().find_map(|tag| match *frame.reals(tag) {
+            [rows, columns] if rows > 0.0 && columns > 0.0 => Some([columns, rows]),
+            _ => None,
+        });
+        let slope = frame.real(&[tags::RESCALE_SLOPE, tags::DOSE_GRID_SCALING]);
         Ok(Slice {
-            origin: (file, frame),
+            frame: number,
             position,
             orientation,
+            number_in_stack: numbers[SLICE_VECTOR]
+                .or_else(|| frame.real(&[tags::IN_STACK_POSITION_NUMBER])),
+            is_picture: is_film || is_projection,
             spacing,
-            thickness: number(tags::SPACING_BETWEEN_SLICES)
-                .filter(|&step| step != 0.0)
-                .or_else(|| number(tags::SLICE_THICKNESS))
-                .map(f64::abs),
-            repetition_time: number(tags::REPETITION_TIME).map(|milliseconds| milliseconds / 1e3),
-            scale: [slope.unwrap_or(1.0), number(tags::RESCALE_INTERCEPT).unwrap_or(0.0)],
-            sequence: sequence.map(|part| part.unwrap_or(0.0) as i64),
+            between: between.map(f64::abs),
+            thickness,
+            repetition_time: frame
+                .real(&[tags::REPETITION_TIME])
+                .map(|milliseconds| milliseconds / 1e3),
+            scale: [slope.unwrap_or(1.0), frame.real(&[tags::RESCALE_INTERCEPT]).unwrap_or(0.0)],
+            keys: Keys::of(&frame, numbers, film_times.get(number).copied().filter(|_| is_film)),
+            weighting: weighting(&frame, csa, orientation),
         })
     };
     (0..frames).map(slice).collect()
+}
+
+/// Whether the functional groups say that all frames lie at one position.
+fn is_shared(shared: &[DataSet<'_>]) -> bool {
+    shared.iter().any(|group| group.get(tags::IMAGE_POSITION_PATIENT).is_some())
+}
+
+/// The seconds at which the frames of a film begin; none for other frames.
+fn film_times(file: &Attributes<'_>, frames: usize) -> Vec<f64> {
+    let mut steps = file.reals(tags::FRAME_TIME_VECTOR);
+    if steps.len() != frames {
+        let step =
+            file.real(&[tags::FRAME_TIME]).or_else(|| Some(1e3 / file.real(&[tags::CINE_RATE])?));
+        let step = step.filter(|step| step.is_normal() && *step > 0.0);
+        steps = step.map_or(Vec::new(), |step| {
+            (0..frames).map(|frame| if frame == 0 { 0.0 } else { step }).collect()
+        });
+    }
+    let passed = |sum: &mut f64, step: &f64| {
+        *sum += step;
+        Some(*sum / 1e3)
+    };
+    steps.iter().scan(0.0, passed).take_while(|own| own.is_finite() && frames > 1).collect()
 }

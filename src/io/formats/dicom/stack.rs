@@ -1,85 +1,63 @@
-//! Orders slices in space and time, and finds the geometry of the volume that they make.
+//! The geometry of the volume that ordered slices make.
 
+use super::order::Order;
 use super::slice::Slice;
-use crate::base::sort::{sort_by, sort_by_key};
-use crate::io::image::geometry::{Geometry, Unit};
+use crate::io::image::geometry::{Geometry, Plane};
+use crate::io::image::units::Unit;
 use crate::io::image::vector::{
-    Vector, cross, dot, flip_patient_axes, is_parallel, length, normalised, scaled, stepped,
+    Vector, cross, flip_patient_axes, length, normalised, scaled, stepped,
 };
 
-/// Positions are rounded when they are written as text; in millimetres.
-const SAME_PLACE: f64 = 1e-3;
-
-/// The direction across the slices, if all of them have positions and are parallel.
-fn normal(slices: &[Slice]) -> Option<Vector> {
-    let [row, column] = slices[0].orientation?;
-    let is_placed = |slice: &Slice| {
-        slice.position.is_some() && is_parallel(slice.orientation, slices[0].orientation)
-    };
-    slices.iter().all(is_placed).then(|| normalised(cross(row, column)))
+/// On DICOM's axes, along which a slice without an orientation lies.
+fn plane(slice: &Slice) -> Plane {
+    let ([row, column], [across, down]) = (
+        slice.orientation.unwrap_or([[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]]),
+        slice.spacing.unwrap_or([1.0; 2]),
+    );
+    [scaled(row, across), scaled(column, down), slice.position.unwrap_or_default()]
+        .map(flip_patient_axes)
 }
 
-/// Sorts by time and then by position, and returns the number of time points.
-pub fn sort(slices: &mut Vec<Slice>, is_one_file: bool) -> usize {
-    let Some(normal) = normal(slices) else {
-        if !is_one_file {
-            sort_by_key(slices, |slice| (slice.sequence, slice.origin));
-        }
-        return 1;
-    };
-    let height = |slice: &Slice| dot(slice.position.unwrap_or_default(), normal);
-    // The frames of one file keep their direction, as other readers show them.
-    let descends = is_one_file && height(&slices[0]) > height(&slices[slices.len() - 1]);
-    sort_by(slices, |left, right| {
-        let (low, high) = if descends { (right, left) } else { (left, right) };
-        height(low).total_cmp(&height(high))
-    });
-    let places =
-        slices.chunk_by_mut(|left, right| (height(left) - height(right)).abs() < SAME_PLACE);
-    let counts: Vec<usize> = places
-        .map(|place| {
-            sort_by_key(place, |slice| (slice.sequence, slice.origin));
-            place.len()
-        })
-        .collect();
-    let times = if counts.iter().all(|&count| count == counts[0]) { counts[0] } else { 1 };
-    let mut numbered: Vec<_> = slices.drain(..).enumerate().collect();
-    sort_by_key(&mut numbered, |(number, _)| number % times);
-    slices.extend(numbered.into_iter().map(|(_, slice)| slice));
-    times
-}
-
-pub fn geometry(slices: &[Slice], times: usize) -> Geometry {
-    let (mut geometry, first, volume) =
-        (Geometry::default(), &slices[0], &slices[..slices.len() / times]);
-    geometry.set_scales(slices.iter().map(|slice| slice.scale).collect());
-    geometry.time_step = first.repetition_time.filter(|&seconds| times > 1 && seconds > 0.0);
-    let [across, down] = first.spacing.unwrap_or([1.0; 2]);
-    let mut between = first.thickness.filter(|&thickness| thickness > 0.0);
-    if let Some((normal, [row, column])) = normal(volume).zip(first.orientation) {
-        let positions: Vec<Vector> = volume.iter().filter_map(|slice| slice.position).collect();
-        // With a tilted gantry this is not along the normal, and the affine is sheared.
-        let step = match *positions {
-            [first, .., last] => {
-                scaled(stepped(last, first, -1.0), 1.0 / (positions.len() - 1) as f64)
-            }
-            _ => scaled(normal, between.unwrap_or(1.0)),
-        };
-        between = Some(dot(step, normal));
-        geometry.set_affine(
-            [scaled(row, across), scaled(column, down), step, positions[0]].map(flip_patient_axes),
-        );
-        let tolerance = (0.01 * length(step)).max(0.011);
-        let strays = |(number, &position): (usize, &Vector)| {
-            length(stepped(stepped(positions[0], step, number as f64), position, -1.0)) > tolerance
-        };
-        if positions.iter().enumerate().any(strays) {
-            geometry.positions = positions.into_iter().map(flip_patient_axes).collect();
-        }
+pub fn geometry(slices: &[Slice], order: &Order) -> Geometry {
+    let (mut geometry, mut placed) = (Geometry::default(), vec![None; order.count()]);
+    for (slice, number) in slices.iter().zip(&order.numbers) {
+        number.iter().for_each(|&number| placed[number] = Some(slice));
     }
-    if first.spacing.is_some() || geometry.affine.is_some() {
-        geometry.set_steps([across, down].into_iter().chain(between));
+    let first = placed.iter().flatten().next().copied().unwrap_or(&slices[0]);
+    geometry.set_scales(placed.iter().map(|own| own.unwrap_or(first).scale).collect());
+    let [across, down] = first.spacing.unwrap_or([1.0; 2]);
+    if first.spacing.is_some() || order.is_measured {
+        geometry.set_steps(
+            [across, down].into_iter().chain(first.thickness.or(order.is_measured.then_some(1.0))),
+        );
         geometry.unit = Unit::Millimetre;
     }
+    let ([x, y, origin], positions) = (plane(first), positions(&placed, order.depth));
+    if order.is_measured {
+        geometry.set_affine([x, y, scaled(normalised(cross(x, y)), geometry.step(2)), origin]);
+        geometry.set_positions(positions.clone());
+    }
+    let usual = |number: usize| [x, y, positions[number % order.depth]];
+    let differs = |(number, own): (usize, &Option<&Slice>)| {
+        let (own, usual) = (own.map_or(usual(number), plane), usual(number));
+        let gap = |part: usize| length(stepped(own[part], usual[part], -1.0));
+        gap(0) > 2e-3 * across || gap(1) > 2e-3 * down || gap(2) > 0.1 * across.min(down)
+    };
+    if placed.iter().enumerate().any(differs) {
+        geometry.planes = placed
+            .iter()
+            .enumerate()
+            .map(|(number, own)| own.map_or(usual(number), plane))
+            .collect();
+    }
     geometry
+}
+
+/// That of the first slice at each place. A place without any lies evenly between the ends.
+fn positions(placed: &[Option<&Slice>], depth: usize) -> Vec<Vector> {
+    let at = |z: usize| placed[z..].iter().step_by(depth).flatten().next().map(|own| plane(own)[2]);
+    let [first, last] = [0, depth - 1].map(|z| at(z).unwrap_or_default());
+    let between =
+        |z: usize| stepped(first, stepped(last, first, -1.0), z as f64 / (depth - 1).max(1) as f64);
+    (0..depth).map(|z| at(z).unwrap_or_else(|| between(z))).collect()
 }

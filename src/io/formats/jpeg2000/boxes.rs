@@ -5,8 +5,8 @@ use super::tile::Picture;
 const SRGB: u32 = 16;
 const GREY: u32 = 17;
 
-/// A second or fourth component is marked as opacity.
-pub fn wrap(picture: &Picture, codestream: &[u8]) -> Vec<u8> {
+/// Of colours, a second or fourth component is opacity.
+pub fn wrap(picture: &Picture, has_colours: bool, codestream: &[u8]) -> Vec<u8> {
     let ([_, height, width], count) =
         (picture.components[0].dims(), picture.components.len() as u16);
     let depth = u8::from(picture.is_signed) << 7 | (picture.bits - 1) as u8;
@@ -20,7 +20,7 @@ pub fn wrap(picture: &Picture, codestream: &[u8]) -> Vec<u8> {
     let colour =
         [[1, 0, 0].as_slice(), &if count >= 3 { SRGB } else { GREY }.to_be_bytes()].concat();
     let mut header = [boxed(b"ihdr", &image), boxed(b"colr", &colour)].concat();
-    if matches!(count, 2 | 4) {
+    if has_colours && matches!(count, 2 | 4) {
         let channel =
             |index: u16| if index + 1 == count { [index, 1, 0] } else { [index, 0, index + 1] };
         let fields = [count].into_iter().chain((0..count).flat_map(channel));

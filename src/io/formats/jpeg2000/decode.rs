@@ -45,6 +45,19 @@ pub fn decode(bytes: &[u8], wanted: Frame) -> Result<Picture> {
     Ok(Picture { samples, precision, is_rgb })
 }
 
+/// Whether it uses the 9/7 wavelet, which always loses.
+pub fn is_irreversible(bytes: &[u8]) -> bool {
+    let mut rest = codestream(bytes).and_then(|stream| stream.get(2..));
+    while let Some(segment @ [0xff, marker, high, low, body @ ..]) = rest {
+        match *marker {
+            CODING_STYLE => return body.get(9) == Some(&0),
+            START_OF_TILE_PART => break,
+            _ => rest = segment.get(2 + word(*high, *low)..),
+        }
+    }
+    false
+}
+
 /// Some writers wrap the codestream in the boxes of a JP2 file.
 fn codestream(mut bytes: &[u8]) -> Option<&[u8]> {
     while !bytes.starts_with(SIGNATURE) {

@@ -12,9 +12,9 @@ mod write;
 
 use std::path::Path;
 
-pub use decode::{SIGNATURE, decode};
+pub use decode::{SIGNATURE, decode, is_irreversible};
 use wrapping::Wrapping;
-pub use write::save_jpeg2000;
+pub use write::save_slices;
 
 use super::description::{Description, Evidence, Holds, Reading, Writing};
 use crate::io::image::Image;
@@ -44,5 +44,5 @@ pub const JP2: Description = Description {
 };
 
 fn save(image: &Image, path: &Path, replace: bool) -> Result<usize> {
-    Ok(save_jpeg2000(image, path, Mode::Lossless, replace)?.len())
+    Ok(save_slices(image, path, Mode::Lossless, replace)?.len())
 }

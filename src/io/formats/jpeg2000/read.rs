@@ -3,12 +3,12 @@
 use jpeg2k::{ColorSpace, ImageComponent};
 
 use super::Wrapping;
-use super::decode::open;
+use super::decode::{is_irreversible, open};
 use crate::base::Limits;
 use crate::io::archive::source::SourceFile;
 use crate::io::compression::Frame;
-use crate::io::image::Image;
 use crate::io::image::geometry::Meaning;
+use crate::io::image::{Image, picture_axes};
 use crate::volume::{Layout, Number};
 use crate::{AnyArray, Error, Result, SampleType};
 
@@ -57,8 +57,14 @@ pub fn read(
     });
     let format = Wrapping::of_content(&bytes).unwrap_or(Wrapping::Bare).extensions()[0];
     let mut image = Image::from_file(samples, layout.has_channels(), format);
-    if matches!(picture.color_space(), ColorSpace::SYCC | ColorSpace::EYCC | ColorSpace::CMYK) {
-        image.geometry.meaning = Meaning::OtherColours;
+    image.geometry.meaning = match picture.color_space() {
+        ColorSpace::SYCC if first.precision() == 8 => Meaning::Ybr,
+        ColorSpace::SYCC | ColorSpace::EYCC | ColorSpace::CMYK => Meaning::OtherColours,
+        _ => Meaning::Plain,
+    };
+    image.geometry.was_lossy = is_irreversible(&bytes);
+    if components.last().is_some_and(ImageComponent::is_alpha) {
+        image.set_axes(picture_axes(components.len(), true));
     }
     image.notes.differences.insert(
         "JPEG 2000 comes back with the same samples, but coded anew and without its metadata"

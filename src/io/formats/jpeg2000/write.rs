@@ -20,22 +20,8 @@ const SLOPES: [f64; 2] = [1e-3, 1e13];
 const BISECTIONS: usize = 14;
 const MOST_CHANNELS: usize = 16_384;
 
-/// Writes standard JPEG 2000 Part 1: a `.j2k` codestream or a `.jp2` file, by the extension of
-/// `path`. Samples must be integers of up to 16 bits.
-///
-/// A volume becomes a file for each slice, `NAME_0000.j2k` and so on, which appear together or not
-/// at all. Each meets `mode` alone, with the value range of the whole image, and is lossless if
-/// nothing less will do. Returns the paths of the files.
-pub fn save_jpeg2000(
-    image: &Image,
-    path: impl AsRef<Path>,
-    mode: Mode,
-    replace: bool,
-) -> Result<Vec<PathBuf>> {
-    save(image, path.as_ref(), mode, replace)
-}
-
-fn save(image: &Image, path: &Path, mode: Mode, replace: bool) -> Result<Vec<PathBuf>> {
+/// Returns their paths.
+pub fn save_slices(image: &Image, path: &Path, mode: Mode, replace: bool) -> Result<Vec<PathBuf>> {
     let misnamed = || Error::InvalidSetting("JPEG 2000 files end in .j2k or .jp2".into());
     let slices = Slices::new(image, Wrapping::of_path(path).ok_or_else(misnamed)?, mode)?;
     let digits = (slices.count - 1).to_string().len().max(4);
@@ -127,7 +113,9 @@ impl<'a> Slices<'a> {
     fn file(&self, slice: usize) -> Result<Vec<u8>> {
         let picture = self.picture(slice);
         let file = |tile: &Tile, slope: Option<f64>| match self.wrapping {
-            Wrapping::Boxes => boxes::wrap(&picture, &codestream::write(tile, slope)),
+            Wrapping::Boxes => {
+                boxes::wrap(&picture, self.image.has_colours(), &codestream::write(tile, slope))
+            }
             Wrapping::Bare => codestream::write(tile, slope),
         };
         let lossless = file(&Tile::new(Isa::best(), &picture, true), None);

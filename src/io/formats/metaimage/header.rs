@@ -1,18 +1,17 @@
-//! MetaImage headers.
-
-use std::path::Path;
+//! Reads MetaImage headers.
 
 use crate::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+use crate::io::Geometry;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::compression::Stream;
-use crate::io::formats::text_header::lines::{Fields, invalid, joined, lines, without_utf16};
+use crate::io::formats::keys;
+use crate::io::formats::text_header::lines::{Fields, invalid, lines, without_utf16};
 use crate::io::formats::text_header::{Encoding, Header, data_files};
-use crate::io::image::vector::{flip_patient_axes, length, normalised, padded, scaled};
-use crate::io::{Geometry, Image};
+use crate::io::image::vector::{flip_patient_axes, padded, scaled};
 use crate::volume::Layout;
 use crate::{Error, Result};
 
-const TYPES: [(SampleType, &str); 12] = [
+pub const TYPES: [(SampleType, &str); 12] = [
     (I8, "CHAR"),
     (U8, "UCHAR"),
     (I16, "SHORT"),
@@ -76,8 +75,11 @@ pub(super) fn parse(text: &[u8]) -> Result<Header> {
     );
     plain.extend(b"BinaryData = True\nCompressedData = False\n");
     let is_big = flag(&["binarydatabyteordermsb", "elementbyteordermsb"], false)?;
+    let layout = Layout::new(&shape, channels != 1, sample_type)?;
     Ok(Header {
-        layout: Layout::new(&shape, channels != 1, sample_type)?,
+        axes: layout.usual_axes(),
+        file_order: (0..shape.len()).collect(),
+        layout,
         order: if is_big { ByteOrder::Big } else { ByteOrder::Little },
         geometry: geometry(&fields, dimensions)?,
         encoding,
@@ -99,8 +101,8 @@ fn geometry(fields: &Fields<'_>, dimensions: usize) -> Result<Geometry> {
     let matrix: Vec<f64> = fields.list(&["transformmatrix", "rotation", "orientation"])?;
     let origin: Vec<f64> = fields.list(&["offset", "position", "origin"])?;
     geometry.set_steps(spacing.iter().copied().take(dimensions));
-    geometry.time_step = spacing.get(3).copied().filter(|step| step.is_normal());
-    if !matrix.is_empty() || !origin.is_empty() {
+    geometry.time_step = spacing.get(3).map(|step| step.abs()).filter(|step| step.is_normal());
+    if !matrix.is_empty() || !origin.is_empty() || spacing.iter().any(|&step| step < 0.0) {
         let step = |axis: usize| {
             let unturned = [0, 1, 2].map(|other| f64::from(u8::from(other == axis)));
             let direction =
@@ -115,60 +117,6 @@ fn geometry(fields: &Fields<'_>, dimensions: usize) -> Result<Geometry> {
         slope,
         fields.first(&["elementtointensityfunctionoffset"])?.unwrap_or(0.0),
     ]]);
+    keys::read(&mut geometry, &|key| Some(fields.text(&[key])));
     Ok(geometry)
-}
-
-pub(super) fn place_line(data_name: Option<&Path>) -> Result<Vec<u8>> {
-    Ok([
-        b"ElementDataFile = ",
-        &*data_name.map_or(Ok(b"LOCAL".into()), data_files::spelled)?,
-        b"\n",
-    ]
-    .concat())
-}
-
-pub fn header_for(image: &Image, data_name: Option<&Path>) -> Result<Vec<u8>> {
-    let (layout, geometry) = (image.layout()?, image.geometry.in_millimetres());
-    let mut sides: Vec<usize> =
-        layout.shape().iter().rev().skip(layout.has_channels().into()).copied().collect();
-    // A slice needs a third axis to say where it lies in space.
-    sides.resize(sides.len().max(if geometry.affine.is_some() { 3 } else { 0 }), 1);
-    let axes = || 0..sides.len();
-    let mut text = vec![
-        "ObjectType = Image".into(),
-        format!("NDims = {}", sides.len()),
-        "BinaryData = True\nBinaryDataByteOrderMSB = False\nCompressedData = False".into(),
-    ];
-    let affine = geometry.affine.map(|affine| affine.map(flip_patient_axes));
-    if let Some(affine) = affine {
-        let cosine = |axis: usize, along: usize| match axis.max(along) {
-            ..3 => normalised(affine[axis])[along],
-            _ => f64::from(u8::from(axis == along)),
-        };
-        let matrix = axes().flat_map(|axis| axes().map(move |along| cosine(axis, along)));
-        text.push(format!("TransformMatrix = {}", joined(matrix, " ")));
-        text.push(format!(
-            "Offset = {}",
-            joined(axes().map(|axis| *affine[3].get(axis).unwrap_or(&0.0)), " ")
-        ));
-    }
-    let spacing = |axis: usize| match (axis, affine) {
-        (..3, Some(affine)) => length(affine[axis]),
-        (3, _) => geometry.time_step.unwrap_or(1.0),
-        _ => geometry.step(axis),
-    };
-    if affine.is_some() || !geometry.steps.is_empty() {
-        text.push(format!("ElementSpacing = {}", joined(axes().map(spacing), " ")));
-    }
-    text.push(format!("DimSize = {}", joined(&sides, " ")));
-    text.push(format!("ElementNumberOfChannels = {}", layout.extent()[4]));
-    if let Some([slope, offset]) = geometry.scales.first() {
-        text.push(format!(
-            "ElementToIntensityFunctionSlope = {slope}\nElementToIntensityFunctionOffset = {offset}"
-        ));
-    }
-    let kind =
-        TYPES.iter().find(|entry| entry.0 == layout.sample_type()).map_or("", |entry| entry.1);
-    text.push(format!("ElementType = MET_{kind}\n"));
-    Ok([text.join("\n").into_bytes(), place_line(data_name)?].concat())
 }

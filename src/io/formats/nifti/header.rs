@@ -13,6 +13,7 @@ pub struct Field([(usize, SampleType); 2]);
 
 pub const DIM: Field = Field([(40, I16), (16, I64)]);
 pub const INTENT: Field = Field([(68, I16), (504, I32)]);
+pub const INTENT_PARAMETERS: Field = Field([(56, F32), (80, F64)]);
 pub const DATATYPE: Field = Field([(70, I16), (12, I16)]);
 pub const BITPIX: Field = Field([(72, I16), (14, I16)]);
 pub const PIXDIM: Field = Field([(76, F32), (104, F64)]);
@@ -20,6 +21,7 @@ pub const VOX_OFFSET: Field = Field([(108, F32), (168, I64)]);
 /// The slope, then the intercept.
 pub const SCALE: Field = Field([(112, F32), (176, F64)]);
 pub const UNITS: Field = Field([(123, U8), (500, I32)]);
+pub const TIME_OFFSET: Field = Field([(136, F32), (216, F64)]);
 /// The codes of the qform and the sform.
 pub const FORM_CODES: Field = Field([(252, I16), (344, I32)]);
 /// b, c and d, then the offset.
@@ -28,6 +30,7 @@ pub const SROWS: Field = Field([(280, F32), (400, F64)]);
 
 const SIZES: [usize; 2] = [348, 540];
 const MAGIC_OFFSETS: [usize; 2] = [344, 4];
+const DESCRIPTION_OFFSETS: [usize; 2] = [148, 240];
 pub const MOST_AXES: usize = 7;
 
 /// Each data type, with its sample type and channels.
@@ -100,6 +103,16 @@ impl Header {
             };
             slot.copy_from_slice(&self.order.bytes(bits, kind.size()));
         }
+    }
+
+    pub fn is_described_as(&self, text: &str) -> bool {
+        self.bytes[DESCRIPTION_OFFSETS[self.layout]..].starts_with(text.as_bytes())
+    }
+
+    /// There is room for 79 bytes.
+    pub fn describe_as(&mut self, text: &str) {
+        self.bytes[DESCRIPTION_OFFSETS[self.layout]..][..text.len()]
+            .copy_from_slice(text.as_bytes());
     }
 
     fn magic(&self) -> &[u8] {

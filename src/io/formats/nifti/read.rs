@@ -2,10 +2,10 @@
 
 use super::header::Header;
 use super::names::{self, data_file, pair_names};
-use super::space;
+use super::{axes, space};
 use crate::io::archive::plain;
 use crate::io::archive::source::SourceFile;
-use crate::io::image::{Contents, Notes};
+use crate::io::image::Contents;
 use crate::io::name;
 use crate::{Error, Result};
 
@@ -28,11 +28,6 @@ pub fn read(file: SourceFile) -> Result<Contents> {
     }
     let holder = files.len() - 1;
     files[holder].runs.push((header.sample_offset(), plain::whole_run(&layout, header.order)));
-    Ok(Contents {
-        format,
-        layout,
-        geometry: space::geometry(&header),
-        files,
-        notes: Notes::default(),
-    })
+    let (axes, geometry) = (axes::of(&header, &layout), space::geometry(&header));
+    Ok(Contents { axes, geometry, ..Contents::new(format, layout, files) })
 }

@@ -2,14 +2,17 @@
 
 use std::io::Write;
 
-use super::header::{BITPIX, DATA_TYPES, DATATYPE, DIM, Header, INTENT, MOST_AXES};
+use super::axes::{Dimensions, FOURTH_UNITS};
+use super::header::{
+    BITPIX, DATA_TYPES, DATATYPE, DIM, Header, INTENT, INTENT_PARAMETERS, MOST_AXES, PIXDIM,
+    TIME_OFFSET, UNITS,
+};
 use super::{names, space};
 use crate::io::Image;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
-use crate::io::archive::run::{Run, axes_of};
-use crate::io::image::geometry::Meaning;
-use crate::{Error, Result, SampleType};
+use crate::io::image::units::seconds;
+use crate::{Axis, Error, Result};
 
 const VECTOR_INTENT: f64 = 1007.0;
 
@@ -26,20 +29,23 @@ pub fn header_for(image: &Image, is_pair: bool) -> Result<Vec<u8>> {
 }
 
 pub fn write_samples(image: &Image, out: &mut dyn Write) -> Result<()> {
-    let sample_type = image.samples().sample_type();
-    let order = kept_header(image).map_or(ByteOrder::Little, |kept| kept.0.order);
-    let mut axes = axes_of(image.samples().shape());
-    if is_vector(image)? {
-        axes.rotate_right(1);
-    }
-    Run::plain(axes, sample_type, order)
-        .render(plain::bytes(image.samples()), sample_type, |row| Ok(out.write_all(row)?))
+    image.layout()?;
+    let (order, bytes) = arrangement(image);
+    plain::write_permuted(image.samples(), &order, bytes, out)
 }
 
 /// Whether [`write_samples`] leaves the samples as they are.
 pub fn is_raster(image: &Image) -> Result<bool> {
-    Ok(!is_vector(image)?
-        && kept_header(image).is_none_or(|kept| kept.0.order == ByteOrder::Little))
+    let (order, bytes) = arrangement(image);
+    Ok(bytes == ByteOrder::Little && plain::is_raster(image.shape(), &order))
+}
+
+/// The order of the axes in the file, and that of the bytes.
+fn arrangement(image: &Image) -> (Vec<usize>, ByteOrder) {
+    match kept_header(image) {
+        Some((header, _)) => ((0..image.shape().len()).collect(), header.order),
+        None => (Dimensions::of(image).order(), ByteOrder::Little),
+    }
 }
 
 /// The source's header and extensions, which serve both the single file and the pair.
@@ -52,24 +58,11 @@ fn kept_header(image: &Image) -> Option<(Header, &[u8])> {
     fits.then_some((header, extensions))
 }
 
-/// Whether the channels go on the fifth axis, as they are neither colours nor complex.
-fn is_vector(image: &Image) -> Result<bool> {
-    Ok(match (image.samples().sample_type(), image.layout()?.extent()[4]) {
-        (_, 1) | (SampleType::U8, 3 | 4) => false,
-        (kind, 2) if kind.is_float() => image.geometry.meaning != Meaning::Complex,
-        _ => true,
-    })
-}
-
 fn new_header(image: &Image) -> Result<Header> {
-    let (layout, is_vector) = (image.layout()?, is_vector(image)?);
-    let (sample_type, mut channels) = (layout.sample_type(), layout.extent()[4]);
-    let spatial = layout.shape().len() - usize::from(layout.has_channels());
-    let mut sides: Vec<usize> = layout.shape()[..spatial].iter().rev().copied().collect();
-    if is_vector {
-        sides.resize(sides.len().max(4), 1);
-        sides.push(std::mem::replace(&mut channels, 1));
-    }
+    let (layout, dimensions) = (image.layout()?, Dimensions::of(image));
+    let channels = if dimensions.has_typed_channels { layout.extent()[4] } else { 1 };
+    let sides = dimensions.axes.iter().map(|axis| axis.map_or(1, |axis| layout.shape()[axis]));
+    let (sample_type, sides) = (layout.sample_type(), Vec::from_iter(sides));
     let data_type = DATA_TYPES.iter().find(|entry| (entry.1, entry.2) == (sample_type, channels));
     let Some(&(data_type, ..)) = data_type.filter(|_| sides.len() <= MOST_AXES) else {
         let shape = layout.shape();
@@ -84,7 +77,31 @@ fn new_header(image: &Image) -> Result<Header> {
     header.set(DIM, &dim);
     header.set(DATATYPE, &[(data_type as i16).into()]);
     header.set(BITPIX, &[(8 * sample_type.size() * channels) as f64]);
-    header.set(INTENT, &[if is_vector { VECTOR_INTENT } else { 0.0 }]);
+    match image.geometry.intent.split_first() {
+        Some((&intent, parameters)) => {
+            header.set(INTENT, &[intent]);
+            header.set(INTENT_PARAMETERS, parameters);
+        }
+        None => header.set(INTENT, &[if dimensions.has_vectors { VECTOR_INTENT } else { 0.0 }]),
+    }
     space::describe(&mut header, &image.geometry);
+    dimensions.fourth(image).iter().for_each(|axis| describe_fourth(&mut header, axis));
+    if image.was_lossy() {
+        header.describe_as(space::LOSSY);
+    }
     Ok(header)
+}
+
+/// Times go in seconds, which every reader assumes.
+fn describe_fourth(header: &mut Header, axis: &Axis) {
+    let unit = axis.unit().unwrap_or(if axis.name == Axis::TIME { "s" } else { "" });
+    let (unit, factor) = seconds(unit).map_or((unit, 1.0), |seconds| ("s", seconds));
+    let Some((code, _)) = FOURTH_UNITS.iter().find(|own| own.1 == unit) else { return };
+    header.set(TIME_OFFSET, &[axis.start * factor]);
+    if let Some(step) = axis.step {
+        let ([units], mut pixdim) = (header.get(UNITS), header.get::<5>(PIXDIM));
+        pixdim[4] = step * factor;
+        header.set(PIXDIM, &pixdim);
+        header.set(UNITS, &[units + f64::from(*code)]);
+    }
 }

@@ -2,13 +2,13 @@
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::description::{Description, Evidence, Headed, Holds, Reading, Writing};
+use super::description::{Description, Evidence, Feature, Headed, Holds, Reading, Writing};
 use crate::io::archive::packing::{ByteOrder, Packing};
 use crate::io::archive::plain;
 use crate::io::archive::run::{Run, axes_of};
 use crate::io::archive::source::SourceFile;
 use crate::io::image::geometry::Meaning;
-use crate::io::image::{Contents, Geometry, Image, Notes};
+use crate::io::image::{Contents, Geometry, Image};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
 
@@ -20,6 +20,7 @@ pub const NPY: Description = Description {
             |file, limits| read(file)?.into_image(limits),
         )
     }),
+    features: &[Feature::Complex],
     ..Description::new(
         ".npy",
         &["npy"],
@@ -63,13 +64,7 @@ fn read(mut file: SourceFile) -> Result<Contents> {
     file.runs.push((file.bytes.len() - rest.len(), run));
     let meaning = if is_complex { Meaning::Complex } else { Meaning::Plain };
     let geometry = Geometry { meaning, ..Geometry::default() };
-    Ok(Contents {
-        format: NPY.extensions[0],
-        layout,
-        geometry,
-        files: vec![file],
-        notes: Notes::default(),
-    })
+    Ok(Contents { geometry, ..Contents::new(NPY.extensions[0], layout, vec![file]) })
 }
 
 /// npyz allocates whatever length the header claims, takes exponential time on nested brackets,

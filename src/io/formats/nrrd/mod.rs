@@ -1,24 +1,30 @@
 //! NRRD files.
 
-mod header;
+mod axes;
+mod gradients;
+mod read;
+mod types;
+mod write;
 
-use super::description::{Description, Detached, Evidence, Headed, Holds, Reading, Writing};
+use super::description::{
+    Description, Detached, Evidence, Feature, Headed, Holds, Reading, Writing,
+};
 use super::text_header::{self, Dialect};
 
 const DIALECT: Dialect = Dialect {
     attached: "nrrd",
     detached: "nhdr",
-    parse: header::parse,
-    place_line: header::place_line,
+    parse: read::parse,
+    place_line: write::place_line,
 };
-const PARTS: Headed = Headed::raster(header::header_for);
+const PARTS: Headed = Headed::raster(write::header_for);
 
 pub const ATTACHED: Description = Description {
     extensions: &[DIALECT.attached],
     reading: Some(Reading {
         data_files: |path| text_header::companions(&DIALECT, path),
         ..Reading::new(
-            |bytes| header::is_header(bytes).then_some(Evidence::Plausible),
+            |bytes| read::is_header(bytes).then_some(Evidence::Plausible),
             |file, limits| text_header::read(&DIALECT, file, limits),
         )
     }),
@@ -27,7 +33,20 @@ pub const ATTACHED: Description = Description {
 };
 
 pub const DETACHED: Description = Description {
-    scaling_note: Some("NRRD has no standard scaling; it is in the keys scl_slope and scl_inter"),
+    features: &[
+        Feature::Place,
+        Feature::Space,
+        Feature::Complex,
+        Feature::Padding,
+        Feature::Loss,
+        Feature::AnyAxis,
+        Feature::Gradients,
+        Feature::DicomVectors,
+    ],
+    remarks: |image| {
+        let remark = "NRRD cannot hold the b-value of a volume that has no gradient direction";
+        Vec::from_iter(image.axes().iter().any(gradients::has_isotropic).then_some(remark))
+    },
     ..Description::new(
         "NRRD",
         &[DIALECT.detached],
@@ -36,6 +55,6 @@ pub const DETACHED: Description = Description {
             names: text_header::names,
             header_names_data: true,
         }),
-        Holds::EvenSlices,
+        Holds::Values,
     )
 };

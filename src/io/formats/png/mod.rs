@@ -4,13 +4,14 @@ use std::io::{Cursor, Write};
 
 use png::{BitDepth, ColorType, DecodingError, EncodingError};
 
-use super::description::{Description, Evidence, Holds, Reading, Writing};
+use super::description::{Description, Evidence, Feature, Holds, Reading, Writing};
+use super::keys;
 use crate::base::Limits;
 use crate::base::memory::zeros;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
 use crate::io::archive::source::SourceFile;
-use crate::io::image::Image;
+use crate::io::image::{Image, picture_axes};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
 
@@ -19,6 +20,12 @@ pub const PNG: Description = Description {
         |bytes| bytes.starts_with(b"\x89PNG").then_some(Evidence::Signature),
         read,
     )),
+    features: &[Feature::Loss],
+    remarks: |image| {
+        let has_opacity = image.channels_last() && matches!(image.shape(), [.., 2 | 4]);
+        let remark = "PNG shows the last channel as transparency, which it is not";
+        Vec::from_iter((has_opacity && !image.has_colours()).then_some(remark))
+    },
     ..Description::new("PNG", &["png"], Writing::Whole { write, stream: None }, Holds::Picture)
 };
 
@@ -50,6 +57,11 @@ fn read(
     layout.check(limits)?;
     let samples = plain::parse(&pixels, &layout, ByteOrder::Big)?;
     let mut image = Image::from_file(samples, channels > 1, PNG.extensions[0]);
+    image.set_axes(picture_axes(channels, true));
+    let texts = &reader.info().uncompressed_latin1_text;
+    keys::read(&mut image.geometry, &|key| {
+        Some(texts.iter().find(|own| own.keyword == key)?.text.clone())
+    });
     image.notes.differences.insert(
         "a PNG comes back with the same pixels, but without its other chunks, not byte for byte"
             .into(),
@@ -85,7 +97,9 @@ fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         layout.sample_type(),
         |row| Ok(pixels.write_all(row)?),
     )?;
-    let written = encoder.write_header().and_then(|mut writer| {
+    let mut marks = keys::of(image).into_iter().filter(|key| key.0 == keys::LOSSY);
+    let marked = marks.try_for_each(|(key, text)| encoder.add_text_chunk(key.into(), text));
+    let written = marked.and_then(|()| encoder.write_header()).and_then(|mut writer| {
         writer.write_image_data(&pixels)?;
         writer.finish()
     });

@@ -7,7 +7,7 @@ use crate::io::archive::source::GZIP_MAGIC;
 use crate::io::compression::Stream;
 use crate::io::image::Geometry;
 use crate::volume::Layout;
-use crate::{Error, Result, SampleType};
+use crate::{Axis, Error, Result, SampleType};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
@@ -26,6 +26,9 @@ impl Encoding {
 /// What a header says.
 pub struct Header {
     pub layout: Layout,
+    pub axes: Vec<Axis>,
+    /// The numbers of the axes as the file has them, slowest first.
+    pub file_order: Vec<usize>,
     pub order: ByteOrder,
     pub geometry: Geometry,
     pub encoding: Encoding,

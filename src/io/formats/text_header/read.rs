@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use super::{Encoding, Header, data_files, lines};
 use crate::base::Limits;
 use crate::io::archive::plain;
-use crate::io::archive::run::{Run, axes_of};
+use crate::io::archive::run::{Run, axes_of, index_at, permuted};
 use crate::io::archive::source::{GZIP_MAGIC, SourceFile};
 use crate::io::compression::Stream;
 use crate::io::image::{Contents, Image, Notes};
 use crate::io::name;
-use crate::{Error, Result};
+use crate::{AnyArray, Error, Result};
 
 /// What sets one format with such a header apart.
 pub struct Dialect {
@@ -85,7 +85,7 @@ pub fn read(dialect: &Dialect, file: SourceFile, limits: &Limits) -> Result<Imag
         let start = start + skipped.map(<[u8]>::len).sum::<usize>();
         if header.encoding == Encoding::Raw && is_inside {
             let offset = start + header.skip(file.bytes.len() - start, share * sample_type.size());
-            file.runs.push((offset, share_run(&header, number * share, share)));
+            file.runs.push((offset, share_run(&header, number, share)?));
         } else {
             plain.extend(header.decode(&stored[start..], share, limits)?);
         }
@@ -106,14 +106,17 @@ pub fn read(dialect: &Dialect, file: SourceFile, limits: &Limits) -> Result<Imag
                 (Vec::new(), name::of_path(&data_name), false);
         }
         let holder = &mut files[first];
-        holder.runs.push((holder.bytes.len(), plain::whole_run(&header.layout, header.order)));
+        holder.runs.push((holder.bytes.len(), share_run(&header, 0, total)?));
         holder.bytes.append(&mut plain);
     }
     let has_runs = !files[first].runs.is_empty();
-    let samples =
-        (!has_runs).then(|| plain::parse(&plain, &header.layout, header.order)).transpose()?;
-    let Header { layout, geometry, .. } = header;
-    let contents = Contents { format: stored_format, layout, geometry, files, notes };
+    let mut samples = (!has_runs).then(|| AnyArray::zeroed(&header.layout)).transpose()?;
+    if let Some(samples) = &mut samples {
+        share_run(&header, 0, total)?.read(&plain, sample_type, samples.bytes_mut());
+    }
+    let Header { layout, axes, geometry, .. } = header;
+    let contents =
+        Contents { axes, geometry, notes, ..Contents::new(stored_format, layout, files) };
     // Numbers can be spelled in many ways, so their text is kept whole.
     let mut image = match samples {
         Some(samples) => contents.with_samples(samples)?,
@@ -125,8 +128,26 @@ pub fn read(dialect: &Dialect, file: SourceFile, limits: &Limits) -> Result<Imag
     Ok(image)
 }
 
-fn share_run(header: &Header, first: usize, count: usize) -> Run {
-    let width = header.layout.extent()[3];
-    let shape = if count.is_multiple_of(width) { [count / width, width] } else { [1, count] };
-    Run { first, ..Run::plain(axes_of(&shape), header.layout.sample_type(), header.order) }
+/// That of the data file `number`, where each has `count` samples.
+fn share_run(header: &Header, number: usize, count: usize) -> Result<Run> {
+    let (shape, kind, width) =
+        (header.layout.shape(), header.layout.sample_type(), header.layout.extent()[3]);
+    if plain::is_raster(shape, &header.file_order) {
+        let shape = if count.is_multiple_of(width) { [count / width, width] } else { [1, count] };
+        return Ok(Run {
+            first: number * count,
+            ..Run::plain(axes_of(&shape), kind, header.order)
+        });
+    }
+    let mut outer = permuted(shape, &header.file_order);
+    let samples = |start: usize| outer[start..].iter().map(|axis| axis.0).product::<usize>();
+    let start = (0..outer.len()).find(|&start| samples(start) == count);
+    let inner = outer.split_off(start.ok_or_else(|| {
+        Error::Unsupported(
+            "data files that hold parts of an axis, where a list lies between the spatial axes"
+                .into(),
+        )
+    })?);
+    let first = index_at(&outer, number);
+    Ok(Run { first, ..Run::plain(inner, kind, header.order) })
 }

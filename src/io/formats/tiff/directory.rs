@@ -26,10 +26,12 @@ pub mod tag {
     pub const GROUP_4_OPTIONS: u16 = 293;
     pub const RESOLUTION_UNIT: u16 = 296;
     pub const PREDICTOR: u16 = 317;
+    pub const COLOUR_MAP: u16 = 320;
     pub const TILE_WIDTH: u16 = 322;
     pub const TILE_HEIGHT: u16 = 323;
     pub const TILE_OFFSETS: u16 = 324;
     pub const TILE_SIZES: u16 = 325;
+    pub const EXTRA_SAMPLES: u16 = 338;
     pub const SAMPLE_FORMAT: u16 = 339;
     pub const JPEG_TABLES: u16 = 347;
     pub const SUBSAMPLING: u16 = 530;
@@ -131,6 +133,12 @@ impl<'a> Directory<'a> {
 
     pub fn number(&self, tag: u16, default: usize) -> Result<usize> {
         Ok(self.numbers(tag)?.next().unwrap_or(default))
+    }
+
+    /// Up to its first zero; empty if the tag is missing.
+    pub fn text(&self, tag: u16) -> String {
+        let text = String::from_utf8_lossy(self.values(tag).map_or(&[], |found| found.0));
+        text.split('\0').next().unwrap_or_default().trim_start_matches('\u{feff}').trim().into()
     }
 
     pub fn fraction(&self, tag: u16) -> Option<f64> {

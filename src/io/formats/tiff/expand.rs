@@ -5,12 +5,11 @@
 
 use super::chunk::{self, Codec};
 use super::directory::{Directory, tag};
-use super::page::{Page, UNCOMPRESSED, YCBCR, chunk_tags};
+use super::page::{Page, RGB, UNCOMPRESSED, YCBCR, chunk_tags};
 use crate::base::Limits;
 use crate::base::sort::sort_by_key;
 use crate::{Error, Result};
 
-const RGB: usize = 2;
 const SHORT: u64 = 3;
 
 /// The new file and the name of a compression that the old one used, unless all pages are plain.

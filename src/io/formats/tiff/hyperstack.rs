@@ -2,135 +2,158 @@
 
 use std::collections::HashMap;
 
-use super::directory::{Directory, tag};
-use crate::io::Geometry;
+use serde_json::Value;
 
-#[derive(Default)]
+use super::directory::{Directory, tag};
+use super::ome;
+use super::page::Page;
+use super::stack::{OTHER, Stack, UNNAMED};
+use crate::io::Geometry;
+use crate::io::formats::keys;
+use crate::io::image::units::seconds;
+use crate::volume::Layout;
+
 pub struct Description {
-    /// The axes that the pages run through, slowest first; `C` is for channels.
-    pub axes: Vec<(char, usize)>,
-    /// OME's own page numbers, with the position of each along `axes`.
-    pub placed_pages: Vec<(usize, Vec<usize>)>,
-    pub geometry: Geometry,
+    text: String,
+    keys: HashMap<String, String>,
 }
 
 impl Description {
-    /// `channels` is the number that one page holds.
-    pub fn of(directory: &Directory<'_>, channels: usize) -> Self {
-        let text = String::from_utf8_lossy(
-            directory.values(tag::DESCRIPTION).map_or(&[], |found| found.0),
-        );
-        let text =
-            text.split('\0').next().unwrap_or_default().trim_start_matches('\u{feff}').trim();
-        let (mut description, mut keys) = (Self::default(), HashMap::new());
-        if text.starts_with("ImageJ=") {
-            keys.extend(
-                text.lines()
-                    .filter_map(|line| line.split_once('='))
-                    .map(|(key, value)| (key.into(), value.into())),
-            );
-            let length =
-                |key: &str| keys.get(key).and_then(|value: &String| value.trim().parse().ok());
+    pub fn of(directory: &Directory<'_>) -> Self {
+        let text = directory.text(tag::DESCRIPTION);
+        let plain = |(key, value): (String, Value)| {
+            (key, value.as_str().map_or(value.to_string(), String::from))
+        };
+        let keys = match serde_json::from_str(&text) {
+            Ok(Value::Object(object)) => object.into_iter().map(plain).collect(),
+            _ if text.starts_with("ImageJ=") => {
+                let pairs = text.lines().filter_map(|line| line.split_once('='));
+                pairs.map(|(key, value)| (key.into(), value.into())).collect()
+            }
+            _ => HashMap::new(),
+        };
+        Self { text, keys }
+    }
+
+    fn numbers(&self, key: &str) -> Vec<f64> {
+        let parts = self.keys.get(key).map_or("", String::as_str).split([',', '[', ']']);
+        parts.filter_map(|part| part.trim().parse().ok()).collect()
+    }
+
+    fn number(&self, key: &str) -> Option<f64> {
+        self.numbers(key).first().copied()
+    }
+
+    /// That of ImageJ or tifffile, which says nothing of which pages are there.
+    pub fn keyed_stack(&self, page: &Page) -> Option<Stack> {
+        if self.keys.contains_key("ImageJ") {
+            let length = |key: &str| self.number(key).map(|length| length as usize);
             let plain_stack =
                 length("images").filter(|_| length("frames").or(length("channels")).is_none());
             let lengths = [length("frames"), length("slices").or(plain_stack), length("channels")];
-            description.axes =
-                "TZC".chars().zip(lengths.map(|length| length.unwrap_or(1))).collect();
-        } else if let Ok(serde_json::Value::Object(object)) = serde_json::from_str(text) {
-            let plain =
-                |value: &serde_json::Value| value.as_str().map_or(value.to_string(), String::from);
-            keys.extend(object.iter().map(|(key, value)| (key.clone(), plain(value))));
-            let shape = numbers(keys.get("shape"));
-            let outer = &shape[..shape.len().saturating_sub(2 + usize::from(channels > 1))];
-            description.axes = outer.iter().map(|&side| ('Q', side as usize)).collect();
+            return Some(Stack::in_order(
+                "TZC".chars().zip(lengths.map(|own| own.unwrap_or(1))).collect(),
+                0,
+            ));
         }
-        description.geometry = keyed_geometry(directory, &keys);
-        description.add_ome(text, channels);
-        description
-    }
-
-    fn add_ome(&mut self, text: &str, channels: usize) -> Option<()> {
-        let document = roxmltree::Document::parse(text).ok()?;
-        let pixels = document.descendants().find(|node| node.tag_name().name() == "Pixels")?;
-        let physical = |axis: char| {
-            let mut own = Geometry::default();
-            own.set_steps(pixels.attribute(&*format!("PhysicalSize{axis}"))?.parse());
-            own.set_unit(pixels.attribute(&*format!("PhysicalSize{axis}Unit")).unwrap_or("um"));
-            own.in_millimetres().steps.first().map(|step| (step * 1e3, own.steps[0], own.unit()))
-        };
-        let steps: Vec<_> = "XYZ".chars().map_while(physical).collect();
-        if let Some(&(_, _, unit)) = steps.first() {
-            let is_shared = steps.iter().all(|step| step.2 == unit);
-            self.geometry
-                .set_steps(steps.iter().map(|step| if is_shared { step.1 } else { step.0 }));
-            self.geometry.set_unit(if is_shared { unit.unwrap_or_default() } else { "um" });
+        let shape = Vec::from_iter(self.numbers("shape").into_iter().map(|side| side as usize));
+        let [height, width, channels] = [page.frame.height, page.frame.width, page.frame.channels];
+        // Each has the places of the rows, the columns and the samples among the last axes.
+        let mut patterns = [&[0, 1, 2][..], &[1, 2, 0], &[0, 1]];
+        if channels == 1 || page.chunk.channels == 1 {
+            patterns.swap(0, if channels == 1 { 2 } else { 1 });
         }
-        let seconds = match pixels.attribute("TimeIncrementUnit").unwrap_or("s") {
-            "ms" => 1e-3,
-            "s" => 1.0,
-            "min" => 60.0,
-            "h" => 3600.0,
-            _ => f64::NAN,
+        let fits = |pattern: &&[usize]| {
+            let inner = shape.get(shape.len().wrapping_sub(pattern.len())..);
+            inner.is_some_and(|inner| {
+                pattern.iter().zip([height, width, channels]).all(|(&at, side)| inner[at] == side)
+            }) && (pattern.len() == 3 || channels == 1)
         };
-        let step = pixels.attribute("TimeIncrement").and_then(|step| step.parse::<f64>().ok());
-        self.geometry.time_step = step.map(|step| step * seconds).filter(|step| step.is_normal());
+        let pattern =
+            patterns.into_iter().find(fits).filter(|_| shape.len() <= Layout::MOST_AXES)?;
+        let (outer, letters) = (
+            shape.len() - pattern.len(),
+            Vec::from_iter(self.keys.get("axes").map_or("", String::as_str).to_uppercase().chars()),
+        );
+        let count = |letter: char| letters.iter().filter(|&&own| own == letter).count();
+        let is_named =
+            letters.len() == shape.len() && [count('Y'), count('X')] == [1, 1] && count('Z') < 2;
+        let letter = |axis: usize| if is_named { letters[axis] } else { UNNAMED };
+        let mut stack =
+            Stack::in_order((0..outer).map(|axis| (letter(axis), shape[axis])).collect(), 0);
+        for (own, at) in stack.page_axes.iter_mut().zip(pattern).filter(|_| is_named) {
+            *own = letters[outer + at];
+        }
+        Some(Stack { keeps_ones: true, ..stack })
+    }
 
-        let whole =
-            |node: roxmltree::Node<'_, '_>, name: &str| node.attribute(name)?.parse::<usize>().ok();
-        let axis = |name: char| {
-            Some((
-                name,
-                whole(pixels, &format!("Size{name}"))? / if name == 'C' { channels } else { 1 },
-            ))
+    /// That of a file's `pages`, of which `later` describes any but the first.
+    pub fn stack(
+        &self,
+        page: &Page,
+        pages: usize,
+        later: &dyn Fn(usize) -> Option<Self>,
+        geometry: &mut Geometry,
+    ) -> Stack {
+        let keyed = || {
+            let mut stack = self.keyed_stack(page)?;
+            let count = Some(stack.count()).filter(|count| (1..=pages).contains(count))?;
+            let is_alike = |own: Self| {
+                ["shape", "axes"].iter().all(|&key| own.keys.get(key) == self.keys.get(key))
+            };
+            // Each of tifffile's series begins with a description. Those of one page each are slices.
+            let has_series =
+                count > 1 && later(count).is_some_and(|next| next.keys.contains_key("shape"));
+            if has_series
+                && pages % count == 0
+                && (count..pages).step_by(count).all(|first| later(first).is_some_and(is_alike))
+            {
+                stack.axes.insert(0, (OTHER, pages / count));
+            }
+            let planes = Stack::in_order(stack.axes.clone(), pages).planes;
+            (count == pages || has_series).then_some(Stack { planes, ..stack })
         };
-        self.axes = pixels
-            .attribute("DimensionOrder")?
-            .strip_prefix("XY")?
-            .chars()
-            .rev()
-            .map(axis)
-            .collect::<Option<_>>()?;
-        let placed = |node| {
-            let first =
-                self.axes.iter().map(|axis| whole(node, &format!("First{}", axis.0)).unwrap_or(0));
-            Some((whole(node, "IFD")?, first.collect()))
+        ome::read(&self.text, page, pages, geometry)
+            .or_else(keyed)
+            .unwrap_or_else(|| Stack::in_order(vec![('Z', pages)], pages))
+    }
+
+    pub fn geometry(&self, directory: &Directory<'_>) -> Geometry {
+        let mut geometry = Geometry::default();
+        let text = |key: &str| self.keys.get(key).map(String::as_str);
+        let tagged_unit = match directory.number(tag::RESOLUTION_UNIT, 2) {
+            Ok(2) => Some("inch"),
+            Ok(3) => Some("cm"),
+            _ => None,
         };
-        self.placed_pages = pixels
-            .children()
-            .filter(|node| node.tag_name().name() == "TiffData")
-            .filter_map(placed)
-            .collect();
-        Some(())
+        let unit = text("unit").or(tagged_unit);
+        let steps = [tag::X_RESOLUTION, tag::Y_RESOLUTION]
+            .map(|tag| directory.fraction(tag).map_or(0.0, f64::recip));
+        if unit.is_some() || steps != [1.0; 2] || self.keys.contains_key("spacing") {
+            // ImageJ leaves out a spacing of 1.
+            let between = self.number("spacing").or(text("zunit").map(|_| 1.0));
+            let units =
+                ["unit", "yunit", "zunit"].map(|key| text(key).or(unit).unwrap_or_default());
+            geometry.set_steps_in(steps.into_iter().chain(between).zip(units));
+        }
+        if let [x, y, z, origin] = *self.numbers("affine").as_chunks().0 {
+            geometry.set_affine([x, y, z, origin]);
+        }
+        let step = self.number("finterval").zip(seconds(text("tunit").unwrap_or("s")));
+        geometry.time_step = step
+            .map(|(step, seconds)| step * seconds)
+            .filter(|step| step.is_normal() && *step > 0.0);
+        let calibration =
+            self.number("c1").zip(self.number("c0")).filter(|_| self.number("cf") == Some(0.0));
+        let scale = self.number("slope").zip(self.number("intercept")).or(calibration);
+        geometry.set_scales(Vec::from_iter(scale.map(Into::into)));
+        geometry.set_padding(directory.text(tag::NO_DATA).parse());
+        keys::read(&mut geometry, &|key| self.keys.get(key).cloned());
+        geometry
     }
-}
 
-fn numbers(text: Option<&String>) -> Vec<f64> {
-    let parts = text.map_or("", String::as_str).split([',', '[', ']']);
-    parts.filter_map(|part| part.trim().parse().ok()).collect()
-}
-
-fn keyed_geometry(directory: &Directory<'_>, keys: &HashMap<String, String>) -> Geometry {
-    let mut geometry = Geometry::default();
-    let number = |key: &str| numbers(keys.get(key)).first().copied();
-    let tagged_unit = match directory.number(tag::RESOLUTION_UNIT, 2) {
-        Ok(2) => Some("inch"),
-        Ok(3) => Some("cm"),
-        _ => None,
-    };
-    let unit = keys.get("unit").map(String::as_str).or(tagged_unit);
-    let steps = [tag::X_RESOLUTION, tag::Y_RESOLUTION]
-        .map(|tag| directory.fraction(tag).map_or(0.0, f64::recip));
-    if unit.is_some() || steps != [1.0; 2] || keys.contains_key("spacing") {
-        geometry.set_steps(steps.into_iter().chain(number("spacing")));
+    /// Whether ImageJ turns the values into others by a function that is no straight line.
+    pub fn has_curved_calibration(&self) -> bool {
+        self.number("cf").is_some_and(|function| function != 0.0)
     }
-    if let [x, y, z, origin] = *numbers(keys.get("affine")).as_chunks().0 {
-        geometry.set_affine([x, y, z, origin]);
-    }
-    geometry.set_unit(unit.filter(|_| !geometry.steps.is_empty()).unwrap_or_default());
-    geometry.time_step = number("finterval").filter(|step| step.is_normal());
-    let calibration = number("c1").zip(number("c0")).filter(|_| number("cf") == Some(0.0));
-    geometry.set_scales(Vec::from_iter(
-        number("slope").zip(number("intercept")).or(calibration).map(Into::into),
-    ));
-    geometry
 }

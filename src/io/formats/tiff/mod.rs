@@ -4,14 +4,18 @@ mod chunk;
 mod directory;
 mod expand;
 mod hyperstack;
+mod numbering;
+mod ome;
 mod page;
 mod pages;
 mod read;
 mod skeleton;
+mod stack;
 mod unpack;
 mod write;
 
-use super::description::{Description, Evidence, Holds, Reading, Series, Writing};
+use super::description::{Description, Evidence, Feature, Holds, Reading, Series, Writing};
+use crate::Axis;
 
 pub const TIFF: Description = Description {
     reading: Some(Reading {
@@ -24,8 +28,20 @@ pub const TIFF: Description = Description {
         locate: read::locate,
         ..Reading::new(recognise, |file, limits| read::read(vec![file], limits)?.into_image(limits))
     }),
-    inverts: true,
-    ..Description::new("TIFF", &[read::EXTENSION, "tiff"], WRITING, Holds::EvenSlices)
+    features: &[
+        Feature::Place,
+        Feature::Space,
+        Feature::Inversion,
+        Feature::Palette,
+        Feature::Padding,
+        Feature::Loss,
+    ],
+    axis_names: &[Axis::POSITION, "angle", "phase", "wavelength", "lifetime"],
+    remarks: |image| {
+        let remark = "TIFF has no standard place for the position and orientation; other programs will not find them in its description";
+        Vec::from_iter(image.geometry.affine.map(|_| remark))
+    },
+    ..Description::new("TIFF", &[read::EXTENSION, "tiff"], WRITING, Holds::Values)
 };
 
 const WRITING: Writing = Writing::Whole {

@@ -10,6 +10,7 @@ use crate::{Error, Result, SampleType};
 
 pub const UNCOMPRESSED: usize = 1;
 pub const JPEG: usize = 7;
+pub const RGB: usize = 2;
 pub const YCBCR: usize = 6;
 const COMPLEX_FLOAT: usize = 6;
 
@@ -118,6 +119,7 @@ impl Page {
             0 => Meaning::Inverted,
             1 | 2 => Meaning::Plain,
             3 => Meaning::Palette,
+            YCBCR if bits == 8 => Meaning::Ybr,
             _ => Meaning::OtherColours,
         };
         let mut page = Self {
@@ -183,11 +185,12 @@ impl Page {
             && self.chunks.iter().all(|chunk| chunk.1 > 0)
     }
 
-    /// The runs of a plain page that starts at index `first` of an array with `channels` channels.
+    /// The runs of a plain page that starts at index `first` of an array, in which its rows, columns
+    /// and samples are so far apart.
     pub fn runs(
         &self,
         first: usize,
-        channels: usize,
+        [down, across, along]: [usize; 3],
     ) -> impl Iterator<Item = Result<(usize, Run)>> {
         self.chunks.iter().enumerate().map(move |(number, &(offset, size))| {
             let Place { channel, corner: [x, y], width, height } = self.place(number);
@@ -199,9 +202,9 @@ impl Page {
             Ok((
                 offset,
                 Run {
-                    first: first + (y * self.frame.width + x) * channels + channel,
-                    rows: vec![(height, self.frame.width * channels)],
-                    row: vec![(width, channels), (self.chunk.channels, 1)],
+                    first: first + y * down + x * across + channel * along,
+                    rows: vec![(height, down)],
+                    row: vec![(width, across), (self.chunk.channels, along)],
                     gap: pitch - used,
                     packing: self.packing,
                 },

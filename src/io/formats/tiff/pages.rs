@@ -26,8 +26,7 @@ pub fn main_pages(bytes: &[u8]) -> Result<(Vec<(Directory<'_>, Page)>, usize)> {
 
 /// ImageJ beyond 4 GiB and MetaMorph describe only the first page, and the others follow its samples.
 pub fn hidden_pages(directory: &Directory<'_>, first: &Page) -> Result<Vec<Page>> {
-    let axes = Description::of(directory, first.frame.channels).axes;
-    let described = axes.iter().fold(1usize, |count, axis| count.saturating_mul(axis.1));
+    let described = Description::of(directory).keyed_stack(first).map_or(1, |stack| stack.count());
     let count = described.max(directory.count(tag::STACK_PLANES));
     let size = first.row_bytes(first.frame.width) * first.frame.height;
     let start = first.chunks[0].0;

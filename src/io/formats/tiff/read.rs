@@ -1,19 +1,22 @@
 //! Reads pages as one volume.
 
-use super::expand;
+use super::chunk::Codec;
+use super::directory::{Directory, tag};
 use super::hyperstack::Description;
-use super::page::{Page, signature};
+use super::page::{Page, RGB, YCBCR, signature};
 use super::pages::{hidden_pages, main_pages};
 use super::skeleton::{is_plain, skeleton};
+use super::stack::{Arrangement, Stack};
 use super::unpack::unpack;
+use super::{expand, numbering};
 use crate::base::Limits;
-use crate::base::sort::{sort_by, sort_by_key};
 use crate::io::archive::source::{SourceFile, in_file};
-use crate::io::compression::Frame;
+use crate::io::compression::is_lossless_jpeg;
 use crate::io::formats::description::{LargeFile, Member, Membership};
-use crate::io::image::{Contents, Notes};
+use crate::io::formats::jpeg2000;
+use crate::io::image::geometry::Meaning;
+use crate::io::image::{Contents, Geometry, Lookup, Notes};
 use crate::stream::FileSource;
-use crate::volume::Layout;
 use crate::{Error, Result};
 
 pub const EXTENSION: &str = "tif";
@@ -36,18 +39,27 @@ pub fn locate(large: &mut LargeFile<'_>, beginning: SourceFile) -> Result<Option
         .flatten();
     if let Some((plain, name)) = unpacked {
         large.file = FileSource::new(plain)?;
-        contents.iter_mut().for_each(|own| own.notes.add_compression(name));
+        if let Some(own) = &mut contents {
+            own.notes.add_compression(name);
+            own.geometry.was_lossy |= name == Codec::Jpeg.name();
+        }
     }
     Ok(contents)
 }
 
-/// Undoes the file's compression, and returns its pages.
-fn open(
-    file: &mut SourceFile,
-    notes: &mut Notes,
-    limits: &Limits,
-) -> Result<(Vec<Page>, Description)> {
-    if let Some((bytes, compression)) = expand::expand(&main_pages(&file.bytes)?.0, limits)? {
+/// What a file holds.
+struct Opened {
+    pages: Vec<Page>,
+    stack: Stack,
+    geometry: Geometry,
+    has_colours: bool,
+}
+
+/// Undoes the file's compression.
+fn open(file: &mut SourceFile, notes: &mut Notes, limits: &Limits) -> Result<Opened> {
+    let packed = main_pages(&file.bytes)?.0;
+    let was_lossy = packed.iter().any(|(directory, page)| is_lossy(directory, page));
+    if let Some((bytes, compression)) = expand::expand(&packed, limits)? {
         file.bytes = bytes;
         notes.add_compression(compression);
     }
@@ -57,81 +69,94 @@ fn open(
     }
     let (directory, first) = &found[0];
     let hidden = if found.len() == 1 { hidden_pages(directory, first)? } else { Vec::new() };
-    let description = Description::of(directory, first.frame.channels);
-    Ok((found.into_iter().map(|found| found.1).chain(hidden).collect(), description))
+    let description = Description::of(directory);
+    let mut geometry = description.geometry(directory);
+    let later = |page: usize| Some(Description::of(&found.get(page)?.0));
+    let stack = description.stack(first, found.len() + hidden.len(), &later, &mut geometry);
+    (geometry.meaning, geometry.was_lossy) = (first.meaning, geometry.was_lossy || was_lossy);
+    geometry.lookup = palette(directory).filter(|_| first.meaning == Meaning::Palette);
+    if description.has_curved_calibration() {
+        notes
+            .cautions
+            .insert("ImageJ's calibration is no straight line, and is not applied".into());
+    }
+    let has_opacity = directory.number(tag::EXTRA_SAMPLES, 0).is_ok_and(|kind| kind > 0);
+    let colours = if [RGB, YCBCR].contains(&first.photometric) { 3 } else { 1 };
+    let has_colours = first.frame.channels == colours + usize::from(has_opacity);
+    Ok(Opened {
+        pages: found.into_iter().map(|found| found.1).chain(hidden).collect(),
+        stack,
+        geometry,
+        has_colours,
+    })
+}
+
+fn is_lossy(directory: &Directory<'_>, page: &Page) -> bool {
+    let first = directory.bytes.get(page.chunks[0].0..).unwrap_or_default();
+    match Codec::of(page, directory) {
+        Ok(Codec::Jpeg) => !is_lossless_jpeg(first),
+        Ok(Codec::Jpeg2000) => jpeg2000::is_irreversible(first),
+        _ => false,
+    }
+}
+
+fn palette(directory: &Directory<'_>) -> Option<Lookup> {
+    let entries =
+        Vec::from_iter(directory.numbers(tag::COLOUR_MAP).ok()?.map(|entry| entry as u16));
+    let rows = entries.len() / 3;
+    Lookup::palette(0, [0, 1, 2].map(|colour| entries[colour * rows..][..rows].to_vec()))
 }
 
 /// Reads one file, or several that [`identify`] alike, in the order given.
 pub fn read(mut files: Vec<SourceFile>, limits: &Limits) -> Result<Contents> {
-    let (mut pages, mut descriptions, mut notes, is_stack) =
-        (Vec::new(), Vec::new(), Notes::default(), files.len() > 1);
-    for (number, file) in files.iter_mut().enumerate() {
-        let opened = open(file, &mut notes, limits);
-        let (own, description) =
-            opened.map_err(|error| if is_stack { in_file(error, &file.path) } else { error })?;
-        pages.extend(own.into_iter().map(|page| (number, page)));
-        descriptions.push(description);
+    let (mut opened, mut notes, is_folder) = (Vec::new(), Notes::default(), files.len() > 1);
+    for file in &mut files {
+        let found = open(file, &mut notes, limits);
+        opened.push(
+            found.map_err(|error| if is_folder { in_file(error, &file.path) } else { error })?,
+        );
     }
-    let (mut description, first) = (descriptions.swap_remove(0), &pages[0].1);
+    let pages = Vec::from_iter(
+        (0..).zip(&opened).flat_map(|(file, own)| own.pages.iter().map(move |page| (file, page))),
+    );
+    let (first, mut geometry) = (pages[0].1, opened[0].geometry.clone());
     if pages.iter().any(|(_, page)| {
         (page.frame, page.sample_type) != (first.frame, first.sample_type) || !page.is_plain()
     }) {
         return Err(Error::damaged("its TIFF pages differ in size or type, or overlap"));
     }
-    let described =
-        description.axes.iter().try_fold(1usize, |count, axis| count.checked_mul(axis.1));
-    if is_stack || described != Some(pages.len()) || description.axes.len() > Layout::MOST_AXES - 3
-    {
-        (description.axes, description.placed_pages) = (vec![('Z', pages.len())], Vec::new());
-    }
-
-    // The array has time before z, and the channels of all pages together.
-    let axes = &description.axes;
-    let mut order: Vec<usize> = (0..axes.len()).collect();
-    sort_by_key(&mut order, |&axis| "TZC".find(axes[axis].0));
-    let Frame { width, height, channels: page_channels } = first.frame;
-    let channel_pages: usize =
-        axes.iter().filter(|axis| axis.0 == 'C').map(|axis| axis.1).product();
-    let channels = channel_pages * page_channels;
-    let outer = order
-        .iter()
-        .map(|&axis| axes[axis])
-        .filter(|&(name, length)| name == 'Q' || (name != 'C' && length > 1));
-    let shape: Vec<_> = outer
-        .map(|axis| axis.1)
-        .chain([height, width])
-        .chain((channels > 1).then_some(channels))
-        .collect();
-    let layout = Layout::new(&shape, channels > 1, first.sample_type)?;
-    for ((file, page), position) in pages.iter().zip(positions(&description, pages.len())) {
-        let plane = order.iter().fold(0, |plane, &axis| plane * axes[axis].1 + position[axis]);
-        let start = plane / channel_pages * height * width * channels
-            + plane % channel_pages * page_channels;
-        for run in page.runs(start, channels) {
-            files[*file].runs.push(run?);
-        }
-    }
-    let mut geometry = description.geometry;
-    geometry.meaning = first.meaning;
-    Ok(Contents { format: EXTENSION, layout, geometry, files, notes })
-}
-
-/// The position of each page along the described axes.
-fn positions(description: &Description, pages: usize) -> Vec<Vec<usize>> {
-    let in_order = |mut page: usize| {
-        let mut position = vec![0; description.axes.len()];
-        for (at, axis) in position.iter_mut().zip(&description.axes).rev() {
-            (*at, page) = (page % axis.1, page / axis.1);
-        }
-        position
+    geometry.was_lossy = opened.iter().any(|own| own.geometry.was_lossy);
+    let differs = |own: &Opened| {
+        (&own.geometry.steps, &own.geometry.scales, &own.geometry.lookup)
+            != (&geometry.steps, &geometry.scales, &geometry.lookup)
     };
-    let (regular, mut placed) =
-        (Vec::from_iter((0..pages).map(in_order)), description.placed_pages.clone());
-    sort_by(&mut placed, |left, right| left.1.cmp(&right.1));
-    let fills_every_place = placed.iter().map(|page| &page.1).eq(&regular);
-    sort_by(&mut placed, Ord::cmp);
-    if fills_every_place && placed.iter().map(|page| page.0).eq(0..pages) {
-        return placed.into_iter().map(|page| page.1).collect();
+    if opened.iter().any(differs) {
+        notes.cautions.insert(
+            "the files differ in spacing, calibration or palette; that of the first counts".into(),
+        );
     }
-    regular
+    let mut stack = opened[0].stack.clone();
+    if is_folder {
+        let named = numbering::stack(&Vec::from_iter(files.iter().map(|file| &*file.path)));
+        notes.cautions.extend(named.as_ref().err().map(|&why| why.into()));
+        let named = named.ok().flatten().filter(|own| own.planes.len() == pages.len());
+        stack = named.unwrap_or_else(|| Stack::in_order(vec![('Z', pages.len())], pages.len()));
+    }
+    let arrangement = stack.arrange(first.frame, first.sample_type, opened[0].has_colours)?;
+    let mut placed = 0;
+    for (&(file, page), plane) in
+        pages.iter().zip(&stack.planes).filter_map(|(page, plane)| Some((page, (*plane)?)))
+    {
+        let file: &mut SourceFile = &mut files[file];
+        page.runs(arrangement.start(plane), arrangement.strides)
+            .try_for_each(|run| run.map(|run| file.runs.push(run)))?;
+        placed += 1;
+    }
+    if placed < pages.len() {
+        notes.extras.insert(format!("TIFF pages of other series ({})", pages.len() - placed));
+    }
+    geometry.blank_slices = stack.count() - placed;
+    let blank = (geometry.blank_slices > 0).then(|| geometry.padding().unwrap_or(0.0));
+    let Arrangement { layout, axes, .. } = arrangement;
+    Ok(Contents { axes, geometry, blank, notes, ..Contents::new(EXTENSION, layout, files) })
 }

@@ -89,7 +89,7 @@ fn read_page(
         chunks: vec![(0, usize::MAX); page.chunks.len()],
         ..page.clone()
     };
-    let runs = decoded.runs(0, page.frame.channels);
+    let runs = decoded.runs(0, [page.frame.width * page.frame.channels, page.frame.channels, 1]);
     for (number, (&(offset, size), run)) in page.chunks.iter().zip(runs).enumerate() {
         let range = offset as u64..(offset as u64).saturating_add(size as u64);
         let coded = (range.end <= file.size()).then(|| read_range(file, range)).transpose()?;

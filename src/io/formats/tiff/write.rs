@@ -9,17 +9,20 @@ use tiff::encoder::{
 use tiff::tags::Tag;
 use tiff::{TiffError, TiffResult};
 
+use super::stack::{NAMES, OTHER};
 use crate::SampleType::{F32, I16, U8, U16};
 use crate::io::archive::plain;
 use crate::io::formats::description::Samples;
+use crate::io::formats::keys;
 use crate::io::image::geometry::Meaning;
 use crate::io::{Geometry, Image};
 use crate::volume::Layout;
-use crate::{Error, Result};
+use crate::{Axis, Error, Result};
 
 const WHITE_IS_ZERO: u16 = 0;
 const BLACK_IS_ZERO: u16 = 1;
 const RGB: u16 = 2;
+const PALETTE: u16 = 3;
 const NO_UNIT: u16 = 1;
 
 /// So that the encoder is compiled once for files and for memory.
@@ -48,10 +51,13 @@ pub fn write_streaming(
             layout.shape()
         )));
     }
-    let written = if layout.raw_bytes() + TAG_BYTES * (frames * depth) as u64 > u32::MAX.into() {
-        write_pages::<TiffKindBig>(&layout, &image.geometry, out, samples)
+    let map_bytes = colour_map(&layout, &image.geometry).map_or(0, |own| 2 * own.len() as u64);
+    let written = if layout.raw_bytes() + (TAG_BYTES + map_bytes) * (frames * depth) as u64
+        > u32::MAX.into()
+    {
+        write_pages::<TiffKindBig>(&layout, image, out, samples)
     } else {
-        write_pages::<TiffKindStandard>(&layout, &image.geometry, out, samples)
+        write_pages::<TiffKindStandard>(&layout, image, out, samples)
     };
     written.map_err(|error| match error {
         TiffError::IoError(error) => error.downcast().unwrap_or_else(Error::Io),
@@ -74,14 +80,16 @@ impl<W: Write + Seek, K: TiffKind> Write for Strips<'_, '_, W, K> {
 
 fn write_pages<K: TiffKind>(
     layout: &Layout,
-    geometry: &Geometry,
+    image: &Image,
     out: &mut dyn Destination,
     samples: Samples<'_>,
 ) -> TiffResult<()> {
     let ([frames, depth, height, width, channels], sample_type) =
         (layout.extent(), layout.sample_type());
+    let (geometry, colour_map) = (&image.geometry, colour_map(layout, &image.geometry));
     let (photometric, colours) = match geometry.meaning {
-        _ if channels >= 3 => (RGB, 3),
+        _ if channels >= 3 && image.has_colours() => (RGB, 3),
+        _ if colour_map.is_some() => (PALETTE, 1),
         Meaning::Inverted => (WHITE_IS_ZERO, 1),
         _ => (BLACK_IS_ZERO, 1),
     };
@@ -94,7 +102,7 @@ fn write_pages<K: TiffKind>(
             // ImageJ and tifffile take the pages to follow the first without a gap.
             start = directory.write_data(&[0u8; 0][..])?;
             samples(&mut Strips(&mut directory)).map_err(io::Error::other)?;
-            directory.write_tag(Tag::ImageDescription, &*description(layout, geometry))?;
+            directory.write_tag(Tag::ImageDescription, &*description(layout, image))?;
         }
         if !geometry.steps.is_empty() {
             directory.write_tag(Tag::XResolution, resolution(geometry.step(0)))?;
@@ -110,8 +118,11 @@ fn write_pages<K: TiffKind>(
         directory.write_tag(Tag::SamplesPerPixel, channels as u16)?;
         if channels > colours {
             const UNASSOCIATED_ALPHA: u16 = 2;
-            let kind = if channels == colours + 1 { UNASSOCIATED_ALPHA } else { 0 };
+            let kind = if image.has_colours() { UNASSOCIATED_ALPHA } else { 0 };
             directory.write_tag(Tag::ExtraSamples, &*vec![kind; channels - colours])?;
+        }
+        if let Some(entries) = &colour_map {
+            directory.write_tag(Tag::ColorMap, &**entries)?;
         }
         directory.write_tag(Tag::RowsPerStrip, height as u32)?;
         directory.write_tag(Tag::StripOffsets, K::convert_offset(start + number * page_bytes)?)?;
@@ -127,24 +138,50 @@ fn resolution(step: f64) -> Rational {
     Rational { n: (most / step.max(1.0)).round() as u32, d: (most * step.min(1.0)).round() as u32 }
 }
 
-/// ImageJ's form where there is a spacing and ImageJ opens the samples, and otherwise tifffile's,
-/// which holds any shape.
-fn description(layout: &Layout, geometry: &Geometry) -> String {
+/// The reds, greens and blues of all the values that a sample can have.
+fn colour_map(layout: &Layout, geometry: &Geometry) -> Option<Vec<u16>> {
+    let table =
+        geometry.lookup.as_ref().filter(|own| own.columns == 3 && layout.extent()[4] == 1)?;
+    let highest: u16 = match layout.sample_type() {
+        U8 => 255,
+        U16 => 65_535,
+        _ => return None,
+    };
+    let factor = if table.is_wide { 1 } else { 257 };
+    let colour = |colour: usize| {
+        (0..=highest).map(move |index| table.row(index.into())[colour].saturating_mul(factor))
+    };
+    Some((0..3).flat_map(colour).collect())
+}
+
+/// ImageJ's form where there is a spacing or a film and ImageJ opens the samples, and otherwise
+/// tifffile's, which holds any shape.
+fn description(layout: &Layout, image: &Image) -> String {
+    let (geometry, axes) = (&image.geometry, image.axes());
     let known = [
         ("spacing", json!(geometry.steps.get(2))),
         ("unit", json!(geometry.unit())),
-        ("finterval", json!(geometry.time_step)),
+        ("finterval", json!(image.time().and_then(|(axis, seconds)| Some(axis.step? * seconds)))),
         ("affine", json!(geometry.affine)),
-        ("slope", json!(geometry.scales.first().map(|scale| scale[0]))),
-        ("intercept", json!(geometry.scales.first().map(|scale| scale[1]))),
     ];
     let known = known.into_iter().filter(|(_, value)| !value.is_null());
+    let known = known.chain(keys::of(image).into_iter().map(|(key, value)| (key, json!(value))));
     let mut keys: Map<String, Value> = known.map(|(key, value)| (key.into(), value)).collect();
-    let ([frames, depth, _, _, channels], sample_type) = (layout.extent(), layout.sample_type());
-    let axes = layout.shape().len() - usize::from(layout.has_channels());
-    let suits_imagej =
-        matches!((sample_type, channels), (U8 | U16 | I16 | F32, 1) | (U8, 3)) && axes <= 4;
-    if geometry.steps.is_empty() || !suits_imagej {
+    let ([frames, depth, _, _, channels], lists) = (layout.extent(), &axes[..layout.list_axes()]);
+    let has_z = layout.spatial_axes() == 3;
+    let suits_imagej = match (layout.sample_type(), channels) {
+        (U8 | U16 | I16 | F32, 1) => true,
+        (kind, _) => (kind, channels) == (U8, 3) && image.has_colours(),
+    } && lists.len() < 2
+        && lists.iter().all(|list| list.name == Axis::TIME);
+    if !suits_imagej || geometry.steps.is_empty() && (has_z || lists.is_empty()) {
+        let usual = Layout::new(layout.shape(), layout.has_channels(), layout.sample_type());
+        let usual = usual.map(|own| own.usual_axes()).unwrap_or_default();
+        let letter =
+            |axis: &Axis| NAMES.iter().find(|own| own.1 == axis.name).map_or(OTHER, |own| own.0);
+        if axes.iter().map(Axis::name).ne(usual.iter().map(Axis::name)) {
+            keys.insert("axes".into(), json!(String::from_iter(axes.iter().map(letter))));
+        }
         keys.insert("shape".into(), json!(layout.shape()));
         return Value::Object(keys).to_string();
     }
@@ -152,10 +189,6 @@ fn description(layout: &Layout, geometry: &Geometry) -> String {
         "ImageJ=1.11a\nimages={}\nslices={depth}\nframes={frames}\nhyperstack=true\n",
         frames * depth
     );
-    // ImageJ shifts signed samples before it applies a calibration.
-    if let (Some([slope, intercept]), U8 | U16) = (geometry.scales.first(), sample_type) {
-        text += &format!("cf=0\nc0={intercept}\nc1={slope}\n");
-    }
     for (key, value) in keys {
         text += &format!("{key}={}\n", value.as_str().map_or(value.to_string(), String::from));
     }

@@ -1,0 +1,114 @@
+//! The flags that say what a source file is.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use voxwave::io::{self, Image, Input, LargeImage, Verbatim};
+use voxwave::{Axis, SampleType};
+
+use crate::failure::{Context, Outcome};
+
+/// A file to compress.
+#[derive(Args)]
+pub struct Source {
+    /// A DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file, a folder of DICOM or TIFF slices,
+    /// or raw samples with --shape and --dtype
+    #[arg(value_name = "IN")]
+    pub path: PathBuf,
+    /// The shape of raw samples, slowest axis first, such as 64,512,512 or 64x512x512
+    #[arg(long, requires = "dtype", value_parser = parse_shape)]
+    shape: Option<Shape>,
+    /// The type of raw samples, which are little-endian, such as u8, i16 or uint16
+    #[arg(long, requires = "shape", value_name = "TYPE")]
+    dtype: Option<SampleType>,
+    /// What each axis is, slowest first, in place of what the file says: tyx, or time=2s,z,y,x,channel
+    #[arg(long, value_name = "NAMES", value_parser = parse_axes)]
+    axes: Option<Axes>,
+}
+
+impl Source {
+    pub fn read(&self) -> Outcome<Image> {
+        self.read_path(&self.path)
+    }
+
+    /// Reads another path with the same flags.
+    pub fn read_path(&self, path: &Path) -> Outcome<Image> {
+        match self.shape.as_ref().zip(self.dtype) {
+            Some((Shape(shape), dtype)) => io::read_raw(path, shape, dtype),
+            None => io::read(path),
+        }
+        .and_then(|image| self.naming(image))
+        .reading(path)
+    }
+
+    /// With the axes that the flags give.
+    pub fn naming(&self, image: Image) -> voxwave::Result<Image> {
+        self.axes.iter().try_fold(image, |image, Axes(axes)| image.with_axes(axes.clone()))
+    }
+
+    /// Loads the files of `input`, or else of `path`, as they are.
+    pub fn verbatim(&self, path: &Path, input: Option<&Input>) -> Outcome<Verbatim> {
+        let files = match (self.shape.as_ref().zip(self.dtype), input) {
+            (Some((Shape(shape), dtype)), _) => Verbatim::of_raw(path, shape, dtype),
+            (None, Some(input)) => Verbatim::of_input(input),
+            (None, None) => Verbatim::of_path(path),
+        };
+        Ok(files.reading(path)?.with_axes(self.axes.iter().flat_map(|axes| axes.0.clone())))
+    }
+
+    /// `None` unless the file is too large for `memory` and can be streamed.
+    pub fn open_large(
+        &self,
+        path: &Path,
+        memory: u64,
+        scratch: &Path,
+    ) -> Outcome<Option<LargeImage>> {
+        match self.shape.as_ref().zip(self.dtype) {
+            Some((Shape(shape), dtype)) => LargeImage::open_raw(path, shape, dtype, memory),
+            None => LargeImage::open(path, memory, scratch),
+        }
+        .and_then(|image| {
+            let naming = |image| {
+                self.axes
+                    .iter()
+                    .try_fold(image, |own: LargeImage, Axes(axes)| own.with_axes(axes.clone()))
+            };
+            image.map(naming).transpose()
+        })
+        .reading(path)
+    }
+
+    /// Whether flags say what the samples are, so that not reading them is a mistake in those.
+    pub fn is_described(&self) -> bool {
+        self.is_raw() || self.axes.is_some()
+    }
+
+    pub fn is_raw(&self) -> bool {
+        self.shape.is_some()
+    }
+}
+
+#[derive(Clone)]
+struct Shape(Vec<usize>);
+
+#[derive(Clone)]
+struct Axes(Vec<Axis>);
+
+/// Names with commas between them, or a letter for each.
+fn parse_axes(text: &str) -> Result<Axes, String> {
+    let axes: voxwave::Result<_> = match text.contains([',', '=']) {
+        true => text.split(',').map(str::parse).collect(),
+        false => text.trim().chars().map(|letter| letter.to_string().parse()).collect(),
+    };
+    axes.map(Axes).map_err(|error| error.to_string())
+}
+
+fn parse_shape(text: &str) -> Result<Shape, String> {
+    let sides = text
+        .trim_matches(['(', ')', '[', ']', ' '])
+        .trim_end_matches(',')
+        .split([',', 'x', 'X', '×']);
+    let parse =
+        |side: &str| side.trim().parse().map_err(|_| format!("{side:?} is not a whole number"));
+    sides.map(parse).collect::<Result<_, _>>().map(Shape)
+}

@@ -1,0 +1,151 @@
+//! How a stream keeps an image.
+
+use super::{Geometry, Image};
+use crate::base::Limits;
+use crate::codec::Naming;
+use crate::io::archive::kept::Original;
+use crate::stream::{Reader, Region};
+use crate::volume::Layout;
+use crate::{Axis, Decoder, Encoder, Error, Info, Result};
+
+const FORMAT_ATTACHMENT: &str = "voxwave.format";
+const FILES_ATTACHMENT: &str = "voxwave.files";
+/// Empty; it tells a folder from a file without unpacking either.
+const FOLDER_ATTACHMENT: &str = "voxwave.folder";
+
+impl Image {
+    /// For a stream that has bricks.
+    pub(crate) fn decode(decoder: &Decoder, bytes: &[u8]) -> Result<Self> {
+        let info = decoder.info(bytes)?;
+        Self::new(decoder.decompress_any(bytes)?, info.channels_last()).with_headers(
+            &info,
+            info.axes(),
+            true,
+            &decoder.settings.limits,
+        )
+    }
+
+    /// Decodes a region, with its own spacing and origin. Only all of level 0, with no brick
+    /// missing, keeps the files that the stream was made from.
+    pub fn read_region(reader: &Reader, region: &Region) -> Result<Self> {
+        Self::new(reader.read_any(region)?, reader.info().channels_last())
+            .describing(reader, region)
+    }
+
+    pub(crate) fn describing(self, reader: &Reader, region: &Region) -> Result<Self> {
+        let whole = &reader.info().header().layout;
+        let is_whole = region.level() == 0 && self.shape() == whole.shape();
+        let keeps_files = is_whole && reader.missing_bricks().next().is_none();
+        let (axes, ranges) =
+            (Geometry::from_info(reader.info())?.axes(reader.info()), region.ranges(whole)?);
+        let crop = |((axis, range), &length): ((&Axis, _), &usize)| match axis.name() {
+            _ if axis.is_spatial() => Axis::named(axis.name()),
+            // Some of a colour's channels are no colour.
+            Axis::COLOUR if range != (0..length) && range != (0..3) => Axis::named(Axis::CHANNEL),
+            _ => axis.cropped(range),
+        };
+        let axes = match is_whole {
+            true => reader.info().axes(),
+            false => axes.iter().zip(ranges).zip(whole.shape()).map(crop).collect(),
+        };
+        let mut image = self.with_headers(reader.info(), axes, keeps_files, reader.limits())?;
+        if !is_whole {
+            image.geometry.crop(whole, &region.window(whole)?);
+        }
+        Ok(image)
+    }
+
+    fn with_headers(
+        mut self,
+        info: &Info,
+        axes: Vec<Axis>,
+        keeps_files: bool,
+        limits: &Limits,
+    ) -> Result<Self> {
+        self.axes = Some(axes);
+        if let Some(packed) = info.attachment(FILES_ATTACHMENT).filter(|_| keeps_files) {
+            self.original = Some(Original::unpack(
+                packed,
+                &self.layout()?,
+                Self::came_from_folder(info),
+                limits,
+            )?);
+        }
+        (self.format, self.geometry) =
+            (Self::format_of(info).map(String::from), Geometry::from_info(info)?);
+        if let Some(last) = self.axes.iter_mut().flatten().last().filter(|last| !last.is_spatial())
+            && info.format_version() == 1
+            && self.format.as_deref() == Some("png")
+        {
+            // Version 1 did not name axes.
+            *last = Axis::named(Axis::COLOUR);
+        }
+        let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
+        self.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
+        Ok(self)
+    }
+
+    /// The usual extension of the format that a stream was made from.
+    pub(crate) fn format_of(info: &Info) -> Option<&str> {
+        str::from_utf8(info.attachment(FORMAT_ATTACHMENT)?).ok()
+    }
+
+    /// Whether a stream was made from a folder, which [`save`](crate::io::save) can restore.
+    pub fn came_from_folder(info: &Info) -> bool {
+        info.attachment(FOLDER_ATTACHMENT).is_some()
+    }
+
+    /// Sets `encoder` up to keep this image's headers and axes with its [`samples`](Self::samples).
+    pub fn configure(&self, encoder: Encoder) -> Result<Encoder> {
+        let mut encoder = encoder.channels_last(self.channels_last);
+        if let Some(format) = &self.format {
+            encoder = encoder.attach(FORMAT_ATTACHMENT, format.as_str());
+        }
+        let usual = Layout::new(self.shape(), self.channels_last, self.samples().sample_type());
+        if let Some(axes) =
+            self.axes.clone().filter(|own| usual.is_ok_and(|usual| usual.usual_axes() != *own))
+        {
+            encoder = encoder.naming(Naming { axes, is_binding: false });
+        }
+        encoder =
+            Geometry { was_lossy: self.was_lossy(), ..self.geometry.clone() }.configure(encoder);
+        if let Some(original) = self.kept_files() {
+            let packed = original.pack(&encoder.settings.limits)?;
+            encoder = encoder.attach(FILES_ATTACHMENT, packed);
+            if original.is_folder {
+                encoder = encoder.attach(FOLDER_ATTACHMENT, []);
+            }
+        }
+        Ok(encoder)
+    }
+
+    /// Checks a stream that was made from this image: its samples must keep their mode's promise,
+    /// and the kept files must come out as they were read.
+    pub fn verify(&self, decoder: &Decoder, bytes: &[u8]) -> Result<()> {
+        decoder.verify_against(bytes, self.samples())?;
+        let Some(original) = self.kept_files() else { return Ok(()) };
+        let info = decoder.info(bytes)?;
+        let packed = info.attachment(FILES_ATTACHMENT).unwrap_or_default();
+        let stored = Original::unpack(
+            packed,
+            &self.layout()?,
+            Self::came_from_folder(&info),
+            &decoder.settings.limits,
+        )?;
+        let identities = |original: &Original| {
+            Vec::from_iter(original.files.iter().map(|file| (file.name.clone(), file.checksum)))
+        };
+        if identities(&stored) != identities(original) {
+            return Err(Error::damaged("it keeps other files than those that were read"));
+        }
+        stored
+            .files
+            .iter()
+            .try_for_each(|file| file.write(self.samples(), true, &mut std::io::sink()))
+    }
+
+    /// Samples that have been through lossy coding must not pass for the original's in a new stream.
+    fn kept_files(&self) -> Option<&Original> {
+        self.original.as_ref().filter(|_| self.lossy_ratio.is_none())
+    }
+}

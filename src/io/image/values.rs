@@ -1,0 +1,78 @@
+//! What the stored values of an image stand for.
+
+use super::geometry::{Geometry, Meaning, Scale, UNSCALED};
+
+impl Geometry {
+    /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.
+    #[must_use]
+    pub fn with_complex_values(self) -> Self {
+        Self { meaning: Meaning::Complex, ..self }
+    }
+
+    /// The slope and intercept from stored to real values: none, one pair, or one for each slice.
+    pub fn scaling(&self) -> &[[f64; 2]] {
+        &self.scales
+    }
+
+    /// The stored value of a table's first row, and the rows. Each has a real value, or red, green
+    /// and blue if it [is a palette](Self::has_palette). Values beyond an end have the row at that end.
+    pub fn lookup_table(&self) -> Option<(i32, Vec<&[u16]>)> {
+        self.lookup.as_ref().map(|own| (own.first, own.entries.chunks(own.columns).collect()))
+    }
+
+    /// The stored value that marks samples which are no data.
+    pub fn padding(&self) -> Option<f64> {
+        self.padding.first().copied()
+    }
+
+    /// How the values are to be shown: `plain` for brightness and RGB, `inverted` where the lowest is
+    /// white, `palette`, `ycbcr`, `video-ycbcr`, `other-colours` or `complex`.
+    pub fn photometric(&self) -> &'static str {
+        match self.meaning {
+            Meaning::Plain => "plain",
+            Meaning::Complex => "complex",
+            Meaning::Palette => "palette",
+            Meaning::Inverted => "inverted",
+            Meaning::OtherColours => "other-colours",
+            Meaning::Ybr => "ycbcr",
+            Meaning::VideoYbr => "video-ycbcr",
+        }
+    }
+
+    /// Whether the two channels are the real and imaginary parts of complex numbers.
+    pub fn is_complex(&self) -> bool {
+        self.meaning == Meaning::Complex
+    }
+
+    /// Whether the values are indices into a palette, which lossy coding would scramble.
+    pub fn has_palette(&self) -> bool {
+        self.meaning == Meaning::Palette
+    }
+
+    /// Whether the samples had been through lossy coding before they came into their present file.
+    /// A stream's own [mode](crate::Info::mode) does not count.
+    pub fn was_lossy(&self) -> bool {
+        self.was_lossy
+    }
+
+    pub(crate) fn set_scales(&mut self, mut scales: Vec<Scale>) {
+        for scale in &mut scales {
+            if !scale[0].is_normal() || !scale[1].is_finite() {
+                *scale = UNSCALED;
+            }
+        }
+        if scales.iter().all(|scale| *scale == scales[0]) {
+            scales.truncate(usize::from(scales.first() != Some(&UNSCALED)));
+        }
+        self.scales = scales;
+    }
+
+    pub(crate) fn set_padding(&mut self, values: impl IntoIterator<Item = f64>) {
+        self.padding = values.into_iter().take_while(|value| value.is_finite()).take(2).collect();
+        self.padding.dedup();
+    }
+
+    pub(crate) fn scale(&self, slice: usize) -> Scale {
+        *self.scales.get(slice).or(self.scales.first()).unwrap_or(&UNSCALED)
+    }
+}
