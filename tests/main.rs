@@ -1,6 +1,7 @@
 //! The tests that use the library and the command from outside.
 
 mod api;
+mod axes;
 #[cfg(feature = "cli")]
 mod cli;
 #[cfg(feature = "cli")]

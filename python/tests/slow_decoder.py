@@ -24,10 +24,12 @@ def decode(file, is_archive=False):
         start = end + 4
     head = sections[0][1]
     kind, coder, mode, flags, axes = head.take(5)
-    assert (coder, mode, flags >> 1) == (0, 0, version - 1 + 2 * is_archive)
+    assert (coder, mode, flags >> 1 & 3) == (0, 0, version - 1 + 2 * is_archive)
     has_channels = flags & 1
     shape, brick = [head.varint() for _ in range(axes)], [head.varint() for _ in range(5)]
-    *times, depth, height, width, channels = [1, 1, 1, *shape] + [1] * (1 - has_channels)
+    sides, missing = [1, 1, 1, *shape] + [1] * (1 - has_channels), (flags >> 3).bit_count()
+    sides[missing - 4 : missing - 4] = [1] * missing
+    *times, depth, height, width, channels = sides
     volume = np.zeros((math.prod(times), depth, height, width, channels), DTYPES[kind])
     origins = list(itertools.product(*(range(0, n, side) for n, side in zip(volume.shape, brick, strict=True))))
     for section in (section for tag, section in sections if tag == b"BRIK"):

@@ -67,3 +67,9 @@ def test_channels_decode_as_the_page_says(shape):
 def test_stored_bricks_decode_as_the_page_says():
     array = np.random.default_rng(0).integers(0, 1 << 16, (9, 70, 70), dtype=np.uint16)
     np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)
+
+
+@pytest.mark.parametrize("axes", ["tyx", "ctx", "txc"])
+def test_arrays_without_z_decode_as_the_page_says(axes):
+    array = np.random.default_rng(0).integers(0, 50, (5, 40, 6), dtype=np.int16)
+    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, axes=axes)), array, strict=True)

@@ -11,4 +11,15 @@ from ._coding import compress, decompress, save
 from ._lazy import LazyArray, open
 from ._native import DeviceError, FormatError, __version__, limit
 
-__all__ = ["Axis", "DeviceError", "FormatError", "LazyArray", "__version__", "compress", "decompress", "limit", "open", "save"]
+__all__ = [
+    "Axis",
+    "DeviceError",
+    "FormatError",
+    "LazyArray",
+    "__version__",
+    "compress",
+    "decompress",
+    "limit",
+    "open",
+    "save",
+]

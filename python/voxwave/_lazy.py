@@ -105,7 +105,9 @@ class LazyArray:
     @property
     def spacing(self) -> tuple[float, ...] | None:
         """The distances between this level's samples along z, y and x, or as many of the last as are known."""
-        return tuple(step * factor for step, factor in zip(self._spacing[::-1], self._factors, strict=False))[::-1] or None
+        return (
+            tuple(step * factor for step, factor in zip(self._spacing[::-1], self._factors, strict=False))[::-1] or None
+        )
 
     @property
     def affine(self) -> NDArray[np.float64] | None:

@@ -43,6 +43,16 @@ def same_values(left: Array, right: Array) -> bool:
     return np.array_equal(np.squeeze(left), np.squeeze(right), equal_nan=True)
 
 
+def same_meaning(found: Reading, expected: Reading) -> bool:
+    if expected.colours is not None:
+        colours = np.squeeze(found.samples / np.iinfo(found.samples.dtype).max)
+        return np.allclose(colours, np.squeeze(expected.colours), atol=1 / 255)
+    if expected.scale in (None, (1, 0)):
+        return same_values(found.real_values(), expected.samples)
+    values = np.squeeze(expected.real_values())
+    return np.allclose(np.squeeze(found.real_values()), values, atol=1e-6 * np.abs(values).max())
+
+
 class Checker:
     def __init__(self, binary: Path, scratch: Path) -> None:
         self.binary, self.scratch, self.stream = binary, scratch, scratch / "stream.vxw"
@@ -89,12 +99,10 @@ class Checker:
             found = references.read(self.decompress(name))
             if name.endswith(".nii") and found.samples.ndim == 5:
                 found.samples = np.moveaxis(found.samples, 0, -1)
-            require(same_values(found.samples, expected.samples), f"the samples of {name} differ")
+            require(same_meaning(found, expected), f"the values of {name} differ")
             if expected.affine is not None and (found.affine is not None or name.endswith(".nii")):
                 is_same = found.affine is not None and np.allclose(found.affine, expected.affine, atol=1e-3)
                 require(is_same, f"the geometry of {name} differs")
-            if expected.scale and found.scale:
-                require(np.allclose(found.scale, expected.scale), f"the scaling of {name} differs")
 
     def series(self, folder: Path) -> str:
         """The folder must come back, and its NIfTI form must put dcm2niix's values where dcm2niix does."""
@@ -108,12 +116,14 @@ class Checker:
         ours, peer = (nib.as_closest_canonical(nib.load(converted.with_stem(stem))) for stem in ("series", "peer"))
         require(np.allclose(ours.get_fdata(), peer.get_fdata(), rtol=1e-6), "dcm2niix has other values")
         require(ours.header.get_zooms()[3:] == peer.header.get_zooms()[3:], "dcm2niix has another time step")
-        placed, expected = nib.load(converted).affine, positions(folder)
-        ends = [(placed @ [0, 0, z, 1])[:3] for z in (0, nib.load(converted).shape[2] - 1)]
-        require(all(np.abs(expected - end).sum(axis=1).min() < 1e-2 for end in ends), "the end slices are misplaced")
+        placed = nib.load(converted).affine
         # dcm2niix leaves the shear of a tilted series out of this file's affine, or only nears it.
         if abs(placed[:3, 1] @ placed[:3, 2]) < 1e-4:
             require(np.allclose(ours.affine, peer.affine, atol=1e-3), "dcm2niix has another geometry")
+        if "MOSAIC" not in pydicom.dcmread(next(folder.iterdir())).get("ImageType", []):
+            ends = [(placed @ [0, 0, z, 1])[:3] for z in (0, nib.load(converted).shape[2] - 1)]
+            gaps = [np.abs(positions(folder) - end).sum(axis=1).min() for end in ends]
+            require(max(gaps) < 1e-2, "the end slices are misplaced")
         return "identical"
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pydicom
 import SimpleITK
 import tifffile
+from nibabel.nicom import dicomwrappers
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -34,6 +35,12 @@ class Reading:
     """The metadata that must outlast the removal of the file's compression."""
     affine: Array | None = None
     scale: tuple[float, float] | None = None
+    colours: Array | None = None
+    """What a palette or YBR comes to, from 0 to 1."""
+
+    def real_values(self) -> Array:
+        slope, intercept = self.scale or (1, 0)
+        return self.samples if (slope, intercept) == (1, 0) else self.samples * float(slope) + float(intercept)
 
 
 def format_of(path: Path) -> str | None:
@@ -74,7 +81,18 @@ def dicom(path: Path) -> Reading:
         samples = libjpeg_frames(data, samples)
     about_encoding = {"PhotometricInterpretation", "PlanarConfiguration", "LossyImageCompression"}
     kept = (own for own in data if own.tag.group != 0x7FE0 and own.tag.element and own.keyword not in about_encoding)
-    return Reading(samples, syntax.is_compressed or syntax.is_deflated, {str(own.tag): own.value for own in kept})
+    reading = Reading(samples, syntax.is_compressed or syntax.is_deflated, {str(own.tag): own.value for own in kept})
+    shared = data.get("SharedFunctionalGroupsSequence", [{}])[0]
+    scaling = shared.get("PixelValueTransformationSequence", [data])[0]
+    reading.scale = (scaling.get("RescaleSlope", 1), scaling.get("RescaleIntercept", 0))
+    if data.PhotometricInterpretation == "PALETTE COLOR":
+        colours = pydicom.pixels.apply_color_lut(samples, data)
+        reading.colours = colours / np.iinfo(colours.dtype).max
+    elif data.PhotometricInterpretation.startswith("YBR_FULL") and not is_lossy_jpeg:
+        reading.colours = pydicom.pixels.convert_color_space(samples, "YBR_FULL", "RGB") / 255
+    if "MOSAIC" in data.get("ImageType", []):
+        reading.samples = dicomwrappers.wrapper_from_data(data).get_unscaled_data().transpose(2, 0, 1)
+    return reading
 
 
 def libjpeg_frames(data: Any, approximate: Array) -> Array:
@@ -95,7 +113,10 @@ def tiff(path: Path) -> Reading:
         order = sorted(range(series.ndim), key=lambda axis: rank.get(series.axes[axis], 1))
         about_encoding = {259, 262, 266, 273, 279, 292, 293, 317, 324, 325, 347, 530, 532}
         tags = {tag.name: repr(tag.value) for tag in page.tags if tag.code not in about_encoding}
-        return Reading(series.asarray().transpose(order), page.compression != 1, tags)
+        reading = Reading(series.asarray().transpose(order), page.compression != 1, tags)
+        if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
+            reading.colours = page.colormap.T[reading.samples.astype(int)] / 65535
+        return reading
 
 
 def teem(path: Path) -> Reading:
@@ -107,8 +128,7 @@ def teem(path: Path) -> Reading:
             affine = LPS_TO_RAS @ np.vstack([np.column_stack([*steps, header["space origin"]]), [0, 0, 0, 1]])
     about_encoding = {"encoding", "line skip", "byte skip", "data file"}
     tags = {key: str(value) for key, value in header.items() if key not in about_encoding}
-    scale = (float(header.get("scl_slope", 1)), float(header.get("scl_inter", 0)))
-    return Reading(samples, header["encoding"] in ("gzip", "gz", "bzip2", "bz2"), tags, affine, scale)
+    return Reading(samples, header["encoding"] in ("gzip", "gz", "bzip2", "bz2"), tags, affine)
 
 
 def meta(path: Path) -> Reading:

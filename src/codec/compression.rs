@@ -10,7 +10,7 @@ use crate::base::{Version, threads};
 use crate::choose::{Aim, Goal, brick_grid};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Source};
-use crate::transform::layers::{Survey, survey_by};
+use crate::transform::layers::{Survey, survey_by, survey_padded};
 use crate::volume::{AnyView, AnyView5, Layout};
 use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
 
@@ -25,7 +25,8 @@ pub struct Recipe {
     pub effort: Effort,
     pub mode: Mode,
     pub fill_value: Option<f64>,
-    pub padding: Option<f64>,
+    /// The value that pads the data, and the other end of a range of them.
+    pub padding: Option<[f64; 2]>,
     pub has_channels: Option<bool>,
     pub naming: Option<Naming>,
     pub attachments: Vec<Attachment>,
@@ -50,9 +51,14 @@ impl Recipe {
         Layout::new(shape, has_channels, sample_type)
     }
 
-    fn fill(&self, kind: SampleType) -> Option<f64> {
-        let is_sample = |value: &f64| kind.is_float() || kind.holds(*value);
-        self.fill_value.or(self.padding.filter(|own| !self.mode.is_lossless() && is_sample(own)))
+    /// Unless the mode or the caller's own fill value leaves no use for it.
+    fn padding(&self, kind: SampleType) -> Option<[f64; 2]> {
+        let are_samples = |ends: &[f64; 2]| {
+            ends.iter().all(|&end| kind.holds(end) || kind.is_float() && (end as f32).is_finite())
+        };
+        self.padding.filter(|ends| {
+            self.fill_value.is_none() && !self.mode.is_lossless() && are_samples(ends)
+        })
     }
 }
 
@@ -174,10 +180,13 @@ impl Compression<'_> {
         kind: SampleType,
         total: u64,
     ) -> Result<Goal> {
-        let Recipe { coder, code_block, effort, .. } = *self.recipe;
+        let Recipe { coder, code_block, effort, fill_value, .. } = *self.recipe;
         let data = match self.is_plain(kind) {
             true => Survey::EVERYTHING,
-            false => survey_by(over, kind, total, self.recipe.fill(kind))?,
+            false => match self.recipe.padding(kind) {
+                Some(ends) => survey_padded(over, kind, total, ends)?,
+                None => survey_by(over, kind, total, fill_value)?,
+            },
         };
         Ok(Goal { data, precision: None, coder, effort, code_block })
     }

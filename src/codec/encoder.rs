@@ -96,10 +96,10 @@ impl Encoder {
         named
     }
 
-    /// The fill value of lossy modes, unless the caller names one.
+    /// The range of the fill values of lossy modes, unless the caller names one.
     #[cfg(feature = "io")]
-    pub(crate) fn padding(mut self, value: Option<f64>) -> Self {
-        self.recipe.padding = value;
+    pub(crate) fn padding(mut self, ends: Option<[f64; 2]>) -> Self {
+        self.recipe.padding = ends;
         self
     }
 

@@ -77,7 +77,11 @@ fn geometry_and_scaling_pass_through_every_format_that_can_hold_them() {
         folder.ok("decompress via.vxw -f -o ct.nii");
         let expected = [-0.25, 0.0, 0.0, -5.0, 0.0, -0.5, -1.0, -5.0, 0.0, 0.0, 2.0, 10.0];
         assert_eq!(folder.floats("ct.nii", 280, 12), expected, "{extension}");
-        assert_eq!(folder.floats("ct.nii", 112, 2), [2.0, -1024.0], "{extension}");
+        let [slope, intercept] = folder.floats("ct.nii", 112, 2)[..] else { unreachable!() };
+        let values =
+            folder.samples("via.vxw").into_iter().map(|own| f32::from(own) * slope + intercept);
+        let expected = SERIES_SAMPLES.map(|own| f32::from(own) * 2.0 - 1024.0);
+        assert_eq!(Vec::from_iter(values), expected, "{extension}");
     }
 }
 

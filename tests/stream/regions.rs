@@ -10,6 +10,7 @@ use voxwave::stream::{Reader, Region};
 use voxwave::{AnyArray, CancelToken, Coder, Decoder, Effort, Encoder, Mode};
 
 use super::{COLUMN, SCAN, Watched, bytes_of, fails_with, raster, slice};
+use crate::axes::named;
 use crate::common::{Pattern, field, implementations, sections, spectra, volume};
 
 /// A stream for each kind of brick, plane and axis.
@@ -21,7 +22,7 @@ pub fn streams() -> Vec<(&'static str, Reader)> {
     let smooth = volume(U16, &[13, 47, 63], Pattern::Smooth);
     let plain = Encoder::new;
     let lossy = |bound| plain().mode(Mode::MaxError(bound));
-    let cases: [(_, &AnyArray, _); 23] = [
+    let cases: [(_, &AnyArray, _); 25] = [
         ("several bricks", &volume(I16, &[70, 48, 50], Pattern::Smooth), plain()),
         ("fill mask", &volume(I16, &[5, 64, 70], Pattern::Padded), plain()),
         ("labels", &volume(U8, &[2, 20, 33, 48], Pattern::Labels), plain()),
@@ -38,6 +39,12 @@ pub fn streams() -> Vec<(&'static str, Reader)> {
         ("stacked channels", &spectra(&[37, 45, 20]).into(), plain().channels_last(true)),
         ("stored by level", &volume(I32, &[2, 9, 33, 37], Pattern::Noise), plain()),
         ("archive", &smooth, plain().effort(Effort::Archive)),
+        (
+            "a film",
+            &volume(U8, &[2, 3, 33, 47], Pattern::Smooth),
+            plain().axes(named("echo t y x")),
+        ),
+        ("traces", &smooth, plain().axes(named("list x c"))),
         ("a line", &volume(U16, &[1000], Pattern::Smooth), plain()),
         ("one sample", &volume(U8, &[1, 1, 1], Pattern::Constant), plain()),
         ("f32", &floats, plain()),

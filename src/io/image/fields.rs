@@ -26,7 +26,8 @@ impl Geometry {
         if let Some(lookup) = &self.lookup {
             encoder = encoder.attach(LOOKUP_ATTACHMENT, lookup.pack());
         }
-        encoder = encoder.padding(self.padding());
+        encoder = encoder
+            .padding(self.padding().zip(self.padding.last()).map(|(first, &last)| [first, last]));
         if *self == Self::default() { encoder } else { encoder.attach(ATTACHMENT, self.pack()) }
     }
 

@@ -28,6 +28,30 @@ pub fn survey(isa: Isa, samples: &AnyView<'_>, fill: Option<f64>) -> Result<Surv
     survey_by(over, samples.sample_type(), samples.len() as u64, fill)
 }
 
+/// As [`survey_by`], where the first of `ends` is a fill value, and so is all from there to the
+/// second if that range lies beyond the data.
+pub fn survey_padded(
+    over: &mut dyn FnMut(Survey) -> Result<Survey>,
+    kind: SampleType,
+    total: u64,
+    ends: [f64; 2],
+) -> Result<Survey> {
+    let keys = with_sample_type!(kind, T => [fill_key::<T>(ends[0])?, fill_key::<T>(ends[1])?]);
+    let ([mut low, mut high], first, last) =
+        (kind.finite_keys(), keys[0].min(keys[1]), keys[0].max(keys[1]));
+    if first < last {
+        let all = over(Survey { low, high, count: 0, skipped: None })?;
+        if all.low >= first {
+            low = last.saturating_add(1);
+        } else if all.high <= last {
+            high = first.saturating_sub(1);
+        }
+    }
+    let within =
+        &mut |own: Survey| over(Survey { low: own.low.max(low), high: own.high.min(high), ..own });
+    survey_by(within, kind, total, Some(ends[0]))
+}
+
 /// As [`survey`], for `total` samples to whose data `over` narrows a survey.
 pub fn survey_by(
     over: &mut dyn FnMut(Survey) -> Result<Survey>,

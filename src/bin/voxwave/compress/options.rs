@@ -30,7 +30,7 @@ pub struct Compress {
     /// Decode the result and compare it with the source before OUT appears
     #[arg(long)]
     pub verify: bool,
-    /// Keep only geometry and scaling: no tags, headers or file names
+    /// Keep only axes, geometry and the meaning of values: no tags, headers or file names
     #[arg(long)]
     pub strip_metadata: bool,
     /// Promise the source back byte for byte, whatever it is, from at most 2 KiB a file more. One that is

@@ -46,7 +46,8 @@ pub fn weighting(
         if (0.03..0.97).contains(&length(own)) {
             b_value = (b_value * dot(own, own) / 5.0).round().max(1.0) * 5.0;
         }
-        from_slice(ge_in_slice(own, frame.text(tags::IN_PLANE_PHASE_ENCODING_DIRECTION) == "ROW"))
+        let is_phase_along_row = frame.text(tags::IN_PLANE_PHASE_ENCODING_DIRECTION) == "ROW";
+        from_slice(ge_in_slice(own, orientation?, is_phase_along_row))
     });
     let direction = (of_ge.or_else(|| three(&frame.reals(tags::DIFFUSION_GRADIENT_ORIENTATION))))
         .or_else(|| three(csa.get("DiffusionGradientDirection")))
@@ -60,7 +61,14 @@ pub fn weighting(
 }
 
 /// From GE's frequency, phase and slice to the row, the column and the normal.
-fn ge_in_slice([frequency, phase, slice]: Vector, is_phase_along_row: bool) -> Vector {
+fn ge_in_slice(
+    [frequency, phase, slice]: Vector,
+    [row, column]: Orientation,
+    is_phase_along_row: bool,
+) -> Vector {
+    // In coronal slices the phase runs the other way.
+    let [x, y, z] = cross(row, column).map(f64::abs);
+    let phase = if y > x && y > z { -phase } else { phase };
     if is_phase_along_row { [-phase, frequency, slice] } else { [-frequency, -phase, slice] }
 }
 

@@ -22,9 +22,10 @@ fn children<'a, 'text>(
 pub fn read(text: &str, page: &Page, pages: usize, geometry: &mut Geometry) -> Option<Stack> {
     let document = Document::parse(text).ok()?;
     let suits = |pixels: &Node<'_, '_>| {
+        let is = |name: &str, side: usize| whole(*pixels, name).is_none_or(|own| own == side);
         pixels.tag_name().name() == "Pixels"
-            && [whole(*pixels, "SizeX"), whole(*pixels, "SizeY")]
-                == [page.frame.width, page.frame.height].map(Some)
+            && is("SizeX", page.frame.width)
+            && is("SizeY", page.frame.height)
     };
     let is_here = |data: &Node<'_, '_>| {
         let own = document.root_element().attribute("UUID");

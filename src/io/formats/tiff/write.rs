@@ -177,10 +177,15 @@ fn description(layout: &Layout, image: &Image) -> String {
     if !suits_imagej || geometry.steps.is_empty() && (has_z || lists.is_empty()) {
         let usual = Layout::new(layout.shape(), layout.has_channels(), layout.sample_type());
         let usual = usual.map(|own| own.usual_axes()).unwrap_or_default();
-        let letter =
-            |axis: &Axis| NAMES.iter().find(|own| own.1 == axis.name).map_or(OTHER, |own| own.0);
+        let letter = |(number, axis): (usize, &Axis)| {
+            let other = if number < lists.len() { OTHER } else { 'C' };
+            NAMES.iter().find(|own| own.1 == axis.name).map_or(other, |own| own.0)
+        };
         if axes.iter().map(Axis::name).ne(usual.iter().map(Axis::name)) {
-            keys.insert("axes".into(), json!(String::from_iter(axes.iter().map(letter))));
+            keys.insert(
+                "axes".into(),
+                json!(String::from_iter(axes.iter().enumerate().map(letter))),
+            );
         }
         keys.insert("shape".into(), json!(layout.shape()));
         return Value::Object(keys).to_string();
