@@ -82,6 +82,9 @@ def test_a_mosaic_needs_its_number_of_slices_from_somewhere():
     assert_array_equal(compressed("a.dcm"), volume)
     write_slice("b.dcm", tiled(volume, 2, 2), 0, **kind)
     assert "mosaic" in warnings("convert b.dcm -o b.nii")
+    write_slice("c.dcm", tiled(volume, 2, 2), 0, AcquisitionMatrix=[0, 8, 6, 0], **kind)
+    assert "blank tiles" in warnings("convert c.dcm -o c.nii")
+    assert_array_equal(by_nibabel("c.nii")[0], volume.T)
 
 
 @ORIENTATIONS

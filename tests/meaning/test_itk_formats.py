@@ -124,7 +124,7 @@ def test_a_single_slice_keeps_its_place_in_space(name):
 
 
 @pytest.mark.parametrize(
-    ("place", "encoding", "has_space"), itertools.product(range(4), ["raw", "gzip", "ascii"], [True, False])
+    ("place", "encoding", "has_space"), list(itertools.product(range(4), ["raw", "gzip", "ascii"], [True, False]))
 )
 def test_a_list_may_lie_anywhere_among_the_axes_of_nrrd(place, encoding, has_space):
     values, kinds, steps = noise(5, 6, 4, 7), ["space"] * 3, [[2, 0, 0], [0, 3, 0], [0, 0, 4]]
@@ -145,8 +145,8 @@ def test_a_list_between_the_axes_may_be_spread_over_data_files():
     for z, part in enumerate(values):
         Path(f"in/{z}.raw").parent.mkdir(exist_ok=True)
         part.tofile(f"in/{z}.raw")
-    fields = "type: uint8\ndimension: 4\nsizes: 5 4 2 3\nkinds: space space time space\nencoding: raw\ndata file: %d.raw 0 2 1"
-    Path("in/a.nhdr").write_text(f"NRRD0004\n{fields}\n")
+    fields = "type: uint8\ndimension: 4\nsizes: 5 4 2 3\nkinds: space space time space\nencoding: raw"
+    Path("in/a.nhdr").write_text(f"NRRD0004\n{fields}\ndata file: %d.raw 0 2 1\n")
     assert_array_equal(compressed("in/a.nhdr"), values.swapaxes(0, 1))
     assert axis_names("a.vxw") == ["time", "z", "y", "x"]
 

@@ -4,6 +4,7 @@ import imagecodecs
 import nibabel
 import numpy as np
 import pytest
+import SimpleITK as itk
 import tifffile
 from numpy.testing import assert_allclose, assert_array_equal
 from tools import assert_restores, axis_names, compressed, decoded, described, noise, run, warnings
@@ -137,3 +138,13 @@ def test_only_opacity_is_written_as_opacity(channels):
         run(f"convert {source} -f -o a.jp2")
         assert (b"cdef" in Path("a.jp2").read_bytes()) == is_opacity
         assert ("transparency" in warnings("convert a.tif -f -o a.png")) != is_opacity
+
+
+@pytest.mark.parametrize(("channels", "dtype"), [(3, "f4"), (4, "u2"), (5, "u2")])
+def test_itk_finds_every_channel_and_they_stay_channels(channels, dtype):
+    values = noise(3, 8, 7, channels, dtype=dtype)
+    np.save("stains.npy", values)
+    run("convert stains.npy --axes zyxc -o a.tif")
+    assert_array_equal(itk.GetArrayFromImage(itk.ReadImage("a.tif")), values)
+    assert_array_equal(compressed("a.tif"), values)
+    assert axis_names("a.vxw")[-1] == "channel"

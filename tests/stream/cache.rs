@@ -145,6 +145,16 @@ fn a_full_atlas_drops_the_least_recently_used_and_refuses_the_lowest_priority() 
 }
 
 #[test]
+fn the_frames_of_a_film_are_time_steps() {
+    let film = volume(SampleType::U8, &[3, 60, 60], Pattern::Smooth);
+    let bytes = Encoder::new().axes(crate::axes::named("time y x")).compress_any(&film).unwrap();
+    let mut renderer = Renderer::new(&Reader::new(bytes).unwrap(), 0, 64 << 20);
+    renderer.cache.set_time(2).unwrap();
+    renderer.settle(&[(0, ALL, 0)]).unwrap();
+    assert_eq!(renderer.sample([0.0, 40.0, 50.0]), (film.value(&[2, 40, 50]).unwrap() as f32, 0));
+}
+
+#[test]
 fn the_next_time_step_is_there_before_it_is_asked_for() {
     let series = volume(SampleType::U8, &[3, 20, 60, 60, 2], Pattern::Smooth);
     let (source, reader) = Watched::open(&Encoder::new().compress_any(&series).unwrap());

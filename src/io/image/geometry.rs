@@ -169,8 +169,12 @@ impl Geometry {
             step = scaled(stepped(last, first, -1.0), 1.0 / (positions.len() - 1) as f64);
         }
         self.set_affine([x, y, step, first]);
-        if let Some(between) = self.steps.get_mut(2) {
-            *between = dot(step, normalised(cross(x, y))).abs();
+        // A stated spacing has no rounding in it.
+        let measured = dot(step, normalised(cross(x, y))).abs();
+        if let Some(between) =
+            self.steps.get_mut(2).filter(|own| (**own - measured).abs() > 1e-9 * measured)
+        {
+            *between = measured;
         }
         let tolerance = (0.01 * length(step)).max(0.011);
         let strays = |(number, &position): (usize, &Vector)| {

@@ -13,7 +13,9 @@ use crate::io::image::vector::{Vector, cross, dot, scaled, stepped};
 
 pub struct Mosaic {
     pub tile: Frame,
-    pub count: usize,
+    count: usize,
+    /// If not, blank tiles at the end are slices too.
+    pub is_counted: bool,
     columns: usize,
     /// That of each tile, if the file lists them.
     positions: Option<Vec<Vector>>,
@@ -23,6 +25,19 @@ pub struct Mosaic {
 
 pub fn is_claimed(body: &DataSet<'_>) -> bool {
     body.text(tags::IMAGE_TYPE).split('\\').any(|own| matches!(own.trim(), "MOSAIC" | "VFRAME"))
+}
+
+/// For a mosaic that has lost its private elements: how many acquired images its frame has room for.
+fn tiles_in(body: &DataSet<'_>, Frame { width, height, .. }: Frame) -> Option<f64> {
+    let matrix = body.reals(tags::ACQUISITION_MATRIX, VR::US);
+    let [one, other] = *Vec::from_iter(matrix.into_iter().filter(|&side| side > 0.0)) else {
+        return None;
+    };
+    let along = |[across, down]: [f64; 2]| {
+        Some(width as f64 / across)
+            .filter(|count| count.fract() == 0.0 && count * down == height as f64)
+    };
+    along([one, other]).or(along([other, one])).filter(|_| is_claimed(body)).map(|side| side * side)
 }
 
 impl Mosaic {
@@ -36,7 +51,10 @@ impl Mosaic {
                 csa.get("NumberOfImagesInMosaic").first().copied().filter(|&count| count > 0.0);
             stated.or_else(|| SIEMENS_MR.real(body, 0x0a, VR::US)).filter(|_| is_claimed(body))
         };
-        let count = of_uih.or_else(of_siemens).filter(|count| (2.0..1e5).contains(count))? as usize;
+        let stated = of_uih.or_else(of_siemens);
+        let count = stated
+            .or_else(|| tiles_in(body, pixels.frame))
+            .filter(|count| (2.0..1e5).contains(count))? as usize;
         let columns = (count - 1).isqrt() + 1;
         let (Frame { width, height, channels }, packing) = (pixels.frame, pixels.packing);
         let rows = if of_uih.is_some() { count.div_ceil(columns) } else { columns };
@@ -51,15 +69,12 @@ impl Mosaic {
             .filter(|items| items.len() == count);
         let position =
             |item: &DataSet<'_>| item.numbers(tags::IMAGE_POSITION_PATIENT).try_into().ok();
-        let positions = match of_uih {
-            Some(_) => Some(
-                listed.and_then(|items| items.iter().map(position).collect()).unwrap_or_default(),
-            ),
-            None => None,
-        };
+        let positions = listed.and_then(|items| items.iter().map(position).collect());
+        let positions = of_uih.map(|_| positions.unwrap_or_default());
         let normal = csa.get("SliceNormalVector").try_into().ok();
         (is_divisible && width % columns == 0 && height % rows == 0).then_some(Self {
             tile,
+            is_counted: stated.is_some(),
             count,
             columns,
             positions,

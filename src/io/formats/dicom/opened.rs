@@ -58,7 +58,12 @@ impl Opened {
         let (mosaic, mut slices) =
             (Mosaic::of(body, &csa, &pixels), slice::slices(body, &csa, pixels.frames)?);
         match &mosaic {
-            Some(mosaic) => slices = mosaic.slices(&slices[0], pixels.frame),
+            Some(mosaic) => {
+                slices = mosaic.slices(&slices[0], pixels.frame);
+                let caution =
+                    "its mosaic does not say how many slices it has, so blank tiles count too";
+                notes.cautions.extend((!mosaic.is_counted).then(|| caution.into()));
+            }
             None if mosaic::is_claimed(body) => {
                 notes.cautions.insert("it is a mosaic that does not say how many slices it has, and so stays one, without a position".into());
                 slices.iter_mut().for_each(|own| (own.position, own.is_picture) = (None, true));

@@ -69,7 +69,7 @@ pub fn slices(body: &DataSet<'_>, csa: &Csa, frames: usize) -> Result<Vec<Slice>
             .filter(|&own| own > 0.0);
         let mut position: Option<Vector> =
             frame.reals(tags::IMAGE_POSITION_PATIENT).try_into().ok();
-        let is_film = !film_times.is_empty() && !(position.is_some() && between.is_some());
+        let is_film = !film_times.is_empty() && position.and(between).is_none();
         if frames > 1
             && !(is_film
                 || is_projection

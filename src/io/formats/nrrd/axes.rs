@@ -66,6 +66,9 @@ fn quoted(fields: &Fields<'_>, name: &str) -> Vec<String> {
 fn listed(fields: &Fields<'_>, sizes: &[usize]) -> Result<Vec<Listed>> {
     let (directions, kinds) =
         (vectors(fields, "spacedirections")?, fields.list::<String>(&["kinds"])?);
+    if let Some(kind) = kinds.iter().find(|kind| kind.contains(char::is_control)) {
+        return Err(invalid("kinds", kind));
+    }
     let (labels, units) = (quoted(fields, "labels"), quoted(fields, "units"));
     let (spacings, centres) =
         (fields.list::<f64>(&["spacings"])?, fields.list::<String>(&["centers", "centerings"])?);

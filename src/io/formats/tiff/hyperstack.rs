@@ -105,7 +105,7 @@ impl Description {
             let has_series =
                 count > 1 && later(count).is_some_and(|next| next.keys.contains_key("shape"));
             if has_series
-                && pages % count == 0
+                && pages.is_multiple_of(count)
                 && (count..pages).step_by(count).all(|first| later(first).is_some_and(is_alike))
             {
                 stack.axes.insert(0, (OTHER, pages / count));

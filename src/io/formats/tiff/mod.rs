@@ -37,10 +37,7 @@ pub const TIFF: Description = Description {
         Feature::Loss,
     ],
     axis_names: &[Axis::POSITION, "angle", "phase", "wavelength", "lifetime"],
-    remarks: |image| {
-        let remark = "TIFF has no standard place for the position and orientation; other programs will not find them in its description";
-        Vec::from_iter(image.geometry.affine.map(|_| remark))
-    },
+    remarks: write::remarks,
     ..Description::new("TIFF", &[read::EXTENSION, "tiff"], WRITING, Holds::Values)
 };
 

@@ -36,6 +36,20 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     Ok(out.write_all(file.get_ref())?)
 }
 
+pub fn remarks(image: &Image) -> Vec<&'static str> {
+    let remarks = [
+        (
+            image.geometry.affine.is_some(),
+            "TIFF has no standard place for the position and orientation; other programs will not find them in its description",
+        ),
+        (
+            image.channels_last() && matches!(image.shape(), [.., 2]),
+            "ITK reads only the first of two channels in a TIFF file",
+        ),
+    ];
+    remarks.into_iter().filter(|own| own.0).map(|own| own.1).collect()
+}
+
 pub fn write_streaming(
     image: &Image,
     out: &mut dyn Destination,
@@ -88,7 +102,8 @@ fn write_pages<K: TiffKind>(
         (layout.extent(), layout.sample_type());
     let (geometry, colour_map) = (&image.geometry, colour_map(layout, &image.geometry));
     let (photometric, colours) = match geometry.meaning {
-        _ if channels >= 3 && image.has_colours() => (RGB, 3),
+        // ITK reads only the first channel of a grey page. The description says what they are.
+        _ if channels >= 3 => (RGB, 3),
         _ if colour_map.is_some() => (PALETTE, 1),
         Meaning::Inverted => (WHITE_IS_ZERO, 1),
         _ => (BLACK_IS_ZERO, 1),
@@ -181,7 +196,8 @@ fn description(layout: &Layout, image: &Image) -> String {
             let other = if number < lists.len() { OTHER } else { 'C' };
             NAMES.iter().find(|own| own.1 == axis.name).map_or(other, |own| own.0)
         };
-        if axes.iter().map(Axis::name).ne(usual.iter().map(Axis::name)) {
+        let seems_colour = channels >= 3 && !image.has_colours();
+        if seems_colour || axes.iter().map(Axis::name).ne(usual.iter().map(Axis::name)) {
             keys.insert(
                 "axes".into(),
                 json!(String::from_iter(axes.iter().enumerate().map(letter))),
