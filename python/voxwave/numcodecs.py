@@ -7,21 +7,27 @@ import numpy as np
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_ndarray, ndarray_copy
 
-from . import _native
-from ._chunks import PLACEMENT, ChunkOptions
-from ._coding import as_bytes, decompress
+from ._chunks import ChunkOptions, decompress_chunk
+from ._coding import as_bytes
+from ._samples import Array
 
 __all__ = ["Voxwave"]
 
-# Zarr reads the decoded bytes as its own dtype, so they must keep their order.
-_BIG_ENDIAN_MARK = "voxwave.big-endian"
 
-
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Voxwave(ChunkOptions, Codec):  # type: ignore[misc]
-    """Stores each chunk as a `.vxw` stream, and gives it back as it lay in memory.
+    """Compresses each chunk, and gives it back as it lay in memory.
 
-    The options are those of `voxwave.compress`, and apply to each chunk by itself.
+    Zarr does not tell this codec the array's fill value: repeat it as `fill_value` to keep it exact.
+
+    The options are those of `voxwave.compress`, and apply to each chunk by itself. Behind a filter
+    that changes what the numbers mean, coding is lossless. There are two more options:
+
+    Attributes:
+        rewritable: Round to a fixed grid within `max_error`, so that errors do not add up when
+            part of a chunk is written.
+        unfiltered: Your word that no filter comes first. Without it, chunks with one axis are
+            coded losslessly, as they look like a filter's output.
     """
 
     codec_id = "voxwave"
@@ -31,12 +37,13 @@ class Voxwave(ChunkOptions, Codec):  # type: ignore[misc]
 
     def encode(self, buf: Any) -> bytes:
         chunk = np.asarray(ensure_ndarray(buf))
-        marks = [] if chunk.dtype.isnative else [_BIG_ENDIAN_MARK]
-        return self._compress(chunk.T if np.isfortran(chunk) else chunk, *marks)
+        is_filtered = _holds_bits_of_floats(chunk) and not self.unfiltered
+        return self._compress(chunk.T if np.isfortran(chunk) else chunk, is_filtered=is_filtered)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
-        stream = as_bytes(buf)
-        chunk = decompress(stream, **PLACEMENT._asdict())
-        if _BIG_ENDIAN_MARK in _native.describe(stream).marks:
-            chunk = chunk.astype(chunk.dtype.newbyteorder(">"))
-        return ndarray_copy(chunk, out)
+        return ndarray_copy(decompress_chunk(as_bytes(buf)), out)
+
+
+def _holds_bits_of_floats(chunk: Array) -> bool:
+    """BitRound keeps the shape, and hands on its floats viewed as integers."""
+    return chunk.dtype.kind in "iu" and isinstance(chunk.base, np.ndarray) and chunk.base.dtype.kind == "f"
