@@ -12,6 +12,7 @@ mod container;
 #[cfg(feature = "io")]
 mod corpus;
 mod efforts;
+mod fences;
 #[cfg(feature = "cli")]
 mod formats;
 mod golden;

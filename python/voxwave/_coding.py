@@ -40,7 +40,7 @@ def compress(
         max_relative_error: The same, as a share of the value range.
         psnr: At least this peak signal-to-noise ratio, in dB.
         bits_per_sample: The result is no larger than this.
-        fill_value: Marks missing data. It comes back exactly, as NaN and infinities do.
+        fill_value: Marks missing data. It comes back exactly, as NaN and infinities do, and no other sample takes it.
         coder: The entropy coder; `ans` by default.
         effort: 1 is the fastest and 4 the smallest; 2 by default. With 4, a coarse level reads
             the whole file.

@@ -67,8 +67,8 @@ impl Encoder {
         self
     }
 
-    /// A value that marks missing data, rounded to the sample type if that is a float. A repeated
-    /// extreme value far from all others is taken for one in any case.
+    /// A value that marks missing data, rounded to the sample type if that is a float. It comes back exactly,
+    /// and no other sample takes it. A repeated extreme value far from all others is taken for one in any case.
     #[must_use]
     pub fn fill_value(mut self, value: f64) -> Self {
         self.recipe.fill_value = Some(value);

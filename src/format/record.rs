@@ -154,8 +154,14 @@ pub fn read_level<'a>(
         STORED | STORED_BY_LEVEL => Err(stored::wrong_size()),
         DIRECT if !sample_type.is_direct() => Err(Error::damaged("its samples lack a conversion")),
         kind @ (DIRECT | CONVERTED) => {
-            read_coded(first.rest(), &segments[1..], brick, version, kind == CONVERTED, level)
-                .map(Record::Coded)
+            let coded =
+                read_coded(first.rest(), &segments[1..], brick, version, kind == CONVERTED, level)?;
+            match coded.conversion.as_ref().and_then(|own| own.fence) {
+                Some(fence) if !fence.suits(sample_type) => {
+                    Err(Error::damaged("a fence is out of range"))
+                }
+                _ => Ok(Record::Coded(coded)),
+            }
         }
         kind => Err(Error::Unsupported(format!("brick kind {kind} needs a newer voxwave"))),
     }

@@ -40,6 +40,11 @@ struct Job {
     lowest_high: u32,
     highest_low: u32,
     highest_high: u32,
+    // A scaled sample from the first of these keys up to the second becomes the second.
+    from_low: u32,
+    from_high: u32,
+    to_low: u32,
+    to_high: u32,
     // In `values`: the dictionary or the stored samples, and the keys that the mask carries. For stored
     // samples, the length is how many come before the channel's.
     table: u32,
@@ -110,7 +115,9 @@ fn key_at(job: Job, at: vec3<u32>) -> Long {
     let lowest = Long(job.lowest_low, job.lowest_high);
     let highest = Long(job.highest_low, job.highest_high);
     if job.kind == SCALED {
-        return long_clamp(scaled_key(job, long_add(long_multiply(number, job.step), base)), lowest, highest);
+        let key = long_clamp(scaled_key(job, long_add(long_multiply(number, job.step), base)), lowest, highest);
+        let beside = Long(job.to_low, job.to_high);
+        return select(key, beside, long_less(key, beside) && !long_less(key, Long(job.from_low, job.from_high)));
     }
     if job.kind == KEYS {
         return long_add(number, base);

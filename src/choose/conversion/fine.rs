@@ -23,10 +23,15 @@ pub async fn fine(
 }
 
 /// Multiples of nearly twice the bound.
-fn on_grid(Scale { data, specials, allowed, least_exponent, .. }: Scale) -> Option<Chosen> {
+fn on_grid(Scale { data, specials, fence, allowed, least_exponent, .. }: Scale) -> Option<Chosen> {
     let exponent = (exponent_of(allowed) - FINEST).max(least_exponent);
     // A sample is whole units from a multiple, so an odd step reaches as far as the even one before it.
     let step = 2 * (allowed * power_of_two(-exponent) - HALF_UNIT) as u32 + 1;
-    let conversion = Conversion::whole(Domain::Scaled { step, base: 0, exponent }, specials);
+    let conversion = Conversion {
+        domain: Domain::Scaled { step, base: 0, exponent },
+        low_bits: 0,
+        specials,
+        fence: Some(fence),
+    };
     (exponent < exponent_of(allowed)).then_some(Chosen { conversion, data })
 }

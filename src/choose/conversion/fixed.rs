@@ -49,7 +49,8 @@ impl<'a> Fixed<'a> {
 
     fn with_step(&self, step: u32) -> Chosen {
         let domain = Domain::Scaled { step, base: self.base, exponent: self.exponent };
-        let conversion = Conversion::whole(domain, self.scale.specials.clone());
+        let (specials, fence) = (self.scale.specials.clone(), Some(self.scale.fence));
+        let conversion = Conversion { domain, low_bits: 0, specials, fence };
         Chosen { conversion, data: self.scale.data }
     }
 }

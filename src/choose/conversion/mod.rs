@@ -2,6 +2,7 @@
 
 mod chosen;
 mod exact;
+mod fencing;
 mod fine;
 mod fixed;
 mod scale;

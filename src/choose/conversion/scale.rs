@@ -1,8 +1,11 @@
 //! How much error fixed point may add to a brick, and how fine its unit may be.
 
+use super::fencing::Fencing;
 use crate::SampleType;
 use crate::choose::probe::Probe;
-use crate::transform::layers::{EXPONENTS, MOST_SPECIALS, Survey, exponent_of, power_of_two};
+use crate::transform::layers::{
+    EXPONENTS, Fence, MOST_SPECIALS, Survey, exponent_of, power_of_two,
+};
 use crate::volume::Number;
 
 /// What rounding to fixed point loses, and a trifle more for the arithmetic of the bound.
@@ -35,6 +38,7 @@ pub struct Scale {
     pub data: Survey,
     /// The keys of its other samples.
     pub specials: Vec<i64>,
+    pub fence: Fence,
     /// Its lowest and highest value.
     pub low: f64,
     pub high: f64,
@@ -48,6 +52,7 @@ impl Scale {
     /// kinds of them are not among the brick's `data`.
     pub async fn new(probe: &Probe<'_>, data: Survey, precision: Precision) -> Option<Self> {
         let kind = probe.sample_type;
+        let Fencing { fence, precision, twin } = Fencing::new(probe, data, precision).await?;
         let [low, high] = data.extremes(kind);
         let largest = low.abs().max(high.abs());
         let allowed = match precision {
@@ -65,8 +70,10 @@ impl Scale {
         if !is_exact || may_overflow {
             return None;
         }
-        let specials = probe.others(data, MOST_SPECIALS).await?;
-        Some(Self { data, specials, low, high, allowed, least_exponent })
+        let mut specials = probe.others(data, MOST_SPECIALS - usize::from(twin.is_some())).await?;
+        specials.extend(twin);
+        specials.sort_unstable();
+        Some(Self { data, specials, fence, low, high, allowed, least_exponent })
     }
 }
 

@@ -7,7 +7,7 @@ use crate::format::record::Record;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Jobs, Kernel, Recorder, Work, banked_shader};
 use crate::transform::PlaneShape;
-use crate::transform::layers::{Conversion, Domain};
+use crate::transform::layers::{Conversion, Domain, Fence};
 use crate::transform::prepare::ValueMap;
 use crate::transform::prepare::gpu::{Source, Tables};
 use crate::volume::{BrickPart, Extent};
@@ -58,6 +58,7 @@ struct Job {
     base: [u32; 2],
     lowest: [u32; 2],
     highest: [u32; 2],
+    gap: [u32; 4],
     table: u32,
     table_length: u32,
     specials: u32,
@@ -204,6 +205,10 @@ fn describe(conversion: &Conversion, job: &mut Job, values: &mut Vec<u32>) {
             (job.kind, job.table_length) = (DICTIONARY, keys.len() as u32);
             values.extend(bytemuck::cast_slice::<i64, u32>(keys));
         }
+    }
+    if let Some(Fence { low, high, gap }) = conversion.fence {
+        (job.lowest, job.highest) = (bytemuck::cast(low), bytemuck::cast(high));
+        job.gap = bytemuck::cast(gap.unwrap_or_default());
     }
     job.low_bits = conversion.low_bits;
     (job.specials, job.special_count) = (values.len() as u32, conversion.specials.len() as u32);

@@ -1,5 +1,6 @@
 //! How a brick's layers stand for its samples.
 
+use super::Fence;
 use crate::primitive::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -15,6 +16,8 @@ pub struct Conversion {
     pub low_bits: u32,
     /// The keys of the samples that a mask carries: 1 stands for the first.
     pub specials: Vec<i64>,
+    /// Only a scaled domain has one.
+    pub fence: Option<Fence>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -30,7 +33,7 @@ pub enum Domain {
 impl Conversion {
     /// One whose numbers are not parted. An encoder needs the specials in ascending order.
     pub fn whole(domain: Domain, specials: Vec<i64>) -> Self {
-        Self { domain, low_bits: 0, specials }
+        Self { domain, low_bits: 0, specials, fence: None }
     }
 
     pub fn has_mask(&self) -> bool {
@@ -44,7 +47,7 @@ impl Conversion {
     pub fn write(&self, bits: &mut BitWriter) {
         match &self.domain {
             &Domain::Scaled { step, base, exponent } => {
-                bits.golomb(0);
+                bits.golomb(if self.fence.is_some() { 3 } else { 0 });
                 bits.golomb(step);
                 write_long(bits, base);
                 bits.signed_golomb(exponent);
@@ -60,11 +63,13 @@ impl Conversion {
         }
         bits.golomb(self.low_bits);
         write_keys(bits, &self.specials);
+        self.fence.iter().for_each(|fence| write_keys(bits, &fence.keys()));
     }
 
     pub fn read(bits: &mut BitReader<'_>) -> Result<Self> {
-        let domain = match bits.golomb()? {
-            0 => Domain::Scaled {
+        let id = bits.golomb()?;
+        let domain = match id {
+            0 | 3 => Domain::Scaled {
                 step: bits.golomb()?,
                 base: read_long(bits)?,
                 exponent: bits.signed_golomb()?,
@@ -84,6 +89,7 @@ impl Conversion {
                 domain,
                 low_bits: bits.count(32, "the number of low bits")? as u32,
                 specials: read_keys(bits, MOST_SPECIALS)?,
+                fence: (id == 3).then(|| Fence::from_keys(&read_keys(bits, 4)?)).transpose()?,
             }),
         }
     }

@@ -90,7 +90,7 @@ impl Lens {
             lens.rounding = if sample_type.is_float() { rounding.exponent } else { bits };
             (lens.rounds, lens.rounded) = (1, rounding.data.into());
         }
-        let Some(Conversion { domain, low_bits, specials }) = conversion else { return lens };
+        let Some(Conversion { domain, low_bits, specials, .. }) = conversion else { return lens };
         let mut add = |keys: &[i64]| {
             values.extend(keys);
             ((values.len() - keys.len()) as u32, keys.len() as u32)

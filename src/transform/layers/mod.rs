@@ -2,6 +2,7 @@
 //! stages then code.
 
 mod conversion;
+mod fence;
 mod forward;
 #[cfg(feature = "gpu")]
 pub mod gpu;
@@ -14,6 +15,7 @@ mod survey;
 pub mod tests;
 
 pub use conversion::{Conversion, Domain, EXPONENTS, LARGEST_DICTIONARY, MOST_SPECIALS};
+pub use fence::Fence;
 pub use forward::{Converter, convert, convert_with_holes};
 pub use powers::{exponent_of, power_of_two};
 pub use restore::{restore, restore_direct};

@@ -29,7 +29,7 @@ pub fn restore_direct(numbers: &[i32], span: Option<[i64; 2]>, out: AnyViewMut5<
     });
 }
 
-/// Each layer holds channel after channel. Scaled samples are clamped to the keys of `span`.
+/// Each layer holds channel after channel. Scaled samples without a fence are clamped to the keys of `span`.
 pub fn restore(
     isa: Isa,
     conversion: &Conversion,
@@ -55,7 +55,8 @@ fn restore_row<T: Sample>(
     row: Range<usize>,
     samples: &mut [T],
 ) {
-    let (Conversion { domain, low_bits, specials }, high) = (conversion, &layers[0][row.clone()]);
+    let (Conversion { domain, low_bits, specials, fence }, high) =
+        (conversion, &layers[0][row.clone()]);
     if *low_bits == 0 {
         from_numbers(domain, high.iter().copied(), f64::from, samples);
     } else {
@@ -65,7 +66,9 @@ fn restore_row<T: Sample>(
         let numbers = high.iter().zip(&layers[1][row.clone()]).map(join);
         from_numbers(domain, numbers, |number| number as f64, samples);
     }
-    if let (Some([low, high]), Domain::Scaled { .. }) = (span, domain) {
+    if let Some(fence) = fence {
+        fence.apply(samples);
+    } else if let (Some([low, high]), Domain::Scaled { .. }) = (span, domain) {
         samples.iter_mut().for_each(|sample| *sample = T::from_key(sample.key().clamp(low, high)));
     }
     if conversion.has_mask() {

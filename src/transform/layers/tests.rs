@@ -93,8 +93,10 @@ pub fn cases() -> impl Strategy<Value = Case> {
             };
             let brick =
                 Brick { number: 0, origin: [0; 5], extent: [1, dims[0], dims[1], dims[2], 1] };
-            let converter =
-                Converter { rounding, conversion: Conversion { domain, low_bits, specials } };
+            let converter = Converter {
+                rounding,
+                conversion: Conversion { domain, low_bits, specials, fence: None },
+            };
             Case { brick, samples, converter }
         },
     )
