@@ -1,5 +1,6 @@
 //! The library's errors as Python exceptions.
 
+use std::io::ErrorKind;
 use std::path::Path;
 
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyTypeError, PyValueError};
@@ -31,7 +32,13 @@ pub fn exception(error: Error) -> PyErr {
 /// Gives an error of the system its `errno` and `filename`, as `open` does.
 pub fn file_exception(error: Error, path: &Path) -> PyErr {
     let Error::Io(error) = error else { return exception(error) };
-    match error.raw_os_error().filter(|_| cfg!(unix)) {
+    // For a server's refusals. These two numbers are the same on every system.
+    let like_a_file = match error.kind() {
+        ErrorKind::NotFound => Some(2),
+        ErrorKind::PermissionDenied => Some(13),
+        _ => None,
+    };
+    match error.raw_os_error().filter(|_| cfg!(unix)).or(like_a_file) {
         Some(code) => {
             let message = error.to_string().replace(&format!(" (os error {code})"), "");
             PyOSError::new_err((code, message, path.as_os_str().to_owned()))

@@ -10,6 +10,7 @@ mod encode;
 mod error;
 mod interrupt;
 mod limits;
+mod reader;
 
 use pyo3::prelude::*;
 
@@ -19,7 +20,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("DeviceError", py.get_type::<error::DeviceError>())?;
     module.add("FormatError", py.get_type::<error::FormatError>())?;
-    module.add_class::<decode::Reader>()?;
+    module.add_class::<reader::Reader>()?;
     module.add_class::<describe::Description>()?;
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;

@@ -3,7 +3,7 @@
 import copy
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -153,7 +153,7 @@ class LazyArray:
         return ("voxwave", self._file.token, self.level)
 
     def __repr__(self) -> str:
-        return f"<voxwave.LazyArray {self._file.location!r} shape={self.shape} dtype={self.dtype} level={self.level}>"
+        return f"<voxwave.LazyArray {self._file.name!r} shape={self.shape} dtype={self.dtype} level={self.level}>"
 
     def _read(self, box: Box) -> Array:
         if self.dtype.kind == "c":
@@ -162,7 +162,12 @@ class LazyArray:
 
 
 def open(
-    path_or_url: str | os.PathLike[str], *, level: int = 0, device: Device = "auto", threads: int | None = None
+    path_or_url: str | os.PathLike[str],
+    *,
+    level: int = 0,
+    device: Device = "auto",
+    threads: int | None = None,
+    headers: Mapping[str, str] | None = None,
 ) -> LazyArray:
     """Opens a `.vxw` file or an HTTP(S) URL of one, and reads only its header, index and preview.
 
@@ -170,12 +175,14 @@ def open(
         level: The resolution level; each halves z, y and x.
         device: Where regions are decoded.
         threads: The most CPU threads for one read; one per core by default.
+        headers: For a URL, such as {"Authorization": "Bearer ..."}. They go to its host alone, and into pickles.
 
     Raises:
-        OSError: The file or the server cannot be read.
+        OSError: The file or the server cannot be read. Status 404 is a FileNotFoundError, 401 and 403 are
+            a PermissionError, and there are TimeoutError and ConnectionError.
         FormatError: The file is damaged, truncated or foreign.
     """
-    levels = LazyArray(File(path_or_url), place(device, threads)).levels
+    levels = LazyArray(File(path_or_url, headers), place(device, threads)).levels
     if not 0 <= level < len(levels):
         raise ValueError(f"there is no level {level}: the file has levels 0 to {len(levels) - 1}")
     return levels[level]

@@ -17,14 +17,36 @@ pub fn to_os(name: &[u8]) -> OsString {
     return String::from_utf8_lossy(name).into_owned().into();
 }
 
+/// What this system can call a stored name.
+pub fn to_local_path(name: &[u8]) -> PathBuf {
+    if !cfg!(windows) {
+        return to_os(name).into();
+    }
+    let parts = Vec::from_iter(name.split(|&byte| byte == b'/').map(for_windows));
+    to_os(&parts.join(&b'/')).into()
+}
+
+/// Writes as `%XX` what Windows forbids, drops, or takes for a drive, a hidden stream or a device.
+fn for_windows(part: &[u8]) -> Vec<u8> {
+    let stem = part.split(|&byte| byte == b'.').next().unwrap_or_default();
+    let stem = String::from_utf8_lossy(stem).trim_end_matches(' ').to_ascii_uppercase();
+    let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+    let is_device = ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&&*stem)
+        || port.is_some_and(|own| own.chars().count() == 1 && "0123456789¹²³".contains(own));
+    let escape = |(at, &byte): (usize, &u8)| {
+        let is_special = byte < b' '
+            || br#"<>:"\|?*"#.contains(&byte)
+            || at == 0 && is_device
+            || at + 1 == part.len() && b". ".contains(&byte);
+        if is_special { format!("%{byte:02X}").into_bytes() } else { vec![byte] }
+    };
+    part.iter().enumerate().flat_map(escape).collect()
+}
+
 /// A path that stays inside the folder it is joined to.
 pub fn to_inner_path(name: &[u8]) -> Result<PathBuf> {
-    let path = PathBuf::from(to_os(name));
-    let is_plain = |part: &[u8]| {
-        // On Windows a colon names a drive or a hidden stream.
-        let is_special = part.contains(&0) || (cfg!(windows) && part.contains(&b':'));
-        !is_special && !matches!(part, b"" | b"." | b"..")
-    };
+    let path = to_local_path(name);
+    let is_plain = |part: &[u8]| !part.contains(&0) && !matches!(part, b"" | b"." | b"..");
     if name.split(|&byte| byte == b'/').all(is_plain)
         && path.components().all(|part| matches!(part, Component::Normal(_)))
     {
@@ -78,4 +100,23 @@ pub fn pattern(path: &Path) -> Vec<u8> {
 pub fn parts(path: &Path) -> impl Iterator<Item = &[u8]> {
     let name = path.file_name().unwrap_or_default().as_encoded_bytes();
     name.chunk_by(|left, right| left.is_ascii_digit() == right.is_ascii_digit())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn windows_gets_names_that_it_can_hold() {
+        for (stored, written) in [
+            ("CON", "%43ON"),
+            ("nul .tar.gz", "%6Eul .tar.gz"),
+            ("com².dcm", "%63om².dcm"),
+            ("12:30?.dcm", "12%3A30%3F.dcm"),
+            ("..\\up", "..%5Cup"),
+            ("1.2.3.", "1.2.3%2E"),
+            ("CONTRAST 50%.dcm", "CONTRAST 50%.dcm"),
+            ("COM10", "COM10"),
+        ] {
+            assert_eq!(super::for_windows(stored.as_bytes()), written.as_bytes(), "{stored}");
+        }
+    }
 }

@@ -22,6 +22,7 @@ mod ranges;
 mod reader;
 mod recent;
 mod region;
+mod secrets;
 mod slabs;
 #[cfg(feature = "gpu")]
 mod upload;
@@ -35,5 +36,6 @@ pub use file::FileSource;
 pub use http::{Http, HttpOptions};
 pub use reader::{MissingBrick, Reader};
 pub use region::Region;
+pub use secrets::without_secrets;
 
 pub use crate::format::container::Source;

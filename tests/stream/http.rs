@@ -43,7 +43,8 @@ fn passing_faults_are_overcome() {
     let server = Server::start(bytes);
     let options = HttpOptions::new().timeout(Duration::from_millis(500));
     let reader = Reader::new(options.open(&server.url).unwrap()).unwrap();
-    let scripts: [&[Reply]; 5] = [
+    let scripts: [&[Reply]; 6] = [
+        &[WholeFile, Range],
         &[Status(503), Status(429), Range],
         &[HalfThenClose, Range],
         &[Silence, Range],
@@ -65,7 +66,6 @@ fn lasting_faults_are_named() {
     let faults = [
         (OtherVersion, "the file changed on the server", 1),
         (Status(416), "the file changed on the server", 1),
-        (WholeFile, "stopped serving ranges", 1),
         (WrongRange, "not the range that was asked for", 1),
         (Status(403), "403 Forbidden", 1),
         (Status(500), "500 Internal Server Error, on attempt 2 of 2", 2),

@@ -7,7 +7,7 @@ use voxwave::io::{self, Format};
 use crate::coding::{Coding, LOSSY_PALETTE};
 use crate::compare::read_any;
 use crate::failure::{Context, Outcome};
-use crate::options::{cancel_on_interrupt, create_output, protect};
+use crate::output::{create_output, protect};
 use crate::report;
 use crate::source::Source;
 
@@ -64,9 +64,7 @@ impl Convert {
                 return Err(LOSSY_PALETTE.into());
             }
             image.notes().iter().for_each(|note| report::warn(input, note));
-            let encoder = image
-                .configure(self.coding.apply(Encoder::new()))?
-                .cancel_token(cancel_on_interrupt());
+            let encoder = image.configure(self.coding.apply(Encoder::new()))?;
             let mut file = create_output(input, output, self.force)?;
             encoder
                 .compress_any_to(image.samples(), &mut file)

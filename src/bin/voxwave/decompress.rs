@@ -10,7 +10,8 @@ use voxwave::stream::{MissingBrick, Reader, Region};
 use crate::coding::mode_text;
 use crate::failure::{Context, Failure, Outcome};
 use crate::input::{self, Contents};
-use crate::options::{Compute, Memory, cancel_on_interrupt, protect};
+use crate::options::{Compute, Memory};
+use crate::output::protect;
 use crate::report::{self, Sizes};
 use crate::slices::Slices;
 
@@ -76,7 +77,7 @@ impl Decompress {
         }
         let raw_bytes = (shape.iter().product::<usize>() * info.sample_type().size()) as u64;
         let machine = self.compute.open(raw_bytes)?.within(self.memory.bytes);
-        let decoder = machine.decoder().cancel_token(cancel_on_interrupt());
+        let decoder = machine.decoder();
 
         let start = Instant::now();
         let reader = reader.decoder(decoder.on_progress(report::progress_bar("decompressing")));

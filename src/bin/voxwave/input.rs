@@ -1,13 +1,28 @@
 //! A .vxw file that is named by a path or a URL.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use voxwave::Error;
 use voxwave::io::Verbatim;
-use voxwave::stream::{FileSource, Reader, Source};
+use voxwave::stream::{FileSource, Reader, Source, without_secrets};
 
 use crate::failure::{Context, Outcome};
+
+/// As the command line gives them.
+static HEADERS: OnceLock<Vec<String>> = OnceLock::new();
+
+pub fn set_headers(headers: Vec<String>) {
+    HEADERS.get_or_init(|| headers);
+}
+
+/// `text`, with each URL of the command line shown without its password and query.
+pub fn hide_secrets(text: &str) -> String {
+    let arguments = std::env::args_os().map(|own| own.to_string_lossy().into_owned());
+    arguments
+        .filter(|own| url(Path::new(own)).is_some())
+        .fold(text.into(), |text, url| text.replace(&url, &without_secrets(&url)))
+}
 
 pub fn url(input: &Path) -> Option<&str> {
     let has_scheme = |text: &&str| {
@@ -20,8 +35,7 @@ pub fn url(input: &Path) -> Option<&str> {
 /// What outputs are named after: the path, or the last part of a URL's.
 pub fn local_name(input: &Path) -> PathBuf {
     let Some(url) = url(input) else { return input.to_owned() };
-    let path = Path::new(url.split(['?', '#']).next().unwrap_or(url));
-    path.file_name().unwrap_or("download".as_ref()).into()
+    Path::new(&without_secrets(url)).file_name().unwrap_or("download".as_ref()).into()
 }
 
 pub enum Contents {
@@ -55,7 +69,7 @@ pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {
         None => Ok(Arc::new(FileSource::open(input).reading(input)?)),
         #[cfg(feature = "http")]
         Some(url) => {
-            let source = voxwave::stream::Http::open(url).reading(input)?;
+            let source = http_options()?.open(url).reading(input)?;
             if source.is_downloaded() {
                 crate::report::warn(
                     input,
@@ -67,4 +81,23 @@ pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {
         #[cfg(not(feature = "http"))]
         Some(_) => Err("this voxwave was built without the http feature".into()),
     }
+}
+
+#[cfg(feature = "http")]
+fn http_options() -> Outcome<voxwave::stream::HttpOptions> {
+    let mut options = voxwave::stream::HttpOptions::new();
+    for given in HEADERS.get().into_iter().flatten() {
+        let text = match given.strip_prefix('@') {
+            Some(path) => std::fs::read_to_string(path).reading(Path::new(path))?,
+            None => given.clone(),
+        };
+        for line in
+            text.trim_start_matches('\u{feff}').lines().filter(|line| !line.trim().is_empty())
+        {
+            // The message must not repeat a token.
+            let (name, value) = line.split_once(':').ok_or("a --header is not NAME: VALUE")?;
+            options = options.header(name.trim(), value.trim());
+        }
+    }
+    Ok(options)
 }

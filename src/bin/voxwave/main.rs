@@ -13,7 +13,10 @@ mod info;
 mod input;
 mod meaning;
 mod options;
+mod output;
+mod privacy;
 mod report;
+mod signals;
 mod slices;
 mod source;
 mod verify;
@@ -39,6 +42,10 @@ struct Arguments {
     /// expansion, as in decoded-bytes=2GiB
     #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = options::parse_limit)]
     limit: Vec<(voxwave::Limit, u64)>,
+    /// Send a header to the host of a URL, and to no other, as in "Authorization: Bearer TOKEN". @FILE
+    /// reads one from each line, which hides them from the list of processes
+    #[arg(long, global = true, value_name = "NAME: VALUE")]
+    header: Vec<String>,
 }
 
 #[derive(Subcommand)]
@@ -57,7 +64,17 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    signals::watch();
+    let arguments = Arguments::try_parse_from(wild::args_os()).unwrap_or_else(|error| {
+        let text = error.to_string();
+        let shown = input::hide_secrets(&text);
+        if shown == text {
+            error.exit();
+        }
+        let _ = write!(std::io::stderr(), "{shown}");
+        std::process::exit(error.exit_code())
+    });
+    input::set_headers(arguments.header);
     arguments.limit.iter().for_each(|&(limit, value)| limit.set(value));
     let outcome = match arguments.command {
         Command::Compress(command) => command.run(),
@@ -72,6 +89,7 @@ fn main() -> ExitCode {
         Command::Bench(command) => command.run(),
         Command::Completions(command) => command.run(Arguments::command()),
     };
+    output::remove_empty_folders();
     match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {

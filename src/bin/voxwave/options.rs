@@ -1,13 +1,11 @@
 //! Flags that several subcommands share.
 
 use std::num::NonZero;
-use std::path::Path;
 
 use clap::{Args, ValueEnum};
-use voxwave::io::OutputFile;
-use voxwave::{CancelToken, Decoder, Device, Encoder, InstructionSet, Limit};
+use voxwave::{Decoder, Device, Encoder, InstructionSet, Limit};
 
-use crate::failure::{Context, Outcome};
+use crate::failure::Outcome;
 
 #[derive(Clone, Copy, ValueEnum)]
 enum DeviceChoice {
@@ -154,36 +152,6 @@ impl Machine {
 }
 
 /// Starts the output, never in place of the input.
-pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
-    protect(input, output)?;
-    OutputFile::create(output, force).writing(output)
-}
-
-/// Fails if `output` is `input` under another name.
-pub fn protect(input: &Path, output: &Path) -> Outcome {
-    if input
-        .canonicalize()
-        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
-    {
-        return Err(format!("cannot write {}: it is the input", output.display()).into());
-    }
-    Ok(())
-}
-
-/// Makes Ctrl-C stop the work, so that the unfinished output is removed. A second one exits at once.
-pub fn cancel_on_interrupt() -> CancelToken {
-    let token = CancelToken::new();
-    let shared = token.clone();
-    // Without a handler the signal still ends the process; only a hidden file stays behind.
-    let _ = ctrlc::set_handler(move || {
-        if shared.is_cancelled() {
-            std::process::exit(130);
-        }
-        shared.cancel();
-    });
-    token
-}
-
 /// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number counts in
 /// 1024 to the power `bare`.
 fn parse_amount(text: &str, bare: i32) -> Option<u64> {

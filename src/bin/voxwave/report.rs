@@ -10,7 +10,8 @@ use voxwave::Progress;
 use crate::failure::Outcome;
 use crate::options::Machine;
 
-/// Escapes control characters, which a file's name or contents could send to the terminal.
+/// Escapes control characters, which a file's name or contents could send to the terminal, and
+/// hides the secrets of URLs.
 pub fn printable(text: &str) -> String {
     let escape = |letter: char| {
         // The others reverse the direction of the text around them.
@@ -22,7 +23,7 @@ pub fn printable(text: &str) -> String {
             letter.to_string()
         }
     };
-    text.chars().map(escape).collect()
+    crate::input::hide_secrets(text).chars().map(escape).collect()
 }
 
 /// Prints a line to standard output. A reader that has gone away is not an error.

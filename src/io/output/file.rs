@@ -3,8 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
+use super::{Unfinished, durable};
 use crate::Result;
 use crate::io::name::folder_of;
 use crate::stream::FileSource;
@@ -14,7 +13,7 @@ use crate::stream::FileSource;
 #[derive(Debug)]
 pub struct OutputFile {
     file: BufWriter<std::fs::File>,
-    temporary: tempfile::TempPath,
+    temporary: Unfinished,
     path: PathBuf,
     replaces: bool,
 }
@@ -38,13 +37,10 @@ impl OutputFile {
             // A link stays a link, and its target is replaced.
             path = path.canonicalize()?;
         }
-        // `File::create_new` gives the usual permissions, and errors that do not name the hidden file.
-        let temporary = tempfile::Builder::new()
-            .prefix(".voxwave-")
-            .make_in(folder_of(&path), |path| std::fs::File::create_new(path));
-        let (file, temporary) = temporary.map(NamedTempFile::into_parts)?;
+        let (file, temporary) =
+            Unfinished::create(folder_of(&path), |path| std::fs::File::create_new(path))?;
         if let Some(existing) = existing {
-            file.set_permissions(existing.permissions())?;
+            durable::inherit_permissions(&file, &existing)?;
         }
         Ok(Self {
             file: BufWriter::with_capacity(1 << 16, file),
@@ -57,24 +53,24 @@ impl OutputFile {
     /// Reads what has been written so far, to check it before it is committed.
     pub fn read_back(&mut self) -> Result<Vec<u8>> {
         self.file.flush()?;
-        Ok(std::fs::read(&self.temporary)?)
+        Ok(std::fs::read(self.temporary.path())?)
     }
 
     /// What has been written so far, for a file that is too large to [`read_back`](Self::read_back).
     pub fn source(&mut self) -> Result<FileSource> {
         self.file.flush()?;
-        FileSource::open(&self.temporary)
+        FileSource::open(self.temporary.path())
     }
 
     /// Flushes the file to the disk and gives it its name.
     pub fn commit(self) -> Result<()> {
-        self.file.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-        let renamed = if self.replaces {
-            self.temporary.persist(&self.path)
-        } else {
-            self.temporary.persist_noclobber(&self.path)
-        };
-        Ok(renamed.map_err(|failure| failure.error)?)
+        durable::finish(self.file)?;
+        self.temporary.undisturbed(|| match self.replaces {
+            true => std::fs::rename(self.temporary.path(), &self.path),
+            false => durable::rename_to_new(self.temporary.path(), &self.path),
+        })?;
+        durable::sync_folder(folder_of(&self.path));
+        Ok(())
     }
 }
 

@@ -1,17 +1,17 @@
 //! Several output files that appear together or not at all.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
-
+use super::{Unfinished, durable};
 use crate::Result;
 use crate::io::name::{folder_of, is_same_file};
 
 /// Files on their way into a folder. Whatever else the folder holds is left alone.
 pub struct Staging {
-    hidden: TempDir,
+    hidden: Unfinished,
     folder: PathBuf,
     names: Vec<PathBuf>,
     replaces: bool,
@@ -24,10 +24,8 @@ impl Staging {
             return Err(io::Error::other("it is a file, and the output is a folder").into());
         }
         let home = if folder.is_dir() { folder } else { folder_of(folder) };
-        // Looked at first, so that the error does not name the hidden folder.
-        home.metadata()?;
-        let hidden = tempfile::Builder::new().prefix(".voxwave-").tempdir_in(home)?;
-        fs::create_dir(hidden.path().join("new"))?;
+        let ((), hidden) = Unfinished::create(home, |path| fs::create_dir(path))?;
+        hidden.undisturbed(|| fs::create_dir(hidden.path().join("new")))?;
         Ok(Self {
             hidden,
             folder: folder.to_owned(),
@@ -49,24 +47,42 @@ impl Staging {
         write: impl FnOnce(&mut dyn Write) -> Result<()>,
     ) -> Result<()> {
         let staged = self.hidden.path().join("new").join(name);
-        fs::create_dir_all(folder_of(&staged))?;
-        let created = File::create_new(staged).map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => {
-                io::Error::other(format!("two files would be named {name:?}"))
-            }
-            _ => error,
+        let created = self.hidden.undisturbed(|| {
+            fs::create_dir_all(folder_of(&staged))?;
+            File::create_new(&staged).map_err(|error| match error.kind() {
+                ErrorKind::AlreadyExists => {
+                    io::Error::other(format!("two files would be named {name:?}"))
+                }
+                _ => error,
+            })
         });
         let mut file = BufWriter::with_capacity(1 << 16, created?);
         write(&mut file)?;
-        file.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
+        durable::finish(file)?;
         self.names.push(name.to_owned());
         Ok(())
     }
 
     pub fn commit(self) -> Result<()> {
+        let mut is_stranded = false;
+        let moved = self.hidden.undisturbed(|| self.move_in(&mut is_stranded));
+        if is_stranded {
+            // It may hold the only copy of a replaced file.
+            self.hidden.keep();
+        }
+        moved?;
+        let inner =
+            BTreeSet::from_iter(self.names.iter().flat_map(|name| name.ancestors().skip(1)));
+        inner.iter().for_each(|inner| durable::sync_folder(&self.folder.join(inner)));
+        durable::sync_folder(folder_of(&self.folder));
+        Ok(())
+    }
+
+    /// A failure is undone, or else sets `is_stranded`.
+    fn move_in(&self, is_stranded: &mut bool) -> io::Result<()> {
         let staged = self.hidden.path().join("new");
         if !self.folder.is_dir() {
-            return Ok(fs::rename(staged, &self.folder)?);
+            return fs::rename(staged, &self.folder);
         }
         self.names.iter().try_for_each(|name| self.check_place(name))?;
         let mut moves = Vec::new();
@@ -80,11 +96,9 @@ impl Staging {
             }
             rename(staged.join(name), target)
         });
-        if moved.is_err() && moves.iter().rev().any(|(from, to)| fs::rename(to, from).is_err()) {
-            // It may hold the only copy of a replaced file.
-            let _ = self.hidden.keep();
-        }
-        Ok(moved?)
+        *is_stranded =
+            moved.is_err() && moves.iter().rev().any(|(from, to)| fs::rename(to, from).is_err());
+        moved
     }
 
     fn check_place(&self, name: &Path) -> io::Result<()> {

@@ -1,9 +1,12 @@
 //! Output that appears whole or not at all.
 
+mod durable;
 mod file;
 mod folder;
 mod gzip;
+mod unfinished;
 
 pub use file::OutputFile;
 pub use folder::{Staging, spare};
 pub use gzip::gzip_if;
+pub use unfinished::{Unfinished, discard_unfinished};

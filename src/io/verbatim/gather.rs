@@ -53,7 +53,7 @@ impl Verbatim {
 
     /// The names of its files, within their folder.
     pub fn file_names(&self) -> Vec<PathBuf> {
-        self.files.iter().map(|file| name::to_os(&file.name).into()).collect()
+        self.files.iter().map(|file| name::to_local_path(&file.name)).collect()
     }
 
     /// Whether it was made from a folder.

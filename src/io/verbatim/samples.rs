@@ -1,11 +1,15 @@
 //! Reads the samples of the files.
 
+use std::io::Write;
+use std::path::Path;
+
 use super::model::Verbatim;
 use crate::base::Limits;
 use crate::format::container::verbatim::is_verbatim;
 use crate::io::discover::read_path;
 use crate::io::formats::raw;
 use crate::io::image::Image;
+use crate::io::output::Unfinished;
 use crate::{Decoder, Effort, Encoder, Error, Result};
 
 impl Verbatim {
@@ -21,11 +25,14 @@ impl Verbatim {
     }
 
     fn image_within(&self, limits: &Limits) -> Result<Image> {
-        let folder = tempfile::Builder::new().prefix("voxwave-").tempdir()?;
+        let ((), folder) = Unfinished::create(&std::env::temp_dir(), create_private_folder)?;
         let paths = Vec::from_iter(self.file_names().iter().map(|name| folder.path().join(name)));
         for (path, file) in paths.iter().zip(&self.files) {
-            std::fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
-            std::fs::write(path, &file.bytes)?;
+            let created = folder.undisturbed(|| {
+                std::fs::create_dir_all(path.parent().unwrap_or(folder.path()))?;
+                std::fs::File::create(path)
+            });
+            created?.write_all(&file.bytes)?;
         }
         if !self.is_folder && self.raw.is_none() {
             // A header must not lead to any file but those that came with it.
@@ -54,4 +61,11 @@ impl Image {
             false => Self::decode(decoder, bytes),
         }
     }
+}
+
+fn create_private_folder(path: &Path) -> std::io::Result<()> {
+    let builder = &mut std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(builder, 0o700);
+    builder.create(path)
 }

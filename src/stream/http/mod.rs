@@ -1,18 +1,24 @@
 //! A file on a server as a source, through range requests.
 
-use std::io::{self, ErrorKind, Read};
-use std::time::Duration;
+mod address;
+mod client;
+mod failure;
+mod proxy;
+mod reply;
+mod tls;
 
-use ureq::http::Response;
-use ureq::tls::{PemItem, RootCerts, TlsConfig};
-use ureq::{Agent, Body};
+use std::io::{self, ErrorKind};
+use std::sync::{Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use super::{FileSource, Source};
 use crate::Result;
+use client::Client;
+use failure::lasting;
+use reply::Identity;
 
 /// The request that finds a file's size also brings its header.
 const HEAD_BYTES: u64 = 4 << 10;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
 const CHANGED: &str = "the file changed on the server while it was being read";
 
 /// How an [`Http`] source makes its requests.
@@ -21,43 +27,30 @@ pub struct HttpOptions {
     timeout: Duration,
     retries: u32,
     connections: usize,
+    headers: Vec<(String, Secret)>,
 }
+
+#[derive(Clone)]
+struct Secret(String);
 
 /// A file on an HTTP or HTTPS server as a [`Source`].
 ///
 /// A read fails if the file's size, `ETag` or `Last-Modified` has changed since it was opened.
-/// The usual proxy variables apply, and `SSL_CERT_FILE` replaces the built-in root certificates.
+/// Proxies and certificates are found as curl finds them. No error holds a password or a query.
+/// Status 404 and 410 give [`ErrorKind::NotFound`], and 401 and 403 [`ErrorKind::PermissionDenied`].
 #[derive(Debug)]
 pub struct Http {
     client: Client,
     identity: Identity,
     head: Vec<u8>,
-    /// The whole file, from a server that sent it all.
-    copy: Option<FileSource>,
-}
-
-#[derive(Debug)]
-struct Client {
-    agent: Agent,
-    url: String,
-    options: HttpOptions,
-}
-
-#[derive(Debug, Default, PartialEq)]
-struct Identity {
-    size: u64,
-    version: Option<String>,
-}
-
-enum Failure {
-    /// Another attempt may succeed.
-    Passing(io::Error),
-    Lasting(io::Error),
+    /// The whole file, from a server that does not serve its ranges.
+    copy: OnceLock<FileSource>,
+    downloading: Mutex<()>,
 }
 
 impl Default for HttpOptions {
     fn default() -> Self {
-        Self { timeout: Duration::from_secs(15), retries: 3, connections: 6 }
+        Self { timeout: Duration::from_secs(15), retries: 3, connections: 6, headers: Vec::new() }
     }
 }
 
@@ -74,8 +67,8 @@ impl HttpOptions {
         self
     }
 
-    /// How often a request is repeated, with growing pauses, after a time-out, a broken connection
-    /// or a status of 408, 429 or 500 and above. The default is 3.
+    /// How often a request is repeated after a time-out, a broken connection or a status of 408, 429
+    /// or 500 and above. The pauses grow, and obey `Retry-After`. The default is 3.
     #[must_use]
     pub fn retries(mut self, retries: u32) -> Self {
         self.retries = retries;
@@ -89,37 +82,42 @@ impl HttpOptions {
         self
     }
 
-    /// Opens `url` with one request.
+    /// Adds a header, such as `Authorization` with a bearer token. It goes only to the scheme, host and
+    /// port of the URL that is opened, wherever a redirect leads.
+    #[must_use]
+    pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.headers.push((name.into(), Secret(value.into())));
+        self
+    }
+
+    /// Opens `url`, as a rule with one request. Characters that a URL cannot hold are escaped.
     pub fn open(self, url: &str) -> Result<Http> {
-        let timeout = Some(self.timeout);
-        let config = Agent::config_builder()
-            .http_status_as_error(false)
-            .user_agent(concat!("voxwave/", env!("CARGO_PKG_VERSION")))
-            .tls_config(tls()?)
-            .max_idle_connections_per_host(self.connections)
-            .timeout_resolve(timeout)
-            .timeout_connect(timeout)
-            .timeout_per_write(timeout)
-            .timeout_per_read(timeout);
-        let client = Client { agent: config.build().into(), url: url.into(), options: self };
-        let (identity, head, copy) = client.request(0, HEAD_BYTES, |mut response| {
-            match response.status().as_u16() {
-                200 => {
-                    let mut file = tempfile::tempfile().map_err(Failure::Lasting)?;
-                    io::copy(&mut response.body_mut().as_reader(), &mut file)?;
-                    Ok((Identity::default(), Vec::new(), Some(file)))
-                }
-                // Only an empty file has no first byte.
-                416 => Ok((Identity::default(), Vec::new(), None)),
-                _ => {
-                    let (identity, length) = identify(&response, 0)?;
-                    let mut head = vec![0; length.min(HEAD_BYTES) as usize];
-                    receive(response, &mut head)?;
-                    Ok((identity, head, None))
-                }
+        let client = Client::new(url, self)?;
+        let (mut identity, head, mut copy) = client.request(Some(0..HEAD_BYTES), |reply| {
+            let (identity, mut head) = (reply.identity(), Vec::new());
+            if reply.is_whole() {
+                return Ok((identity, head, Some(reply.download()?)));
             }
+            // Only an empty file has no first byte.
+            if reply.is_beyond_the_end() {
+                return Ok((Identity::empty(), head, None));
+            }
+            if reply.is_compressed() {
+                return Ok((Identity::default(), head, None));
+            }
+            head.resize(reply.length_from(0)?.min(HEAD_BYTES) as usize, 0);
+            reply.receive(&mut head)?;
+            Ok((identity, head, None))
         })?;
-        Ok(Http { client, identity, head, copy: copy.map(FileSource::new).transpose()? })
+        if identity.size.is_none() && copy.is_none() {
+            (identity.size, copy) = client.request(None, |reply| match reply.identity() {
+                whole if !identity.agrees_with(&whole) => Err(lasting(CHANGED)),
+                Identity { size: Some(size), .. } if !head.is_empty() => Ok((Some(size), None)),
+                _ => Ok((None, Some(reply.download()?))),
+            })?;
+        }
+        let copy = copy.map_or_else(OnceLock::new, OnceLock::from);
+        Ok(Http { client, identity, head, copy, downloading: Mutex::default() })
     }
 }
 
@@ -129,19 +127,46 @@ impl Http {
         HttpOptions::new().open(url)
     }
 
-    /// Whether the server ignores ranges, so that the whole file went to a temporary one.
+    /// Whether the server does not serve ranges of the file, so that all of it went to a temporary one.
     pub fn is_downloaded(&self) -> bool {
-        self.copy.is_some()
+        self.copy.get().is_some()
+    }
+
+    /// Fills the start of `out` and returns how far, unless the server does not send that range.
+    fn read_range(&self, start: u64, out: &mut [u8]) -> Result<Option<usize>> {
+        self.client.request(Some(start..start + out.len() as u64), |reply| {
+            if reply.is_beyond_the_end() || !self.identity.agrees_with(&reply.identity()) {
+                return Err(lasting(CHANGED));
+            }
+            if reply.is_whole() || reply.is_compressed() {
+                return Ok(None);
+            }
+            let length = reply.length_from(start)?.min(out.len() as u64) as usize;
+            reply.receive(&mut out[..length]).map(|()| Some(length))
+        })
+    }
+
+    fn download(&self) -> Result<&FileSource> {
+        let _alone = self.downloading.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(copy) = self.copy.get() {
+            return Ok(copy);
+        }
+        let copy = self.client.request(None, |reply| {
+            let is_same = self.identity.agrees_with(&reply.identity());
+            let copy = is_same.then(|| reply.download()).transpose()?;
+            copy.filter(|copy| copy.size() == self.size()).ok_or_else(|| lasting(CHANGED))
+        })?;
+        Ok(self.copy.get_or_init(|| copy))
     }
 }
 
 impl Source for Http {
     fn size(&self) -> u64 {
-        self.copy.as_ref().map_or(self.identity.size, Source::size)
+        self.copy.get().map(Source::size).or(self.identity.size).unwrap_or(0)
     }
 
     fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
-        if let Some(copy) = &self.copy {
+        if let Some(copy) = self.copy.get() {
             return copy.read_at(offset, out);
         }
         if offset.saturating_add(out.len() as u64) > self.size() {
@@ -150,128 +175,26 @@ impl Source for Http {
         let known = &self.head[offset.min(self.head.size()) as usize..];
         let mut done = known.len().min(out.len());
         out[..done].copy_from_slice(&known[..done]);
+        let mut was_refused = false;
         // A server may send less than it was asked for.
         while done < out.len() {
-            let (start, rest) = (offset + done as u64, &mut out[done..]);
-            done += self.client.request(start, rest.len() as u64, |response| {
-                match identify(&response, start)? {
-                    (identity, length) if identity == self.identity => {
-                        let length = length.min(rest.len() as u64) as usize;
-                        receive(response, &mut rest[..length]).map(|()| length)
-                    }
-                    _ => Err(lasting(CHANGED)),
-                }
-            })?;
+            match self.read_range(offset + done as u64, &mut out[done..])? {
+                Some(length) => (done, was_refused) = (done + length, false),
+                None if was_refused => return self.download()?.read_at(offset, out),
+                // A cache that is still filling answers with the whole file, and then with ranges.
+                None => was_refused = true,
+            }
         }
         Ok(())
     }
 
     fn concurrency(&self) -> usize {
-        self.client.options.connections
+        self.client.connections()
     }
 }
 
-impl Client {
-    fn request<R>(
-        &self,
-        offset: u64,
-        length: u64,
-        mut receive: impl FnMut(Response<Body>) -> Result<R, Failure>,
-    ) -> Result<R> {
-        let mut attempts = 0;
-        loop {
-            attempts += 1;
-            match self.send(offset, length).and_then(&mut receive) {
-                Ok(received) => return Ok(received),
-                Err(Failure::Lasting(error)) => return Err(error.into()),
-                Err(Failure::Passing(error)) if attempts > self.options.retries => {
-                    let why = format!("{error}, on attempt {attempts} of {attempts}");
-                    return Err(io::Error::new(error.kind(), why).into());
-                }
-                Err(Failure::Passing(_)) => {
-                    std::thread::sleep(FIRST_PAUSE * (1 << (attempts - 1).min(6)));
-                }
-            }
-        }
+impl std::fmt::Debug for Secret {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("<secret>")
     }
-
-    fn send(&self, offset: u64, length: u64) -> Result<Response<Body>, Failure> {
-        use ureq::Error::{ConnectionFailed, Io, Protocol, Timeout};
-        let request = (self.agent.get(&self.url))
-            .header("Range", format!("bytes={offset}-{}", offset + length - 1))
-            .header("Accept-Encoding", "identity");
-        let response = request.call().map_err(|error| match error {
-            Timeout(_) => io::Error::from(ErrorKind::TimedOut).into(),
-            // A certificate that is refused stays so.
-            Io(error) if error.kind() == ErrorKind::InvalidData => Failure::Lasting(error),
-            Io(error) => error.into(),
-            ConnectionFailed | Protocol(_) => io::Error::other(error).into(),
-            _ => lasting(&error.to_string()),
-        })?;
-        let answer = format!("the server answered {}", response.status());
-        match response.status().as_u16() {
-            200 | 206 | 416 => Ok(response),
-            408 | 429 | 500.. => Err(io::Error::other(answer).into()),
-            _ => Err(lasting(&answer)),
-        }
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        let inner = error.get_ref().and_then(|inner| inner.downcast_ref());
-        let is_timeout = matches!(inner, Some(ureq::Error::Timeout(_)));
-        let (kind, why) = match if is_timeout { ErrorKind::TimedOut } else { error.kind() } {
-            kind @ ErrorKind::TimedOut => (kind, "the server timed out"),
-            kind @ ErrorKind::UnexpectedEof => (kind, "the server closed the connection early"),
-            _ => return Self::Passing(error),
-        };
-        Self::Passing(io::Error::new(kind, why))
-    }
-}
-
-fn lasting(why: &str) -> Failure {
-    Failure::Lasting(io::Error::other(why))
-}
-
-/// Which file a response is part of and how many bytes it has, if it begins at `offset`.
-fn identify(response: &Response<Body>, offset: u64) -> Result<(Identity, u64), Failure> {
-    let header = |name: &str| response.headers().get(name)?.to_str().ok();
-    let range = || -> Option<[u64; 3]> {
-        let (range, size) = header("content-range")?.strip_prefix("bytes ")?.split_once('/')?;
-        let (first, last) = range.split_once('-')?;
-        Some([first.parse().ok()?, last.parse().ok()?, size.parse().ok()?])
-    };
-    match (response.status().as_u16(), range()) {
-        (200, _) => Err(lasting("the server has stopped serving ranges")),
-        (416, _) => Err(lasting(CHANGED)),
-        (_, Some([first, last, size])) if first == offset && (first..size).contains(&last) => {
-            let version = header("etag").or(header("last-modified")).map(String::from);
-            Ok((Identity { size, version }, last - first + 1))
-        }
-        _ => Err(lasting("the server's Content-Range is not the range that was asked for")),
-    }
-}
-
-fn receive(mut response: Response<Body>, out: &mut [u8]) -> Result<(), Failure> {
-    let mut body = response.body_mut().as_reader();
-    body.read_exact(out)?;
-    // A connection is used again only once its body has ended.
-    let _ = body.read(&mut [0]);
-    Ok(())
-}
-
-fn tls() -> Result<TlsConfig> {
-    // The other provider adds post-quantum key exchange, and minutes to every build.
-    #[allow(deprecated)]
-    let provider = rustls::crypto::ring::default_provider();
-    let config = TlsConfig::builder().unversioned_rustls_crypto_provider(provider.into());
-    let Some(path) = std::env::var_os("SSL_CERT_FILE") else { return Ok(config.build()) };
-    let named = |error: io::Error| io::Error::new(error.kind(), format!("SSL_CERT_FILE: {error}"));
-    let text = std::fs::read(path).map_err(named)?;
-    let certificates = ureq::tls::parse_pem(&text).filter_map(|item| match item {
-        Ok(PemItem::Certificate(certificate)) => Some(certificate),
-        _ => None,
-    });
-    Ok(config.root_certs(RootCerts::new_with_certs(&certificates.collect::<Vec<_>>())).build())
 }

@@ -9,7 +9,7 @@ use voxwave::Decoder;
 use voxwave::io::{self, Format, Image};
 
 use crate::failure::{Context, Outcome};
-use crate::options::create_output;
+use crate::output::{create_output, protect};
 use crate::report;
 
 /// Print the maximum error, RMSE and PSNR of B against A
@@ -48,7 +48,8 @@ impl Compare {
                 )
                 .into());
             }
-            drop(create_output(&self.other, path, self.force)?);
+            let sources = original.source_paths().iter().chain(other.source_paths());
+            sources.chain([&self.other]).try_for_each(|source| protect(source, path))?;
             let file = create_output(&self.original, path, self.force)?;
             io::write(&picture::draw(&original, other.samples(), &difference), Format::Png, file)
                 .writing(path)?;

@@ -2,33 +2,27 @@
 
 use std::path::Path;
 
-use voxwave::CancelToken;
 use voxwave::io::Verbatim;
 
 use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::failure::{Context, Outcome};
-use crate::options::protect;
+use crate::output::protect;
 
 /// How much larger than its source the result may be, for each file.
 const ALLOWANCE: u64 = 2048;
 
 impl Compress {
     /// The samples are coded if that keeps the promise, and otherwise the files are kept verbatim.
-    pub(super) fn compress_exactly(
-        &self,
-        job: &Job,
-        makes_folder: bool,
-        cancel: &CancelToken,
-    ) -> Outcome<Draft> {
+    pub(super) fn compress_exactly(&self, job: &Job, makes_folder: bool) -> Outcome<Draft> {
         let mut notes = Vec::new();
         let coded = match self.open_large(job) {
             Ok(Some(image)) => {
-                image.is_exact().then(|| self.compress_large(image, job, makes_folder, cancel))
+                image.is_exact().then(|| self.compress_large(image, job, makes_folder))
             }
             _ => match self.load(job) {
                 Ok(image) => {
-                    image.is_exact().then(|| self.compress_whole(image, job, makes_folder, cancel))
+                    image.is_exact().then(|| self.compress_whole(image, job, makes_folder))
                 }
                 Err(failure) if self.source.is_described() => return Err(failure),
                 Err(failure) => {

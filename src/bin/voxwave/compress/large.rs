@@ -3,7 +3,6 @@
 use std::path::Path;
 use std::time::Instant;
 
-use voxwave::CancelToken;
 use voxwave::io::LargeImage;
 use voxwave::stream::Reader;
 
@@ -28,14 +27,13 @@ impl Compress {
         mut image: LargeImage,
         job: &Job,
         makes_folder: bool,
-        cancel: &CancelToken,
     ) -> Outcome<Draft> {
         let Job { path, output, .. } = job;
         if self.strip_metadata {
             image.strip_metadata();
         }
         let machine = self.compute.open(image.raw_bytes())?.within(self.memory.bytes);
-        let encoder = self.coding.apply(machine.encoder()).cancel_token(cancel.clone());
+        let encoder = self.coding.apply(machine.encoder());
         let mut file = self.create(job, makes_folder)?;
 
         let start = Instant::now();
@@ -47,7 +45,7 @@ impl Compress {
             return Err(LOSSY_PALETTE.into());
         }
         if self.verify || self.exact {
-            let decoder = machine.decoder().cancel_token(cancel.clone());
+            let decoder = machine.decoder();
             let checked = image
                 .verify(&reader.decoder(decoder.on_progress(report::progress_bar("verifying"))));
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;

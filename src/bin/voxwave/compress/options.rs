@@ -8,7 +8,8 @@ use voxwave::io::OutputFile;
 use super::plan::Job;
 use crate::coding::Coding;
 use crate::failure::{Context, Outcome};
-use crate::options::{Compute, Memory, create_output};
+use crate::options::{Compute, Memory};
+use crate::output::{create_output, make_folder, protect};
 use crate::report;
 use crate::source::Source;
 
@@ -51,10 +52,8 @@ impl Compress {
         Job { path, output, .. }: &Job,
         makes_folder: bool,
     ) -> Outcome<OutputFile> {
-        if let Some(folder) = output.parent().filter(|_| makes_folder) {
-            std::fs::create_dir_all(folder)
-                .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
-        }
+        protect(path, output)?;
+        output.parent().filter(|_| makes_folder).map_or(Ok(()), make_folder)?;
         create_output(path, output, self.force)
     }
 

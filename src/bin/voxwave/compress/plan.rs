@@ -20,6 +20,7 @@ pub struct Plan {
     pub skipped: Vec<PathBuf>,
     /// The outputs go into folders that may have to be made, and the run ends in a summary.
     pub is_batch: bool,
+    pub is_named_after_inputs: bool,
 }
 
 impl Plan {
@@ -65,6 +66,7 @@ impl Plan {
             (None, count) => {
                 plan.is_batch =
                     count > 1 || output.is_some() || !paths.contains(&plan.jobs[0].path);
+                plan.is_named_after_inputs = true;
                 plan.name_outputs(paths, output)?;
             }
         }

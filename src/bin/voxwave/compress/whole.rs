@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::time::Instant;
 
+use voxwave::Info;
 use voxwave::io::{Image, OutputFile};
-use voxwave::{CancelToken, Info};
 
 use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::coding::LOSSY_PALETTE;
 use crate::failure::{Context, Outcome};
-use crate::options::{Machine, protect};
+use crate::options::Machine;
+use crate::output::protect;
 use crate::report::{self, Sizes};
 
 impl Compress {
@@ -26,7 +27,6 @@ impl Compress {
         mut image: Image,
         job: &Job,
         makes_folder: bool,
-        cancel: &CancelToken,
     ) -> Outcome<Draft> {
         let Job { path, output, .. } = job;
         if self.strip_metadata {
@@ -40,10 +40,7 @@ impl Compress {
             );
         }
         let machine = self.compute.open(samples.raw_bytes())?;
-        let encoder = image
-            .configure(self.coding.apply(machine.encoder()))
-            .reading(path)?
-            .cancel_token(cancel.clone());
+        let encoder = image.configure(self.coding.apply(machine.encoder())).reading(path)?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;
 
@@ -52,7 +49,7 @@ impl Compress {
             .on_progress(report::progress_bar("compressing"))
             .compress_any_to(samples, &mut file);
         let (compressed_bytes, time) = (written.writing(output)?, start.elapsed());
-        self.check(&image, &mut file, output, &machine, cancel)?;
+        self.check(&image, &mut file, output, &machine)?;
 
         let sizes = Sizes {
             raw_bytes: samples.raw_bytes(),
@@ -70,7 +67,6 @@ impl Compress {
         file: &mut OutputFile,
         output: &Path,
         machine: &Machine,
-        cancel: &CancelToken,
     ) -> Outcome {
         let (has_palette, verifies) = (image.geometry().has_palette(), self.verify || self.exact);
         if !verifies && !has_palette {
@@ -81,7 +77,7 @@ impl Compress {
             return Err(LOSSY_PALETTE.into());
         }
         if verifies {
-            let decoder = machine.decoder().cancel_token(cancel.clone());
+            let decoder = machine.decoder();
             let checked =
                 image.verify(&decoder.on_progress(report::progress_bar("verifying")), &bytes);
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;

@@ -13,7 +13,7 @@ use super::View;
 use super::renderer::Renderer;
 use super::scene::Scene;
 use crate::failure::{Context, Outcome};
-use crate::options::{cancel_on_interrupt, create_output};
+use crate::output::create_output;
 use crate::report;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
@@ -22,12 +22,10 @@ pub fn save(options: &View, reader: &Reader, scene: &Scene, path: &Path) -> Outc
     if Format::from_path(path).ok() != Some(Format::Png) {
         return Err(format!("cannot write {}: a screenshot is a .png file", path.display()).into());
     }
-    let (cancel, file) =
-        (cancel_on_interrupt(), create_output(&options.input, path, options.force)?);
+    let file = create_output(&options.input, path, options.force)?;
     let mut renderer = Renderer::new(Gpu::open()?, reader, options, FORMAT)?;
     let status = loop {
         match renderer.update(scene).reading(&options.input)? {
-            _ if cancel.is_cancelled() => return Err(voxwave::Error::Cancelled.into()),
             status if status.pending == 0 => break status,
             _ => std::thread::sleep(Duration::from_millis(1)),
         }

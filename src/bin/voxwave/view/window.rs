@@ -125,7 +125,10 @@ impl Viewer<'_> {
             }
         }
         let Scene { cursor: [x, y, z], window: [low, high], time, frames, .. } = self.scene;
-        let (name, pending) = (self.options.input.display(), screen.status.pending);
+        let (name, pending) = (
+            crate::report::printable(&self.options.input.to_string_lossy()),
+            screen.status.pending,
+        );
         screen.window.set_title(&format!(
             "{name} | z {z}, y {y}, x {x} | time {time} of {frames} | window {low:.4} to {high:.4} | {pending} pages to come"
         ));

@@ -1,0 +1,48 @@
+//! Where outputs go, and that they do their inputs no harm.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use voxwave::io::OutputFile;
+
+use crate::failure::{Context, Outcome};
+
+/// Parents before their children.
+static MADE_FOLDERS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn made_folders() -> MutexGuard<'static, Vec<PathBuf>> {
+    MADE_FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
+    protect(input, output)?;
+    OutputFile::create(output, force).writing(output)
+}
+
+/// Fails if `output` is `input` under another name. Files that are created from now on are shut to
+/// those who cannot read `input`.
+pub fn protect(input: &Path, output: &Path) -> Outcome {
+    if input
+        .canonicalize()
+        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
+    {
+        return Err(format!("cannot write {}: it is the input", output.display()).into());
+    }
+    crate::privacy::follow(input, output);
+    Ok(())
+}
+
+pub fn make_folder(folder: &Path) -> Outcome {
+    let mut made = made_folders();
+    let missing = Vec::from_iter(folder.ancestors().take_while(|own| !own.exists()));
+    made.extend(missing.into_iter().rev().map(Path::to_owned));
+    Ok(std::fs::create_dir_all(folder)
+        .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?)
+}
+
+/// Those of `make_folder` whose outputs never came.
+pub fn remove_empty_folders() {
+    for folder in made_folders().drain(..).rev() {
+        let _ = std::fs::remove_dir(folder);
+    }
+}
