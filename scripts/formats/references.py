@@ -87,6 +87,9 @@ def dicom(path: Path) -> Reading:
     reading.scale = (scaling.get("RescaleSlope", 1), scaling.get("RescaleIntercept", 0))
     if data.PhotometricInterpretation == "PALETTE COLOR":
         colours = pydicom.pixels.apply_color_lut(samples, data)
+        if not syntax.is_little_endian and "RedPaletteColorLookupTableData" in data:
+            # pydicom reads a plain palette in the machine's byte order, whatever the file's is.
+            colours = colours.byteswap()
         reading.colours = colours / np.iinfo(colours.dtype).max
     elif data.PhotometricInterpretation.startswith("YBR_FULL") and not is_lossy_jpeg:
         reading.colours = pydicom.pixels.convert_color_space(samples, "YBR_FULL", "RGB") / 255
