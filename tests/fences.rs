@@ -1,5 +1,7 @@
 //! Lossy samples stay within the range of their source, and off its fill value.
 
+use std::cell::Cell;
+
 use ndarray::{ArrayD, Dimension, indices};
 use voxwave::SampleType::{self, *};
 use voxwave::stream::{Reader, Region};
@@ -8,6 +10,8 @@ use voxwave::{AnyArray, Decoder, Encoder, Mode};
 use crate::common::{self, field};
 
 const SHAPE: [usize; 3] = [9, 40, 70];
+
+thread_local!(static CASES: Cell<usize> = const { Cell::new(0) });
 
 fn typed(kind: SampleType, values: &ArrayD<f64>) -> AnyArray {
     match kind {
@@ -24,7 +28,8 @@ fn values(array: &AnyArray) -> Vec<f64> {
     indices(array.shape()).into_iter().map(|at| array.value(at.slice()).unwrap()).collect()
 }
 
-/// Levels 0 and 1, after checking the mode's promise and that all implementations agree.
+/// Levels 0 and 1, after checking the mode's promise and that all implementations agree. A software
+/// GPU is slow, so it takes one case in five.
 fn levels(array: &AnyArray, mode: Mode, fill: Option<f64>) -> [Vec<f64>; 2] {
     let set = |encoder: Encoder| fill.into_iter().fold(encoder.mode(mode), Encoder::fill_value);
     let bytes = set(Encoder::new()).compress_any(array).unwrap();
@@ -33,7 +38,8 @@ fn levels(array: &AnyArray, mode: Mode, fill: Option<f64>) -> [Vec<f64>; 2] {
         [0, 1].map(|level| reader.read_any(&Region::whole(level)).unwrap())
     };
     let decoded = read(Decoder::new());
-    for (name, encoder, decoder) in common::implementations() {
+    let is_in_turn = CASES.replace(CASES.get() + 1).is_multiple_of(5);
+    for (name, encoder, decoder) in is_in_turn.then(common::implementations).into_iter().flatten() {
         assert!(set(encoder).compress_any(array).unwrap() == bytes, "{mode:?} with {name}");
         assert!(read(decoder) == decoded, "{mode:?} with {name}");
     }

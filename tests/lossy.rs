@@ -183,8 +183,8 @@ fn a_psnr_is_reached_and_barely_overshot() {
     let cases: [(AnyArray, &[f64]); 4] = [
         (smooth.mapv(|value| value as f32).into(), &[25.0, 60.0, 110.0]),
         (smooth.clone().into(), &[45.5, 200.0]),
-        (volume(SampleType::I16, &[9, 64, 64], Pattern::Cutout), &[30.0, 65.0]),
-        (volume(SampleType::U8, &[90, 100, 3], Pattern::Smooth), &[35.0, 50.0]),
+        (volume(SampleType::I16, &[9, 64, 64], Pattern::Cutout), &[30.0, 45.0]),
+        (volume(SampleType::U8, &[90, 100, 3], Pattern::Smooth), &[35.0, 42.0]),
     ];
     for (array, targets) in cases {
         for &target in targets {
@@ -332,4 +332,39 @@ fn compare_measures_data_only() {
     assert_eq!((found.max_error, found.value_range, found.changed_specials), (3.0, 10.0, 1));
     assert!((found.rmse - 2.5f64.sqrt()).abs() < 1e-12 && (found.psnr() - 16.0206).abs() < 1e-3);
     assert!(compare(&original, &field(&[5]).into(), None).is_err());
+}
+
+#[test]
+fn labels_ramps_and_coarse_values_are_no_larger_than_lossless() {
+    /// What the header spends on a lossy mode.
+    const MODE_BYTES: usize = 16;
+    let shape = [24, 90, 100];
+    let labels = field(&shape).mapv(|value| ((value * 4.0 + 40.0) as u32 * 997 % 251) as u16);
+    let arrays: [AnyArray; 7] = [
+        labels.clone().into(),
+        volume(SampleType::U8, &[90, 100, 3], Pattern::Smooth),
+        volume(SampleType::I16, &[9, 64, 64], Pattern::Cutout),
+        labels.mapv(f32::from).into(),
+        labels.index_axis(ndarray::Axis(0), 0).mapv(i64::from).into(),
+        ArrayD::from_shape_fn(&shape[..], |at| (at[0] + 2 * at[1] + at[2]) as i16).into(),
+        field(&shape).mapv(|value| (value * 900.0).round() as f32 * 8.0).into(),
+    ];
+    for (number, array) in arrays.iter().enumerate() {
+        let lossless = on_cpu(array, Mode::Lossless).0.len();
+        for mode in [
+            Mode::MaxError(1e-3),
+            Mode::MaxError(2.0),
+            Mode::Psnr(50.0),
+            Mode::Psnr(65.0),
+            Mode::Psnr(110.0),
+        ] {
+            let lossy = on_cpu(array, mode).0.len();
+            assert!(
+                lossy <= lossless + MODE_BYTES,
+                "array {number} with {mode:?}: {lossy} against {lossless}"
+            );
+        }
+    }
+    let (_, decoded) = everywhere(&arrays[0], |encoder| encoder.mode(Mode::MaxError(2.0)));
+    assert_within(&arrays[0], &decoded, 2.0);
 }

@@ -1,6 +1,7 @@
 //! Decides what a brick's layers are, and plans each. This is the same for every device.
 
 use super::Goal;
+use super::contest::is_smaller_lossless;
 use super::conversion::{Chosen, Fixed, Precision, Scale, exact, fine};
 use super::lossless::{mask_plan, plan};
 use super::lossy::lossy_plan;
@@ -38,10 +39,21 @@ impl Layers {
 
     pub async fn choose_by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
         let least_bound = if probe.sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
-        let precision = goal.precision.filter(|&precision| match precision {
+        let mut precision = goal.precision.filter(|&precision| match precision {
             Precision::Bound(bound) => bound >= least_bound,
             Precision::Step(_) => true,
         });
+        if let Some(lossy) = precision
+            && is_smaller_lossless(&probe, goal, lossy, buffers).await
+        {
+            precision = None;
+        }
+        Self::as_asked(probe, &Goal { precision, ..*goal }, buffers).await
+    }
+
+    /// Lossy wherever the goal has a precision.
+    pub(super) async fn as_asked(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+        let precision = goal.precision;
         let mut layers = if precision.is_none() && probe.sample_type.is_direct() {
             let numbers = Numbers::direct(&probe);
             let analysis = analyse(numbers).await;

@@ -4,6 +4,8 @@
 mod brick_size;
 mod channels;
 mod classes;
+mod coding;
+mod contest;
 mod conversion;
 mod cost;
 mod effort;
