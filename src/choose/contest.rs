@@ -6,6 +6,7 @@ use std::array::from_fn;
 use super::probe::{Probe, at_once};
 use super::{Goal, Layers, Precision};
 use crate::coder::WordBuffers;
+use crate::simd::Isa;
 use crate::volume::{AnySlice, Brick, Dims, Number, Patch};
 
 /// Lossless coding has a chance where one sample in this many follows exactly from those before it.
@@ -16,7 +17,34 @@ const FLAT_BOX: Dims = [1, 64, 128];
 /// The whole brick is tried unless its boxes are this many times larger lossless.
 const CLEAR_LOSS: f64 = 1.25;
 
-pub async fn is_smaller_lossless(
+impl Layers {
+    /// `samples` holds the brick, channel after channel.
+    pub fn choose(
+        isa: Isa,
+        samples: AnySlice<'_>,
+        brick: &Brick,
+        goal: &Goal,
+        buffers: &mut WordBuffers,
+    ) -> Self {
+        at_once(Self::choose_by(Probe::new(isa, brick, samples), goal, buffers))
+    }
+
+    pub async fn choose_by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+        let least_bound = if probe.sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
+        let mut precision = goal.precision.filter(|&precision| match precision {
+            Precision::Bound(bound) => bound >= least_bound,
+            Precision::Step(_) => true,
+        });
+        if let Some(lossy) = precision
+            && is_smaller_lossless(&probe, goal, lossy, buffers).await
+        {
+            precision = None;
+        }
+        Self::as_asked(probe, &Goal { precision, ..*goal }, buffers).await
+    }
+}
+
+async fn is_smaller_lossless(
     probe: &Probe<'_>,
     goal: &Goal,
     precision: Precision,

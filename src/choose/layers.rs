@@ -1,21 +1,19 @@
 //! Decides what a brick's layers are, and plans each. This is the same for every device.
 
 use super::Goal;
-use super::contest::is_smaller_lossless;
 use super::conversion::{Chosen, Fixed, Precision, Scale, exact, fine};
 use super::lossless::{mask_plan, plan};
 use super::lossy::lossy_plan;
 use super::numbers::Numbers;
-use super::probe::{Probe, at_once};
+use super::probe::Probe;
 use super::values::analyse;
 use crate::Effort;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
 use crate::format::container::Span;
 use crate::format::record::{self, Segments};
-use crate::simd::Isa;
 use crate::transform::layers::{Converter, Survey};
-use crate::volume::{AnySlice, Brick};
+use crate::volume::Brick;
 
 pub struct Layers {
     /// Without one, the only layer is the samples themselves.
@@ -26,31 +24,6 @@ pub struct Layers {
 }
 
 impl Layers {
-    /// `samples` holds the brick, channel after channel.
-    pub fn choose(
-        isa: Isa,
-        samples: AnySlice<'_>,
-        brick: &Brick,
-        goal: &Goal,
-        buffers: &mut WordBuffers,
-    ) -> Self {
-        at_once(Self::choose_by(Probe::new(isa, brick, samples), goal, buffers))
-    }
-
-    pub async fn choose_by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
-        let least_bound = if probe.sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
-        let mut precision = goal.precision.filter(|&precision| match precision {
-            Precision::Bound(bound) => bound >= least_bound,
-            Precision::Step(_) => true,
-        });
-        if let Some(lossy) = precision
-            && is_smaller_lossless(&probe, goal, lossy, buffers).await
-        {
-            precision = None;
-        }
-        Self::as_asked(probe, &Goal { precision, ..*goal }, buffers).await
-    }
-
     /// Lossy wherever the goal has a precision.
     pub(super) async fn as_asked(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
         let precision = goal.precision;

@@ -88,7 +88,7 @@ impl Decompress {
             Err(voxwave::Error::Damaged(_)) => {
                 saved.reading(&self.input).map_err(|failure| self.with_hint(failure))
             }
-            Err(voxwave::Error::Io(_)) if input::url(&self.input).is_some() => {
+            Err(voxwave::Error::Io(_)) if crate::urls::url(&self.input).is_some() => {
                 saved.map_err(|error| {
                     format!("cannot copy {} to {}: {error}", self.input.display(), output.display())
                         .into()

@@ -8,28 +8,13 @@ use voxwave::io::Verbatim;
 use voxwave::stream::{FileSource, Reader, Source, without_secrets};
 
 use crate::failure::{Context, Outcome};
+use crate::urls::url;
 
 /// As the command line gives them.
 static HEADERS: OnceLock<Vec<String>> = OnceLock::new();
 
 pub fn set_headers(headers: Vec<String>) {
     HEADERS.get_or_init(|| headers);
-}
-
-/// `text`, with each URL of the command line shown without its password and query.
-pub fn hide_secrets(text: &str) -> String {
-    let arguments = std::env::args_os().map(|own| own.to_string_lossy().into_owned());
-    arguments
-        .filter(|own| url(Path::new(own)).is_some())
-        .fold(text.into(), |text, url| text.replace(&url, &without_secrets(&url)))
-}
-
-pub fn url(input: &Path) -> Option<&str> {
-    let has_scheme = |text: &&str| {
-        let scheme = text.split_once("://").map(|parts| parts.0.to_ascii_lowercase());
-        matches!(scheme.as_deref(), Some("http" | "https"))
-    };
-    input.to_str().filter(has_scheme)
 }
 
 /// What outputs are named after: the path, or the last part of a URL's.

@@ -19,6 +19,7 @@ mod report;
 mod signals;
 mod slices;
 mod source;
+mod urls;
 mod verify;
 #[cfg(feature = "view")]
 mod view;
@@ -67,7 +68,7 @@ fn main() -> ExitCode {
     signals::watch();
     let arguments = Arguments::try_parse_from(wild::args_os()).unwrap_or_else(|error| {
         let text = error.to_string();
-        let shown = input::hide_secrets(&text);
+        let shown = urls::hide_secrets(&text);
         if shown == text {
             error.exit();
         }

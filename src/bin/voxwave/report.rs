@@ -23,7 +23,7 @@ pub fn printable(text: &str) -> String {
             letter.to_string()
         }
     };
-    crate::input::hide_secrets(text).chars().map(escape).collect()
+    crate::urls::hide_secrets(text).chars().map(escape).collect()
 }
 
 /// Prints a line to standard output. A reader that has gone away is not an error.

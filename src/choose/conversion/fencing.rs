@@ -1,6 +1,6 @@
 //! Where a lossy brick's fence stands, and what it takes from the bound.
 
-use super::Precision;
+use super::precision::Precision;
 use crate::choose::probe::Probe;
 use crate::transform::layers::{Fence, Survey};
 use crate::volume::Number;

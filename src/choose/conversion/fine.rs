@@ -1,6 +1,7 @@
 //! Conversions for a bound that is too small, beside the samples' range, for 32-bit fixed point.
 
-use super::scale::{FINEST, HALF_UNIT, Precision, Scale};
+use super::precision::Precision;
+use super::scale::{FINEST, HALF_UNIT, Scale};
 use super::{Chosen, exact};
 use crate::choose::probe::Probe;
 use crate::transform::layers::{

@@ -5,10 +5,12 @@ mod exact;
 mod fencing;
 mod fine;
 mod fixed;
+mod precision;
 mod scale;
 
 pub use chosen::Chosen;
 pub use exact::exact;
 pub use fine::fine;
 pub use fixed::Fixed;
-pub use scale::{Precision, Scale};
+pub use precision::Precision;
+pub use scale::Scale;

@@ -1,6 +1,7 @@
 //! How much error fixed point may add to a brick, and how fine its unit may be.
 
 use super::fencing::Fencing;
+use super::precision::Precision;
 use crate::SampleType;
 use crate::choose::probe::Probe;
 use crate::transform::layers::{
@@ -14,24 +15,6 @@ pub const HALF_UNIT: f64 = 0.501;
 pub const FINEST: i32 = 8;
 /// Multiples of the unit stay below 2^50, with room to spare for exactness in `f64`.
 const EXACT_BITS: i32 = 49;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Precision {
-    /// No sample may move further.
-    Bound(f64),
-    /// Quantize the wavelet's coefficients with this step, and accept what follows.
-    Step(f64),
-}
-
-impl Precision {
-    /// For a step, the bound that gives the same mean squared error.
-    pub fn bound(self) -> f64 {
-        match self {
-            Self::Bound(bound) => bound,
-            Self::Step(step) => step / 2.0,
-        }
-    }
-}
 
 pub struct Scale {
     /// The brick's own data.

@@ -13,9 +13,10 @@ use ureq::{Agent, Proxy};
 
 use super::address::Address;
 use super::failure::{Failure, lasting};
+use super::options::HttpOptions;
 use super::proxy::{self, Forwarding};
 use super::reply::Reply;
-use super::{HttpOptions, tls};
+use super::tls;
 use crate::{Error, Result};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(100);

@@ -3,35 +3,24 @@
 mod address;
 mod client;
 mod failure;
+mod options;
 mod proxy;
 mod reply;
 mod tls;
 
 use std::io::{self, ErrorKind};
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Duration;
 
 use super::{FileSource, Source};
 use crate::Result;
 use client::Client;
 use failure::lasting;
+pub use options::HttpOptions;
 use reply::Identity;
 
 /// The request that finds a file's size also brings its header.
 const HEAD_BYTES: u64 = 4 << 10;
 const CHANGED: &str = "the file changed on the server while it was being read";
-
-/// How an [`Http`] source makes its requests.
-#[derive(Clone, Debug)]
-pub struct HttpOptions {
-    timeout: Duration,
-    retries: u32,
-    connections: usize,
-    headers: Vec<(String, Secret)>,
-}
-
-#[derive(Clone)]
-struct Secret(String);
 
 /// A file on an HTTP or HTTPS server as a [`Source`].
 ///
@@ -48,48 +37,7 @@ pub struct Http {
     downloading: Mutex<()>,
 }
 
-impl Default for HttpOptions {
-    fn default() -> Self {
-        Self { timeout: Duration::from_secs(15), retries: 3, connections: 6, headers: Vec::new() }
-    }
-}
-
 impl HttpOptions {
-    /// The default options.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// How long the server may stay silent. The default is 15 seconds.
-    #[must_use]
-    pub fn timeout(mut self, timeout: Duration) -> Self {
-        self.timeout = timeout;
-        self
-    }
-
-    /// How often a request is repeated after a time-out, a broken connection or a status of 408, 429
-    /// or 500 and above. The pauses grow, and obey `Retry-After`. The default is 3.
-    #[must_use]
-    pub fn retries(mut self, retries: u32) -> Self {
-        self.retries = retries;
-        self
-    }
-
-    /// How many requests one read of a region makes at a time. The default is 6.
-    #[must_use]
-    pub fn connections(mut self, connections: usize) -> Self {
-        self.connections = connections.max(1);
-        self
-    }
-
-    /// Adds a header, such as `Authorization` with a bearer token. It goes only to the scheme, host and
-    /// port of the URL that is opened, wherever a redirect leads.
-    #[must_use]
-    pub fn header(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
-        self.headers.push((name.into(), Secret(value.into())));
-        self
-    }
-
     /// Opens `url`, as a rule with one request. Characters that a URL cannot hold are escaped.
     pub fn open(self, url: &str) -> Result<Http> {
         let client = Client::new(url, self)?;
@@ -190,11 +138,5 @@ impl Source for Http {
 
     fn concurrency(&self) -> usize {
         self.client.connections()
-    }
-}
-
-impl std::fmt::Debug for Secret {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("<secret>")
     }
 }
