@@ -66,8 +66,8 @@ pub use engine::{CancelToken, Device};
 #[cfg(feature = "gpu")]
 pub use engine::{Team, TeamMember};
 pub use format::mode::Mode;
-pub use ndarray;
 pub use simd::InstructionSet;
 pub use volume::{AnyArray, Axis, Sample};
 #[cfg(feature = "gpu")]
 pub use wgpu;
+pub use {half, ndarray};

@@ -19,6 +19,7 @@ fn typed(kind: SampleType, values: &ArrayD<f64>) -> AnyArray {
         I16 => values.mapv(|value| value as i16).into(),
         U32 => values.mapv(|value| value as u32).into(),
         U64 => values.mapv(|value| value as u64).into(),
+        F16 => values.mapv(voxwave::half::f16::from_f64).into(),
         F32 => values.mapv(|value| value as f32).into(),
         _ => values.clone().into(),
     }
@@ -55,7 +56,7 @@ fn levels(array: &AnyArray, mode: Mode, fill: Option<f64>) -> [Vec<f64>; 2] {
 #[test]
 fn no_sample_leaves_the_range_of_the_source() {
     let rain = field(&SHAPE).mapv(|value| (value * 90.0).clamp(0.0, 60.0) + 11.0);
-    for kind in [U8, I16, U32, U64, F32, F64] {
+    for kind in [U8, I16, U32, U64, F16, F32, F64] {
         for mode in
             [Mode::MaxError(7.0), Mode::MaxError(1e-7), Mode::Psnr(25.0), Mode::BitsPerSample(0.5)]
         {
@@ -71,7 +72,8 @@ fn no_sample_leaves_the_range_of_the_source() {
 
 #[test]
 fn only_fill_values_come_back_as_the_fill_value() {
-    for (kind, fill) in [(U8, 100.0), (I16, 0.0), (U64, 100.0), (F32, 0.0), (F32, -1.0), (F64, 0.0)]
+    for (kind, fill) in
+        [(U8, 100.0), (I16, 0.0), (U64, 100.0), (F16, 0.0), (F32, 0.0), (F32, -1.0), (F64, 0.0)]
     {
         // The last is a plateau just beside the fill value.
         for [low, high] in [[-50.0, 50.0], [-50.0, 0.0], [0.0, 50.0], [-1.0, 1.5]] {

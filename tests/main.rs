@@ -16,6 +16,7 @@ mod fences;
 #[cfg(feature = "cli")]
 mod formats;
 mod golden;
+mod halves;
 mod hostile;
 #[cfg(feature = "cli")]
 mod jpeg2000;

@@ -17,9 +17,9 @@ pub type Array<'py> = Bound<'py, PyUntypedArray>;
 /// Evaluates `$body` with `$T` naming the Rust type of a sample type.
 macro_rules! with_type {
     ($kind:expr, $T:ident => $body:expr) => {
-        with_type!($kind, $T => $body; U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64)
+        with_type!($kind, $T => $body; U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64, F16 voxwave::half::f16)
     };
-    ($kind:expr, $T:ident => $body:expr; $($variant:ident $type:ident),*) => {
+    ($kind:expr, $T:ident => $body:expr; $($variant:ident $type:ty),*) => {
         match $kind {
             $(voxwave::SampleType::$variant => {
                 type $T = $type;

@@ -10,7 +10,7 @@ from hypothesis.extra import numpy as hnp
 
 import voxwave
 
-DTYPES = ["?", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f4", "f8", "c8", "c16"]
+DTYPES = ["?", "u1", "i1", "u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8", "c8", "c16"]
 CODERS = ["ans", "bcwt", "ebcot", "rlh"]
 shapes = hnp.array_shapes(min_dims=1, max_dims=5, max_side=7)
 
@@ -100,7 +100,7 @@ def test_unaligned_and_overlapping_memory_works():
         (np.zeros((0, 4), "u1"), {}, ValueError, "shape"),
         (np.uint8(1), {}, ValueError, "no axis"),
         (np.zeros([1] * 9, "u1"), {}, ValueError, "axes"),
-        (np.zeros(4, "f2"), {}, TypeError, "float16"),
+        (np.zeros(4, "M8[s]"), {}, TypeError, "datetime64"),
         (["text"], {}, TypeError, "cannot compress"),
         (np.ma.masked_equal([1, 2], 2), {}, TypeError, "mask"),
         ([True], {"max_error": 1}, ValueError, "booleans"),

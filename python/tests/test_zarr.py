@@ -63,8 +63,8 @@ def test_partial_writes_of_another_type_keep_the_rest_of_a_shard(scan):
 
 @pytest.mark.parametrize("shards", [None, (8,)])
 def test_what_cannot_be_stored_is_refused_before_any_write(shards):
-    with pytest.raises(TypeError, match="float16"):
-        zarr.create_array({}, shape=(8,), chunks=(4,), shards=shards, dtype="f2", **BY_NAME)
+    with pytest.raises(TypeError, match="datetime64"):
+        zarr.create_array({}, shape=(8,), chunks=(4,), shards=shards, dtype="M8[s]", **BY_NAME)
     with pytest.raises(ValueError, match="max-error"):
         VoxwaveCodec(max_error=-1)
     with pytest.raises(TypeError, match="max_eror"):

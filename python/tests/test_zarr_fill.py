@@ -19,7 +19,9 @@ def around(middle, dtype):
 
 @pytest.mark.parametrize("mode", MODES, ids=str)
 @pytest.mark.parametrize("layout", ["format 2", "chunks", "shards"])
-@pytest.mark.parametrize(("dtype", "fill"), [("f4", -1), ("f4", 0.1), (">f8", 0), ("i2", 5), ("i8", 2**60 + 1)])
+@pytest.mark.parametrize(
+    ("dtype", "fill"), [("f2", -1), ("f4", -1), ("f4", 0.1), (">f8", 0), ("i2", 5), ("i8", 2**60 + 1)]
+)
 def test_the_fill_value_is_exact_and_nothing_else_takes_it(dtype, fill, layout, mode):
     data = around(int(fill), dtype)
     data[:, :9] = fill

@@ -13,7 +13,7 @@ import voxwave
 from voxwave.numcodecs import Voxwave
 from voxwave.zarr import VoxwaveCodec
 
-TYPES = ["i1", "u1", ">i2", "u2", "i4", "u4", "i8", "u8", "f4", ">f4", "f8"]
+TYPES = ["i1", "u1", ">i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", ">f4", "f8"]
 
 
 def field(shape, seed=0):

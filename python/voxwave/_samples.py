@@ -13,12 +13,14 @@ from ._settings import Settings
 Array = NDArray[Any]
 
 BOOLEAN_MARK = "voxwave.boolean"
-_SIZES = {"b": (1,), "i": (1, 2, 4, 8), "u": (1, 2, 4, 8), "f": (4, 8), "c": (8, 16)}
+_SIZES = {"b": (1,), "i": (1, 2, 4, 8), "u": (1, 2, 4, 8), "f": (2, 4, 8), "c": (8, 16)}
 
 
 def check_dtype(dtype: np.dtype[Any]) -> None:
     if dtype.itemsize not in _SIZES.get(dtype.kind, ()):
-        raise TypeError(f"cannot compress {dtype}: use bool, an integer type, float32, float64 or their complex types")
+        raise TypeError(
+            f"cannot compress {dtype}: use bool, an integer type, or a real or complex float of up to 64 bits"
+        )
 
 
 def stored_view(array: Array) -> Array:
@@ -58,7 +60,7 @@ def prepare(values: ArrayLike, settings: Settings) -> tuple[Array, Settings]:
 
 def dtype_of(stream: Description) -> np.dtype[Any]:
     stored: np.dtype[Any] = np.dtype(stream.dtype)
-    if stream.is_complex and stored.kind == "f" and stream.channels_last and stream.shape[-1] == 2:
+    if stream.is_complex and stored.name in ("float32", "float64") and stream.channels_last and stream.shape[-1] == 2:
         return np.dtype(f"c{2 * stored.itemsize}")
     return np.dtype(bool) if BOOLEAN_MARK in stream.marks and stored == np.uint8 else stored
 

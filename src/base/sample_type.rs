@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use half::f16;
+
 macro_rules! sample_types {
     ($($variant:ident $type:ident $id:literal,)*) => {
         /// The type of a volume's samples.
@@ -42,6 +44,7 @@ sample_types! {
     I64 i64 7,
     F32 f32 8,
     F64 f64 9,
+    F16 f16 10,
 }
 
 impl SampleType {
@@ -57,7 +60,7 @@ impl SampleType {
 
     /// Whether samples are floating-point numbers.
     pub const fn is_float(self) -> bool {
-        matches!(self, Self::F32 | Self::F64)
+        matches!(self, Self::F16 | Self::F32 | Self::F64)
     }
 }
 

@@ -88,6 +88,7 @@ fn sample_type_of(format: wgpu::TextureFormat) -> Option<SampleType> {
         R16Snorm | R16Sint | Rg16Snorm | Rg16Sint | Rgba16Snorm | Rgba16Sint => SampleType::I16,
         R32Uint | Rg32Uint | Rgba32Uint => SampleType::U32,
         R32Sint | Rg32Sint | Rgba32Sint => SampleType::I32,
+        R16Float | Rg16Float | Rgba16Float => SampleType::F16,
         R32Float | Rg32Float | Rgba32Float => SampleType::F32,
         R64Uint => SampleType::U64,
         _ => return None,

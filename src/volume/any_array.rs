@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use half::f16;
 use ndarray::ArrayD;
 
 use super::{AnySlice, AnyView, AnyViewMut, Layout, Number, Sample};
@@ -36,6 +37,7 @@ any_array! {
     I64 i64,
     F32 f32,
     F64 f64,
+    F16 f16,
 }
 
 impl PartialEq for AnyArray {

@@ -1,6 +1,7 @@
 //! Views of any stride whose sample type is known only at run time. Only the loops over samples
 //! are compiled for each type; all above them is compiled once, and not again in callers' crates.
 
+use half::f16;
 use ndarray::{ArrayBase, ArrayView, ArrayViewMut, Axis, Ix5, IxDyn, RawData};
 
 use super::{Brick, Extent, Layout};
@@ -51,7 +52,7 @@ macro_rules! any_view {
     };
 }
 
-any_view!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64);
+any_view!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64, F16 f16);
 
 impl<'a> AnyView<'a> {
     pub fn shape(&self) -> &[usize] {

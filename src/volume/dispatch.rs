@@ -14,6 +14,7 @@ macro_rules! with_array {
             $crate::volume::$kind::I64($array) => $body,
             $crate::volume::$kind::F32($array) => $body,
             $crate::volume::$kind::F64($array) => $body,
+            $crate::volume::$kind::F16($array) => $body,
         }
     };
     ($any:expr, $array:ident => $body:expr) => {
@@ -24,9 +25,9 @@ macro_rules! with_array {
 /// Evaluates `$body` with `$T` naming the Rust type of a [`SampleType`](crate::SampleType).
 macro_rules! with_sample_type {
     ($kind:expr, $T:ident => $body:expr) => {
-        with_sample_type!($kind, $T => $body; U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64)
+        with_sample_type!($kind, $T => $body; U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64, F16 half::f16)
     };
-    ($kind:expr, $T:ident => $body:expr; $($variant:ident $type:ident),*) => {
+    ($kind:expr, $T:ident => $body:expr; $($variant:ident $type:ty),*) => {
         match $kind {
             $($crate::SampleType::$variant => {
                 type $T = $type;

@@ -1,5 +1,7 @@
 //! Any sample as a real number, and as an integer that sorts like it.
 
+use half::f16;
+
 use crate::SampleType;
 
 /// Adding this leaves a whole number below 2^51 in the low bits of an `f64`.
@@ -113,4 +115,38 @@ macro_rules! floats {
 
 floats! {
     f32 i32, f64 i64,
+}
+
+impl Number for f16 {
+    const FINITE_KEYS: [i64; 2] = [!(Self::MAX.to_bits() as i64), Self::MAX.to_bits() as i64];
+
+    #[inline(always)]
+    fn key(self) -> i64 {
+        let bits = self.to_bits() as i16;
+        (bits ^ (bits >> 15 & i16::MAX)).into()
+    }
+
+    #[inline(always)]
+    fn from_key(key: i64) -> Self {
+        let key = key as i16;
+        Self::from_bits((key ^ (key >> 15 & i16::MAX)) as u16)
+    }
+
+    #[inline(always)]
+    fn to_real(self) -> f64 {
+        self.to_f64_const()
+    }
+
+    /// The crate's conversions round twice, and not alike on every processor, so they get an exact value.
+    #[inline(always)]
+    fn from_real(value: f64) -> Self {
+        let field = (value.to_bits() >> 52 & 0x7ff).clamp(1023 - 14, 1023 + 16);
+        let spacing = f64::from_bits((field - 10) << 52);
+        Self::from_f64_const(((value / spacing).round_ties_even() * spacing).copysign(value))
+    }
+
+    #[inline(always)]
+    fn distance(self, other: Self) -> f64 {
+        (self.to_real() - other.to_real()).abs()
+    }
 }

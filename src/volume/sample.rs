@@ -3,12 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
+use half::f16;
 use ndarray::{ArrayViewD, ArrayViewMutD};
 
 use super::{AnyView, AnyViewMut, Number};
 use crate::{Error, SampleType};
 
-/// A Rust type that voxwave compresses: the integers of 8 to 64 bits, `f32` and `f64`.
+/// A Rust type that voxwave compresses: the integers of 8 to 64 bits, [`half::f16`], `f32` and `f64`.
 pub trait Sample:
     bytemuck::Pod + Default + PartialOrd + Send + Sync + fmt::Debug + Erase + Number
 {
@@ -49,7 +50,7 @@ macro_rules! samples {
     };
 }
 
-samples!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64);
+samples!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64, F16 f16);
 
 macro_rules! integers {
     ($($type:ident)*) => {

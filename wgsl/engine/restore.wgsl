@@ -73,8 +73,8 @@ fn float_bits(job: Job, magnitude: Long) -> Long {
     if all(magnitude == Long()) {
         return Long();
     }
-    let fraction_bits = select(23, 52, job.sample_bytes == 8u);
-    let largest = select(127, 1023, job.sample_bytes == 8u);
+    let fraction_bits = select(select(23, 10, job.sample_bytes == 2u), 52, job.sample_bytes == 8u);
+    let largest = select(select(127, 15, job.sample_bytes == 2u), 1023, job.sample_bytes == 8u);
     let top = select(firstLeadingBit(magnitude.x), 32u + firstLeadingBit(magnitude.y), magnitude.y != 0u);
     let exponent = max(i32(top) + job.exponent, 1 - largest);
     if exponent > largest {
@@ -148,8 +148,9 @@ fn sample_bits(job: Job, at: vec3<u32>) -> Long {
     if job.is_float == 0u {
         return key ^ Long(0u, select(SIGN, 0u, job.is_signed != 0u));
     }
-    if job.sample_bytes == 4u {
-        return Long(select(key.x, key.x ^ ~SIGN, key.x >= SIGN), 0u);
+    if job.sample_bytes < 8u {
+        let sign = 1u << (8u * job.sample_bytes - 1u);
+        return Long(select(key.x, key.x ^ (sign - 1u), (key.x & sign) != 0u), 0u);
     }
     return select(key, key ^ ~Long(0u, SIGN), long_is_negative(key));
 }

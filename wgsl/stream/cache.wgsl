@@ -30,6 +30,13 @@ fn voxwave_texel(at: vec3<u32>) -> f32 {
         }
         return f32(bits.y) * 4294967296.0 + f32(bits.x);
     }
+    if VOXWAVE_BITS == 16u && VOXWAVE_IS_FLOAT {
+        // unpack2x16float is not on every device.
+        let field = (bits.x >> 10u) & 31u;
+        let normal = (select(field + 112u, 255u, field == 31u) << 23u) | ((bits.x & 1023u) << 13u);
+        let size = select(normal, bitcast<u32>(f32(bits.x & 1023u) / 16777216.0), field == 0u);
+        return bitcast<f32>(((bits.x & 0x8000u) << 16u) | size);
+    }
     if VOXWAVE_IS_FLOAT {
         return bitcast<f32>(bits.x);
     }

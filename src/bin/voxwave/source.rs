@@ -41,9 +41,11 @@ impl Source {
         .reading(path)
     }
 
-    /// With the axes that the flags give.
+    /// With the axes that the flags give, and half floats as such.
     pub fn naming(&self, image: Image) -> voxwave::Result<Image> {
-        self.axes.iter().try_fold(image, |image, Axes(axes)| image.with_axes(axes.clone()))
+        self.axes
+            .iter()
+            .try_fold(image.with_half_floats(), |image, Axes(axes)| image.with_axes(axes.clone()))
     }
 
     /// Loads the files of `input`, or else of `path`, as they are.

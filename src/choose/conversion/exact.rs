@@ -38,6 +38,7 @@ pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
 async fn as_fixed_point(probe: &Probe<'_>, rows: AnySlice<'_>, data: &Survey) -> Option<Chosen> {
     let widest = |precision: i32| (precision + SPARE_BITS).clamp(16, 50);
     let most_precision = match probe.sample_type {
+        SampleType::F16 => half::f16::MANTISSA_DIGITS as i32 - 1,
         SampleType::F32 => f32::MANTISSA_DIGITS as i32 - 1,
         SampleType::F64 => f64::MANTISSA_DIGITS as i32 - 1,
         _ => return None,

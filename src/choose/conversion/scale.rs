@@ -61,12 +61,14 @@ impl Scale {
 }
 
 fn before_rounding(kind: SampleType, bound: f64, largest: f64) -> Option<f64> {
+    let less_half_a_spacing = |least_exponent: i32, digits: u32| {
+        let half_spacing =
+            power_of_two(exponent_of(largest + bound).max(least_exponent - 1) - digits as i32);
+        (bound > 4.0 * half_spacing).then_some(bound - half_spacing)
+    };
     match kind {
-        SampleType::F32 => {
-            let exponent = exponent_of(largest + bound).max(f32::MIN_EXP - 1);
-            let half_spacing = power_of_two(exponent - f32::MANTISSA_DIGITS as i32);
-            (bound > 4.0 * half_spacing).then_some(bound - half_spacing)
-        }
+        SampleType::F16 => less_half_a_spacing(half::f16::MIN_EXP, half::f16::MANTISSA_DIGITS),
+        SampleType::F32 => less_half_a_spacing(f32::MIN_EXP, f32::MANTISSA_DIGITS),
         SampleType::F64 => Some(bound),
         _ => (bound >= 1.0).then(|| bound.floor() + 0.5),
     }

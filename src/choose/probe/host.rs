@@ -57,6 +57,9 @@ fn seen<'a>(
 /// Of the samples `among` some finite ones. Integers have none.
 pub fn float_bits(samples: AnySlice<'_>, among: Survey) -> FloatBits {
     match samples.sample_type() {
+        SampleType::F16 => {
+            bits_of::<half::f16>(bytemuck::cast_slice(samples.bytes()), among, 10, 15)
+        }
         SampleType::F32 => bits_of::<f32>(bytemuck::cast_slice(samples.bytes()), among, 23, 127),
         SampleType::F64 => bits_of::<f64>(bytemuck::cast_slice(samples.bytes()), among, 52, 1023),
         _ => FloatBits::NONE,

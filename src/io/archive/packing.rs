@@ -65,8 +65,9 @@ impl Packing {
         self.used_bits == 8 * sample_type.size() && self.swap <= sample_type.size()
     }
 
+    /// Whether the file has half floats, and the samples are wider.
     pub fn is_half(&self, sample_type: SampleType) -> bool {
-        sample_type.is_float() && self.bits == 16
+        sample_type == SampleType::F32 && self.bits == 16
     }
 
     /// The size of a row of `count` samples; `None` if it cannot be spelled this way.

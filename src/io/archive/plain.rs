@@ -71,14 +71,17 @@ pub fn kind_of(sample_type: SampleType) -> char {
     sample_type.name().chars().next().unwrap_or('u')
 }
 
+/// Never `f16`, as readers widen half floats.
 pub fn sample_type(kind: char, size: usize) -> Option<SampleType> {
-    SampleType::ALL.iter().copied().find(|&known| kind_of(known) == kind && known.size() == size)
+    let mut known = SampleType::ALL.iter().copied().filter(|&known| known != SampleType::F16);
+    known.find(|&known| kind_of(known) == kind && known.size() == size)
 }
 
 /// The value of a little-endian sample.
 pub fn value(sample: &[u8], sample_type: SampleType) -> f64 {
     let (bits, spare) = (ByteOrder::Little.number(sample), 64 - 8 * sample.len());
     match (kind_of(sample_type), sample.len()) {
+        ('f', 2) => half::f16::from_bits(bits as u16).to_f64(),
         ('f', 4) => f32::from_bits(bits as u32).into(),
         ('f', _) => f64::from_bits(bits),
         ('i', _) => ((bits << spare) as i64 >> spare) as f64,

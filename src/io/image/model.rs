@@ -78,6 +78,21 @@ impl Image {
         self
     }
 
+    /// Half floats in a file are read as `f32`. This makes them `f16` again, so that lossy samples fit the
+    /// file too. Any other image stays as it is.
+    #[must_use]
+    pub fn with_half_floats(mut self) -> Self {
+        let packings =
+            self.original.iter().flat_map(Original::pieces).map(|piece| piece.run.packing);
+        let were_half = packings
+            .map(|own| own.is_half(self.samples.sample_type()))
+            .reduce(|one, other| one && other);
+        if let (AnyArray::F32(samples), Some(true)) = (&self.samples, were_half) {
+            self.samples = samples.mapv(half::f16::from_f32).into();
+        }
+        self
+    }
+
     /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
     pub fn strip_metadata(&mut self) {
         self.original = None;

@@ -20,6 +20,8 @@ pub enum Rule {
     Colours,
     /// From NIfTI's axes to DICOM's. It has the axis of the components.
     Vectors(usize),
+    /// Half floats, which few readers of any format take.
+    Widen,
 }
 
 pub struct Conversion<'a> {
@@ -38,8 +40,10 @@ impl Rule {
         let keeps_palette =
             has(Feature::Palette) && image.format.as_deref() == Some(format.extensions[0]);
         let components = image.inner_axis().filter(|&axis| image.shape()[axis] == 3);
-        match (geometry.meaning, geometry.scales.len()) {
-            _ if format.holds == Holds::BareSamples => None,
+        if format.holds == Holds::BareSamples {
+            return None;
+        }
+        let rule = match (geometry.meaning, geometry.scales.len()) {
             (Meaning::Palette, _) if keeps_palette || channels > 1 => None,
             _ if geometry.lookup.is_some() && !kind.is_float() => Some(Self::Table),
             (Meaning::Ybr | Meaning::VideoYbr, _) => (channels == 3
@@ -52,11 +56,15 @@ impl Rule {
                 components.filter(|_| kind.is_float()).map(Self::Vectors)
             }
             _ => None,
-        }
+        };
+        rule.or((kind == SampleType::F16).then_some(Self::Widen))
     }
 
     /// What is left to say about the converted samples.
     pub fn leaves(self, source: &Geometry) -> Geometry {
+        if self == Self::Widen {
+            return source.clone();
+        }
         let mut geometry = Geometry { scales: Vec::new(), lookup: None, ..source.clone() };
         match (self, &source.lookup, &*source.scales) {
             (Self::Scale, _, &[[slope, intercept]]) => {
@@ -88,6 +96,7 @@ impl Rule {
             Self::Table => {
                 "the values of the lookup table (Modality LUT) are written, not the stored ones"
             }
+            Self::Widen => "the half floats are written as f32, with the same values",
             Self::Colours => "the YBR colours are written as RGB",
             Self::Vectors(_) => {
                 "the displacements are turned to this format's axes, which point left and back"
@@ -116,6 +125,7 @@ impl<'a> Conversion<'a> {
                 }
                 if table.is_wide { SampleType::U16 } else { SampleType::U8 }
             }
+            _ if layout.sample_type() == SampleType::F16 => SampleType::F32,
             _ => layout.sample_type(),
         };
         let mut outline = Image::outline(Layout::of_axes(&shape, &axes, sample_type)?)?;
@@ -153,6 +163,7 @@ impl<'a> Conversion<'a> {
                 *reals =
                     reals.iter().flat_map(|&own| table.row(own)).map(|&own| own.into()).collect()
             }
+            (Rule::Widen, _) => {}
             (Rule::Colours, _) => {
                 let unit = if self.layout.sample_type() == SampleType::U8 { 1.0 } else { 256.0 };
                 let is_video = geometry.meaning == Meaning::VideoYbr;

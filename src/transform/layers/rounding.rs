@@ -24,6 +24,7 @@ impl Rounding {
         for (own, sample) in rounded.iter_mut().zip(samples) {
             let key = sample.key();
             let near = match T::TYPE {
+                SampleType::F16 => self.float_key(key, 10, 15),
                 SampleType::F32 => self.float_key(key, 23, 127),
                 SampleType::F64 => self.float_key(key, 52, 1023),
                 _ => self.integer_key(key),

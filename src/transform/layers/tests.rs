@@ -55,6 +55,7 @@ pub fn cases() -> impl Strategy<Value = Case> {
             lost,
         )| {
             let shift = match kind {
+                SampleType::F16 => shift - 20,
                 SampleType::F32 if is_tiny => shift - 145,
                 SampleType::F64 if is_tiny => shift - 1014,
                 _ if kind.is_float() => 9 * shift,

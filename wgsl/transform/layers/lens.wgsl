@@ -57,13 +57,13 @@ fn stored_key(lens: Lens, index: u32) -> Long {
     let spare = 32u - 8u * lens.sample_bytes;
     let raised = samples[lens.first + byte / 4u] << (spare - byte % 4u * 8u);
     if lens.is_float != 0u {
-        return long(i32(select(raised, raised ^ ~SIGN, raised >= SIGN)));
+        return long(i32(select(raised, raised ^ ~SIGN, raised >= SIGN)) >> spare);
     }
     return select(Long(raised >> spare, 0u), long(i32(raised) >> spare), lens.is_signed != 0u);
 }
 
 fn fraction_bits(lens: Lens) -> u32 {
-    return select(23u, 52u, lens.sample_bytes == 8u);
+    return select(select(23u, 10u, lens.sample_bytes == 2u), 52u, lens.sample_bytes == 8u);
 }
 
 // A float's size is `significand` * 2^exponent.
@@ -79,7 +79,7 @@ fn float_of(lens: Lens, key: Long) -> Float {
     let magnitude = select(key, ~key, long_is_negative(key));
     let field = i32(long_shift_down(magnitude, fraction_bits(lens)).x);
     let above_first = long_shift_up(long(max(field, 1) - 1), fraction_bits(lens));
-    let exponent = max(field, 1) - select(127 + 23, 1023 + 52, lens.sample_bytes == 8u);
+    let exponent = max(field, 1) - select(select(127 + 23, 15 + 10, lens.sample_bytes == 2u), 1023 + 52, lens.sample_bytes == 8u);
     return Float(magnitude, field, long_add(magnitude, long_negate(above_first)), exponent);
 }
 

@@ -95,7 +95,11 @@ fn header_for(image: &Image) -> Vec<u8> {
     const PREFIX: &[u8] = b"\x93NUMPY\x01\x00";
     let sample_type = image.samples().sample_type();
     let (kind, size, shape) = match image.shape() {
-        [shape @ .., 2] if image.geometry.meaning == Meaning::Complex && sample_type.is_float() => {
+        [shape @ .., 2]
+            if image.geometry.meaning == Meaning::Complex
+                && sample_type.is_float()
+                && sample_type.size() > 2 =>
+        {
             ('c', 2 * sample_type.size(), shape)
         }
         shape => (plain::kind_of(sample_type), sample_type.size(), shape),
