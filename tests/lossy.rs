@@ -340,7 +340,8 @@ fn labels_ramps_and_coarse_values_are_no_larger_than_lossless() {
     const MODE_BYTES: usize = 16;
     let shape = [24, 90, 100];
     let labels = field(&shape).mapv(|value| ((value * 4.0 + 40.0) as u32 * 997 % 251) as u16);
-    let arrays: [AnyArray; 7] = [
+    let arrays: [AnyArray; 8] = [
+        ArrayD::from_shape_fn(&shape[..], |at| ((at[0] + at[1] + at[2]) as f32 / 9.0).sin()).into(),
         labels.clone().into(),
         volume(SampleType::U8, &[90, 100, 3], Pattern::Smooth),
         volume(SampleType::I16, &[9, 64, 64], Pattern::Cutout),
@@ -353,6 +354,7 @@ fn labels_ramps_and_coarse_values_are_no_larger_than_lossless() {
         let lossless = on_cpu(array, Mode::Lossless).0.len();
         for mode in [
             Mode::MaxError(1e-3),
+            Mode::MaxError(0.03),
             Mode::MaxError(2.0),
             Mode::Psnr(50.0),
             Mode::Psnr(65.0),
@@ -367,4 +369,20 @@ fn labels_ramps_and_coarse_values_are_no_larger_than_lossless() {
     }
     let (_, decoded) = everywhere(&arrays[0], |encoder| encoder.mode(Mode::MaxError(2.0)));
     assert_within(&arrays[0], &decoded, 2.0);
+}
+
+#[test]
+fn channels_that_follow_from_each_other_are_no_larger_than_lossless() {
+    let noise = |at: usize| (at * at * at + 7 * at) % 1021;
+    let spectra = ArrayD::from_shape_fn(&[140, 150, 24][..], |at| {
+        (noise((at[0] * 150 + at[1]) % 4099) + 3 * at[2]) as u16
+    });
+    let size =
+        |mode| Encoder::new().channels_last(true).mode(mode).compress(&spectra).unwrap().len();
+    let lossless = size(Mode::Lossless);
+    for mode in
+        [Mode::MaxError(0.5), Mode::MaxError(2.0), Mode::Psnr(60.0), Mode::BitsPerSample(3.0)]
+    {
+        assert!(size(mode) <= lossless + 16, "{mode:?}: {} against {lossless}", size(mode));
+    }
 }

@@ -1,7 +1,9 @@
-//! Chooses the size of the bricks, by the shape alone.
+//! Chooses the size of the bricks, without a look at the samples.
 
+use super::Precision;
 use crate::format::{BrickGrid, LONGEST_SIDE, MOST_CHANNELS, MOST_PADDED_SAMPLES};
-use crate::volume::Extent;
+use crate::volume::{Extent, Layout};
+use crate::{Effort, Mode};
 
 /// Keeps a brick's working set in cache, and its tables under 0.3 % of its bytes.
 const TARGET_SAMPLES: usize = 1 << 20;
@@ -13,10 +15,12 @@ const MIXED_CHANNELS: [usize; 2] = [64, 16];
 const SMALLEST_BROWSED_FRAME: usize = 1 << 29;
 /// With larger slices, a layer of such deep bricks would not fit the usual memory.
 const LARGEST_BROWSED_SLICE: usize = 1 << 21;
+/// Up to this bound, integers gain more from other channels than they lose by smaller planes.
+const LARGEST_MIXED_BOUND: f64 = 8.0;
 
 /// What the encoder's bricks should suit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Aim {
+enum Aim {
     /// Half the usual samples, which stay nearer to the core.
     Speed,
     Size,
@@ -25,8 +29,27 @@ pub enum Aim {
     Layers,
 }
 
+pub fn brick_grid(layout: &Layout, mode: Mode, effort: Effort) -> BrickGrid {
+    let (volume, kind) = (layout.extent(), layout.sample_type());
+    let aim = match effort {
+        _ if !kind.is_direct() => Aim::Layers,
+        Effort::Archive => Aim::Layers,
+        Effort::Thorough => Aim::Size,
+        Effort::Fast | Effort::Normal => Aim::Speed,
+    };
+    let exact = grid_for(volume, aim, true);
+    match mode {
+        Mode::Lossless => exact,
+        Mode::MaxError(bound) if !Precision::Bound(bound).can_lose(kind) => exact,
+        Mode::MaxError(..=LARGEST_MIXED_BOUND) if kind.is_direct() && volume[4] > 4 => {
+            grid_for(volume, Aim::Layers, true)
+        }
+        _ => grid_for(volume, Aim::Layers, false),
+    }
+}
+
 /// `mixes` says whether channels are predicted from each other.
-pub fn brick_grid(volume: Extent, aim: Aim, mixes: bool) -> BrickGrid {
+fn grid_for(volume: Extent, aim: Aim, mixes: bool) -> BrickGrid {
     let [frames, depth, height, width, all] = volume;
     let channels = match all {
         ..=4 => all,
@@ -122,7 +145,7 @@ mod tests {
             ([1, 1, 3000, 1000, 1], 4),
             ([1, 1, 512, 768, 3], 1),
         ] {
-            assert_eq!(brick_grid(volume, Aim::Speed, true).count(), count, "{volume:?}");
+            assert_eq!(grid_for(volume, Aim::Speed, true).count(), count, "{volume:?}");
         }
     }
 
@@ -137,7 +160,7 @@ mod tests {
         ) {
             let volume = sides.map(|(bits, value)| 1 + value % (1 << bits));
             prop_assume!(volume.iter().map(|&n| n as f64).product::<f64>() < 1e18);
-            let brick = brick_grid(volume, aim, mixes).brick_extent();
+            let brick = grid_for(volume, aim, mixes).brick_extent();
             prop_assert!(aim != Aim::Layers || brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert!(BrickGrid::new(volume, brick).is_some());
         }

@@ -4,79 +4,90 @@
 use std::array::from_fn;
 
 use super::probe::{Probe, at_once};
-use super::{Goal, Layers, Precision};
+use super::{Goal, Layers};
 use crate::coder::WordBuffers;
+use crate::format::record::Segments;
 use crate::simd::Isa;
 use crate::volume::{AnySlice, Brick, Dims, Number, Patch};
 
 /// Lossless coding has a chance where one sample in this many follows exactly from those before it.
 const REGULAR_SHARE: usize = 3;
+const FEW_VALUES: usize = 128;
 const BOXES: usize = 4;
 const DEEP_BOX: Dims = [4, 32, 64];
 const FLAT_BOX: Dims = [1, 64, 128];
 /// The whole brick is tried unless its boxes are this many times larger lossless.
 const CLEAR_LOSS: f64 = 1.25;
 
-impl Layers {
+pub struct Choice {
+    pub layers: Layers,
+    /// The brick's record, if it had to be coded for the choice.
+    pub coded: Option<Segments>,
+}
+
+impl Choice {
     /// `samples` holds the brick, channel after channel.
-    pub fn choose(
+    pub fn new(
         isa: Isa,
         samples: AnySlice<'_>,
         brick: &Brick,
         goal: &Goal,
         buffers: &mut WordBuffers,
     ) -> Self {
-        at_once(Self::choose_by(Probe::new(isa, brick, samples), goal, buffers))
+        at_once(Self::by(Probe::new(isa, brick, samples), goal, buffers))
     }
 
-    pub async fn choose_by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
-        let least_bound = if probe.sample_type.is_float() { f64::MIN_POSITIVE } else { 1.0 };
-        let mut precision = goal.precision.filter(|&precision| match precision {
-            Precision::Bound(bound) => bound >= least_bound,
-            Precision::Step(_) => true,
-        });
-        if let Some(lossy) = precision
-            && is_smaller_lossless(&probe, goal, lossy, buffers).await
+    pub async fn by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+        let precision = goal.precision.filter(|own| own.can_lose(probe.sample_type));
+        let goal = Goal { precision, ..*goal };
+        if let Some(precision) = precision
+            && let Some(winner) = contest(&probe, &goal, precision.bound(), buffers).await
         {
-            precision = None;
+            return winner;
         }
-        Self::as_asked(probe, &Goal { precision, ..*goal }, buffers).await
+        Self { layers: Layers::as_asked(probe, &goal, buffers).await, coded: None }
+    }
+
+    fn bytes(&self) -> f64 {
+        self.coded.iter().flatten().map(Vec::len).sum::<usize>() as f64
     }
 }
 
-async fn is_smaller_lossless(
+/// The smaller of the two, unless it is clear beforehand that this is the lossy one.
+async fn contest(
     probe: &Probe<'_>,
     goal: &Goal,
-    precision: Precision,
+    bound: f64,
     buffers: &mut WordBuffers,
-) -> bool {
-    if !has_a_chance(probe.survey_rows().await.as_slice(), precision.bound()) {
-        return false;
+) -> Option<Choice> {
+    if !has_a_chance(probe.survey_rows().await.as_slice(), bound) {
+        return None;
     }
-    let mut lossless_by_lossy = async |(brick, patches): (Brick, Vec<Patch>)| {
+    let mut both_ways = async |(brick, patches): (Brick, Vec<Patch>)| {
         let samples = probe.patches(patches).await;
-        let [lossless, lossy] = [None, Some(precision)].map(|precision| {
+        [None, goal.precision].map(|precision| {
             let (samples, goal) = (samples.as_slice(), Goal { precision, ..*goal });
             let layers =
                 at_once(Layers::as_asked(Probe::new(probe.isa, &brick, samples), &goal, buffers));
-            let segments =
+            let coded =
                 layers.encode(probe.isa, goal.coder, samples, &brick, &mut Vec::new(), buffers);
-            segments.iter().map(Vec::len).sum::<usize>() as f64
-        });
-        lossless / lossy
+            Choice { layers, coded: Some(coded) }
+        })
     };
-    if let Some(boxes) = boxes(&probe.brick)
-        && lossless_by_lossy(boxes).await > CLEAR_LOSS
-    {
-        return false;
+    if let Some(boxes) = boxes(&probe.brick) {
+        let [lossless, lossy] = both_ways(boxes).await;
+        if lossless.bytes() > CLEAR_LOSS * lossy.bytes() {
+            return None;
+        }
     }
     let [depth, height, width] = probe.brick.dims();
     let whole =
         Patch::rows(0, [probe.brick.channels() * depth, height, width], [height * width, width]);
-    lossless_by_lossy((probe.brick, vec![whole])).await <= 1.0
+    let [lossless, lossy] = both_ways((probe.brick, vec![whole])).await;
+    Some(if lossless.bytes() <= lossy.bytes() { lossless } else { lossy })
 }
 
-/// Whether the samples run on regularly, or move in steps that the bound hardly blurs.
+/// Whether the samples run on regularly, take few values, or move in steps that the bound hardly blurs.
 fn has_a_chance(rows: AnySlice<'_>, bound: f64) -> bool {
     let kind = rows.sample_type();
     let keys = with_slice!(rows, rows => Vec::from_iter(rows.iter().map(|own| own.key())));
@@ -85,7 +96,11 @@ fn has_a_chance(rows: AnySlice<'_>, bound: f64) -> bool {
     };
     let is_fine_step =
         |two: &[i64]| two[0] != two[1] && 2.0 * kind.distance(two[0], two[1]) < bound;
-    REGULAR_SHARE * keys.windows(3).filter(is_regular).count() >= keys.len()
+    let mut some = Vec::from_iter(keys.iter().step_by(keys.len().div_ceil(8 * FEW_VALUES) | 1));
+    some.sort_unstable();
+    some.dedup();
+    some.len() <= FEW_VALUES
+        || REGULAR_SHARE * keys.windows(3).filter(is_regular).count() >= keys.len()
         || !keys.windows(2).any(is_fine_step)
 }
 

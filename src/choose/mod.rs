@@ -24,7 +24,8 @@ mod tiles;
 mod trial;
 mod values;
 
-pub use brick_size::{Aim, brick_grid};
+pub use brick_size::brick_grid;
+pub use contest::Choice;
 pub use conversion::Precision;
 pub use effort::Effort;
 pub use goal::Goal;

@@ -7,7 +7,7 @@ use super::output::Output;
 use super::settings::Settings;
 use super::{rate, slabs};
 use crate::base::{Version, threads};
-use crate::choose::{Aim, Goal, brick_grid};
+use crate::choose::{Goal, brick_grid};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Source};
 use crate::transform::layers::{Survey, survey_by, survey_padded};
@@ -75,24 +75,13 @@ impl Compression<'_> {
             // The time axes of a copy always merge.
             return self.of_view(&AnyArray::copy_of(samples).view(), out);
         };
-        let preview = Preview::blank(&header.layout, header.grid.count()).map(|mut preview| {
-            preview.add(&volume, [0; 5]);
-            preview.to_bytes()
-        });
         let mut goal = self.goal(samples)?;
-        let trials = rate::Trials {
-            settings: &self.settings.for_trials(),
-            volume: &volume,
-            header: &header,
-            goal,
-            attachments: &self.recipe.attachments,
-            preview: preview.as_deref(),
-        };
-        (goal.precision, header.limit) = rate::precision(&header, &goal, Some(&trials))?;
-        let mut output =
-            Output::begin(self.settings, &header, &self.recipe.attachments, goal, out)?;
-        output.write(&volume, &Vec::from_iter(header.grid.bricks()))?;
-        output.finish(preview.as_deref())
+        let (settings, attachments) = (&self.settings.for_trials(), &self.recipe.attachments);
+        let trials = rate::Trials { settings, volume: &volume, header: &header, goal, attachments };
+        let (precision, limit) = rate::precision(&header, &goal, Some(&trials))?;
+        (goal.precision, header.grid) = trials.or_lossless(precision)?;
+        header.limit = limit;
+        Output::whole(self.settings, &header, attachments, goal, &volume, out)
     }
 
     /// As [`of_view`](Self::of_view), slab by slab.
@@ -145,13 +134,7 @@ impl Compression<'_> {
         }
         let layout = self.recipe.layout(shape, sample_type)?;
         layout.check(&self.settings.limits)?;
-        let aim = match effort {
-            _ if !(sample_type.is_direct() && mode.is_lossless()) => Aim::Layers,
-            Effort::Archive => Aim::Layers,
-            Effort::Thorough => Aim::Size,
-            Effort::Fast | Effort::Normal => Aim::Speed,
-        };
-        let grid = brick_grid(layout.extent(), aim, mode.is_lossless());
+        let grid = brick_grid(&layout, mode, effort);
         let (mode, is_archive) = (mode.validate()?, effort == Effort::Archive);
         Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
     }

@@ -7,6 +7,7 @@ use crate::Result;
 use crate::choose::Goal;
 use crate::engine::queue::Deliver;
 use crate::engine::{Encoded, encode_bricks};
+use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Writer};
 use crate::volume::{AnyView5, Brick};
 
@@ -31,6 +32,24 @@ impl<'a> Output<'a> {
     }
 
     /// `bricks` are the next of the file, with their origins in `volume`.
+    /// Writes a volume that is in memory, and returns the size of the stream.
+    pub fn whole(
+        settings: &'a Settings,
+        header: &'a Header,
+        attachments: &[Attachment],
+        goal: Goal,
+        volume: &AnyView5<'_>,
+        out: &'a mut (dyn Write + Send),
+    ) -> Result<u64> {
+        let preview = Preview::blank(&header.layout, header.grid.count()).map(|mut preview| {
+            preview.add(volume, [0; 5]);
+            preview.to_bytes()
+        });
+        let mut output = Self::begin(settings, header, attachments, goal, out)?;
+        output.write(volume, &Vec::from_iter(header.grid.bricks()))?;
+        output.finish(preview.as_deref())
+    }
+
     pub fn write(&mut self, volume: &AnyView5<'_>, bricks: &[Brick]) -> Result<()> {
         let (device, workers) = (&self.settings.device, self.settings.workers(bricks.len())?);
         self.write_from(&|goal, deliver| {

@@ -1,14 +1,15 @@
 //! Turns a mode into a precision. For a PSNR or a size, it searches by coding the volume on the CPU.
 
+use std::io::{self, Write};
+
 use super::errors::Errors;
 use super::output::Output;
 use super::settings::Settings;
-use crate::choose::{Goal, Precision};
+use crate::choose::{Goal, Precision, brick_grid};
 use crate::engine::{Coding, Workspace, cpu, queue};
 use crate::format::container::{Attachment, Header};
 use crate::format::mode::attenuation;
-use crate::format::record;
-
+use crate::format::{BrickGrid, record};
 use crate::volume::{AnyView5, AnyViewMut5, Brick, BrickPart, SampleBuffer};
 use crate::{Error, Mode, Result};
 
@@ -27,7 +28,6 @@ pub struct Trials<'a, 'samples> {
     /// With no precision yet.
     pub goal: Goal,
     pub attachments: &'a [Attachment],
-    pub preview: Option<&'a [u8]>,
 }
 
 /// The precision, and the header's limit.
@@ -98,11 +98,36 @@ impl Trials<'_, '_> {
         found.map(Some).ok_or_else(too_few)
     }
 
+    /// The precision and the bricks to code with. Those of a lossless file may differ, and so make it the
+    /// smaller one although no lossy brick is larger than it would be lossless.
+    pub fn or_lossless(
+        &self,
+        precision: Option<Precision>,
+    ) -> Result<(Option<Precision>, BrickGrid)> {
+        let Header { layout, mode, grid, .. } = self.header;
+        let exact = brick_grid(layout, Mode::Lossless, self.goal.effort);
+        if !matches!(mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
+            return Ok((precision, *grid));
+        }
+        let mut room = Room(self.size(precision)?);
+        let header = Header { grid: exact, ..self.header.clone() };
+        match Output::whole(
+            self.settings,
+            &header,
+            self.attachments,
+            self.goal,
+            self.volume,
+            &mut room,
+        ) {
+            Ok(_) => Ok((None, exact)),
+            Err(Error::Io(_)) => Ok((precision, *grid)),
+            Err(error) => Err(error),
+        }
+    }
+
     fn size(&self, precision: Option<Precision>) -> Result<u64> {
-        let (goal, sink) = (Goal { precision, ..self.goal }, &mut std::io::sink());
-        let mut output = Output::begin(self.settings, self.header, self.attachments, goal, sink)?;
-        output.write(self.volume, &Vec::from_iter(self.header.grid.bricks()))?;
-        output.finish(self.preview)
+        let (goal, sink) = (Goal { precision, ..self.goal }, &mut io::sink());
+        Output::whole(self.settings, self.header, self.attachments, goal, self.volume, sink)
     }
 
     fn rmse(&self, step: f64) -> Result<f64> {
@@ -130,6 +155,20 @@ impl Trials<'_, '_> {
             Ok(())
         })?;
         Ok(errors.rmse())
+    }
+}
+
+/// Takes this many bytes, and then fails, which ends a trial that has lost.
+struct Room(u64);
+
+impl Write for Room {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0 = self.0.checked_sub(bytes.len() as u64).ok_or(io::ErrorKind::StorageFull)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

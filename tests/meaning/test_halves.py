@@ -1,6 +1,5 @@
 """Half floats, in the formats that hold them and in those that do not."""
 
-import os
 import subprocess
 from pathlib import Path
 
@@ -9,12 +8,13 @@ import numpy as np
 import pytest
 import SimpleITK
 import tifffile
+from tools import COMMAND
 
 FIELD = (np.sin(np.indices((6, 40, 50)).sum(0) / 9) * 30 + np.random.default_rng(0).random((6, 40, 50))).astype("f2")
 
 
 def run(line):
-    subprocess.run([os.environ["VOXWAVE"], *line.split()], check=True)
+    subprocess.run([COMMAND, *line.split()], check=True)
 
 
 @pytest.mark.parametrize("order", "<>")

@@ -110,7 +110,8 @@ fn quantized_words_beyond_16_bits_are_coded_again_with_32() {
     // Only the spike passes 2^15 steps.
     let field = |spike: f32| {
         Array3::from_shape_fn((6, 40, 50), |(z, y, x)| {
-            ((z + y + x) as f32 / 9.0).sin() + if (z, y, x) == (3, 21, 21) { spike } else { 0.0 }
+            let wave = ((z as f32 * 1.237 + y as f32 * 0.871 + x as f32) / 9.0).sin();
+            wave + if (z, y, x) == (3, 21, 21) { spike } else { 0.0 }
         })
     };
     let batches = |spike, psnr| {

@@ -171,7 +171,7 @@ fn what_cannot_be_read_is_refused_by_name() {
         "COPY_SRC",
     );
     fails_with(
-        from_texture(&array, [1, 4, 6], TextureFormat::R16Float, TextureUsages::COPY_SRC),
-        "R16Float",
+        from_texture(&array, [1, 4, 3], TextureFormat::Rgb10a2Unorm, TextureUsages::COPY_SRC),
+        "Rgb10a2Unorm",
     );
 }

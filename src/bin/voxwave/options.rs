@@ -151,7 +151,6 @@ impl Machine {
     }
 }
 
-/// Starts the output, never in place of the input.
 /// K, M, G and T count in powers of 1024, with or without `B` or `iB`. A bare number counts in
 /// 1024 to the power `bare`.
 fn parse_amount(text: &str, bare: i32) -> Option<u64> {

@@ -14,6 +14,7 @@ fn made_folders() -> MutexGuard<'static, Vec<PathBuf>> {
     MADE_FOLDERS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Starts the output, never in place of the input.
 pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<OutputFile> {
     protect(input, output)?;
     OutputFile::create(output, force).writing(output)

@@ -1,15 +1,17 @@
 //! URLs on the command line.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
 use voxwave::stream::without_secrets;
 
 /// `text`, with each URL of the command line shown without its password and query.
 pub fn hide_secrets(text: &str) -> String {
-    let arguments = std::env::args_os().map(|own| own.to_string_lossy().into_owned());
-    arguments
-        .filter(|own| url(Path::new(own)).is_some())
-        .fold(text.into(), |text, url| text.replace(&url, &without_secrets(&url)))
+    static URLS: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let arguments = std::env::args_os().map(|own| own.to_string_lossy().into_owned());
+        arguments.filter(|own| url(Path::new(own)).is_some()).collect()
+    });
+    URLS.iter().fold(text.into(), |text, url| text.replace(url, &without_secrets(url)))
 }
 
 pub fn url(input: &Path) -> Option<&str> {

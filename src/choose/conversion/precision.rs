@@ -1,5 +1,7 @@
 //! How closely a lossy mode keeps the samples.
 
+use crate::SampleType;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Precision {
     /// No sample may move further.
@@ -9,6 +11,14 @@ pub enum Precision {
 }
 
 impl Precision {
+    /// Whether it lets any sample of this type change.
+    pub fn can_lose(self, kind: SampleType) -> bool {
+        match self {
+            Self::Bound(bound) => bound >= if kind.is_float() { f64::MIN_POSITIVE } else { 1.0 },
+            Self::Step(_) => true,
+        }
+    }
+
     /// For a step, the bound that gives the same mean squared error.
     pub fn bound(self) -> f64 {
         match self {

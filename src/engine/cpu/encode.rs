@@ -1,6 +1,6 @@
 //! A brick from its samples to its segments.
 
-use crate::choose::{Goal, Layers};
+use crate::choose::{Choice, Goal};
 use crate::engine::{Encoded, Workspace};
 use crate::simd::{Isa, gather};
 use crate::volume::{AnyView5, Brick};
@@ -14,7 +14,9 @@ pub fn encode(
     Workspace { words, samples, numbers }: &mut Workspace,
 ) -> Encoded {
     gather(volume, brick, samples);
-    let layers = Layers::choose(isa, samples.as_slice(), brick, goal, words);
-    let segments = layers.encode(isa, goal.coder, samples.as_slice(), brick, numbers, words);
+    let Choice { layers, coded } = Choice::new(isa, samples.as_slice(), brick, goal, words);
+    let segments = coded.unwrap_or_else(|| {
+        layers.encode(isa, goal.coder, samples.as_slice(), brick, numbers, words)
+    });
     Encoded { brick: *brick, segments, span: layers.span }
 }

@@ -6,7 +6,7 @@ use super::encode::{encode_load, encode_with_cpu_coder, finish};
 use super::forward::Planned;
 use super::load::Load;
 use crate::Result;
-use crate::choose::{Goal, Layers};
+use crate::choose::{Choice, Goal};
 use crate::engine::{Done, Encoded, Workers, Workspace, queue};
 use crate::format::record;
 use crate::gpu::Gpu;
@@ -28,7 +28,8 @@ impl Upload<'_, '_> {
         let (Self { gpu, isa, volume, goal, load }, host) = (self, self.gpu.host(1));
         let Workspace { words, samples, .. } = workspace;
         host.uncounted(|| gather(volume, &brick, samples));
-        let layers = host.working(|| Layers::choose(*isa, samples.as_slice(), &brick, goal, words));
+        let layers =
+            host.working(|| Choice::new(*isa, samples.as_slice(), &brick, goal, words).layers);
         host.uncounted(|| gpu.write(&load.samples, packed.first_byte, samples.padded_bytes()))?;
         Ok(Planned { brick, packed, layers })
     }

@@ -11,7 +11,7 @@ use super::forward::Planned;
 use super::load::Load;
 use super::patches::Packing;
 use crate::choose::probe::{Answer, Mailbox, Probe, Question};
-use crate::choose::{Goal, Layers};
+use crate::choose::{Choice, Goal, Layers};
 use crate::coder::WordBuffers;
 use crate::engine::{Done, Encoded, Workers};
 use crate::format::record;
@@ -89,7 +89,7 @@ impl Resident<'_> {
         let choosers = Vec::from_iter(bricks.iter().zip(&mailboxes).map(|(brick, mailbox)| {
             let probe = Probe::by_mail(workers.isa, brick, self.sample_type, mailbox);
             let choose =
-                async move { Layers::choose_by(probe, goal, &mut WordBuffers::default()).await };
+                async move { Choice::by(probe, goal, &mut WordBuffers::default()).await.layers };
             Choosing::new(Box::pin(choose))
         }));
         let mut planned = Vec::from_iter(bricks.iter().map(|_| None));

@@ -70,8 +70,11 @@ impl Image {
     pub(crate) fn set_axes(&mut self, axes: Vec<Axis>) {
         self.channels_last = axes.last().is_some_and(|last| !last.is_spatial());
         self.axes = Some(axes);
-        self.geometry.time_step =
-            self.time().and_then(|(axis, seconds)| Some(axis.step? * seconds));
+        self.geometry.time_step = self.seconds_a_frame();
+    }
+
+    pub(crate) fn seconds_a_frame(&self) -> Option<f64> {
+        self.time().and_then(|(axis, seconds)| Some(axis.step? * seconds))
     }
 
     /// The last time axis, if it has a unit of time or none, and the seconds of that unit.

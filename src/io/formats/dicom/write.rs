@@ -62,7 +62,7 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     let uid = |name: &str| text(VR::UI, &maker.uid(name));
     let per_frame =
         (0..frames).map(|frame| frame_groups(&geometry, frame, depth, layout.spatial_axes() == 3));
-    let time_step = image.time().and_then(|(axis, seconds)| Some(axis.step? * seconds));
+    let time_step = image.seconds_a_frame();
     let mut elements = Changes::from([
         (tags::FILE_META_INFORMATION_GROUP_LENGTH, Some((VR::UL, vec![0; 4]))),
         (tags::FILE_META_INFORMATION_VERSION, Some((VR::OB, vec![0, 1]))),

@@ -176,7 +176,7 @@ fn description(layout: &Layout, image: &Image) -> String {
     let known = [
         ("spacing", json!(geometry.steps.get(2))),
         ("unit", json!(geometry.unit())),
-        ("finterval", json!(image.time().and_then(|(axis, seconds)| Some(axis.step? * seconds)))),
+        ("finterval", json!(image.seconds_a_frame())),
         ("affine", json!(geometry.affine)),
     ];
     let known = known.into_iter().filter(|(_, value)| !value.is_null());
