@@ -11,7 +11,8 @@
 //! ```
 //!
 //! [`Encoder`] and [`Decoder`] add devices, threads, progress and cancellation, and [`Info`]
-//! describes a stream without decoding it. [`stream`] decodes regions and coarse levels.
+//! describes a stream without decoding it. [`stream`] decodes regions and coarse levels, and
+//! [`motion`] follows the content of a series.
 //!
 //! | feature | adds |
 //! | --- | --- |
@@ -31,6 +32,7 @@ compile_error!("voxwave supports little-endian targets only");
 #[macro_use]
 mod volume;
 
+mod analysis;
 mod base;
 mod choose;
 mod codec;
@@ -58,6 +60,7 @@ mod transform;
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+pub use analysis::motion;
 pub use base::{Error, Limit, Result, SampleType};
 pub use choose::Effort;
 pub use codec::{Decoder, Difference, Encoder, Info, Progress, compare, compress, decompress};

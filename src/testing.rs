@@ -78,7 +78,7 @@ pub mod gpu {
     use std::sync::LazyLock;
 
     use crate::gpu::{Banks, Block, Gpu, PassList, Recorder, Space};
-    use crate::transform::{GpuStage, Way};
+    use crate::transform::{GpuStage, Stages, Way};
     use crate::volume::{Dims, Grid, Word};
 
     /// With no adapter, every GPU test fails here.
@@ -145,6 +145,34 @@ pub mod gpu {
         blocks.iter().map(read).collect()
     }
 
+    /// As [`stage`], for all those of a transform.
+    pub fn stages<W: Word>(
+        stages: &Stages<'_, i32>,
+        way: Way,
+        whole: Dims,
+        bands: &[Dims],
+        given: &[Grid<W>],
+    ) -> Vec<Grid<W>> {
+        let mut passes = PassList::new(space(whole.iter().product()));
+        let (bands, chain) =
+            (take_bands::<W>(&mut passes.space, whole, bands), &mut passes.chain());
+        let (from, to) = match way {
+            Way::Forward => {
+                let blocks = stages.lay_out(bands.clone(), whole, chain.space(), way);
+                stages.chain_forward(chain, &blocks);
+                (blocks[0].clone(), bands)
+            }
+            Way::Inverse => (bands.clone(), vec![stages.chain_inverse(chain, bands, whole, None)]),
+        };
+        let banks = upload(&passes.space, &Vec::from_iter(from.into_iter().zip(given)));
+        run(&banks, &to, |recorder| passes.record(recorder, &banks))
+    }
+
+    fn take_bands<W: Word>(space: &mut Space, whole: Dims, bands: &[Dims]) -> Vec<Block> {
+        let has_pairs = W::WIDTH == 16 && whole[2] % 4 != 3;
+        bands.iter().map(|&dims| space.take(dims, W::WIDTH, has_pairs)).collect()
+    }
+
     /// What a stage makes of `given`, which are its inputs or its outputs. Its outputs have the sizes `bands`.
     pub fn stage<W: Word>(
         stage: &dyn GpuStage,
@@ -154,9 +182,7 @@ pub mod gpu {
         given: &[Grid<W>],
     ) -> Vec<Grid<W>> {
         let mut passes = PassList::new(space(whole.iter().product()));
-        let has_pairs = W::WIDTH == 16 && whole[2] % 4 != 3;
-        let outputs =
-            Vec::from_iter(bands.iter().map(|&dims| passes.space.take(dims, W::WIDTH, has_pairs)));
+        let outputs = take_bands::<W>(&mut passes.space, whole, bands);
         let inputs = stage.inputs(&outputs, whole, &mut passes.space, way);
         let (from, to) =
             if way == Way::Forward { (&inputs, &outputs) } else { (&outputs, &inputs) };

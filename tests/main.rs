@@ -24,8 +24,10 @@ mod layers;
 #[cfg(all(feature = "cli", unix))]
 mod limits;
 mod lossy;
+mod motion;
 mod own_limits;
 mod round_trip;
+mod series;
 #[cfg(feature = "gpu")]
 mod shaders;
 #[cfg(all(feature = "http", feature = "view"))]

@@ -31,6 +31,7 @@ pub struct Settings {
     coder: Option<String>,
     effort: Option<i64>,
     code_block: Option<String>,
+    frames_together: Option<usize>,
     channels_last: Option<bool>,
     spacing: Option<Vec<f64>>,
     unit: Option<String>,
@@ -90,6 +91,9 @@ impl Settings {
         if let Some(code_block) = &self.code_block {
             encoder = encoder.code_block(code_block.parse()?);
         }
+        if let Some(count) = self.frames_together {
+            encoder = encoder.frames_together(count);
+        }
         if let Some(value) = self.fill_value {
             encoder = encoder.fill_value(value);
         }
@@ -103,7 +107,7 @@ impl Settings {
     }
 }
 
-fn axis((name, unit, step, start, values, directions): &AxisFields) -> Result<Axis> {
+pub fn axis((name, unit, step, start, values, directions): &AxisFields) -> Result<Axis> {
     let axis =
         Axis::new(name)?.with_start(*start)?.with_values(values)?.with_directions(directions)?;
     let axis = step.iter().try_fold(axis, |axis, &step| axis.with_step(step))?;

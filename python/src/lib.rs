@@ -10,6 +10,7 @@ mod encode;
 mod error;
 mod interrupt;
 mod limits;
+mod motion;
 mod reader;
 
 use pyo3::prelude::*;
@@ -26,6 +27,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
     module.add_function(wrap_pyfunction!(limits::limit, module)?)?;
+    module.add_function(wrap_pyfunction!(motion::motion, module)?)?;
     module.add_function(wrap_pyfunction!(encode::check, module)?)?;
     module.add_function(wrap_pyfunction!(encode::compress, module)?)?;
     module.add_function(wrap_pyfunction!(encode::save, module)?)

@@ -7,6 +7,7 @@ import zlib
 
 import numpy as np
 from slow_bits import Input, unzigzag, wrap, zigzag
+from slow_film import read_film
 from slow_fitted import read_regression, read_rule, undo_interlacing
 
 DTYPES = ["u1", "i1", "<u2", "<i2", "<u4", "<i4"]
@@ -89,9 +90,11 @@ def read_values(plan):
     return size, offset, np.array(list(itertools.accumulate(gaps, initial=offset)))
 
 
-def read_transform(plan, dims):
+def read_transform(plan, dims, kind=None):
     """Returns the number and the size of each band of each resolution, and the way back from the bands."""
-    kind = plan.golomb()
+    kind = kind or plan.golomb()
+    if kind == 11:
+        return read_film(plan, dims, lambda frame: read_transform(plan, frame, 9))
     if kind == 10:
         return [[(0, dims)]], read_regression(plan, dims)
     if kind not in (0, 9):

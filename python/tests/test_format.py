@@ -73,3 +73,14 @@ def test_stored_bricks_decode_as_the_page_says():
 def test_arrays_without_z_decode_as_the_page_says(axes):
     array = np.random.default_rng(0).integers(0, 50, (5, 40, 6), dtype=np.int16)
     np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, axes=axes)), array, strict=True)
+
+
+@pytest.mark.parametrize(("shape", "step"), [((7, 1, 70, 100), 0), ((7, 1, 70, 100), 3), ((4, 9, 30, 40), 0)])
+def test_films_decode_as_the_page_says(shape, step):
+    random = np.random.default_rng(0)
+    frame = random.integers(0, 40, shape[1:]).cumsum(0)
+    array = np.stack([np.roll(frame, (t * step, -t * step), (1, 2)) for t in range(shape[0])])
+    array = (array + random.integers(0, 2, shape) * (step == 0)).astype(np.int16)
+    file = voxwave.compress(array)
+    assert len(file) < 0.7 * len(voxwave.compress(array, frames_together=1))
+    np.testing.assert_array_equal(slow_decoder.decode(file), array, strict=True)

@@ -9,6 +9,7 @@ True
 from ._axes import Axis
 from ._coding import compress, decompress, save
 from ._lazy import LazyArray, open
+from ._motion import motion
 from ._native import DeviceError, FormatError, __version__, limit
 
 __all__ = [
@@ -20,6 +21,7 @@ __all__ = [
     "compress",
     "decompress",
     "limit",
+    "motion",
     "open",
     "save",
 ]

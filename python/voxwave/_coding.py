@@ -27,6 +27,7 @@ def compress(
     coder: Coder | None = None,
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
+    frames_together: int | None = None,
     channels_last: bool | None = None,
     axes: Axes | None = None,
     device: Device = "auto",
@@ -45,6 +46,8 @@ def compress(
         effort: 1 is the fastest and 4 the smallest; 2 by default. With 4, a coarse level reads
             the whole file.
         code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
+        frames_together: The most frames of a series that are coded, and so decoded, together: from 1,
+            which codes each alone, to 16.
         channels_last: Whether the last axis holds channels. By default it does if there are three
             or more axes and it is at most 4 long.
         axes: What each axis is, in place of `channels_last`: letters as in "tyx", names, or `Axis`
@@ -66,6 +69,7 @@ def compress(
         coder=coder,
         effort=effort,
         code_block=_sides(code_block),
+        frames_together=frames_together,
         channels_last=channels_last,
         axes=named(axes),
     )
@@ -89,6 +93,7 @@ def save(
     coder: Coder | None = None,
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
+    frames_together: int | None = None,
     channels_last: bool | None = None,
     axes: Axes | None = None,
     device: Device = "auto",
@@ -116,6 +121,7 @@ def save(
         coder=coder,
         effort=effort,
         code_block=_sides(code_block),
+        frames_together=frames_together,
         channels_last=channels_last,
         axes=named(axes),
         spacing=None if spacing is None else [float(step) for step in spacing],

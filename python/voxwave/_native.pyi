@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._axes import Axis
 from ._settings import Placement, Settings
 
 __version__: str
@@ -45,6 +46,13 @@ class Reader:
 
 def compress(array: NDArray[Any], settings: Settings, placement: Placement) -> bytes: ...
 def save(path: str, overwrite: bool, array: NDArray[Any], settings: Settings, placement: Placement) -> None: ...
+def motion(
+    array: NDArray[Any],
+    method: str,
+    block_and_range: tuple[int | None, int | None],
+    axes: Sequence[Axis] | None,
+    placement: Placement,
+) -> NDArray[np.float32]: ...
 def describe(data: NDArray[np.uint8]) -> Description: ...
 def unwrap(data: NDArray[np.uint8]) -> bytes | None: ...
 def decompress_into(data: NDArray[np.uint8], out: NDArray[Any], placement: Placement) -> None: ...

@@ -31,6 +31,7 @@ class Settings:
     coder: str | None = None
     effort: int | None = None
     code_block: str | None = None
+    frames_together: int | None = None
     channels_last: bool | None = None
     spacing: Sequence[float] | None = None
     unit: str | None = None
@@ -40,6 +41,10 @@ class Settings:
     is_complex: bool = False
     # The names of empty attachments.
     marks: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.frames_together is not None and self.frames_together < 0:
+            raise ValueError(f"frames_together is {self.frames_together}, but must be from 1 to 16")
 
     @property
     def is_lossless(self) -> bool:

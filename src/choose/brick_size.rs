@@ -2,8 +2,8 @@
 
 use super::Precision;
 use crate::format::{BrickGrid, LONGEST_SIDE, MOST_CHANNELS, MOST_PADDED_SAMPLES};
-use crate::volume::{Extent, Layout};
-use crate::{Effort, Mode};
+use crate::volume::{Extent, Layout, MOST_FILM_FRAMES};
+use crate::{Effort, Mode, SampleType};
 
 /// Keeps a brick's working set in cache, and its tables under 0.3 % of its bytes.
 const TARGET_SAMPLES: usize = 1 << 20;
@@ -15,6 +15,12 @@ const MIXED_CHANNELS: [usize; 2] = [64, 16];
 const SMALLEST_BROWSED_FRAME: usize = 1 << 29;
 /// With larger slices, a layer of such deep bricks would not fit the usual memory.
 const LARGEST_BROWSED_SLICE: usize = 1 << 21;
+/// Smaller frames are stacked like slices, as 16 of them would not repay a brick.
+const SMALLEST_FILM_FRAME: usize = 1 << 10;
+/// The frames of a film are decoded together, so they must fit the usual memory.
+const LARGEST_FILM_BYTES: u64 = 128 << 20;
+/// Films of deeper frames are shorter, which leaves their bricks room along z.
+pub const SHALLOW: usize = 8;
 /// Up to this bound, integers gain more from other channels than they lose by smaller planes.
 const LARGEST_MIXED_BOUND: f64 = 8.0;
 
@@ -29,7 +35,20 @@ enum Aim {
     Layers,
 }
 
-pub fn brick_grid(layout: &Layout, mode: Mode, effort: Effort) -> BrickGrid {
+pub fn is_exact(mode: Mode, kind: SampleType) -> bool {
+    match mode {
+        Mode::MaxError(bound) => !Precision::Bound(bound).can_lose(kind),
+        _ => mode.is_lossless(),
+    }
+}
+
+/// At most `together` frames share a brick, if the caller says so.
+pub fn brick_grid(
+    layout: &Layout,
+    mode: Mode,
+    effort: Effort,
+    together: Option<usize>,
+) -> BrickGrid {
     let (volume, kind) = (layout.extent(), layout.sample_type());
     let aim = match effort {
         _ if !kind.is_direct() => Aim::Layers,
@@ -37,15 +56,55 @@ pub fn brick_grid(layout: &Layout, mode: Mode, effort: Effort) -> BrickGrid {
         Effort::Thorough => Aim::Size,
         Effort::Fast | Effort::Normal => Aim::Speed,
     };
-    let exact = grid_for(volume, aim, true);
-    match mode {
-        Mode::Lossless => exact,
-        Mode::MaxError(bound) if !Precision::Bound(bound).can_lose(kind) => exact,
+    let (aim, mixes) = match mode {
+        _ if is_exact(mode, kind) => (aim, true),
         Mode::MaxError(..=LARGEST_MIXED_BOUND) if kind.is_direct() && volume[4] > 4 => {
-            grid_for(volume, Aim::Layers, true)
+            (Aim::Layers, true)
         }
-        _ => grid_for(volume, Aim::Layers, false),
+        _ => (Aim::Layers, false),
+    };
+    let grid = grid_for(volume, aim, mixes);
+    if together.is_none() && volume[1..4].iter().product::<usize>() < SMALLEST_FILM_FRAME {
+        return grid;
     }
+    let fitting = LARGEST_FILM_BYTES / (layout.raw_bytes() / volume[0] as u64);
+    let most = together.unwrap_or(fitting.clamp(1, MOST_FILM_FRAMES as u64) as usize);
+    let brick = film(volume, grid.brick_extent(), aim, most, is_exact(mode, kind));
+    BrickGrid::new(volume, brick).expect("a film keeps the limits of the format")
+}
+
+/// A brick of at most `most` frames, in place of one that is `alone` in time, or has small frames stacked.
+fn film(volume: Extent, mut alone: Extent, aim: Aim, most: usize, is_lossless: bool) -> Extent {
+    let ([count, depth, height, width, _], channels) = (volume, alone[4]);
+    let share = |most: usize| count.div_ceil(count.div_ceil(most.max(1)));
+    let is_deep = depth > SHALLOW;
+    // Lossless frames gain as much from their slices as from each other, and many channels from one another.
+    if share(most) == 1 || channels > 4 || is_deep && is_lossless {
+        let most = if channels > 4 { most.min(alone[0]) } else { most };
+        let samples = alone[1] * alone[2] * alone[3].next_multiple_of(32) * channels;
+        alone[0] = share(most.min(2 * TARGET_SAMPLES / samples).min(LONGEST_SIDE / alone[1]));
+        return alone;
+    }
+    let frames = share(if is_deep { most.min(MOST_FILM_FRAMES / 2) } else { most });
+    let room =
+        if aim == Aim::Speed { TARGET_SAMPLES } else { 2 * TARGET_SAMPLES } / frames / channels;
+    let part = |length: usize, most: usize, alignment: usize| {
+        let parts = length.div_ceil((most.min(LONGEST_SIDE) / alignment).max(1) * alignment);
+        if length <= most.min(LONGEST_SIDE) {
+            length
+        } else {
+            length.div_ceil(parts).next_multiple_of(alignment).min(length)
+        }
+    };
+    let depth = part(
+        depth,
+        (room / height / width.next_multiple_of(32)).clamp(2 * SHALLOW, 4 * SHALLOW),
+        4,
+    );
+    let area = room / depth;
+    // Motion seldom leaves a brick that is near to a square.
+    let width = part(width, (area / height).max(2 * area.isqrt()).min(area / height.min(32)), 32);
+    [frames, depth, part(height, area / width.next_multiple_of(32), 32), width, channels]
 }
 
 /// `mixes` says whether channels are predicted from each other.
@@ -163,6 +222,11 @@ mod tests {
             let brick = grid_for(volume, aim, mixes).brick_extent();
             prop_assert!(aim != Aim::Layers || brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert!(BrickGrid::new(volume, brick).is_some());
+            for (most, is_lossless) in [(1, true), (5, false), (16, true), (16, false)] {
+                let film = film(volume, brick, aim, most, is_lossless);
+                prop_assert!(film[0] <= most && BrickGrid::new(volume, film).is_some());
+                prop_assert!(film[0] == 1 || film.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
+            }
         }
     }
 }

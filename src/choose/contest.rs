@@ -39,7 +39,7 @@ impl Choice {
 
     pub async fn by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
         let precision = goal.precision.filter(|own| own.can_lose(probe.sample_type));
-        let goal = Goal { precision, ..*goal };
+        let goal = goal.with_precision(precision);
         if let Some(precision) = precision
             && let Some(winner) = contest(&probe, &goal, precision.bound(), buffers).await
         {
@@ -66,7 +66,7 @@ async fn contest(
     let mut both_ways = async |(brick, patches): (Brick, Vec<Patch>)| {
         let samples = probe.patches(patches).await;
         [None, goal.precision].map(|precision| {
-            let (samples, goal) = (samples.as_slice(), Goal { precision, ..*goal });
+            let (samples, goal) = (samples.as_slice(), goal.with_precision(precision));
             let layers =
                 at_once(Layers::as_asked(Probe::new(probe.isa, &brick, samples), &goal, buffers));
             let coded =

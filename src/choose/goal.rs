@@ -1,11 +1,15 @@
 //! What the chooser is asked for.
 
+use std::sync::Arc;
+
 use super::conversion::Precision;
+use super::film::Lifted;
+use super::recall::Recall;
 use crate::transform::layers::Survey;
 use crate::{CodeBlock, Coder, Effort};
 
 /// What every brick of a volume must keep.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct Goal {
     pub data: Survey,
     /// `None` for every bit.
@@ -13,4 +17,12 @@ pub struct Goal {
     pub coder: Coder,
     pub effort: Effort,
     pub code_block: Option<CodeBlock>,
+    /// The motion in each channel of a film, while a step is sought.
+    pub motion: Arc<Recall<Vec<Lifted>>>,
+}
+
+impl Goal {
+    pub fn with_precision(&self, precision: Option<Precision>) -> Self {
+        Self { precision, ..self.clone() }
+    }
 }

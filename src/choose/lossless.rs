@@ -1,7 +1,10 @@
 //! Plans a layer that must keep every bit.
 
+use std::any::Any;
+
 use super::classes;
-use super::interlace::Sampled;
+use super::film::{follows_motion, moving_film, still_film};
+use super::interlace::{DEEP_FILM, Sampled};
 use super::maps::MapChooser;
 use super::numbers::Numbers;
 use super::runoff::Runoff;
@@ -11,9 +14,10 @@ use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
 use crate::transform::Transform;
+use crate::transform::interlace::Interlace;
 use crate::transform::predict::{Predictor, Rule};
 use crate::transform::prepare::{ValueMap, Values};
-use crate::volume::{Brick, Word};
+use crate::volume::{Brick, Dims, Word};
 
 /// Labels need room beside their values for the codes that name a neighbour.
 const WIDEST_LABELS: i64 = 1 << 28;
@@ -21,6 +25,12 @@ const WIDEST_LABELS: i64 = 1 << 28;
 const RIVALS_SHARE: f64 = 0.95;
 /// More channels than this are a spectrum, whose planes are alike and can share their tables.
 const MOST_UNSTACKED: usize = 8;
+/// A film that follows motion has no coarse levels.
+const MOVING_SHARE: f64 = 0.9;
+const FILM_TILE: Dims = [1, 16, 64];
+/// Trends are fitted to about one sample in this many.
+const FILM_SHARE: usize = 24;
+const LARGE_FILM_TILE: Dims = [8, 64, 64];
 
 /// A plan that lacks only its transforms.
 struct Draft<'a> {
@@ -32,6 +42,7 @@ struct Draft<'a> {
     span: i64,
     /// Whether most samples repeat, so that a raster predictor may beat interlacing.
     has_runs: bool,
+    may_move: bool,
 }
 
 pub async fn plan(
@@ -61,9 +72,14 @@ pub async fn plan(
     if matches!(brick.channels(), 3 | 4) {
         best = chooser.colour_or(best, ValueMap { colour: true, ..map });
     }
+    let may_move = brick.is_film()
+        && effort > Effort::Fast
+        && !best.mix.is_used()
+        && follows_motion(numbers, &best, &mut buffers.wide.pool).await;
+    best.wide |= may_move;
     let is_stacked = may_mix && brick.channels() > MOST_UNSTACKED && brick.dims()[0] == 1;
     let plan = Plan { is_stacked, ..Plan::new(best, Vec::new()) };
-    let draft = Draft { numbers, sampled, plan, effort, span, has_runs };
+    let draft = Draft { numbers, sampled, plan, effort, span, has_runs, may_move };
     let mut transforms = match draft.plan.map.wide {
         true => draft.transforms(&mut buffers.wide).await,
         false => draft.transforms(&mut buffers.narrow).await,
@@ -81,6 +97,42 @@ pub fn mask_plan(brick: &Brick) -> Plan {
 }
 
 impl Draft<'_> {
+    async fn films<W: Word>(
+        &self,
+        interlaced: Vec<Interlace>,
+        buffers: &mut Buffers<W>,
+    ) -> Vec<Transform> {
+        let (isa, brick, map) = (self.numbers.probe.isa, &self.numbers.probe.brick, &self.plan.map);
+        let is_deep = interlaced.iter().any(|own| own.z_levels() > 0);
+        let tile = if is_deep { [DEEP_FILM, FILM_TILE[1], FILM_TILE[2] / 2] } else { FILM_TILE };
+        let wanted =
+            brick.channel_samples() / FILM_SHARE / brick.extent[0] / tile.iter().product::<usize>();
+        let tiles =
+            Tiles::cut_films(self.numbers, &map.fill, tile, brick.extent[0], wanted.max(3)).await;
+        let stacks = tiles.planes(isa, map, &mut buffers.pool);
+        let still = |(interlace, stack): (&Interlace, _)| {
+            still_film(isa, interlace.clone(), (stack, tiles.stack.tiles), brick, &mut buffers.pool)
+                .into()
+        };
+        let films: Vec<Transform> = interlaced.iter().zip(stacks).map(still).collect();
+        let Some(buffers) =
+            (buffers as &mut dyn Any).downcast_mut::<Buffers<i32>>().filter(|_| self.may_move)
+        else {
+            return films;
+        };
+        let planes = Tiles::whole(self.numbers).await.planes(isa, map, &mut buffers.pool);
+        let settle = |((film, interlace), plane)| {
+            let moving = moving_film(isa, &plane, brick, interlace, self.effort, &mut buffers.pool)
+                .map(Transform::from);
+            Runoff::new(isa, brick.dims(), plane, 1, buffers).favouring(
+                film,
+                moving.into_iter(),
+                MOVING_SHARE,
+            )
+        };
+        films.into_iter().zip(&interlaced).zip(planes).map(settle).collect()
+    }
+
     /// For the planes of words.
     async fn transforms<W: Word>(&self, buffers: &mut Buffers<W>) -> Vec<Transform> {
         let (isa, brick, map) = (self.numbers.probe.isa, &self.numbers.probe.brick, &self.plan.map);
@@ -88,11 +140,12 @@ impl Draft<'_> {
         let is_plain = !map.colour && !is_mixed && map.values.len() == 1;
         let floor =
             if is_plain { -((self.span + 1) / 2) as i32 } else { i32::MIN >> (32 - W::WIDTH) };
-        let interlaced = self
-            .sampled
-            .fit(isa, &self.plan, floor, &mut buffers.pool)
-            .into_iter()
-            .map(Transform::from);
+        let interlaced = self.sampled.fit(isa, &self.plan, floor, None, &mut buffers.pool);
+        let favourites = match brick.is_film() {
+            true => self.films(interlaced, buffers).await,
+            false => interlaced.into_iter().map(Transform::from).collect(),
+        };
+        let interlaced = favourites.into_iter();
         let gradient =
             Predictor::new(if dims[0] > 1 { Rule::Gradient3d } else { Rule::Gradient2d }, floor);
         let rivals =
@@ -116,7 +169,13 @@ impl Draft<'_> {
         if !self.has_runs {
             return interlaced.collect();
         }
-        let large = Tiles::cut_large(self.numbers, &map.fill, 16).await;
+        let large = match brick.is_film() {
+            true if self.may_move => Tiles::whole(self.numbers).await,
+            true => {
+                Tiles::cut_films(self.numbers, &map.fill, LARGE_FILM_TILE, brick.extent[0], 2).await
+            }
+            false => Tiles::cut_large(self.numbers, &map.fill, 16).await,
+        };
         let stacks = large.planes(isa, map, &mut buffers.pool);
         let settle = |(interlace, stack)| {
             let rivals =

@@ -2,6 +2,7 @@
 
 use super::Goal;
 use super::conversion::{Fixed, Precision};
+use super::film::Lifted;
 use super::maps::MapChooser;
 use super::numbers::Numbers;
 use super::runoff::Runoff;
@@ -22,6 +23,8 @@ use crate::{Coder, Effort};
 /// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
 /// and its corrections. But it adds noise, which costs more than that below this many bits.
 const ROUNDING_WINS_FROM: f64 = 2.3;
+/// Lifting along time seldom leaves less than this share of the bits.
+const LEAST_FILM_SHARE: f64 = 0.35;
 /// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
 const PLATEAU_SHARE: f64 = 0.9;
 /// The step that balances coefficients against corrections, in 16ths of the tolerance.
@@ -40,13 +43,13 @@ pub async fn lossy_plan(
     numbers: Numbers<'_>,
     fixed: &Fixed<'_>,
     precision: Precision,
-    &Goal { coder, effort, .. }: &Goal,
-
+    &Goal { coder, effort, ref motion, .. }: &Goal,
     buffers: &mut WordBuffers,
 ) -> Option<Plan> {
     let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
     let tiles = Tiles::cut(numbers, &Fill::default(), effort).await;
     let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
+    let mut lifted = Vec::new();
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
@@ -60,10 +63,17 @@ pub async fn lossy_plan(
             }
             divide(isa, tiled, 2 * fixed.tolerance + 1);
             let bits: f64 = trial.rough_bits(&rounded, &map, &mut buffers.wide.pool).iter().sum();
-            if bits >= ROUNDING_WINS_FROM * brick.channels() as f64 {
+            let (step, most) = (
+                f64::from(fixed.tolerance * BOUNDED_STEP / 16),
+                ROUNDING_WINS_FROM * brick.channels() as f64,
+            );
+            if bits * LEAST_FILM_SHARE < most {
+                lifted = lift(numbers, &map, step, effort, buffers).await;
+            }
+            if bits * lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0) >= most {
                 return None;
             }
-            (f64::from(fixed.tolerance * BOUNDED_STEP / 16), ROUNDING, Some(fixed.tolerance))
+            (step, ROUNDING, Some(fixed.tolerance))
         }
     };
     // Corrections hold plane by plane, so a bound rules the colour transform out.
@@ -97,12 +107,44 @@ pub async fn lossy_plan(
         for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))
         {
             let mut runoff =
-                Runoff::new(isa, brick.dims(), stack, large.stack.tiles, &mut buffers.wide);
+                Runoff::new(isa, brick.frame_dims(), stack, large.stack.tiles, &mut buffers.wide);
             let uncorrected = Quantized { tolerance: None, ..plane.clone() };
             plane.whitening = runoff.whitening(&Transform::Quantized(uncorrected));
         }
     }
+    if brick.is_film() {
+        if let Precision::Step(step) = precision {
+            lifted = motion.get(brick, step).unwrap_or_default();
+            if lifted.is_empty() {
+                lifted = lift(numbers, &map, step / fixed.unit, effort, buffers).await;
+                motion.add(brick, step, lifted.clone());
+            }
+        }
+        return Some(Plan::new(
+            map,
+            lifted.into_iter().zip(&planes).map(|(own, still)| own.film(still).into()).collect(),
+        ));
+    }
     Some(Plan::new(map, planes.into_iter().map(Transform::Quantized).collect()))
+}
+
+/// For each channel of a film.
+async fn lift(
+    numbers: Numbers<'_>,
+    map: &ValueMap,
+    step: f64,
+    effort: Effort,
+    buffers: &mut WordBuffers,
+) -> Vec<Lifted> {
+    let (isa, brick, pool) = (numbers.probe.isa, &numbers.probe.brick, &mut buffers.wide.pool);
+    if !brick.is_film() {
+        return Vec::new();
+    }
+    let planes = Tiles::whole(numbers).await.planes(isa, map, pool);
+    planes
+        .into_iter()
+        .map(|plane| Lifted::new(isa, plane, brick.extent[0], step, effort, pool))
+        .collect()
 }
 
 /// Rounds to the nearest multiple of an odd step. No quotient is near a tie, so this is exact.

@@ -61,7 +61,7 @@ impl Tiles {
     /// Small tiles, for the quick estimate.
     pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
         let brick = &numbers.probe.brick;
-        let is_deep = brick.dims()[0] >= DEEP;
+        let is_deep = brick.frame_dims()[0] >= DEEP;
         let tile = clipped([if is_deep { DEEP } else { 1 }, TILE_HEIGHT, TILE_WIDTH], brick);
         let scored = tile[0].min(2) * tile[1] * tile[2];
         let fewest = if is_deep { FEWEST_TILES } else { 2 * FEWEST_TILES };
@@ -79,10 +79,30 @@ impl Tiles {
         Self::cut_spaced(numbers, fill, tile, 1, wanted.max(fewest)).await
     }
 
+    /// Tiles that go through so many `frames` of a film.
+    pub async fn cut_films(
+        numbers: Numbers<'_>,
+        fill: &Fill,
+        tile: Dims,
+        frames: usize,
+        wanted: usize,
+    ) -> Self {
+        Self::cut_from(
+            numbers,
+            fill,
+            Lattice { brick: &numbers.probe.brick, spacing: 1, frames },
+            tile,
+            wanted,
+        )
+        .await
+    }
+
     /// The brick as one tile.
     pub async fn whole(numbers: Numbers<'_>) -> Self {
         let brick = &numbers.probe.brick;
-        Self::at(numbers, Lattice { brick, spacing: 1 }, brick.dims(), &[[0; 3]]).await
+        let frames = brick.dims()[0] / brick.frame_dims()[0];
+        Self::at(numbers, Lattice { brick, spacing: 1, frames }, brick.frame_dims(), &[[0; 4]])
+            .await
     }
 
     /// Tiles of every `spacing`-th sample along each axis, cut down to what the brick has.
@@ -93,27 +113,49 @@ impl Tiles {
         spacing: usize,
         wanted: usize,
     ) -> Self {
-        let brick = &numbers.probe.brick;
-        let lattice = Lattice { brick, spacing };
+        Self::cut_from(
+            numbers,
+            fill,
+            Lattice { brick: &numbers.probe.brick, spacing, frames: 1 },
+            tile,
+            wanted,
+        )
+        .await
+    }
+
+    async fn cut_from(
+        numbers: Numbers<'_>,
+        fill: &Fill,
+        lattice: Lattice<'_>,
+        tile: Dims,
+        wanted: usize,
+    ) -> Self {
         let tile: Dims = from_fn(|axis| tile[axis].min(lattice.dims()[axis]));
-        let wanted =
-            wanted.min((0..3).map(|axis| lattice.dims()[axis].div_ceil(tile[axis])).product());
+        let wanted = wanted.min(
+            (0..3).map(|axis| lattice.dims()[axis].div_ceil(tile[axis])).product::<usize>()
+                * lattice.first_frames(),
+        );
         let mut origins = varying(numbers, fill, lattice, tile, wanted).await;
         if origins.is_empty() {
-            origins.push([0; 3]);
+            origins.push([0; 4]);
         }
         Self::at(numbers, lattice, tile, &origins).await
     }
 
-    async fn at(numbers: Numbers<'_>, lattice: Lattice<'_>, tile: Dims, origins: &[Dims]) -> Self {
+    async fn at(
+        numbers: Numbers<'_>,
+        lattice: Lattice<'_>,
+        tile: Dims,
+        origins: &[Origin],
+    ) -> Self {
         let brick = lattice.brick;
         let patches = (0..brick.channels())
             .flat_map(|channel| origins.iter().map(move |&at| lattice.patch(channel, at, tile, 1)));
         let stacked = numbers.patches(patches.collect()).await;
         Self {
-            stack: Stack { tiles: origins.len(), depth: tile[0] },
+            stack: Stack { tiles: origins.len(), depth: lattice.frames * tile[0] },
             samples: stacked,
-            dims: [origins.len() * tile[0], tile[1], tile[2]],
+            dims: [origins.len() * lattice.frames * tile[0], tile[1], tile[2]],
             channels: brick.channels(),
         }
     }
@@ -138,26 +180,42 @@ impl Tiles {
     }
 }
 
-/// Every `spacing`-th sample of a brick along each axis.
+/// A frame, and a position in it.
+type Origin = [usize; 4];
+
+/// Every `spacing`-th sample of a brick's frames along each axis.
 #[derive(Clone, Copy)]
 struct Lattice<'a> {
     brick: &'a Brick,
     spacing: usize,
+    /// How many a tile goes through.
+    frames: usize,
 }
 
 impl Lattice<'_> {
     fn dims(self) -> Dims {
-        self.brick.dims().map(|side| side.div_ceil(self.spacing))
+        self.brick.frame_dims().map(|side| side.div_ceil(self.spacing))
+    }
+
+    /// How many frames a tile can begin in.
+    fn first_frames(self) -> usize {
+        self.brick.dims()[0] / self.brick.frame_dims()[0] + 1 - self.frames
     }
 
     /// Every `step`-th row of a box.
-    fn patch(self, channel: usize, at: Dims, tile: Dims, step: usize) -> Patch {
-        let ([depth, height, width], [z, y, x]) =
-            (self.brick.dims(), at.map(|own| own * self.spacing));
+    fn patch(self, channel: usize, [frame, z, y, x]: Origin, tile: Dims, step: usize) -> Patch {
+        let ([depth, height, width], spacing) = (self.brick.frame_dims(), self.spacing);
+        let within = (frame * depth + z * spacing) * height * width + (y * width + x) * spacing;
         Patch {
-            first: ((channel * depth + z) * height + y) * width + x,
-            extent: [1, 1, tile[0], tile[1].div_ceil(step), tile[2]],
-            strides: [0, 0, height * width, step * width, 1].map(|stride| stride * self.spacing),
+            first: channel * self.brick.channel_samples() + within,
+            extent: [1, self.frames, tile[0], tile[1].div_ceil(step), tile[2]],
+            strides: [
+                0,
+                depth * height * width,
+                spacing * height * width,
+                spacing * step * width,
+                spacing,
+            ],
         }
     }
 }
@@ -169,14 +227,15 @@ async fn varying(
     lattice: Lattice<'_>,
     tile: Dims,
     wanted: usize,
-) -> Vec<Dims> {
+) -> Vec<Origin> {
     let (brick, mut origins) = (&numbers.probe.brick, Vec::new());
     for tries in [0..1, 1..3, 3..TRIES_PER_TILE] {
         let indices = tries.start * wanted..tries.end * wanted;
-        let places = Vec::from_iter(indices.map(|index| place(index, lattice.dims(), tile)));
-        let middles = places.iter().flat_map(|&[z, y, x]| {
-            let (at, slice) = ([z + tile[0] / 2, y, x], [1, tile[1], tile[2]]);
-            (0..brick.channels()).map(move |channel| lattice.patch(channel, at, slice, 2))
+        let places = Vec::from_iter(indices.map(|index| place(index, lattice, tile)));
+        let middles = places.iter().flat_map(|&[frame, z, y, x]| {
+            let (at, slice) = ([frame, z + tile[0] / 2, y, x], [1, tile[1], tile[2]]);
+            (0..brick.channels())
+                .map(move |channel| Lattice { frames: 1, ..lattice }.patch(channel, at, slice, 2))
         });
         let (rows, each) =
             (numbers.patches(middles.collect()).await, tile[1].div_ceil(2) * tile[2]);
@@ -199,15 +258,16 @@ fn varies<T: Integer>(samples: &[T], fill: &Fill) -> bool {
 }
 
 fn clipped(tile: Dims, brick: &Brick) -> Dims {
-    from_fn(|axis| tile[axis].min(brick.dims()[axis]))
+    from_fn(|axis| tile[axis].min(brick.frame_dims()[axis]))
 }
 
 /// A low-discrepancy sequence of origins. They are even, because data that was enlarged by
 /// repeating samples behaves differently at odd ones.
-fn place(index: usize, dims: Dims, tile: Dims) -> Dims {
-    const STRIDES: [usize; 3] = [36_025, 43_977, 53_685];
-    from_fn(|axis| {
-        let fraction = ((1 << 15) + index * STRIDES[axis]) % (1 << 16);
-        (fraction * (dims[axis] - tile[axis] + 1)) >> 16 & !1
-    })
+fn place(index: usize, lattice: Lattice<'_>, tile: Dims) -> Origin {
+    let within =
+        |stride: usize, count: usize| (((1 << 15) + index * stride) % (1 << 16) * count) >> 16;
+    let [z, y, x] = from_fn(|axis| {
+        within([36_025, 43_977, 53_685][axis], lattice.dims()[axis] - tile[axis] + 1) & !1
+    });
+    [within(27_146, lattice.first_frames()), z, y, x]
 }

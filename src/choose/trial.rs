@@ -24,7 +24,12 @@ pub struct Trial {
 impl Trial {
     pub fn new(isa: Isa, tiles: &Tiles, brick: &Brick, effort: Effort) -> Self {
         // Lifting across stacked frames would blur time steps together in the coarse levels.
-        Self { isa, effort, stack: tiles.stack, may_lift_z: brick.extent[0] == 1 }
+        Self {
+            isa,
+            effort,
+            stack: tiles.stack,
+            may_lift_z: brick.extent[0] == 1 || brick.is_film(),
+        }
     }
 
     /// For each channel, the bits per word that the simplest transforms leave.

@@ -7,11 +7,12 @@ use super::output::Output;
 use super::settings::Settings;
 use super::{rate, slabs};
 use crate::base::{Version, threads};
-use crate::choose::{Goal, brick_grid};
-use crate::format::Preview;
+use crate::choose::{Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, is_exact};
 use crate::format::container::{Attachment, Header, Source};
+use crate::format::{BrickGrid, Preview};
+use crate::simd::gather;
 use crate::transform::layers::{Survey, survey_by, survey_padded};
-use crate::volume::{AnyView, AnyView5, Layout};
+use crate::volume::{AnyView, AnyView5, Brick, Layout, MOST_FILM_FRAMES, SampleBuffer};
 use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
 
 /// Fewer do not repay a thread for their survey.
@@ -24,6 +25,7 @@ pub struct Recipe {
     pub code_block: Option<CodeBlock>,
     pub effort: Effort,
     pub mode: Mode,
+    pub frames_together: Option<usize>,
     pub fill_value: Option<f64>,
     /// The value that pads the data, and the other end of a range of them.
     pub padding: Option<[f64; 2]>,
@@ -75,11 +77,27 @@ impl Compression<'_> {
             // The time axes of a copy always merge.
             return self.of_view(&AnyArray::copy_of(samples).view(), out);
         };
+        let read = &|boxes: &[Brick]| {
+            let copy = |own| {
+                let mut samples = SampleBuffer::default();
+                gather(&volume, own, &mut samples);
+                samples
+            };
+            Ok(boxes.iter().map(copy).collect())
+        };
+        self.settle_grid(&mut header, read)?;
         let mut goal = self.goal(samples)?;
         let (settings, attachments) = (&self.settings.for_trials(), &self.recipe.attachments);
-        let trials = rate::Trials { settings, volume: &volume, header: &header, goal, attachments };
+        let trials = rate::Trials {
+            settings,
+            volume: &volume,
+            header: &header,
+            goal: goal.clone(),
+            attachments,
+        };
         let (precision, limit) = rate::precision(&header, &goal, Some(&trials))?;
-        (goal.precision, header.grid) = trials.or_lossless(precision)?;
+        (goal.precision, header.grid) =
+            trials.or_lossless(precision, &|| self.lossless_grid(&header.layout, read))?;
         header.limit = limit;
         Output::whole(self.settings, &header, attachments, goal, &volume, out)
     }
@@ -102,6 +120,10 @@ impl Compression<'_> {
         if matches!(header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
             return Err(rate::needs_trials());
         }
+        let layout = header.layout.clone();
+        self.settle_grid(&mut header, &|boxes| {
+            boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect()
+        })?;
         let (plan, mut digest) =
             (slabs::plan(&header, self.settings.slab_memory())?, Digest::default());
         if !self.is_plain(kind) {
@@ -132,11 +154,37 @@ impl Compression<'_> {
                 "code-blocks belong to ebcot, not to {coder}"
             )));
         }
+        if let Some(count) =
+            self.recipe.frames_together.filter(|own| !(1..=MOST_FILM_FRAMES).contains(own))
+        {
+            return Err(Error::InvalidSetting(format!(
+                "{count} frames together are not from 1 to {MOST_FILM_FRAMES}"
+            )));
+        }
         let layout = self.recipe.layout(shape, sample_type)?;
         layout.check(&self.settings.limits)?;
-        let grid = brick_grid(&layout, mode, effort);
+        let grid = brick_grid(&layout, mode, effort, self.recipe.frames_together);
         let (mode, is_archive) = (mode.validate()?, effort == Effort::Archive);
         Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
+    }
+
+    /// The bricks of the lossless file. Each frame of a deep series has its own, if the frames are not alike.
+    fn lossless_grid(&self, layout: &Layout, read: ReadBoxes<'_>) -> Result<BrickGrid> {
+        let Recipe { effort, frames_together, .. } = *self.recipe;
+        let grid = brick_grid(layout, Mode::Lossless, effort, frames_together);
+        let is_open = frames_together.is_none() && layout.extent()[1] > SHALLOW;
+        let is_unlike = is_open
+            && grid.bricks().take(1).any(|own| own.is_film())
+            && !are_frames_alike(layout.extent(), read)?;
+        Ok(if is_unlike { brick_grid(layout, Mode::Lossless, effort, Some(1)) } else { grid })
+    }
+
+    /// Lets the samples decide the bricks, where they have a say.
+    pub fn settle_grid(&self, header: &mut Header, read: ReadBoxes<'_>) -> Result<()> {
+        if is_exact(header.mode, header.layout.sample_type()) {
+            header.grid = self.lossless_grid(&header.layout, read)?;
+        }
+        Ok(())
     }
 
     /// Whether the samples are coded as they are, with no survey.
@@ -171,6 +219,6 @@ impl Compression<'_> {
                 None => survey_by(over, kind, total, fill_value)?,
             },
         };
-        Ok(Goal { data, precision: None, coder, effort, code_block })
+        Ok(Goal { data, precision: None, coder, effort, code_block, motion: Default::default() })
     }
 }

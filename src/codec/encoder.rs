@@ -60,6 +60,14 @@ impl Encoder {
         self
     }
 
+    /// The most frames of a series that are coded together, and so decoded for any one of them: from 1,
+    /// which codes each alone, to 16. By default it is 16, or fewer for deep or very large frames.
+    #[must_use]
+    pub fn frames_together(mut self, count: usize) -> Self {
+        self.recipe.frames_together = Some(count);
+        self
+    }
+
     /// What compression must keep. A bound that is too small for the data gives a lossless stream.
     #[must_use]
     pub fn mode(mut self, mode: Mode) -> Self {

@@ -22,4 +22,5 @@ pub use decoder::Decoder;
 pub use defaults::{compress, decompress};
 pub use encoder::Encoder;
 pub use info::Info;
-pub use settings::Progress;
+pub(crate) use settings::setting_methods;
+pub use settings::{Progress, Settings};

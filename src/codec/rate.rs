@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::errors::Errors;
 use super::output::Output;
 use super::settings::Settings;
-use crate::choose::{Goal, Precision, brick_grid};
+use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Workspace, cpu, queue};
 use crate::format::container::{Attachment, Header};
 use crate::format::mode::attenuation;
@@ -98,40 +98,40 @@ impl Trials<'_, '_> {
         found.map(Some).ok_or_else(too_few)
     }
 
-    /// The precision and the bricks to code with. Those of a lossless file may differ, and so make it the
+    /// The precision and the bricks to code with. The `exact` ones, of a lossless file, may differ, and so make it the
     /// smaller one although no lossy brick is larger than it would be lossless.
     pub fn or_lossless(
         &self,
         precision: Option<Precision>,
+        exact: &dyn Fn() -> Result<BrickGrid>,
     ) -> Result<(Option<Precision>, BrickGrid)> {
-        let Header { layout, mode, grid, .. } = self.header;
-        let exact = brick_grid(layout, Mode::Lossless, self.goal.effort);
+        let Header { mode, grid, .. } = self.header;
         if !matches!(mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
             return Ok((precision, *grid));
         }
         let mut room = Room(self.size(precision)?);
-        let header = Header { grid: exact, ..self.header.clone() };
+        let header = Header { grid: exact()?, ..self.header.clone() };
         match Output::whole(
             self.settings,
             &header,
             self.attachments,
-            self.goal,
+            self.goal.clone(),
             self.volume,
             &mut room,
         ) {
-            Ok(_) => Ok((None, exact)),
+            Ok(_) => Ok((None, header.grid)),
             Err(Error::Io(_)) => Ok((precision, *grid)),
             Err(error) => Err(error),
         }
     }
 
     fn size(&self, precision: Option<Precision>) -> Result<u64> {
-        let (goal, sink) = (Goal { precision, ..self.goal }, &mut io::sink());
+        let (goal, sink) = (self.goal.with_precision(precision), &mut io::sink());
         Output::whole(self.settings, self.header, self.attachments, goal, self.volume, sink)
     }
 
     fn rmse(&self, step: f64) -> Result<f64> {
-        let goal = Goal { precision: Some(Precision::Step(step)), ..self.goal };
+        let goal = self.goal.with_precision(Some(Precision::Step(step)));
         let (kind, coding) = (self.volume.sample_type(), Coding::new(self.header, None));
         let (workers, none) =
             (self.settings.workers(self.header.grid.count())?, Errors::new(kind, &goal.data));

@@ -5,13 +5,13 @@ use std::io::Write;
 use super::compression::{Compression, Recipe};
 use super::output::Output;
 use super::{Encoder, rate};
-use crate::choose::probe::{Question, Subject};
+use crate::choose::probe::{Answer, Question, Subject};
 use crate::engine::encode_resident;
 use crate::engine::gpu::{Home, Resident};
 use crate::format::Preview;
 use crate::gpu::Gpu;
 use crate::transform::layers::Survey;
-use crate::volume::Brick;
+use crate::volume::{Brick, Patch};
 use crate::{Error, Mode, Result, SampleType};
 
 impl Encoder {
@@ -109,6 +109,16 @@ impl Compression<'_> {
             return Err(rate::needs_trials());
         }
         let volume = Resident { gpu, home, extent: header.layout.extent(), sample_type };
+        self.settle_grid(&mut header, &|boxes| {
+            let all = |own: &Brick| {
+                Question::Patches(vec![Patch::rows(0, [1, 1, own.samples()], [0; 2])])
+            };
+            Ok(volume
+                .ask_each(self.settings.workers(1)?, boxes, &all)?
+                .into_iter()
+                .map(Answer::into_samples)
+                .collect())
+        })?;
         let bricks = Vec::from_iter(header.grid.bricks());
         let workers = self.settings.workers(bricks.len())?;
         let over = &mut |among: Survey| {

@@ -144,4 +144,4 @@ macro_rules! setting_methods {
     };
 }
 
-pub(super) use setting_methods;
+pub(crate) use setting_methods;

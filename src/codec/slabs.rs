@@ -2,7 +2,7 @@
 
 use crate::base::threads::{Shelf, overlapped};
 use crate::format::container::{Header, Source};
-use crate::volume::{AnySlice, Brick, Extent, Layout, SampleBuffer};
+use crate::volume::{AnySlice, Brick, Extent, Layout, SampleBuffer, positions};
 use crate::{Error, Result};
 
 /// Larger slabs gain no speed, and delay the first output.
@@ -54,6 +54,24 @@ pub fn plan(header: &Header, memory: u64) -> Result<Vec<Slab>> {
         }
     }
     Ok(slabs)
+}
+
+/// A box of the first channel.
+pub fn read_box(source: &dyn Source, layout: &Layout, own: &Brick) -> Result<SampleBuffer> {
+    let ([_, depth, height, width, channels], size) =
+        (layout.extent(), layout.sample_type().size());
+    let ([first_t, first_z, first_y, x, _], [frames, slices, rows, columns, _]) =
+        (own.origin, own.extent);
+    let (mut samples, mut row) = (SampleBuffer::default(), vec![0; columns * channels * size]);
+    let outs = samples.resize(layout.sample_type(), own.samples()).chunks_mut(columns * size);
+    for ([t, z, y], out) in positions([frames, slices, rows]).zip(outs) {
+        let first = (((first_t + t) * depth + first_z + z) * height + first_y + y) * width + x;
+        source.read_at((first * channels * size) as u64, &mut row)?;
+        out.chunks_mut(size)
+            .zip(row.chunks(size).step_by(channels))
+            .for_each(|(to, from)| to.copy_from_slice(from));
+    }
+    Ok(samples)
 }
 
 /// Hands each slab's samples to `consume`. `source` holds the volume in raster order.

@@ -49,7 +49,11 @@ impl Plan {
     pub fn tuning(&self, plane: usize) -> Tuning {
         let slope = self.transforms[plane].slope().map(f64::from);
         // Other planes are mostly zeros, which would pay dearly for tokens that never come.
-        let is_quick = self.is_quick && matches!(self.transforms[plane], Transform::Interlace(_));
+        let is_quick = self.is_quick
+            && matches!(
+                self.transforms[plane],
+                Transform::Interlace(_) | Transform::InterlacedFilm(_)
+            );
         Tuning { code_block: self.code_block, slope, is_quick, ..Tuning::default() }
     }
 
@@ -93,6 +97,14 @@ impl Plan {
         let can_stack = brick.dims()[0] == 1
             && !is_quantized
             && !self.transforms.iter().any(Transform::reduces_z);
+        if self
+            .transforms
+            .iter()
+            .filter_map(Transform::frames)
+            .any(|own| self.is_stacked || own != brick.extent[0])
+        {
+            return Err(Error::damaged("a film has other frames than its brick"));
+        }
         if is_quantized && !self.map.wide {
             return Err(Error::damaged("a quantized plane has 16-bit words"));
         }

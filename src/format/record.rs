@@ -115,7 +115,8 @@ fn has_low_bands(conversion: Option<&Conversion>, plans: &[Plan], brick: &Brick)
     let transforms = || plans.iter().flat_map(|plan| &plan.transforms);
     let may_average =
         if conversion.is_none_or(is_linear) { plans[0].value_planes(brick) } else { 0 };
-    !transforms().skip(may_average).any(Transform::averages)
+    !transforms().any(Transform::needs_all)
+        && !transforms().skip(may_average).any(Transform::averages)
         && (brick.extent[0] == 1 || !transforms().any(Transform::reduces_z))
 }
 

@@ -117,6 +117,11 @@ impl Block {
         self.bank as usize
     }
 
+    /// Whether each word is an item as it stands.
+    pub fn is_plain(&self) -> bool {
+        self.has_pairs == 0 && self.step == 1
+    }
+
     pub fn word_bits(&self) -> u32 {
         32 - self.spare_bits
     }

@@ -63,6 +63,18 @@ impl Chain<'_> {
         &mut self.list.space
     }
 
+    /// Adds the jobs of `count` strands that do not wait for each other. Later jobs wait for them all.
+    pub fn side_by_side(&mut self, count: usize, strand: &mut dyn FnMut(&mut Chain<'_>, usize)) {
+        // Counted from the end, as a strand may put passes before those of the others.
+        let mut later = self.list.passes.len() - self.next;
+        for index in 0..count {
+            let mut own = Chain { list: self.list, next: self.next };
+            strand(&mut own, index);
+            later = later.min(own.list.passes.len() - own.next);
+        }
+        self.next = self.list.passes.len() - later;
+    }
+
     /// Gives `jobs` to the earliest such pass that runs late enough, or else to a new one.
     pub fn then<Job>(&mut self, pass: &'static Pass<Job>, jobs: impl IntoIterator<Item = Job>) {
         let passes = &mut self.list.passes;

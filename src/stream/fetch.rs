@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::frames::KeptFrames;
 use super::ranges::Ranges;
 use super::recent::Recent;
 use crate::engine::{Coding, in_brick};
@@ -22,6 +23,7 @@ pub struct Stream {
     pub index: HashMap<usize, Entry>,
     /// With its samples as a stored brick has them.
     pub preview: Option<(Preview, Vec<u8>)>,
+    pub frames: KeptFrames,
     /// Stands in for the bricks that a salvaged file lacks.
     zeros: Vec<u8>,
 }
@@ -62,6 +64,7 @@ impl Stream {
             zeros: vec![0; if index.len() < header.grid.count() { brick_bytes } else { 0 }],
             preview: preview.map(|own| (own.as_stored(), own)).map(|(stored, own)| (own, stored)),
             info: Info::new(header, attachments, source.size()),
+            frames: KeptFrames::default(),
             coding,
             index,
             source,

@@ -16,6 +16,7 @@
 mod cache;
 mod fetch;
 mod file;
+mod frames;
 #[cfg(feature = "http")]
 mod http;
 mod ranges;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use ndarray::ArrayD;
 
 use super::fetch::Stream;
+use super::frames::through_bricks;
 use super::recent::Recent;
 use super::region::level_shape;
 use super::{FileSource, Region, Source};
@@ -16,12 +17,13 @@ use crate::base::threads::overlapped;
 use crate::codec::slabs::slab_bytes;
 use crate::engine::{PartJob, decode_parts};
 use crate::format::container::Directory;
-use crate::volume::{AnyViewMut5, Brick, Layout, Window, zeroed};
+use crate::volume::{AnyViewMut5, Brick, Layout, SampleBuffer, Window, zeroed};
 use crate::{AnyArray, Decoder, Info, Result, Sample};
 
 /// Decodes any [`Region`] of a stream, and reads only the bytes that it needs.
 ///
-/// Threads can share a reader. Clones share the source and the index.
+/// Threads can share a reader. Clones share the source and the index, and the frames of a series that were
+/// decoded along with those asked for, in up to a quarter of the decoder's [memory](Decoder::memory).
 #[derive(Clone)]
 pub struct Reader {
     pub(super) stream: Arc<Stream>,
@@ -131,12 +133,12 @@ impl Reader {
     /// source, and any thread can do it.
     #[cfg(feature = "gpu")]
     pub fn fetch(&self, region: &Region) -> Result<super::Fetched> {
-        self.fetch_with(region, &Recent::default())
+        self.fetch_window(region.window(self.stream.layout())?, &Recent::default())
     }
 
     #[cfg(feature = "gpu")]
-    pub(super) fn fetch_with(&self, region: &Region, recent: &Recent) -> Result<super::Fetched> {
-        let tiling = self.stream.tiling(region.window(self.stream.layout())?);
+    pub(super) fn fetch_window(&self, window: Window, recent: &Recent) -> Result<super::Fetched> {
+        let tiling = self.stream.tiling(window);
         self.stream.fetch(&tiling, tiling.parts(), recent)
     }
 
@@ -157,7 +159,23 @@ impl Reader {
 
     fn read_region(&self, region: &Region, out: &mut [u8]) -> Result<()> {
         let report = &mut self.decoder.settings.reporter(&self.region_layout(region)?);
-        self.read_window(region.window(self.stream.layout())?, out, report)
+        let (window, kind) = (region.window(self.stream.layout())?, self.info().sample_type());
+        let (most, frames) = ((self.memory() / 4) as usize, self.stream.layout().extent()[0]);
+        let count = |own: &Window| own.extent().iter().product::<usize>();
+        let wider = through_bricks(&window, self.info().brick_shape()[0], frames);
+        let Some(wider) = wider.filter(|own| count(own) * kind.size() <= most) else {
+            return self.read_window(window, out, report);
+        };
+        let kept = self.stream.frames.get(&wider, most, || {
+            let mut samples = SampleBuffer::default();
+            self.read_window(wider.clone(), samples.resize(kind, count(&wider)), &mut |_| {})
+                .map(|()| samples)
+        })?;
+        let skipped = (window.ranges[0][0].start - wider.ranges[0][0].start)
+            * (out.len() / window.extent()[0]);
+        out.copy_from_slice(&kept.as_slice().bytes()[skipped..][..out.len()]);
+        report(&Brick { number: 0, origin: [0; 5], extent: window.extent() });
+        Ok(())
     }
 
     /// Fetches the next bricks while those before them are decoded. `out` is in raster order,

@@ -44,7 +44,7 @@ impl Fetched {
     /// Submits the work that writes the region to mip level 0 of `texture`, from `origin` on. It
     /// neither waits nor reads anything back.
     ///
-    /// The region must have one frame and at most four channels. The texture needs the usage
+    /// The region must have at most four channels, and its frames lie behind each other along z. The texture needs the usage
     /// `COPY_DST` and any format whose texels are as large as the channels of one position, such
     /// as `R16Uint`, `R32Float` or `Rgba8Unorm`.
     pub fn decode_to_texture(
@@ -60,26 +60,34 @@ impl Fetched {
                 .next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT as usize)
         };
         let padded_bytes = |BrickPart { place: own, .. }: &BrickPart| {
-            own.extent[1] * own.extent[2] * row_bytes(own)
+            own.dims()[0] * own.extent[2] * row_bytes(own)
         };
         self.submit(gpu, &padded_bytes, &|decoding, pieces| {
             let (mut places, mut end) = (Vec::new(), 0);
             for Piece { part, .. } in pieces {
                 let (row, own) = (row_bytes(&part.place) / size, &part.place);
-                let strides = [0, own.extent[2] * row, row, own.channels(), 1];
+                let strides = [
+                    own.extent[1] * own.extent[2] * row,
+                    own.extent[2] * row,
+                    row,
+                    own.channels(),
+                    1,
+                ];
                 places.push(Place { first: end / size, strides });
                 end += padded_bytes(part);
             }
             let rows: Buffer<u32> = gpu.buffer(end / 4);
             let (recorder, _decoded) = decoding.record(pieces, &places, rows.raw())?;
             let mut encoder = recorder.into_encoder();
-            for (Piece { part: BrickPart { place: own, .. }, .. }, place) in
-                pieces.iter().zip(places)
+            let parts = pieces.iter().map(|piece| &piece.part.place).zip(&places);
+            for (own, place, frame) in parts
+                .flat_map(|(own, place)| (0..own.extent[0]).map(move |frame| (own, place, frame)))
             {
                 let [_, z, y, x, _] = own.origin.map(|at| at as u32);
+                let z = z + ((own.origin[0] + frame) * self.extent[1]) as u32;
                 let [_, depth_or_array_layers, height, width, _] = own.extent.map(|n| n as u32);
                 let layout = wgpu::TexelCopyBufferLayout {
-                    offset: (place.first * size) as u64,
+                    offset: ((place.first + frame * place.strides[0]) * size) as u64,
                     bytes_per_row: Some(row_bytes(own) as u32),
                     rows_per_image: Some(height),
                 };
@@ -106,7 +114,6 @@ impl Fetched {
             texture.usage().contains(wgpu::TextureUsages::COPY_DST),
             "the texture lacks the usage COPY_DST",
         )?;
-        require(frames == 1, "a texture holds one frame")?;
         require(
             self.parts.iter().all(|part| part.place.channels() == channels),
             "these channels lie in different bricks; decode each to a texture of its own",
@@ -117,7 +124,7 @@ impl Fetched {
             &format!("a texel of {format:?} does not have {} bytes", channels * size),
         )?;
         let room = [texture.depth_or_array_layers(), texture.height(), texture.width()];
-        let (first, sides) = ([origin.z, origin.y, origin.x], [depth, height, width]);
+        let (first, sides) = ([origin.z, origin.y, origin.x], [frames * depth, height, width]);
         require(
             (0..3).all(|axis| first[axis] as usize + sides[axis] <= room[axis] as usize),
             &format!("{sides:?} samples at {first:?} do not fit a texture of {room:?}"),

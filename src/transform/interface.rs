@@ -39,6 +39,16 @@ pub trait PlaneTransform: Sized {
         false
     }
 
+    /// Whether a coarse level needs all its resolutions, although it has several.
+    fn needs_all(&self) -> bool {
+        false
+    }
+
+    /// How many it parts the plane into, if it does.
+    fn frames(&self) -> Option<usize> {
+        None
+    }
+
     fn needs_wide_words(&self) -> bool {
         false
     }
@@ -56,12 +66,13 @@ pub trait PlaneTransform: Sized {
 
 /// A plane without its skipped resolutions.
 pub struct PlaneShape {
-    #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     pub dims: Dims,
     /// What the coder is given.
     pub bands: Vec<Subband>,
     /// How often z, y and x have been halved.
     pub shifts: [u32; 3],
+    /// If the slices of each frame have been halved apart, how many it had and has.
+    pub frame_depths: Option<[usize; 2]>,
     /// Undoes the gain of the skipped resolutions, in fixed point.
     pub scale: i32,
 }
@@ -72,7 +83,19 @@ impl PlaneShape {
     pub const UNSCALED: i32 = 1 << Self::SCALE_BITS;
 
     pub fn unsplit(dims: Dims) -> Self {
-        Self { dims, bands: vec![Subband::whole(dims)], shifts: [0; 3], scale: Self::UNSCALED }
+        Self {
+            dims,
+            bands: vec![Subband::whole(dims)],
+            shifts: [0; 3],
+            frame_depths: None,
+            scale: Self::UNSCALED,
+        }
+    }
+
+    /// The slice that stands for one of the whole plane.
+    pub fn slice(&self, z: usize) -> usize {
+        let [whole, own] = self.frame_depths.unwrap_or([usize::MAX; 2]);
+        z / whole * own + ((z % whole) >> self.shifts[0])
     }
 
     #[inline(always)]

@@ -5,9 +5,11 @@
 
 pub mod channels;
 pub mod corrections;
+pub mod film;
 mod interface;
 pub mod interlace;
 pub mod layers;
+pub mod motion;
 pub mod predict;
 pub mod prepare;
 pub mod quantize;

@@ -59,6 +59,14 @@ macro_rules! transforms {
                 match self { $(Self::$variant(own) => own.averages(),)* }
             }
 
+            pub fn needs_all(&self) -> bool {
+                match self { $(Self::$variant(own) => own.needs_all(),)* }
+            }
+
+            pub fn frames(&self) -> Option<usize> {
+                match self { $(Self::$variant(own) => own.frames(),)* }
+            }
+
             pub fn needs_wide_words(&self) -> bool {
                 match self { $(Self::$variant(own) => own.needs_wide_words(),)* }
             }
@@ -80,5 +88,7 @@ transforms! {
     Quantized(super::quantize::Quantized) = [4, 5],
     Interlace(super::interlace::Interlace) = [9],
     Regress(super::regress::Regression) = [10],
+    InterlacedFilm(super::film::Film<super::interlace::Interlace>) = [11],
+    QuantizedFilm(super::film::Film<super::quantize::Quantized>) = [12],
     Corrections(super::corrections::Corrections) = [],
 }

@@ -2,6 +2,8 @@
 
 use super::{Dims, Extent};
 
+pub const MOST_FILM_FRAMES: usize = 16;
+
 /// One brick's place in the volume.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Brick {
@@ -15,6 +17,16 @@ impl Brick {
     pub fn dims(&self) -> Dims {
         let [frames, depth, height, width, _] = self.extent;
         [frames * depth, height, width]
+    }
+
+    /// Whether it has a few frames, which are transformed one by one. More count as the slices of one.
+    pub fn is_film(&self) -> bool {
+        (2..=MOST_FILM_FRAMES).contains(&self.extent[0])
+    }
+
+    /// The size of what is transformed in space.
+    pub fn frame_dims(&self) -> Dims {
+        if self.is_film() { [self.extent[1], self.extent[2], self.extent[3]] } else { self.dims() }
     }
 
     pub fn channels(&self) -> usize {

@@ -159,17 +159,26 @@ impl<W: Word> GridPool<W> {
         let needed = dims[0] * dims[1] * pitch + 2 * SLACK + ALIGNMENT_BYTES;
         // A much larger buffer is left for the grid that will need it.
         let suits = |words: &Vec<W>| (needed..=3 * needed).contains(&words.len());
-        let best = (0..self.spare.len())
-            .filter(|&index| suits(&self.spare[index]))
-            .min_by_key(|&index| self.spare[index].len());
+        // The latest is the likeliest to be in the cache.
+        let exact = self.spare.iter().rposition(|words| words.len() == needed);
+        let best = exact.or_else(|| {
+            (0..self.spare.len())
+                .filter(|&index| suits(&self.spare[index]))
+                .min_by_key(|&index| self.spare[index].len())
+        });
         let words =
             best.map_or_else(|| vec![W::ZERO; needed], |index| self.spare.swap_remove(index));
         let misalignment = words.as_ptr().addr().wrapping_neg() % ALIGNMENT_BYTES;
         Grid { origin: SLACK + misalignment / size_of::<W>(), words, dims, pitch }
     }
 
+    /// A grid with the pitch of another.
+    pub fn take_like(&mut self, dims: Dims, other: &Grid<W>) -> Grid<W> {
+        self.take_as_wide_as(dims, other.pitch - 2 * Grid::<W>::MARGIN)
+    }
+
     pub fn copy_of(&mut self, grid: &Grid<W>) -> Grid<W> {
-        let mut copy = self.take_as_wide_as(grid.dims, grid.pitch - 2 * Grid::<W>::MARGIN);
+        let mut copy = self.take_like(grid.dims, grid);
         copy.padded_mut().copy_from_slice(&grid.words[grid.span(0..grid.dims[0])]);
         copy
     }
@@ -177,7 +186,7 @@ impl<W: Word> GridPool<W> {
     /// Some slices of a grid, one behind the other.
     pub fn slices_of(&mut self, grid: &Grid<W>, slices: &[usize]) -> Grid<W> {
         let dims = [slices.len(), grid.dims[1], grid.dims[2]];
-        let mut copy = self.take_as_wide_as(dims, grid.pitch - 2 * Grid::<W>::MARGIN);
+        let mut copy = self.take_like(dims, grid);
         for (z, &source) in slices.iter().enumerate() {
             let span = copy.span(z..z + 1);
             copy.words[span].copy_from_slice(&grid.words[grid.span(source..source + 1)]);
@@ -185,10 +194,19 @@ impl<W: Word> GridPool<W> {
         copy
     }
 
-    /// Makes one grid of each `count` grids of one slice.
+    /// Cuts a grid into `count` of equal depth.
+    pub fn parts_of(&mut self, grid: &Grid<W>, count: usize) -> Vec<Grid<W>> {
+        let depth = grid.dims[0] / count;
+        (0..count)
+            .map(|part| self.slices_of(grid, &Vec::from_iter(part * depth..(part + 1) * depth)))
+            .collect()
+    }
+
+    /// Makes one grid of each `count` grids of equal size.
     pub fn stack(&mut self, slices: Vec<Grid<W>>, count: usize) -> Vec<Grid<W>> {
         let stack = |slices: &[Grid<W>]| {
-            let mut stack = self.take([count, slices[0].dims[1], slices[0].dims[2]]);
+            let mut stack =
+                self.take([count * slices[0].dims[0], slices[0].dims[1], slices[0].dims[2]]);
             stack
                 .rows_mut()
                 .zip(slices.iter().flat_map(Grid::rows))
@@ -209,7 +227,7 @@ impl<W: Word> GridPool<W> {
     }
 
     pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {
-        const MOST_KEPT: usize = 256;
+        const MOST_KEPT: usize = 512;
         const MOST_BYTES: usize = 64 << 20;
         self.spare.extend(grids.into_iter().map(|grid| grid.words));
         let mut bytes = 0;

@@ -25,7 +25,7 @@ pub use any_array::{AnyArray, to_overwrite, zeroed};
 pub use any_slice::{AnySlice, SampleBuffer};
 pub use any_view::{AnyView, AnyView5, AnyViewMut, AnyViewMut5, CHANNEL_FIRST};
 pub use axis::Axis;
-pub use brick::Brick;
+pub use brick::{Brick, MOST_FILM_FRAMES};
 pub use brick_part::BrickPart;
 pub use grid::{Dims, Grid, GridPool, positions};
 pub use layout::{Extent, Layout};

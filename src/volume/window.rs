@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::{AnyViewMut5, Brick, BrickPart, Extent, level_steps};
 
 /// A region on the five axes, in the coordinates of its level.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Window {
     pub level: u32,
     /// Only time has more than one range, where an array has several time axes.

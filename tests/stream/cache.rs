@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use ndarray::ArrayD;
+use voxwave::gpu::Gpu;
 use voxwave::stream::{BrickCache, CacheStatus, Reader, Region};
 use voxwave::{AnyArray, Encoder, SampleType, wgpu};
 
@@ -157,7 +158,8 @@ fn the_frames_of_a_film_are_time_steps() {
 #[test]
 fn the_next_time_step_is_there_before_it_is_asked_for() {
     let series = volume(SampleType::U8, &[3, 20, 60, 60, 2], Pattern::Smooth);
-    let (source, reader) = Watched::open(&Encoder::new().compress_any(&series).unwrap());
+    let (source, reader) =
+        Watched::open(&Encoder::new().frames_together(1).compress_any(&series).unwrap());
     let mut renderer = Renderer::new(&reader, 1, 64 << 20);
     renderer.settle(&[(0, ALL, 0)]).unwrap();
     source.take();
@@ -168,6 +170,42 @@ fn the_next_time_step_is_there_before_it_is_asked_for() {
     assert_eq!(renderer.sample([7.0, 40.0, 50.0]).1, -1);
     fails_with(renderer.cache.set_time(3), "time step 3");
     fails_with(BrickCache::new(&gpu(), &reader, 2, 64 << 20), "channel 2");
+}
+
+#[test]
+fn playing_forward_decodes_each_frame_once() {
+    let series = crate::series::moving([12, 3, 30, 30], [0.0, 0.5, 0.5], 3.0);
+    let (source, reader) =
+        Watched::open(&Encoder::new().frames_together(6).compress(&series).unwrap());
+    source.take();
+    for frame in 0..12 {
+        let ranges = [frame..frame + 1, 1..3, 0..30, 5..20];
+        assert_eq!(
+            reader.read::<u16>(&Region::new(0, ranges.clone())).unwrap(),
+            super::slice(&series.clone().into_dyn(), &ranges)
+        );
+        assert_eq!(source.take().0, usize::from(frame % 6 == 0), "{frame}");
+    }
+
+    let device = Gpu::open().unwrap();
+    let mut cache = BrickCache::new(&device, &reader, 0, 64 << 20).unwrap();
+    let played = device.profile(|| {
+        for frame in 0..11 {
+            cache.set_time(frame).unwrap();
+            while cache.update().map(|own| own.pending + own.prefetching).unwrap() > 0 {
+                std::thread::sleep(Duration::from_millis(1));
+            }
+        }
+        Ok(())
+    });
+    assert_eq!(played.unwrap().1.batches, 2);
+
+    let mut renderer = Renderer::new(&reader, 0, 64 << 20);
+    renderer.settle(&[(0, ALL, 0)]).unwrap();
+    for frame in 0..6 {
+        renderer.cache.set_time(frame).unwrap();
+        assert_eq!(renderer.sample([2.0, 11.0, 23.0]), (series[[frame, 2, 11, 23]].into(), 0));
+    }
 }
 
 #[test]

@@ -17,6 +17,9 @@ pub struct Coding {
     /// 1 is the fastest, and 4 the smallest; with 4, a coarse level reads the whole file
     #[arg(long, value_name = "LEVEL", default_value = "2")]
     effort: Effort,
+    /// The most frames of a series that are coded, and so decoded, together; 1 codes each alone [default: up to 16]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=16))]
+    frames_together: Option<u8>,
     #[command(flatten)]
     loss: Loss,
     /// A value that marks missing data: it comes back exactly, and is outside the value range
@@ -64,6 +67,7 @@ impl Coding {
         self.coder != Coder::default()
             || self.effort != Effort::default()
             || self.code_block.is_some()
+            || self.frames_together.is_some()
             || self.fill_value.is_some()
     }
 
@@ -72,6 +76,11 @@ impl Coding {
             encoder.coder(self.coder).effort(self.effort).mode(self.mode()),
             Encoder::code_block,
         );
+        let encoder = self
+            .frames_together
+            .map(usize::from)
+            .into_iter()
+            .fold(encoder, Encoder::frames_together);
         self.fill_value.into_iter().fold(encoder, Encoder::fill_value)
     }
 }

@@ -5,7 +5,6 @@ use voxwave::Encoder;
 use voxwave::io::{self, Format};
 
 use crate::coding::{Coding, LOSSY_PALETTE};
-use crate::compare::read_any;
 use crate::failure::{Context, Outcome};
 use crate::output::{create_output, protect};
 use crate::report;
@@ -34,17 +33,13 @@ impl Convert {
             output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
         let jpeg2000 = Format::from_path(output).ok().filter(|format| format.is_jpeg2000());
         if !is_stream && self.coding.has_stream_flags() {
-            return Err("--coder, --code-block and --fill-value apply only to .vxw output".into());
+            return Err("--coder, --code-block, --effort, --frames-together and --fill-value apply only to .vxw output".into());
         }
         if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
             return Err("lossy modes apply only to .j2k, .jp2 and .vxw output".into());
         }
         protect(input, output)?;
-        let image = if self.source.is_raw() {
-            self.source.read()?
-        } else {
-            self.source.naming(read_any(input)?).reading(input)?
-        };
+        let image = self.source.read_any()?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
 
         if let Some(format) = jpeg2000 {

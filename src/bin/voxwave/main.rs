@@ -12,6 +12,7 @@ mod failure;
 mod info;
 mod input;
 mod meaning;
+mod motion;
 mod options;
 mod output;
 mod privacy;
@@ -57,6 +58,7 @@ enum Command {
     Verify(verify::Verify),
     Convert(convert::Convert),
     Compare(compare::Compare),
+    Motion(motion::Motion),
     #[cfg(feature = "view")]
     View(view::View),
     Devices(devices::Devices),
@@ -84,6 +86,7 @@ fn main() -> ExitCode {
         Command::Verify(command) => command.run(),
         Command::Convert(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Motion(command) => command.run(),
         #[cfg(feature = "view")]
         Command::View(command) => command.run(),
         Command::Devices(command) => command.run(),

@@ -1,10 +1,11 @@
 //! The flags that say what a source file is.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use voxwave::io::{self, Image, Input, LargeImage, Verbatim};
-use voxwave::{Axis, SampleType};
+use voxwave::{Axis, Decoder, SampleType};
 
 use crate::failure::{Context, Outcome};
 
@@ -29,6 +30,15 @@ pub struct Source {
 impl Source {
     pub fn read(&self) -> Outcome<Image> {
         self.read_path(&self.path)
+    }
+
+    /// Also decodes a .vxw file.
+    pub fn read_any(&self) -> Outcome<Image> {
+        if self.is_raw() {
+            self.read()
+        } else {
+            self.naming(read_any(&self.path)?).reading(&self.path)
+        }
     }
 
     /// Reads another path with the same flags.
@@ -88,6 +98,20 @@ impl Source {
     pub fn is_raw(&self) -> bool {
         self.shape.is_some()
     }
+}
+
+/// Also decodes a .vxw file.
+pub fn read_any(path: &Path) -> Outcome<Image> {
+    let mut start = [0; 4];
+    let is_stream =
+        std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+            && start == *b"\x89VXW";
+    if is_stream {
+        Image::decompress(&Decoder::new(), &std::fs::read(path).reading(path)?)
+    } else {
+        io::read(path)
+    }
+    .reading(path)
 }
 
 #[derive(Clone)]

@@ -20,6 +20,8 @@ use crate::volume::{GridPool, Word};
 
 /// By about this many bits a word, a level costs more than the next finer one.
 const RISE: f64 = 0.7;
+/// The fewest slices of a frame that may be parted, and those of a tile that shows its trends then.
+pub const DEEP_FILM: usize = 4;
 const HOPELESS_BITS: f64 = 0.1;
 
 /// The tiles of the finest levels.
@@ -32,8 +34,12 @@ pub struct Sampled {
 impl Sampled {
     pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
         const FEWEST_TILES: usize = 4;
-        let (brick, mut search, mut levels) =
-            (&numbers.probe.brick, Search::new(effort, numbers.is_converted()), Vec::new());
+        let (brick, mut levels) = (&numbers.probe.brick, Vec::new());
+        let mut search = Search::new(
+            effort,
+            numbers.is_converted(),
+            brick.is_film() && brick.extent[1] < 2 * DEEP_FILM,
+        );
         // Tiles do not show what long steps lose where they are mirrored, which is much of a small slice.
         let longest = (brick.dims()[1].min(brick.dims()[2]) / 12).max(4);
         while reach(search.orbits) > longest {
@@ -41,8 +47,8 @@ impl Sampled {
         }
         for (level, each) in search.samples_per_tile.iter().enumerate() {
             // Parting stacked frames would leave some out of the coarse levels.
-            let is_deep =
-                level < MOST_Z_LEVELS && brick.extent[0] == 1 && brick.dims()[0] > 2 << level;
+            let may_part = brick.extent[0] == 1 || brick.is_film() && brick.extent[1] >= DEEP_FILM;
+            let is_deep = level < MOST_Z_LEVELS && may_part && brick.extent[1] > 2 << level;
             let tile = tile_dims(if is_deep { 3 } else { 1 }, reach(search.orbits));
             let wanted = (brick.channel_samples() / each).max(FEWEST_TILES);
             levels.push(Tiles::cut_spaced(numbers, fill, tile, 1 << level, wanted).await);
@@ -50,12 +56,14 @@ impl Sampled {
         Self { levels, search, channel_samples: brick.channel_samples() }
     }
 
-    /// One for each channel, or one for all if they are stacked.
+    /// One for each channel, or one for all if they are stacked. The number of levels that part the slices
+    /// may be `agreed` already.
     pub fn fit<W: Word>(
         &self,
         isa: Isa,
         plan: &Plan,
         floor: i32,
+        mut agreed: Option<usize>,
         pool: &mut GridPool<W>,
     ) -> Vec<Interlace> {
         let (mut planes, mut words): (Vec<Vec<Observer<W>>>, _) =
@@ -77,7 +85,6 @@ impl Sampled {
             }
             pool.give(stacks);
         }
-        let mut agreed = None;
         let fit = |levels: Vec<Observer<W>>| {
             let (z_levels, rules) = self.rules(isa, &levels, words, agreed);
             // Mixed channels need the same coarse levels.

@@ -20,7 +20,7 @@ pub struct Search {
 
 impl Search {
     /// Samples that need a conversion take so long to code that a wider search adds little.
-    pub fn new(effort: Effort, is_converted: bool) -> Self {
+    pub fn new(effort: Effort, is_converted: bool, is_flat_film: bool) -> Self {
         let normal = Self {
             samples_per_tile: &[40 << 10, 80 << 10],
             orbits: 10,
@@ -53,6 +53,13 @@ impl Search {
                 orbits: 16,
                 load_price: 0.001,
                 whitening_price: 0.005,
+                ..normal
+            },
+            // The rules of a film serve all its frames, which gain less from their slices.
+            Effort::Normal if is_flat_film => Self {
+                samples_per_tile: &[20 << 10, 40 << 10, 80 << 10],
+                orbits: 16,
+                load_price: 0.0015,
                 ..normal
             },
             Effort::Normal => normal,

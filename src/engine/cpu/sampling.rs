@@ -9,9 +9,9 @@ pub fn pick<W: Word>(
     part: &BrickPart,
     pool: &mut GridPool<W>,
 ) -> Grid<W> {
-    let ([along_z, along_y, along_x], mut picked) = (shape.shifts, pool.take(part.place.dims()));
+    let ([_, along_y, along_x], mut picked) = (shape.shifts, pool.take(part.place.dims()));
     for (row, [slice, y]) in picked.rows_mut().zip(part.rows()) {
-        let words = &plane.row(slice >> along_z, y >> along_y)[part.first[3] >> along_x..];
+        let words = &plane.row(shape.slice(slice), y >> along_y)[part.first[3] >> along_x..];
         for (own, word) in row.iter_mut().zip(words.iter().step_by(1 << (part.level - along_x))) {
             *own = W::wrap(shape.rescale(word.signed()));
         }

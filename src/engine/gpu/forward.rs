@@ -63,7 +63,10 @@ impl Pairs {
         let (Self::Certain(coder) | Self::Likely(coder)) = self else {
             return Ok(vec![false; places.len()]);
         };
-        let is_lossy = matches!(transform, Transform::Quantized(_) | Transform::Corrections(_));
+        let is_lossy = matches!(
+            transform,
+            Transform::Quantized(_) | Transform::QuantizedFilm(_) | Transform::Corrections(_)
+        );
         // The two finest resolutions hold nearly all words, and the smallest.
         let is_likely = |place: &Subband| {
             matches!(self, Self::Likely(_))

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::pages::{PAGE, PAGE_WITH_HALO, Page, Pyramid};
 use crate::gpu::Gpu;
 use crate::stream::upload::require;
-use crate::volume::Dims;
+use crate::volume::{Dims, MOST_FILM_FRAMES, Window};
 use crate::{Result, SampleType};
 
 /// Pages are decoded in boxes of at most this many, as each brick of the file serves many of them.
@@ -20,20 +20,30 @@ pub struct Atlas {
     pub slots: Dims,
     /// The pages that `landing` holds along each axis.
     pub group: Dims,
+    /// Of so many frames, of the so many that a brick has.
+    frames: [usize; 2],
     pub bytes: u64,
 }
 
 impl Atlas {
     pub fn new(gpu: &Gpu, pyramid: &Pyramid, sample_type: SampleType, budget: u64) -> Result<Self> {
         let bytes = |dims: Dims| (dims.iter().product::<usize>() * sample_type.size()) as u64;
-        let landing =
-            |group: Dims| from_fn(|axis| pyramid.size(0)[axis].min(group[axis] * PAGE + 1));
-        let mut group = LARGEST_GROUP;
-        while group != [1; 3] && bytes(landing(group)) > budget / 4 {
-            group = if group[1] > 1 { [group[0], group[1] / 2, group[2] / 2] } else { [1; 3] };
+        let landing = |group: Dims, frames: usize| {
+            let [depth, height, width] =
+                from_fn(|axis| pyramid.size(0)[axis].min(group[axis] * PAGE + 1));
+            [frames * depth, height, width]
+        };
+        let (mut group, mut frames) = (LARGEST_GROUP, pyramid.together.min(MOST_FILM_FRAMES));
+        while group != [1; 3] && bytes(landing(group, frames)) > budget / 4 {
+            if frames > 1 && group != LARGEST_GROUP {
+                frames = frames.div_ceil(2);
+            } else {
+                group = if group[1] > 1 { [group[0], group[1] / 2, group[2] / 2] } else { [1; 3] };
+            }
         }
+        let landing = landing(group, frames);
         let table_bytes = 4 * pyramid.table_length() as u64;
-        let (fixed, page) = (table_bytes + bytes(landing(group)), bytes([PAGE_WITH_HALO; 3]));
+        let (fixed, page) = (table_bytes + bytes(landing), bytes([PAGE_WITH_HALO; 3]));
         let least = fixed + 2 * page;
         require(budget >= least, &format!("a cache for this volume needs at least {least} bytes"))?;
         let longest = gpu.device().limits().max_texture_dimension_3d as usize / PAGE_WITH_HALO;
@@ -44,7 +54,7 @@ impl Atlas {
             use wgpu::BufferUsages as Usages;
             Ok(Self {
                 texture: texture(gpu, texels, sample_type),
-                landing: texture(gpu, landing(group), sample_type),
+                landing: texture(gpu, landing, sample_type),
                 table: gpu.device().create_buffer(&wgpu::BufferDescriptor {
                     label: Some("voxwave page table"),
                     size: table_bytes,
@@ -53,6 +63,7 @@ impl Atlas {
                 }),
                 slots,
                 group,
+                frames: [frames, pyramid.together],
                 bytes: fixed + bytes(texels),
             })
         })
@@ -64,21 +75,26 @@ impl Atlas {
 
     /// What the pages that can be decoded together have in common.
     pub fn group_of(&self, page: &Page) -> Page {
-        Page { at: from_fn(|axis| page.at[axis] / self.group[axis]), ..*page }
+        let frame = page.frame - page.frame % self.frames[1] % self.frames[0];
+        Page { frame, at: from_fn(|axis| page.at[axis] / self.group[axis]), ..*page }
     }
 
-    /// Copies a page's `samples` to a slot, from the landing texture, which begins at `landed`.
+    /// Copies a page's `samples` to a slot, from the landing texture, which holds `landed`.
     pub fn place(
         &self,
         encoder: &mut wgpu::CommandEncoder,
-        landed: Dims,
+        landed: &Window,
+        frame: usize,
         samples: [Range<usize>; 3],
         slot: usize,
     ) {
         let [_, rows, columns] = self.slots;
         let corner = [slot / columns / rows, slot / columns % rows, slot % columns];
+        let mut first: Dims =
+            from_fn(|axis| samples[axis].start - landed.ranges[1 + axis][0].start);
+        first[0] += (frame - landed.ranges[0][0].start) * landed.extent()[1];
         encoder.copy_texture_to_texture(
-            at(&self.landing, from_fn(|axis| samples[axis].start - landed[axis])),
+            at(&self.landing, first),
             at(&self.texture, corner.map(|index| index * PAGE_WITH_HALO)),
             extent(samples.map(|range| range.len())),
         );

@@ -16,7 +16,7 @@ use crate::gpu::Gpu;
 use crate::stream::recent::Recent;
 use crate::stream::upload::require;
 use crate::stream::{Fetched, Reader};
-use crate::volume::Dims;
+use crate::volume::Window;
 
 /// Groups of pages that are fetched at a time.
 const MOST_LOADS: usize = 2;
@@ -44,8 +44,8 @@ pub struct BrickCache {
 
 struct Load {
     pages: Vec<Page>,
-    /// The first sample of the box around them.
-    origin: Dims,
+    /// The box around them.
+    window: Window,
     fetching: JoinHandle<Result<Fetched>>,
 }
 
@@ -59,7 +59,7 @@ pub struct CacheStatus {
     pub arrived: usize,
     /// Requested pages that are still to come.
     pub pending: usize,
-    /// Pages of the next time step that are still to come.
+    /// Pages of the next time steps that are still to come.
     pub prefetching: usize,
     /// Requested pages for which the atlas has no room.
     pub refused: usize,
@@ -165,7 +165,8 @@ impl BrickCache {
     }
 
     /// Submits the decoding of what has been fetched, and starts to fetch what is missing. It
-    /// waits for neither. Room that is left goes to the same pages of the next time step.
+    /// waits for neither. Room that is left goes to the same pages of the next time step, and of
+    /// those that are decoded along with it.
     ///
     /// An error concerns some pages only. Coarser ones stand in for them, and they are not tried
     /// again until the time step changes.
@@ -200,10 +201,10 @@ impl BrickCache {
         let refused = pages.len().saturating_sub(self.capacity());
         pages.truncate(self.capacity());
         sort_by_key(&mut pages, |page| Reverse(page.level));
-        let frame = (self.frame + 1) % self.pyramid.frames;
-        if frame != self.frame {
-            pages.extend(pages.clone().into_iter().map(|page| Page { frame, ..page }));
-            pages.truncate(self.capacity());
+        let shown = pages.len();
+        for frame in self.pyramid.upcoming(self.frame) {
+            let room = shown.min(self.capacity() - pages.len());
+            pages.extend(Vec::from_iter(pages[..room].iter().map(|&page| Page { frame, ..page })));
         }
         (pages, refused)
     }
@@ -215,17 +216,19 @@ impl BrickCache {
             let is_near =
                 |page: &mut Page| self.atlas.group_of(page) == self.atlas.group_of(&first);
             let pages = Vec::from_iter(missing.extract_if(.., is_near));
-            let mut around = self.pyramid.samples(&first);
+            let (mut frames, mut around) = (first.frame..first.frame, self.pyramid.samples(&first));
             for page in &pages {
+                frames = frames.start.min(page.frame)..frames.end.max(page.frame + 1);
                 for (all, own) in around.iter_mut().zip(self.pyramid.samples(page)) {
                     *all = all.start.min(own.start)..all.end.max(own.end);
                 }
             }
-            let (reader, region) = (self.reader.clone(), self.pyramid.region(&first, &around));
-            let recent = self.recent.clone();
+            let (reader, window) =
+                (self.reader.clone(), self.pyramid.window(first.level, frames, around));
+            let (recent, fetched) = (self.recent.clone(), window.clone());
             let fetching =
-                std::thread::Builder::new().spawn(move || reader.fetch_with(&region, &recent))?;
-            self.loads.push(Load { pages, origin: around.map(|range| range.start), fetching });
+                std::thread::Builder::new().spawn(move || reader.fetch_window(fetched, &recent))?;
+            self.loads.push(Load { pages, window, fetching });
         }
         Ok(())
     }
@@ -244,7 +247,13 @@ impl BrickCache {
                 let (slot, evicted) = self.slots.insert(*page, self.updates);
                 evicted.inspect(|evicted| self.write_entry(evicted, 0));
                 self.write_entry(page, slot as u32 + 1);
-                self.atlas.place(&mut encoder, load.origin, self.pyramid.samples(page), slot);
+                self.atlas.place(
+                    &mut encoder,
+                    &load.window,
+                    page.frame,
+                    self.pyramid.samples(page),
+                    slot,
+                );
             }
             gpu.queue().submit([encoder.finish()]);
             Ok(())

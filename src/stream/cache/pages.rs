@@ -3,8 +3,8 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use crate::stream::{Reader, Region};
-use crate::volume::{Dims, positions};
+use crate::stream::Reader;
+use crate::volume::{Dims, MOST_FILM_FRAMES, Window, positions};
 
 /// Must match `VOXWAVE_PAGE` in wgsl/stream/cache.wgsl.
 pub const PAGE: usize = 32;
@@ -23,11 +23,10 @@ pub struct Page {
 
 /// The levels of one channel, from the volume down to a single page.
 pub struct Pyramid {
-    /// The lengths of the axes before the spatial ones.
-    lists: Vec<usize>,
-    spatial_axes: usize,
-    channel: Option<usize>,
+    channel: usize,
     pub frames: usize,
+    /// The frames of a brick, which are decoded together.
+    pub together: usize,
     /// The samples of each level.
     sizes: Vec<Dims>,
 }
@@ -44,9 +43,7 @@ impl Pyramid {
         {
             sizes.push(last.map(|side| side.div_ceil(2)));
         }
-        let channel = layout.has_channels().then_some(channel);
-        let lists = layout.shape()[..layout.list_axes()].to_vec();
-        Self { lists, spatial_axes: layout.spatial_axes(), channel, frames, sizes }
+        Self { channel, frames, together: reader.info().brick_shape()[0], sizes }
     }
 
     pub fn coarsest(&self) -> u32 {
@@ -93,16 +90,19 @@ impl Pyramid {
         from_fn(|axis| page.at[axis] * PAGE..size[axis].min(page.at[axis] * PAGE + PAGE_WITH_HALO))
     }
 
-    /// The region of the stream that has `samples` of a page's frame and level.
-    pub fn region(&self, page: &Page, samples: &[Range<usize>; 3]) -> Region {
-        let (mut frame, mut ranges) =
-            (page.frame, Vec::from_iter(self.channel.map(|at| at..at + 1)));
-        ranges.extend(samples.iter().rev().take(self.spatial_axes).cloned());
-        for length in self.lists.iter().rev() {
-            ranges.push(frame % length..frame % length + 1);
-            frame /= length;
+    pub fn window(&self, level: u32, frames: Range<usize>, [z, y, x]: [Range<usize>; 3]) -> Window {
+        Window {
+            level,
+            ranges: [frames, z, y, x, self.channel..self.channel + 1].map(|own| vec![own]),
         }
-        Region::new(page.level, ranges.into_iter().rev())
+    }
+
+    /// The frame after this one, and the rest of its bricks' frames, up to those of a film.
+    pub fn upcoming(&self, frame: usize) -> impl Iterator<Item = usize> + use<> {
+        let next = (frame + 1) % self.frames;
+        (next..self.frames.min((next + 1).next_multiple_of(self.together)))
+            .take(MOST_FILM_FRAMES)
+            .filter(move |&own| own != frame)
     }
 
     fn first_entry(&self, level: u32) -> usize {

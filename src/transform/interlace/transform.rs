@@ -43,6 +43,16 @@ impl Interlace {
         &self.rules[level.min(self.rules.len() - 1)][..self.levels[level].band_count() - 1]
     }
 
+    pub fn z_levels(&self) -> usize {
+        z_levels(&self.levels)
+    }
+
+    pub fn unflipped(&self) -> Self {
+        let mut own = self.clone();
+        own.rules.iter_mut().flatten().for_each(|rule| rule.flips = false);
+        own
+    }
+
     pub fn stage(&self, skipped: usize) -> Interlacing<'_> {
         Interlacing { transform: self, skipped }
     }

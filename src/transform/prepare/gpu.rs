@@ -118,6 +118,7 @@ pub struct Source {
     plane: Block,
     corrections: Block,
     shifts: [u32; 3],
+    frame_depths: [u32; 2],
     scale: i32,
 }
 
@@ -127,6 +128,7 @@ impl Source {
             plane,
             corrections: corrections.unwrap_or_default(),
             shifts: shape.shifts,
+            frame_depths: shape.frame_depths.unwrap_or_default().map(|depth| depth as u32),
             scale: shape.scale,
         }
     }

@@ -51,6 +51,7 @@ pub fn shape(levels: &[Level], whole: Dims, skipped: usize, gain: f64) -> PlaneS
         dims,
         bands: subbands(dims, levels),
         shifts: from_fn(|axis| lifts(axis).count() as u32),
+        frame_depths: None,
         scale: scale.round() as i32,
     }
 }

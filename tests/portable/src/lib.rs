@@ -2,8 +2,9 @@
 
 use std::ffi::{CString, c_char};
 
+use voxwave::ndarray::Array4;
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, Decoder, Effort, Encoder, Result};
+use voxwave::{AnyArray, Decoder, Effort, Encoder, Mode, Result};
 
 const GOLDEN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/golden.rs"));
 
@@ -15,7 +16,18 @@ pub fn report() -> String {
         Ok([whole, coarse, stream]) => format!("{name} {whole:08x} {coarse:08x} {stream:08x}\n"),
         Err(error) => format!("{name} failed: {error}\n"),
     };
-    GOLDEN.iter().zip(efforts).map(line).collect()
+    let films = [Mode::Lossless, Mode::Psnr(30.0)]
+        .map(|mode| Encoder::new().mode(mode).compress(&film()).unwrap_or_default());
+    let films = films.each_ref().map(|bytes| ("film", bytes.as_slice()));
+    GOLDEN.iter().chain(&films).zip(efforts).map(line).collect()
+}
+
+/// A pattern that moves, as none of the golden files does.
+fn film() -> Array4<u8> {
+    Array4::from_shape_fn((5, 1, 64, 96), |(t, _, y, x)| {
+        let [y, x] = [y + 2 * t, x + 3 * t];
+        ((y / 3 * 37 + x / 3 * 101).pow(2) % 97 + x + y % 5) as u8
+    })
 }
 
 /// [`report`] for a WebAssembly host, which reads it from the module's memory.

@@ -5,10 +5,14 @@ struct Source {
     plane: Block,
     // Empty if it has none.
     corrections: Block,
-    // How often each axis has been halved, and the gain that undoes.
+    // How often each axis has been halved.
     shift_z: u32,
     shift_y: u32,
     shift_x: u32,
+    // If the slices of each frame have been halved apart, how many it had and has.
+    frame_depth: u32,
+    halved_depth: u32,
+    // Undoes the gain of the halvings.
     scale: u32,
 }
 
@@ -34,7 +38,12 @@ const SCALE_BITS = 30u;
 
 fn source_word(number: u32, at: vec3<u32>) -> i32 {
     let shifts = vec3(sources[number].shift_x, sources[number].shift_y, sources[number].shift_z);
-    var word = word_at(sources[number].plane, at >> shifts);
+    var there = at >> shifts;
+    let depth = sources[number].frame_depth;
+    if depth > 0u {
+        there.z = at.z / depth * sources[number].halved_depth + ((at.z % depth) >> shifts.z);
+    }
+    var word = word_at(sources[number].plane, there);
     if sources[number].corrections.width > 0u {
         word += word_at(sources[number].corrections, at);
     }

@@ -1,16 +1,15 @@
 mod picture;
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
-use voxwave::Decoder;
-use voxwave::io::{self, Format, Image};
+use voxwave::io::{self, Format};
 
 use crate::failure::{Context, Outcome};
 use crate::output::{create_output, protect};
 use crate::report;
+use crate::source::read_any;
 
 /// Print the maximum error, RMSE and PSNR of B against A
 #[derive(Args)]
@@ -76,18 +75,4 @@ impl Compare {
             count => report::print(&format!("and {count} NaN, infinite or fill samples differ")),
         }
     }
-}
-
-/// Also decodes a .vxw file.
-pub fn read_any(path: &Path) -> Outcome<Image> {
-    let mut start = [0; 4];
-    let is_stream =
-        std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == *b"\x89VXW";
-    if is_stream {
-        Image::decompress(&Decoder::new(), &std::fs::read(path).reading(path)?)
-    } else {
-        io::read(path)
-    }
-    .reading(path)
 }

@@ -4,6 +4,8 @@ use voxwave::io::Image;
 use voxwave::ndarray::Array3;
 use voxwave::{AnyArray, Difference};
 
+use crate::slices::value_at;
+
 const GAP: usize = 8;
 /// Small slices are enlarged by a whole factor up to about this.
 const SMALLEST_SIDE: usize = 400;
@@ -52,13 +54,4 @@ pub fn draw(original: &Image, other: &AnyArray, difference: &Difference) -> Imag
         }
     });
     Image::new(pixels.into_dyn(), true)
-}
-
-/// By position in raster order, because the two shapes may differ by axes of length 1.
-fn value_at(array: &AnyArray, mut position: usize) -> f64 {
-    let mut index = array.shape().to_vec();
-    for slot in index.iter_mut().rev() {
-        (*slot, position) = (position % *slot, position / *slot);
-    }
-    array.value(&index).unwrap_or(f64::NAN)
 }

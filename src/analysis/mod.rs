@@ -1,0 +1,3 @@
+//! What can be worked out from samples.
+
+pub mod motion;
