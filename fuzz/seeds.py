@@ -52,6 +52,7 @@ def streams(scratch: Path) -> None:
         add(CODERS[data[23]], data)
     arrays = [RAMP.astype("i2"), np.dstack([RAMP, RAMP.T.reshape(18, 21), RAMP // 2]).astype("u1")]
     arrays += [np.stack([RAMP // 60] * 5).astype("u1"), np.where(RAMP > 200, np.nan, RAMP / 7).astype("f4")]
+    arrays.append(np.stack([np.roll(np.tile(RAMP, (2, 2)), 2 * t, 1) for t in range(5)])[:, None].astype("u1"))
     for array, coder, flags in itertools.product(arrays, CODERS, ([], ["--max-error", 9], ["--psnr", 30])):
         np.save(scratch / "array.npy", array)
         voxwave("compress", scratch / "array.npy", "--coder", coder, "--strip-metadata", *flags)

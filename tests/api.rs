@@ -86,7 +86,8 @@ fn progress_rises_to_the_whole() {
         let note = |seen: Arc<Mutex<Vec<_>>>| {
             move |at: voxwave::Progress| seen.lock().unwrap().push((at.done_bytes, at.total_bytes))
         };
-        let bytes = encoder.on_progress(note(seen.clone())).compress(&scan).unwrap();
+        let bytes =
+            encoder.frames_together(1).on_progress(note(seen.clone())).compress(&scan).unwrap();
         decoder.on_progress(note(seen.clone())).verify(&bytes).unwrap();
         let total = 2 * scan.len() as u64;
         let expected: Vec<_> =
@@ -100,10 +101,13 @@ fn cancelling_stops_a_job() {
     let (scan, token) = (scan(), CancelToken::new());
     let (bytes, calls) = (compress(&scan).unwrap(), Arc::new(Mutex::new(0)));
     let (own_token, own_calls) = (token.clone(), calls.clone());
-    let encoder = Encoder::new().threads(1).cancel_token(token.clone()).on_progress(move |_| {
-        *own_calls.lock().unwrap() += 1;
-        own_token.cancel();
-    });
+    let encoder =
+        Encoder::new().frames_together(1).threads(1).cancel_token(token.clone()).on_progress(
+            move |_| {
+                *own_calls.lock().unwrap() += 1;
+                own_token.cancel();
+            },
+        );
     assert!(matches!(encoder.compress(&scan), Err(Error::Cancelled)));
     assert_eq!(*calls.lock().unwrap(), 1);
     for (_, encoder, decoder) in common::implementations() {

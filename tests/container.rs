@@ -46,6 +46,7 @@ fn every_flipped_bit_is_an_error() {
 #[test]
 fn damage_names_its_brick_on_every_device() {
     let mut file = Encoder::new()
+        .frames_together(1)
         .compress_any(&volume(SampleType::U8, &[3, 1, 256, 256], Pattern::Labels))
         .unwrap();
     let (_, second) = sections(&file).into_iter().filter(|(tag, _)| tag == b"BRIK").nth(1).unwrap();

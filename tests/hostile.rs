@@ -40,7 +40,8 @@ fn flipped_bits_of_a_real_scan_never_give_wrong_samples() {
     }
 }
 
-fn victims(coder: Coder) -> [Vec<u8>; 4] {
+fn victims(coder: Coder) -> Vec<Vec<u8>> {
+    let film = |step, grain| crate::series::moving([5, 1, 48, 64], step, grain).into_dyn().into();
     let floats: AnyArray = common::field(&[5, 18, 21]).mapv(|value| value as f32).into();
     let cases = [
         (volume(SampleType::I16, &[6, 20, 40], Pattern::Padded), Mode::Lossless),
@@ -48,7 +49,27 @@ fn victims(coder: Coder) -> [Vec<u8>; 4] {
         (floats.clone(), Mode::Lossless),
         (floats, Mode::MaxError(0.1)),
     ];
-    cases.map(|(array, mode)| Encoder::new().coder(coder).mode(mode).compress_any(&array).unwrap())
+    let films = [
+        (film([0.0; 3], 2.0), Mode::Lossless),
+        (film([0.0, 1.3, -2.6], 0.0), Mode::MaxError(40.0)),
+    ];
+    let all = cases.into_iter().chain(films.into_iter().filter(|_| coder == Coder::Ans));
+    all.map(|(array, mode)| Encoder::new().coder(coder).mode(mode).compress_any(&array).unwrap())
+        .collect()
+}
+
+#[test]
+fn no_flipped_bit_in_the_plan_of_a_film_is_a_panic_at_any_level() {
+    for file in &victims(Coder::Ans)[4..] {
+        let (_, brick) = sections(file).into_iter().find(|(tag, _)| tag == b"BRIK").unwrap();
+        let is_refused = |bit: &usize| {
+            let mut forged = file.clone();
+            forged[brick.start + bit / 8] ^= 1 << (bit % 8);
+            reseal(&mut forged);
+            Reader::new(forged).unwrap().read_any(&Region::whole(*bit as u32 % 3 * 2)).is_err()
+        };
+        assert!((100..1900).contains(&(0..2000).filter(is_refused).count()));
+    }
 }
 
 /// Whatever a forged stream decodes to, it does so on every device, which shows that no kernel

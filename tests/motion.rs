@@ -81,7 +81,7 @@ fn binary_patterns_ignore_a_change_of_brightness() {
     let mut series = moving([2, 1, 64, 64], [0.0, 5.0, -7.0], 0.0).mapv(f32::from);
     series.slice_mut(s![1, .., .., ..]).mapv_inplace(|own| own * 1.6 + 500.0);
     let field = Estimator::new().method(Method::Binary).estimate(&series).unwrap();
-    assert_all(field.slice(s![.., .., 16..48, 16..48, ..]), [-7.0, 5.0, 0.0], 0.75, Method::Binary);
+    assert_all(field.slice(s![.., .., 16..48, 16..48, ..]), [-7.0, 5.0, 0.0], 0.0, Method::Binary);
 }
 
 #[test]

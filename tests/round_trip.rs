@@ -76,7 +76,7 @@ fn many_channels() {
 fn the_thread_count_does_not_change_the_bytes() {
     let array = volume(SampleType::I16, &[24, 5, 130, 130], Pattern::Padded);
     let expected = Encoder::new().threads(1).compress_any(&array).unwrap();
-    assert_eq!(Info::read(&expected).unwrap().brick_count(), 24);
+    assert_eq!(Info::read(&expected).unwrap().brick_count(), 4);
     for threads in [2, 3, 64] {
         assert!(Encoder::new().threads(threads).compress_any(&array).unwrap() == expected);
         assert!(Decoder::new().threads(threads).decompress_any(&expected).unwrap() == array);

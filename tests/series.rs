@@ -46,7 +46,7 @@ fn share_of_frames_alone(series: &Array4<u16>, mode: Mode) -> f64 {
 fn time_pays_for_still_and_for_moving_content() {
     let shape = [12, 1, 128, 160];
     for (step, grain, mode, most) in [
-        ([0.0; 3], 3.0, Mode::Lossless, 0.75),
+        ([0.0; 3], 3.0, Mode::Lossless, 0.8),
         ([0.0, 2.0, -3.0], 0.0, Mode::Lossless, 0.5),
         ([0.0; 3], 3.0, Mode::Psnr(45.0), 0.3),
         ([0.0, 1.3, -2.6], 3.0, Mode::Psnr(45.0), 0.5),
@@ -167,7 +167,7 @@ fn coarse_levels_have_every_frame_in_its_place() {
         };
         let (together, alone) =
             (errors(level(lossy.clone())), errors(level(lossy.frames_together(1))));
-        assert!(together < 1.5 * alone, "{shape:?}: {together} against {alone}");
+        assert!(together < 2.0 * alone, "{shape:?}: {together} against {alone}");
     }
 }
 

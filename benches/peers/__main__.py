@@ -1,6 +1,6 @@
 """Measures a voxwave binary beside other codecs on a folder of files, and prints Markdown tables.
 
-Integer files are measured lossless, floats within bounds as well, and RGB files also lossy.
+Integer files are measured lossless, floats within bounds as well, and RGB files and series also lossy.
 """
 
 import argparse
@@ -28,6 +28,8 @@ def measures_for(array: Array) -> list[Measure]:
         measures.append(lossy.photos)
     elif measures and importlib.util.find_spec("voxwave"):
         measures.append(importlib.import_module("package").package)
+        if array.ndim == 4 and array.min() >= 0 and array.max() < 1 << 12:
+            measures += [importlib.import_module("series").films, importlib.import_module("series").fields]
     return measures
 
 
@@ -37,7 +39,8 @@ def mean(rows: list[Figures]) -> Figures:
 
 def print_table(title: str, rows: dict[str, Figures]) -> None:
     columns = list(next(iter(rows.values())))
-    if title != lossless.SETTINGS_TITLE and not any("dB" in column or "ms" in column for column in columns):
+    is_by_file = all("." in name for name in rows)
+    if is_by_file and not any("dB" in column or "ms" in column for column in columns):
         rows = rows | {"geometric mean": mean(list(rows.values()))}
     lines = [["", *columns], ["---"] * (len(columns) + 1)]
     lines += [[name, *(f"{row[column]:.3f}" for column in columns)] for name, row in rows.items()]
@@ -49,7 +52,8 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--plot", type=Path, help="where to draw size against speed, as .png or .svg")
-    parser.add_argument("--only", nargs="+", choices=["settings", "export", "bounded", "floats", "photos", "package"])
+    measures = ["settings", "export", "bounded", "floats", "photos", "package", "films", "fields"]
+    parser.add_argument("--only", nargs="+", choices=measures)
     arguments = parser.parse_args()
     found: dict[str, dict[str, list[Figures]]] = defaultdict(lambda: defaultdict(list))
     for path in sorted(arguments.folder.iterdir()):

@@ -233,15 +233,15 @@ mod tests {
     fn the_cpu_starts_alone_and_a_late_gpu_joins_once_it_has_its_shaders() {
         let frames =
             Array4::from_shape_fn((48, 2, 180, 190), |(t, z, y, x)| (t * z + y * x / 64) as u8);
-        let expected = crate::compress(&frames).unwrap();
+        let encoder = || Encoder::new().frames_together(1);
+        let expected = encoder().compress(&frames).unwrap();
         for decodes in [false, true] {
             let (release, held) = mpsc::channel::<()>();
             let team = Team::opening(move |_| held.recv().ok().and_then(|()| Gpu::open().ok()));
             let device = || Device::All(team.clone());
             let job = || match decodes {
                 false => assert!(
-                    Encoder::new().device(device()).threads(1).compress(&frames).unwrap()
-                        == expected
+                    encoder().device(device()).threads(1).compress(&frames).unwrap() == expected
                 ),
                 true => {
                     let decoded =

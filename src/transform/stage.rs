@@ -70,6 +70,16 @@ impl<W: Word> Stages<'_, W> {
         self.0.iter().rfold(bands, |bands, stage| stage.inverse(isa, bands, pool)).remove(0)
     }
 
+    /// What the first stage has made of the plane, as the frames of a film.
+    pub fn inverse_but_first(
+        &self,
+        isa: Isa,
+        bands: Vec<Grid<W>>,
+        pool: &mut GridPool<W>,
+    ) -> Vec<Grid<W>> {
+        self.0[1..].iter().rfold(bands, |bands, stage| stage.inverse(isa, bands, pool))
+    }
+
     /// Those up to the last that loses anything, and the rest.
     pub fn split_after_loss(mut self) -> (Self, Self) {
         let lossy = self.0.iter().rposition(|stage| stage.is_lossy()).map_or(0, |last| last + 1);

@@ -7,7 +7,7 @@ use crate::engine::{Coding, Workspace};
 use crate::format::record::{Coded, Layer, Record};
 use crate::simd::{Isa, scatter_bytes};
 use crate::transform::layers::{restore, restore_direct};
-use crate::transform::{corrections, prepare};
+use crate::transform::{Transform, corrections, prepare};
 use crate::volume::{AnyViewMut5, BrickPart, Dims, Grid, Word, take_bands};
 use crate::{Coder, Result, SampleType};
 
@@ -81,6 +81,9 @@ impl LayerJob<'_> {
     ) -> Result<()> {
         let (plan, brick) = (&layer.plan, &self.part.brick);
         let (dims, count) = (plan.dims(brick), plan.plane_count(brick));
+        if self.part.is_whole() && plan.transforms.iter().all(|own| own.frames().is_some()) {
+            return self.decode_films(layer, out, buffers);
+        }
         let (mut planes, pool) = (self.planes(layer, dims, buffers)?, &mut buffers.pool);
         pool.give(planes.drain(count..));
         if plan.is_stacked {
@@ -101,19 +104,65 @@ impl LayerJob<'_> {
         Ok(())
     }
 
+    /// Frame by frame, which saves joining them.
+    fn decode_films<W: Word>(
+        &self,
+        layer: &Layer<'_>,
+        mut out: AnyViewMut5<'_>,
+        buffers: &mut Buffers<W>,
+    ) -> Result<()> {
+        let (dims, mut films) = (self.part.brick.dims(), Vec::new());
+        for (transform, chunks) in layer.coded_planes() {
+            let bands = self.bands(transform, chunks, dims, buffers)?;
+            films.push(transform.stages(dims, 0).inverse_but_first(
+                self.isa,
+                bands,
+                &mut buffers.pool,
+            ));
+        }
+        // The last are the likeliest to be in the cache.
+        for frame in (0..self.part.brick.extent[0]).rev() {
+            let (mut planes, own) = (
+                Vec::from_iter(films.iter_mut().filter_map(Vec::pop)),
+                out.reborrow().split_at(0, frame).1,
+            );
+            prepare::inverse(self.isa, &mut planes, &layer.plan.map, own.split_at(0, 1).0);
+            buffers.pool.give(planes);
+        }
+        Ok(())
+    }
+
+    fn bands<W: Word>(
+        &self,
+        transform: &Transform,
+        chunks: &[&[u8]],
+        dims: Dims,
+        buffers: &mut Buffers<W>,
+    ) -> Result<Vec<Grid<W>>> {
+        let places = transform.shape(dims, self.skipped).bands;
+        let mut bands = take_bands(&places, &mut buffers.pool);
+        self.coder.decode(
+            self.isa,
+            self.version,
+            &places,
+            chunks,
+            &mut bands,
+            &mut buffers.coder,
+        )?;
+        Ok(bands)
+    }
+
     /// Those that have chunks, with any corrections applied.
     fn planes<W: Word>(
         &self,
         layer: &Layer<'_>,
         dims: Dims,
-        Buffers { pool, coder: scratch }: &mut Buffers<W>,
+        buffers: &mut Buffers<W>,
     ) -> Result<Vec<Grid<W>>> {
-        let (Self { isa, version, coder, skipped, .. }, mut planes) = (*self, Vec::new());
+        let (Self { isa, skipped, .. }, mut planes) = (*self, Vec::new());
         for (transform, chunks) in layer.coded_planes() {
-            let places = transform.shape(dims, skipped).bands;
-            let mut bands = take_bands(&places, pool);
-            coder.decode(isa, version, &places, chunks, &mut bands, scratch)?;
-            planes.push(transform.stages(dims, skipped).inverse(isa, bands, pool));
+            let bands = self.bands(transform, chunks, dims, buffers)?;
+            planes.push(transform.stages(dims, skipped).inverse(isa, bands, &mut buffers.pool));
         }
         for plane in 0..planes.len() {
             if let Some((holder, tolerance)) = layer.corrections(plane) {

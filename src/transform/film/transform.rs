@@ -38,7 +38,9 @@ impl<T: PlaneTransform + Clone + PartialEq> PlaneTransform for Film<T> {
         let (lifting, mut frames) = (TimeLifting::read(bits, frame, count)?, Vec::<T>::new());
         for _ in 0..count {
             let own = match bits.count(2, "a frame's transform")?.checked_sub(1) {
-                Some(variant) => Some(T::read(variant, bits, frame)?),
+                Some(variant) => {
+                    Some(T::read(variant, bits, frame)?).filter(|own| own.variant() == variant)
+                }
                 None => frames.last().cloned(),
             };
             let own = own.filter(|own| {

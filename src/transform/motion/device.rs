@@ -66,6 +66,7 @@ impl Device<'_, '_> {
             Filter::Halve { .. } => (0, 0),
             Filter::Smooth { gain } => (1, gain),
             Filter::Pattern => (2, 0),
+            Filter::Rank => (3, 0),
         };
         let job = Job {
             size: size(frame.dims),

@@ -15,6 +15,8 @@ pub enum Filter {
     Smooth { gain: i32 },
     /// A bit for each of [`NEIGHBOURS`] that is above the word.
     Pattern,
+    /// The number of its bits that are set, in 256ths.
+    Rank,
 }
 
 pub const NEIGHBOURS: [[isize; 3]; 10] = [
@@ -62,6 +64,7 @@ impl Filter {
                 let sum = positions([1, 3, 3]).map(own).fold(0, i32::wrapping_add);
                 (sum >> 4).wrapping_mul(gain).wrapping_add(((sum & 15) * gain) >> 4) >> 8
             }
+            Self::Rank => (near([0; 3]).count_ones() << 8) as i32,
             Self::Pattern => NEIGHBOURS
                 .iter()
                 .fold(0, |bits, &step| 2 * bits + i32::from(near(step) > near([0; 3]))),
@@ -106,6 +109,7 @@ impl Filter {
                         }
                         run = ((run >> 4) * gain + (((run & 15) * gain) >> 4)) >> 8;
                     }
+                    Self::Rank => run = load(simd, words, at).count_ones() << 8,
                     Self::Pattern => {
                         for [z, y, step] in NEIGHBOURS {
                             let there = (starts[(1 + z) as usize] + x)

@@ -4,6 +4,7 @@ struct Job {
     size: Triple,
     halves_z: u32,
     stiffness: i32,
+    reach: i32,
 }
 
 const THREADS = 256u;
@@ -64,7 +65,7 @@ fn constrain_flow(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_in
     let there = at + vec3<u32>((moved + (1 << (DENSE_BITS - 1u))) >> vec3(DENSE_BITS));
     let inverse = select(0, (1 << 30u) / steepness, all(there < size));
     let scaled = (slopes * inverse) >> vec3(30u - SLOPE_BITS);
-    let change = clamp(warped[index] - given[index], 1 - 2 * steepness, 2 * steepness - 1);
+    let change = clamp(warped[index] - given[index], -(steepness >> 1u), steepness >> 1u);
     set_three(4u * index, scaled);
     made[4u * index + 3u] = ((change * inverse) >> (30u - DENSE_BITS)) - along(scaled, moved);
 }
@@ -80,7 +81,7 @@ fn relax_flow(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invoca
     }
     var sum = 4 * (flow_at(index_near(at, vec3(0, 0, -1), size)) + flow_at(index_near(at, vec3(0, 0, 1), size)));
     for (var near = 0; near < 9; near++) {
-        sum += select(3, 0, near == 4) * flow_at(index_near(at, vec3(near % 3 - 1, near / 3 - 1, 0), size));
+        sum += select(3, 0, near == 4) * flow_at(index_near(at, vec3(near % 3 - 1, near / 3 - 1, 0) * task.job.reach, size));
     }
     let mean = (sum + 16) >> vec3(5u);
     let slopes = vec3(given[4u * index], given[4u * index + 1u], given[4u * index + 2u]);

@@ -4,7 +4,7 @@ struct Job {
     // Of the source.
     size: Triple,
     halvings: Triple,
-    // 0 halves, 1 smooths and 2 makes binary patterns.
+    // 0 halves, 1 smooths, 2 makes binary patterns and 3 counts their bits.
     kind: u32,
     gain: i32,
 }
@@ -30,6 +30,9 @@ fn filtered(job: Job, at: vec3<u32>) -> i32 {
         return (sum + 4) >> 3u;
     }
     let own = source_word(at);
+    if job.kind == 3u {
+        return countOneBits(own) << 8u;
+    }
     var bits = 0;
     for (var index = 0u; index < 9u; index++) {
         let near = place_of(index, vec3(3u));

@@ -2,8 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Solver;
-use super::solver::STIFFNESS;
+use super::{Relaxation, Solver};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Buffer, Kernel, Work, bare_shader};
 use crate::transform::motion::device::{Device, Frame, THREADS, size};
@@ -28,13 +27,11 @@ struct Job {
     size: [u32; 3],
     halves_z: u32,
     stiffness: i32,
+    reach: u32,
 }
 
 fn task(dims: Dims) -> (Work, Job) {
-    (
-        Work::threads(dims.iter().product(), THREADS),
-        Job { size: size(dims), halves_z: 0, stiffness: STIFFNESS },
-    )
+    (Work::threads(dims.iter().product(), THREADS), Job { size: size(dims), ..Job::zeroed() })
 }
 
 impl Solver for Device<'_, '_> {
@@ -64,14 +61,24 @@ impl Solver for Device<'_, '_> {
         &mut self,
         [own, other]: [&Frame; 2],
         mut flow: Buffer<i32>,
-        relaxations: usize,
+        Relaxation { stiffness, reaches }: Relaxation,
     ) -> Buffer<i32> {
         let ((work, job), warped) = (task(own.dims), self.warped(other, &flow));
         let (constraints, mut next) =
             (self.0.zeros(CONSTRAINT_ITEMS * work.invocations), self.0.zeros(flow.len()));
-        self.dispatch(&CONSTRAIN, work, job, &[&flow, &own.words, &warped.words, &constraints]);
-        for _ in 0..relaxations {
-            self.dispatch(&RELAX, work, job, &[&flow, &constraints, &constraints, &next]);
+        self.dispatch(
+            &CONSTRAIN,
+            work,
+            Job { stiffness, ..job },
+            &[&flow, &own.words, &warped.words, &constraints],
+        );
+        for &reach in reaches {
+            self.dispatch(
+                &RELAX,
+                work,
+                Job { reach: reach as u32, ..job },
+                &[&flow, &constraints, &constraints, &next],
+            );
             std::mem::swap(&mut flow, &mut next);
         }
         flow

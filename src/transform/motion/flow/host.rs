@@ -1,6 +1,6 @@
 //! The steps of optical flow on the CPU.
 
-use super::{Solver, reference, simd};
+use super::{Relaxation, Solver, reference, simd};
 use crate::simd::{Isa, vectorized};
 use crate::transform::motion::pyramid::Filter;
 use crate::transform::motion::warp::{Dense, warp};
@@ -35,22 +35,25 @@ impl Solver for Host {
         &mut self,
         [own, other]: [&Grid<i32>; 2],
         mut flow: Dense,
-        relaxations: usize,
+        Relaxation { stiffness, reaches }: Relaxation,
     ) -> Dense {
         let (isa, warped) = (self.0, warp(self.0, other, &flow));
         if matches!(isa, Isa::Reference) {
-            let constraints = reference::constrain([own, &warped], &flow);
-            return (0..relaxations).fold(flow, |flow, _| reference::relax(&flow, &constraints));
+            let constraints = reference::constrain([own, &warped], &flow, stiffness);
+            return reaches
+                .iter()
+                .fold(flow, |flow, &reach| reference::relax(&flow, &constraints, reach as isize));
         }
-        let constraints = vectorized!(isa, simd => simd::constrain(simd, [own, &warped], &flow));
+        let constraints =
+            vectorized!(isa, simd => simd::constrain(simd, [own, &warped], &flow, stiffness));
         let mut next = [(); 3].map(|()| Grid::new(own.dims()));
-        for _ in 0..relaxations {
+        for &reach in reaches {
             match own.dims()[0] {
                 1 => {
-                    vectorized!(isa, simd => simd::relax::<_, 1>(simd, &mut flow, &constraints, &mut next))
+                    vectorized!(isa, simd => simd::relax::<_, 1>(simd, &mut flow, &constraints, reach, &mut next))
                 }
                 _ => {
-                    vectorized!(isa, simd => simd::relax::<_, 0>(simd, &mut flow, &constraints, &mut next))
+                    vectorized!(isa, simd => simd::relax::<_, 0>(simd, &mut flow, &constraints, reach, &mut next))
                 }
             }
             std::mem::swap(&mut flow, &mut next);

@@ -8,4 +8,4 @@ mod simd;
 mod solver;
 
 pub use host::Host;
-pub use solver::{Solver, flow};
+pub use solver::{Relaxation, Solver, flow};

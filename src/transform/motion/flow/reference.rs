@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::solver::{SLOPE_BITS, STIFFNESS};
+use super::solver::SLOPE_BITS;
 use crate::transform::motion::interpolate::clamped;
 use crate::transform::motion::pyramid::NEIGHBOURS;
 use crate::transform::motion::warp::{DENSE_BITS, Dense};
@@ -16,8 +16,13 @@ fn along(slopes: [i32; 3], flow: [i32; 3]) -> i32 {
         >> SLOPE_BITS
 }
 
-/// Each is divided by its steepness, so that no edge outweighs all others. There is none where the flow leaves the frame.
-pub fn constrain(frames @ [own, warped]: [&Grid<i32>; 2], flow: &Dense) -> Constraints {
+/// Each is divided by its steepness, so that no edge outweighs all others, and asks for at most half a sample.
+/// There is none where the flow leaves the frame.
+pub fn constrain(
+    frames @ [own, warped]: [&Grid<i32>; 2],
+    flow: &Dense,
+    stiffness: i32,
+) -> Constraints {
     let constraint = |at: Dims| {
         let sum =
             |step| frames.iter().map(|frame| clamped(frame, at, step)).fold(0, i32::wrapping_add);
@@ -26,7 +31,7 @@ pub fn constrain(frames @ [own, warped]: [&Grid<i32>; 2], flow: &Dense) -> Const
             (sum(unit(axis, 1)).wrapping_sub(sum(unit(axis, -1))) >> 2).clamp(-1 << 24, 1 << 24)
         });
         let (steepness, vector) = (
-            STIFFNESS + slopes.iter().map(|own| own.abs()).sum::<i32>(),
+            stiffness + slopes.iter().map(|own| own.abs()).sum::<i32>(),
             flow.each_ref().map(|part| part[at]),
         );
         let is_inside = |axis: usize| {
@@ -36,7 +41,7 @@ pub fn constrain(frames @ [own, warped]: [&Grid<i32>; 2], flow: &Dense) -> Const
         };
         let inverse = if (0..3).all(is_inside) { (1 << 30) / steepness } else { 0 };
         let slopes = slopes.map(|own| (own * inverse) >> (30 - SLOPE_BITS));
-        let change = warped[at].wrapping_sub(own[at]).clamp(1 - 2 * steepness, 2 * steepness - 1);
+        let change = warped[at].wrapping_sub(own[at]).clamp(-(steepness >> 1), steepness >> 1);
         [
             slopes[0],
             slopes[1],
@@ -48,11 +53,15 @@ pub fn constrain(frames @ [own, warped]: [&Grid<i32>; 2], flow: &Dense) -> Const
 }
 
 /// Each vector becomes the mean of its neighbours, moved towards its constraint.
-pub fn relax(flow: &Dense, constraints: &Constraints) -> Dense {
+pub fn relax(flow: &Dense, constraints: &Constraints, reach: isize) -> Dense {
     let relaxed = |at: Dims| {
         let mean = flow.each_ref().map(|part| {
-            let weighted = |&step: &[isize; 3]| {
-                clamped(part, at, step).wrapping_mul(if step[0] == 0 { 3 } else { 4 })
+            let weighted = |&[z, y, x]: &[isize; 3]| {
+                clamped(part, at, [z, y * reach, x * reach]).wrapping_mul(if z == 0 {
+                    3
+                } else {
+                    4
+                })
             };
             NEIGHBOURS.iter().map(weighted).fold(16, i32::wrapping_add) >> 5
         });

@@ -4,7 +4,7 @@ use fearless_simd::i32x16;
 use fearless_simd::prelude::*;
 
 use super::reference::Constraints;
-use super::solver::{SLOPE_BITS, STIFFNESS};
+use super::solver::{LONGEST_REACH, SLOPE_BITS};
 use crate::simd::run::{RUN, load, store};
 use crate::transform::motion::warp::{DENSE_BITS, Dense};
 use crate::volume::Grid;
@@ -15,22 +15,32 @@ fn extend_rows(grid: &mut Grid<i32>) {
     let ([depth, _, width], pitch) = (grid.dims(), grid.pitch());
     for start in grid.span(0..depth).step_by(pitch) {
         let words = grid.words_mut();
-        (words[start - 1], words[start + width]) = (words[start], words[start + width - 1]);
+        let (first, last) = (words[start], words[start + width - 1]);
+        words[start - LONGEST_REACH..start].fill(first);
+        words[start + width..][..LONGEST_REACH].fill(last);
     }
 }
 
 /// Where the rows before and after one start, along z and along y.
 #[inline(always)]
-fn around(grid: &Grid<i32>, z: usize, y: usize) -> [[usize; 2]; 2] {
+fn around(grid: &Grid<i32>, z: usize, y: usize, reach: usize) -> [[usize; 2]; 2] {
     let [depth, height, _] = grid.dims();
     [
         [grid.row_start(z.saturating_sub(1), y), grid.row_start((z + 1).min(depth - 1), y)],
-        [grid.row_start(z, y.saturating_sub(1)), grid.row_start(z, (y + 1).min(height - 1))],
+        [
+            grid.row_start(z, y.saturating_sub(reach)),
+            grid.row_start(z, (y + reach).min(height - 1)),
+        ],
     ]
 }
 
 #[inline(always)]
-pub fn constrain<S: Simd>(simd: S, [own, warped]: [&Grid<i32>; 2], flow: &Dense) -> Constraints {
+pub fn constrain<S: Simd>(
+    simd: S,
+    [own, warped]: [&Grid<i32>; 2],
+    flow: &Dense,
+    stiffness: i32,
+) -> Constraints {
     let (dims @ [depth, height, width], zero) = (own.dims(), i32x16::splat(simd, 0));
     let (mut sums, mut out) = (own.clone(), [(); 4].map(|()| Grid::new(dims)));
     for (sums, warped) in sums.rows_mut().zip(warped.rows()) {
@@ -38,12 +48,12 @@ pub fn constrain<S: Simd>(simd: S, [own, warped]: [&Grid<i32>; 2], flow: &Dense)
     }
     extend_rows(&mut sums);
     for (z, y) in (0..depth).flat_map(|z| (0..height).map(move |y| (z, y))) {
-        let ([along_z, along_y], start) = (around(&sums, z, y), sums.row_start(z, y));
+        let ([along_z, along_y], start) = (around(&sums, z, y, 1), sums.row_start(z, y));
         for x in (0..width).step_by(RUN) {
             let places =
                 [zero + z as i32, zero + y as i32, i32x16::from_fn(simd, |lane| (x + lane) as i32)];
             let (mut slopes, mut vector, mut steepness, mut outside) =
-                ([zero; 3], [zero; 3], zero + STIFFNESS, zero);
+                ([zero; 3], [zero; 3], zero + stiffness, zero);
             for (axis, [before, after]) in
                 [along_z, along_y, [start - 1, start + 1]].into_iter().enumerate()
             {
@@ -64,7 +74,7 @@ pub fn constrain<S: Simd>(simd: S, [own, warped]: [&Grid<i32>; 2], flow: &Dense)
                 (inverse + ((zero + (1 << 30) - inverse * steepness) >> 31)) & !(outside >> 31);
             let change = load(simd, warped.words(), warped.row_start(z, y) + x)
                 - load(simd, own.words(), own.row_start(z, y) + x);
-            let (limit, mut along) = (steepness + steepness - 1, zero);
+            let (limit, mut along) = (steepness >> 1, zero);
             for axis in 0..3 {
                 slopes[axis] = (slopes[axis] * inverse) >> (30 - SLOPE_BITS);
                 along += slopes[axis] * vector[axis];
@@ -86,16 +96,17 @@ pub fn relax<S: Simd, const FIRST_AXIS: usize>(
     simd: S,
     flow: &mut Dense,
     constraints: &Constraints,
+    reach: usize,
     out: &mut Dense,
 ) {
     let ([depth, height, width], zero) = (flow[0].dims(), i32x16::splat(simd, 0));
     flow[FIRST_AXIS..].iter_mut().for_each(extend_rows);
-    let length = width.next_multiple_of(RUN);
+    let (length, reach) = (width.next_multiple_of(RUN), reach.min(LONGEST_REACH));
     for (z, y) in (0..depth).flat_map(|z| (0..height).map(move |y| (z, y))) {
         let rows = flow.each_ref().map(|part| {
-            let [[front, back], [above, below]] = around(part, z, y);
+            let [[front, back], [above, below]] = around(part, z, y, reach);
             [above, part.row_start(z, y), below, front, back]
-                .map(|start| &part.words()[start - 1..][..length + 2])
+                .map(|start| &part.words()[start - reach..][..length + 2 * reach])
         });
         let given =
             constraints.each_ref().map(|part| &part.words()[part.row_start(z, y)..][..length]);
@@ -107,16 +118,19 @@ pub fn relax<S: Simd, const FIRST_AXIS: usize>(
             let (mut means, mut along) = ([zero; 3], zero);
             for axis in FIRST_AXIS..3 {
                 let [above, own, below, front, back] = rows[axis];
-                let (above, own, below) =
-                    (&above[x..][..RUN + 2], &own[x..][..RUN + 2], &below[x..][..RUN + 2]);
-                let mut ring = load(simd, own, 0) + load(simd, own, 2);
-                for step in 0..3 {
+                let (above, own, below) = (
+                    &above[x..][..RUN + 2 * reach],
+                    &own[x..][..RUN + 2 * reach],
+                    &below[x..][..RUN + 2 * reach],
+                );
+                let mut ring = load(simd, own, 0) + load(simd, own, 2 * reach);
+                for step in [0, reach, 2 * reach] {
                     ring += load(simd, above, step) + load(simd, below, step);
                 }
                 let deep = if FIRST_AXIS == 0 {
-                    load(simd, front, x + 1) + load(simd, back, x + 1)
+                    load(simd, front, x + reach) + load(simd, back, x + reach)
                 } else {
-                    load(simd, own, 1) << 1
+                    load(simd, own, reach) << 1
                 };
                 means[axis] = (((ring + deep) << 2) - ring + 16) >> 5;
                 along += load(simd, given[axis], x) * means[axis];

@@ -4,13 +4,32 @@ use crate::transform::motion::pyramid::Filter;
 use crate::volume::Dims;
 
 /// Frames are scaled so that their contrast becomes this.
-const CONTRAST: u32 = 64;
-/// A slope of this much weighs as a quarter of the pull between neighbours.
-pub const STIFFNESS: i32 = 2 * CONTRAST as i32;
+const CONTRAST: u32 = 256;
+/// Keeps words of 16 bits from overflowing.
+const LARGEST_GAIN: u32 = 1 << 14;
 /// The slopes of a constraint are in 1024ths.
 pub const SLOPE_BITS: u32 = 10;
 /// Neither a slice nor the number of slices is halved below this.
 const SHORTEST_SIDE: usize = 8;
+
+/// What is done after one warp.
+#[derive(Clone, Copy)]
+pub struct Relaxation {
+    /// Slopes well below this count for less than the pull between neighbours.
+    pub stiffness: i32,
+    /// For each round, how far away the neighbours in the slice lie: at most [`LONGEST_REACH`].
+    pub reaches: &'static [usize],
+}
+
+pub const LONGEST_REACH: usize = 3;
+
+/// From the finest level on, with the number of warps. Far neighbours even out noise sooner, and coarse
+/// levels have little of it.
+const LEVELS: [(usize, Relaxation); 3] = [
+    (2, Relaxation { stiffness: 32, reaches: &[3, 2, 1, 3, 2, 1, 2, 1] }),
+    (3, Relaxation { stiffness: 16, reaches: &[3, 2, 1, 3, 2, 1, 3, 2, 1, 1] }),
+    (4, Relaxation { stiffness: 6, reaches: &[1; 24] }),
+];
 
 pub trait Solver {
     type Frame;
@@ -26,7 +45,7 @@ pub trait Solver {
         &mut self,
         frames: [&Self::Frame; 2],
         flow: Self::Flow,
-        relaxations: usize,
+        relaxation: Relaxation,
     ) -> Self::Flow;
 }
 
@@ -39,9 +58,9 @@ pub fn flow<S: Solver>(
     contrast: u32,
     range: usize,
 ) -> S::Flow {
-    let gain = (256 * CONTRAST / contrast).max(1) as i32;
+    let gain = (256 * CONTRAST / contrast).clamp(1, LARGEST_GAIN) as i32;
     let [one, other] = frames.map(|frame| solver.filter(frame, Filter::Smooth { gain }));
-    level(solver, [&one, &other], dims, range, true)
+    level(solver, [&one, &other], dims, range, 0)
 }
 
 fn level<S: Solver>(
@@ -49,7 +68,7 @@ fn level<S: Solver>(
     frames: [&S::Frame; 2],
     dims: Dims,
     range: usize,
-    is_finest: bool,
+    number: usize,
 ) -> S::Flow {
     let filter = Filter::Halve { along_z: dims[0] >= 2 * SHORTEST_SIDE };
     let coarse = (range > 1 && dims[1].min(dims[2]) >= 2 * SHORTEST_SIDE).then(|| {
@@ -57,9 +76,9 @@ fn level<S: Solver>(
             let halved = solver.filter(frame, filter);
             solver.filter(&halved, Filter::Smooth { gain: 256 })
         });
-        (level(solver, [&one, &other], filter.dims(dims), range.div_ceil(2), false), filter)
+        (level(solver, [&one, &other], filter.dims(dims), range.div_ceil(2), number + 1), filter)
     });
-    let (warps, relaxations) = if is_finest { (2, 16) } else { (3, 24) };
+    let (warps, relaxation) = LEVELS[number.min(LEVELS.len() - 1)];
     let flow = solver.start(dims, coarse);
-    (0..warps).fold(flow, |flow, _| solver.improve(frames, flow, relaxations))
+    (0..warps).fold(flow, |flow, _| solver.improve(frames, flow, relaxation))
 }

@@ -43,8 +43,14 @@ impl BlockSearch {
         let field = match self.method {
             BlockMethod::Full => self.full(matcher, frames, frames, false),
             BlockMethod::Binary => {
-                let [one, other] = frames.map(|frame| matcher.filter(frame, Filter::Pattern));
-                self.full(matcher, frames, [&one, &other], true)
+                let patterns = frames.map(|frame| matcher.filter(frame, Filter::Pattern));
+                // Patterns cannot be interpolated, but their ranks can, and brightness leaves those alone too.
+                let ranks = patterns.each_ref().map(|pattern| {
+                    let rank = matcher.filter(pattern, Filter::Rank);
+                    matcher.filter(&rank, Filter::Smooth { gain: 256 })
+                });
+                let field = self.full(matcher, ranks.each_ref(), patterns.each_ref(), true);
+                return self.refined(matcher, ranks.each_ref(), field);
             }
             BlockMethod::Diamond => self.diamond(matcher, frames),
             BlockMethod::Pyramid => {
@@ -52,6 +58,15 @@ impl BlockSearch {
                 self.spread(matcher, frames, field, &[4, 2, 1])
             }
         };
+        self.refined(matcher, frames, field)
+    }
+
+    fn refined<M: Matcher>(
+        &self,
+        matcher: &mut M,
+        frames: [&M::Frame; 2],
+        field: M::Field,
+    ) -> M::Field {
         (1..=self.refinements).fold(field, |field, halvings| {
             matcher.refine(frames, field, None, self.square(1, WHOLE >> halvings))
         })
