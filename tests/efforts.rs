@@ -77,7 +77,15 @@ fn channels_are_predicted_from_those_before_them() {
         let alone = |channel| Encoder::new().channels_last(false).compress(&channel).unwrap().len();
         let (apart, any) = (array.axis_iter(axis).map(alone).sum::<usize>(), array.clone().into());
         for effort in [Effort::Normal, Effort::Archive] {
-            let together = size_everywhere(&any, |own| own.channels_last(true).effort(effort));
+            let settings = |own: Encoder| own.channels_last(true).effort(effort);
+            // A regression takes a software GPU long, so it gets one case that is stacked and one that is not.
+            let together = if effort == Effort::Normal || array.shape()[0] == 70 {
+                size_everywhere(&any, settings)
+            } else {
+                let bytes = settings(Encoder::new()).compress_any(&any).unwrap();
+                assert!(voxwave::Decoder::new().decompress_any(&bytes).unwrap() == any);
+                bytes.len()
+            };
             assert!(together * 10 < apart * 9, "{:?}: {together} against {apart}", array.shape());
         }
     }

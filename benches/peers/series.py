@@ -8,8 +8,9 @@ from functools import partial
 import cv2
 import imageio_ffmpeg
 import numpy as np
-import voxwave
 from subject import TURNS, Array, Row, Subject
+
+import voxwave
 
 QUANTIZERS = (10, 16, 22)
 SETTINGS = ["--frames-together 1", "--effort 1", "--effort 2", "--effort 3", "--effort 4"]
@@ -47,11 +48,11 @@ def films(subject: Subject, array: Array) -> Iterator[Row]:
 
 
 def farneback(first: Array, second: Array) -> Array:
-    return cv2.calcOpticalFlowFarneback(first, second, np.empty(0), 0.5, 3, 15, 3, 5, 1.2, 0)
+    return np.asarray(cv2.calcOpticalFlowFarneback(first, second, None, 0.5, 3, 15, 3, 5, 1.2, 0))
 
 
 def dis(first: Array, second: Array) -> Array:
-    return cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM).calc(first, second, None)  # type: ignore[call-overload,no-any-return]
+    return np.asarray(cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_MEDIUM).calc(first, second, None))
 
 
 def own_field(method: str, first: Array, second: Array) -> Array:

@@ -134,7 +134,7 @@ proptest! {
             let (plane, shape) = (testing::plane::<W>(whole, texture), film.shape(whole, skipped));
             let [back, coarse] = check(film, &plane, skipped);
             assert!(back == plane);
-            for at @ [z, y, x] in plane.positions().filter(|&[z, y, x]| (z % depth | y | x) % (1 << skipped) == 0) {
+            for at @ [z, y, x] in plane.positions().filter(|&[z, y, x]| ((z % depth) | y | x).is_multiple_of(1 << skipped)) {
                 assert!(coarse[[shape.slice(z), y >> skipped, x >> skipped]] == plane[at]);
             }
         }

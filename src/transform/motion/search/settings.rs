@@ -74,6 +74,7 @@ impl BlockSearch {
     }
 
     /// Finds whole samples with 0, halves with 1 and quarters with 2.
+    #[cfg(feature = "gpu")]
     pub fn with_refinements(self, count: u32) -> Result<Self> {
         if count > 2 {
             return Err(Error::InvalidSetting(format!("{count} refinements are more than 2")));
@@ -82,6 +83,7 @@ impl BlockSearch {
     }
 
     /// The sum of differences that a vector must save for each bit by which it departs from its neighbours'.
+    #[cfg(feature = "gpu")]
     #[must_use]
     pub fn with_smoothness(self, price: u16) -> Self {
         Self { smoothness: price.into(), ..self }
