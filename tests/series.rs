@@ -70,6 +70,13 @@ fn unrelated_frames_lose_nothing_by_sharing_a_brick() {
 }
 
 #[test]
+fn deep_labels_keep_their_slices_together_within_a_bound() {
+    let labels = moving([6, 24, 96, 96], [31.0, 177.0, -93.0], 0.0).mapv(|own| own / 700 * 40);
+    let share = share_of_frames_alone(&labels, Mode::MaxError(2.0));
+    assert!(share < 1.005, "{share}");
+}
+
+#[test]
 fn a_frame_needs_at_most_sixteen() {
     let frames = |series: &Array4<u16>, encoder: Encoder| {
         Info::read(&encoder.compress(series).unwrap()).unwrap().brick_shape()[0]

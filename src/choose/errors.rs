@@ -6,10 +6,12 @@ use fearless_simd::{f32x16, i32x16};
 use super::regression::{Lanes, total};
 use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
+use crate::transform::weights::BITS_EACH;
 
 /// Errors below about this are all coded alike.
 const NOISE: f32 = 0.3;
-/// In the units of [`entropy`].
+/// The bits that a weight seems to save on all observations together, by chance.
+const CHANCE: f64 = 1.5;
 pub const ONE_BIT: f64 = (1 << 23) as f64;
 
 /// The mean size of the errors around each, as the coder's contexts would see it.
@@ -64,12 +66,30 @@ impl Spread {
     }
 }
 
+/// A float's own bits stand for its logarithm, in units of [`ONE_BIT`].
+#[inline(always)]
+pub fn logarithm<S: Simd>(values: f32x16<S>) -> f32x16<S> {
+    (values.bitcast::<i32x16<S>>() - (127 << 23)).to_float()
+}
+
 /// `log2(1 + 4.5 m)` follows the entropy of a normal distribution of mean size `m`. Each of `sizes`
-/// is the sum of `count`, and a float's own bits stand for its logarithm.
+/// is the sum of `count`.
 #[inline(always)]
 pub fn entropy<S: Simd>(sizes: f32x16<S>, count: usize) -> f32x16<S> {
-    let bits: i32x16<S> = (sizes * (4.5 / count as f32) + 1.0).bitcast();
-    (bits - (127 << 23)).to_float()
+    logarithm(sizes * (4.5 / count as f32) + 1.0)
+}
+
+/// The bits for each word that a weight must save, if it serves `words` and is fitted to `runs` of errors.
+pub fn upkeep(words: usize, runs: usize) -> f64 {
+    BITS_EACH / words.max(1) as f64 + CHANCE / (RUN * runs).max(1) as f64
+}
+
+/// The mean importance of errors, each counted by its share of their weighted energy. Rounding costs in
+/// proportion to it.
+pub fn smallness(isa: Isa, errors: &[f32], importance: &[f32]) -> f64 {
+    let scaled = Vec::from_iter(errors.iter().zip(importance).map(|(own, weight)| own * weight));
+    dot(isa, [&scaled, errors, importance])
+        / dot(isa, [errors, errors, importance]).max(f64::MIN_POSITIVE)
 }
 
 /// Whether taking `weight` times `source` from `errors` shortens their codes, with each judged alone.

@@ -1,5 +1,4 @@
-//! Whether the deep frames of a series are alike enough to share lossless bricks. If not, as in most diffusion
-//! scans, that would only cost time.
+//! Looks at a few boxes of a deep series, to say which bricks suit it.
 
 use crate::Result;
 use crate::volume::{Brick, Extent, Number, SampleBuffer, positions};
@@ -12,11 +11,14 @@ const ALIKE: f64 = 0.6;
 /// The same for a box that has moved by up to `REACH`, which has many chances.
 const ALIKE_MOVED: f64 = 0.8;
 const REACH: usize = 4;
+/// The share of neighbours that are equal among labels, apart from their background.
+const PLATEAUS: f64 = 0.6;
 
 /// Gives the samples of each of some boxes of the volume.
 pub type ReadBoxes<'a> = &'a dyn Fn(&[Brick]) -> Result<Vec<SampleBuffer>>;
 
-pub fn are_frames_alike(volume: Extent, read: ReadBoxes<'_>) -> Result<bool> {
+/// Their extent, and the values of each.
+fn boxes(volume: Extent, read: ReadBoxes<'_>) -> Result<(Extent, Vec<Vec<f64>>)> {
     let extent: Extent = std::array::from_fn(|axis| BOX[axis].min(volume[axis]));
     let place = |number: usize| {
         let within = |axis: usize| (number * [1, 5, 7, 11, 0][axis] + axis) % BOXES;
@@ -25,9 +27,23 @@ pub fn are_frames_alike(volume: Extent, read: ReadBoxes<'_>) -> Result<bool> {
         });
         Brick { number, origin, extent }
     };
-    let (mut kept, mut all) = (0, 0);
-    for samples in read(&Vec::from_iter((0..BOXES).map(place)))? {
-        let values = with_slice!(samples.as_slice(), samples => Vec::from_iter(samples.iter().map(|own| own.to_real())));
+    let values = |samples: &SampleBuffer| with_slice!(samples.as_slice(), samples => samples.iter().map(|own| own.to_real()).collect());
+    Ok((extent, read(&Vec::from_iter((0..BOXES).map(place)))?.iter().map(values).collect()))
+}
+
+/// Whether most samples above the lowest repeat the one before them.
+pub fn has_plateaus(volume: Extent, read: ReadBoxes<'_>) -> Result<bool> {
+    let values = boxes(volume, read)?.1.concat();
+    let lowest = values.iter().copied().fold(f64::INFINITY, f64::min);
+    let raised = || values.windows(2).filter(|pair| pair[1] > lowest);
+    let repeats = raised().filter(|pair| pair[0] == pair[1]).count();
+    Ok(repeats as f64 > PLATEAUS * raised().count() as f64)
+}
+
+/// If not, as in most diffusion scans, sharing lossless bricks would only cost time.
+pub fn are_frames_alike(volume: Extent, read: ReadBoxes<'_>) -> Result<bool> {
+    let ((extent, boxes), mut kept, mut all) = (boxes(volume, read)?, 0, 0);
+    for values in boxes {
         let (earlier, later) = values.split_at(values.len() / 2);
         let [earlier, later] = [earlier, later].map(|frame| signs(frame, extent));
         let is_followed = |&(kept, all): &(u32, u32)| {

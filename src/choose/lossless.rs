@@ -145,7 +145,6 @@ impl Draft<'_> {
             true => self.films(interlaced, buffers).await,
             false => interlaced.into_iter().map(Transform::from).collect(),
         };
-        let interlaced = favourites.into_iter();
         let gradient =
             Predictor::new(if dims[0] > 1 { Rule::Gradient3d } else { Rule::Gradient2d }, floor);
         let rivals =
@@ -164,10 +163,10 @@ impl Draft<'_> {
                 let rivals = rivals.clone().map(Transform::from).chain(regression);
                 Runoff::new(isa, dims, plane, 1, buffers).favouring(interlace, rivals, share)
             };
-            return interlaced.zip(planes).map(settle).collect();
+            return favourites.into_iter().zip(planes).map(settle).collect();
         }
         if !self.has_runs {
-            return interlaced.collect();
+            return favourites;
         }
         let large = match brick.is_film() {
             true if self.may_move => Tiles::whole(self.numbers).await,
@@ -186,6 +185,6 @@ impl Draft<'_> {
                 RIVALS_SHARE,
             )
         };
-        interlaced.zip(stacks).map(settle).collect()
+        favourites.into_iter().zip(stacks).map(settle).collect()
     }
 }

@@ -22,7 +22,9 @@ use crate::{Coder, Effort};
 
 /// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
 /// and its corrections. But it adds noise, which costs more than that below this many bits.
-const ROUNDING_WINS_FROM: f64 = 2.3;
+const ROUNDING_WINS_FROM: f64 = 1.6;
+/// Trends save rounded frames some more.
+const FILM_ROUNDING_WINS_FROM: f64 = 1.4;
 /// Lifting along time seldom leaves less than this share of the bits.
 const LEAST_FILM_SHARE: f64 = 0.35;
 /// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
@@ -65,7 +67,8 @@ pub async fn lossy_plan(
             let bits: f64 = trial.rough_bits(&rounded, &map, &mut buffers.wide.pool).iter().sum();
             let (step, most) = (
                 f64::from(fixed.tolerance * BOUNDED_STEP / 16),
-                ROUNDING_WINS_FROM * brick.channels() as f64,
+                if brick.is_film() { FILM_ROUNDING_WINS_FROM } else { ROUNDING_WINS_FROM }
+                    * brick.channels() as f64,
             );
             if bits * LEAST_FILM_SHARE < most {
                 lifted = lift(numbers, &map, step, effort, buffers).await;

@@ -33,4 +33,4 @@ pub use conversion::Precision;
 pub use effort::Effort;
 pub use goal::Goal;
 pub use layers::Layers;
-pub use likeness::{ReadBoxes, are_frames_alike};
+pub use likeness::{ReadBoxes, are_frames_alike, has_plateaus};

@@ -3,11 +3,14 @@
 use std::io::Write;
 
 use super::digest::Digest;
-use super::output::Output;
+use super::output::{Output, Whole};
 use super::settings::Settings;
+use super::trials::Trials;
 use super::{rate, slabs};
 use crate::base::{Version, threads};
-use crate::choose::{Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, is_exact};
+use crate::choose::{
+    Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, has_plateaus, is_exact,
+};
 use crate::format::container::{Attachment, Header, Source};
 use crate::format::{BrickGrid, Preview};
 use crate::simd::gather;
@@ -86,20 +89,19 @@ impl Compression<'_> {
             Ok(boxes.iter().map(copy).collect())
         };
         self.settle_grid(&mut header, read)?;
-        let mut goal = self.goal(samples)?;
-        let (settings, attachments) = (&self.settings.for_trials(), &self.recipe.attachments);
-        let trials = rate::Trials {
-            settings,
-            volume: &volume,
-            header: &header,
-            goal: goal.clone(),
-            attachments,
-        };
-        let (precision, limit) = rate::precision(&header, &goal, Some(&trials))?;
-        (goal.precision, header.grid) =
-            trials.or_lossless(precision, &|| self.lossless_grid(&header.layout, read))?;
-        header.limit = limit;
-        Output::whole(self.settings, &header, attachments, goal, &volume, out)
+        let (mut goal, whole) =
+            (self.goal(samples)?, Whole::new(&volume, &self.recipe.attachments));
+        rate::settle_bound(&mut header, &mut goal);
+        if rate::needs_trials(header.mode) {
+            let settings = self.settings.for_trials();
+            let (settled, best) = Trials { settings, whole: &whole, header: &header, goal: &goal }
+                .run(&|| self.lossless_grid(&header.layout, read))?;
+            (header, goal.precision) = (settled, best.as_ref().map(|own| own.precision));
+            if let Some(best) = best.filter(|_| self.settings.device.includes_cpu()) {
+                return whole.copy(self.settings, &header, &best.bricks, out);
+            }
+        }
+        whole.encode(self.settings, &header, &goal, out)
     }
 
     /// As [`of_view`](Self::of_view), slab by slab.
@@ -117,9 +119,7 @@ impl Compression<'_> {
                 "{shape:?} of {kind} takes {needed} bytes, but the source has {found}"
             )));
         }
-        if matches!(header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
-            return Err(rate::needs_trials());
-        }
+        rate::refuse_trials(header.mode)?;
         let layout = header.layout.clone();
         self.settle_grid(&mut header, &|boxes| {
             boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect()
@@ -134,15 +134,14 @@ impl Compression<'_> {
             })?;
         }
         let mut goal = self.goal(&digest.into_samples(kind).as_slice().as_view())?;
-        (goal.precision, header.limit) = rate::precision(&header, &goal, None)?;
+        rate::settle_bound(&mut header, &mut goal);
 
         let mut preview = Preview::blank(&header.layout, header.grid.count());
-        let mut output =
-            Output::begin(self.settings, &header, &self.recipe.attachments, goal, out)?;
+        let mut output = Output::begin(self.settings, &header, &self.recipe.attachments, out)?;
         slabs::each(source, &header.layout, &plan, &mut |slab, samples| {
             let samples = AnyView5::raster(kind, slab.extent, samples.bytes());
             preview.iter_mut().for_each(|preview| preview.add(&samples, slab.origin));
-            output.write(&samples, &slab.bricks)
+            output.encode(&samples, &slab.bricks, &goal)
         })?;
         output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
     }
@@ -181,8 +180,13 @@ impl Compression<'_> {
 
     /// Lets the samples decide the bricks, where they have a say.
     pub fn settle_grid(&self, header: &mut Header, read: ReadBoxes<'_>) -> Result<()> {
-        if is_exact(header.mode, header.layout.sample_type()) {
-            header.grid = self.lossless_grid(&header.layout, read)?;
+        let (layout, frames) = (&header.layout, header.grid.brick_extent()[0]);
+        let is_open = self.recipe.frames_together.is_none() && layout.extent()[1] > SHALLOW;
+        // Labels are rounded or kept exactly, and gain more from their slices than from other frames.
+        if is_exact(header.mode, layout.sample_type())
+            || is_open && frames > 1 && has_plateaus(layout.extent(), read)?
+        {
+            header.grid = self.lossless_grid(layout, read)?;
         }
         Ok(())
     }

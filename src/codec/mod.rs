@@ -12,8 +12,10 @@ mod output;
 mod rate;
 #[cfg(feature = "gpu")]
 mod resident;
+mod search;
 mod settings;
 pub mod slabs;
+mod trials;
 
 pub use compare::{Difference, compare};
 #[cfg(feature = "io")]

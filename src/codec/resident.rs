@@ -11,8 +11,8 @@ use crate::engine::gpu::{Home, Resident};
 use crate::format::Preview;
 use crate::gpu::Gpu;
 use crate::transform::layers::Survey;
-use crate::volume::{Brick, Patch};
-use crate::{Error, Mode, Result, SampleType};
+use crate::volume::Brick;
+use crate::{Error, Result, SampleType};
 
 impl Encoder {
     /// Compresses the samples that `buffer` holds from byte `offset` on, little-endian and in raster
@@ -20,8 +20,8 @@ impl Encoder {
     /// the queue before the call, and runs on `gpu` whatever the encoder's device.
     ///
     /// Only the streams, some summaries, and the rows and tiles that plans are chosen from are
-    /// downloaded. The buffer needs the usage `STORAGE` and must fit one binding. [`Mode::Psnr`] and
-    /// [`Mode::BitsPerSample`], which code a volume many times, are refused.
+    /// downloaded. The buffer needs the usage `STORAGE` and must fit one binding. [`Mode::Psnr`](crate::Mode) and
+    /// [`Mode::BitsPerSample`](crate::Mode), which code a volume many times, are refused.
     pub fn compress_buffer(
         &self,
         gpu: &Gpu,
@@ -105,16 +105,11 @@ impl Compression<'_> {
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
         let mut header = self.header(shape, sample_type)?;
-        if matches!(header.mode, Mode::Psnr(_) | Mode::BitsPerSample(_)) {
-            return Err(rate::needs_trials());
-        }
+        rate::refuse_trials(header.mode)?;
         let volume = Resident { gpu, home, extent: header.layout.extent(), sample_type };
         self.settle_grid(&mut header, &|boxes| {
-            let all = |own: &Brick| {
-                Question::Patches(vec![Patch::rows(0, [1, 1, own.samples()], [0; 2])])
-            };
             Ok(volume
-                .ask_each(self.settings.workers(1)?, boxes, &all)?
+                .ask_each(self.settings.workers(1)?, boxes, &|own| Question::first(own.samples()))?
                 .into_iter()
                 .map(Answer::into_samples)
                 .collect())
@@ -128,7 +123,7 @@ impl Compression<'_> {
         };
         let total = volume.extent.iter().product::<usize>() as u64;
         let mut goal = self.goal_by(over, sample_type, total)?;
-        (goal.precision, header.limit) = rate::precision(&header, &goal, None)?;
+        rate::settle_bound(&mut header, &mut goal);
 
         let mut preview = Preview::blank(&header.layout, bricks.len());
         if let Some(preview) = &mut preview {
@@ -138,11 +133,8 @@ impl Compression<'_> {
                 preview.add_patch(brick, answer.into_samples().as_slice());
             }
         }
-        let mut output =
-            Output::begin(self.settings, &header, &self.recipe.attachments, goal, out)?;
-        output.write_from(&|goal, deliver| {
-            encode_resident(workers, &volume, &bricks, goal, deliver)
-        })?;
+        let mut output = Output::begin(self.settings, &header, &self.recipe.attachments, out)?;
+        encode_resident(workers, &volume, &bricks, &goal, &mut |own| output.add(&own))?;
         output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
     }
 }

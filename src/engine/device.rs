@@ -35,6 +35,15 @@ impl Device {
         Self::Cpu
     }
 
+    /// Whether bricks that the CPU has coded may stand for its own.
+    pub(crate) fn includes_cpu(&self) -> bool {
+        match self {
+            #[cfg(feature = "gpu")]
+            Self::Gpu(_) | Self::Hybrid(_) => false,
+            _ => true,
+        }
+    }
+
     /// Runs `work`, which a profile of the GPU counts as the host's.
     pub(crate) fn hosting<R>(&self, work: impl FnOnce() -> R) -> R {
         match self {

@@ -73,6 +73,22 @@ fn field(shape: &[usize], digits: Option<i32>) -> ArrayD<f64> {
 }
 
 #[test]
+fn a_buffer_of_a_series_gives_the_films_of_the_same_array() {
+    for (shape, step, mode, frames) in [
+        ([6, 1, 48, 80], [0.0, 2.0, -3.0], Mode::Lossless, 6),
+        ([6, 1, 48, 80], [0.0, 1.3, -2.6], Mode::MaxError(40.0), 6),
+        ([3, 10, 30, 70], [0.0; 3], Mode::Lossless, 3),
+        ([3, 10, 30, 70], [31.0, 177.0, -93.0], Mode::Lossless, 1),
+    ] {
+        let series = crate::series::moving(shape, step, if frames == 1 { 40.0 } else { 0.0 });
+        let (series, encoder) = (series.into_dyn().into(), Encoder::new().mode(mode));
+        let bytes = from_buffer(&gpu(), &encoder, &series).unwrap();
+        assert!(bytes == encoder.compress_any(&series).unwrap(), "{shape:?}, {mode:?}");
+        assert_eq!(voxwave::Info::read(&bytes).unwrap().brick_shape()[0], frames);
+    }
+}
+
+#[test]
 fn a_buffer_of_integers_gives_the_bytes_of_the_same_array() {
     let shapes: [&[usize]; 4] = [&[7, 45, 67], &[3, 2, 31, 33, 3], &[1], &[150, 71]];
     for (index, pattern) in common::PATTERNS.into_iter().enumerate() {

@@ -15,6 +15,7 @@ mod meaning;
 mod motion;
 mod options;
 mod output;
+mod picture;
 mod privacy;
 mod report;
 mod signals;

@@ -50,12 +50,3 @@ impl Slices {
         self.0.iter().zip(shape).any(is_beyond)
     }
 }
-
-/// By position in raster order, because two shapes may differ by axes of length 1.
-pub fn value_at(array: &voxwave::AnyArray, mut position: usize) -> f64 {
-    let mut index = array.shape().to_vec();
-    for slot in index.iter_mut().rev() {
-        (*slot, position) = (position % *slot, position / *slot);
-    }
-    array.value(&index).unwrap_or(f64::NAN)
-}

@@ -7,8 +7,8 @@ use crate::Effort;
 use crate::simd::run::{RUN, first_lanes, load};
 use crate::simd::{Isa, vectorized};
 use crate::transform::film::{self, Prediction, Sources, predicted_vector, vector_bits};
+use crate::transform::motion::compensate;
 use crate::transform::motion::search::{BlockMethod, BlockSearch, Host, Matches};
-use crate::transform::motion::{FULL_WEIGHT, Motion, Shift, compensate};
 use crate::volume::{Dims, Grid, GridPool};
 
 /// Between neighbouring frames. It grows with their distance.
@@ -75,18 +75,9 @@ impl BlockChooser {
         let blocks = found[0].blocks;
         let moved = Vec::from_iter(sources.iter().zip(&found).filter(|_| sources.len() == 2).map(
             |(source, found)| {
-                let (mut moved, shifts) = (
-                    pool.take(frame.dims()),
-                    found.vectors.iter().map(|&vector| Shift { vector, weight: FULL_WEIGHT }),
-                );
+                let mut moved = pool.take(frame.dims());
                 moved.padded_mut().fill(0);
-                compensate::apply(
-                    self.isa,
-                    &mut moved,
-                    source,
-                    &Motion { blocks, shifts: shifts.collect() },
-                    false,
-                );
+                compensate::apply(self.isa, &mut moved, source, &found.motion(), false);
                 moved
             },
         ));

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 
 use super::blocks::{BlockChooser, searches};
 use crate::Effort;
-use crate::choose::errors::ONE_BIT;
+use crate::choose::errors::{ONE_BIT, logarithm};
 use crate::choose::regression::total;
 use crate::primitive::BitWriter;
 use crate::simd::run::{RUN, first_lanes, load, to_floats};
@@ -48,6 +48,8 @@ pub struct State {
     /// Of each frame, and of all vectors.
     bits: Vec<f64>,
     side_bits: f64,
+    /// Of the frames as they were.
+    plain_bits: f64,
 }
 
 impl State {
@@ -56,7 +58,12 @@ impl State {
         self.shares[frame].iter().map(|share| share * share).sum::<f64>().sqrt()
     }
 
-    pub fn bits(&self) -> f64 {
+    /// Of the bits that its frames would take alone.
+    pub fn share(&self) -> f64 {
+        self.bits() / self.plain_bits.max(1.0)
+    }
+
+    fn bits(&self) -> f64 {
         self.bits.iter().sum::<f64>() + self.side_bits
     }
 
@@ -78,16 +85,15 @@ impl State {
 }
 
 impl Lifter<'_> {
-    /// Also returns the bits that it would take as it is.
-    pub fn lift(&mut self, frames: Vec<Grid<i32>>) -> (State, f64) {
+    pub fn lift(&mut self, frames: Vec<Grid<i32>>) -> State {
         let (count, dims) = (frames.len(), frames[0].dims());
         let lifting = TimeLifting { updates: self.updates, ..TimeLifting::none(dims) };
         let shares = (0..count)
             .map(|frame| (0..count).map(|own| f64::from(own == frame)).collect())
             .collect();
-        let bits = frames.iter().map(|frame| self.bits(frame, 1.0)).collect();
-        let mut state = State { lifting, frames, shares, bits, side_bits: 0.0 };
-        let plain_bits = state.bits();
+        let bits = Vec::from_iter(frames.iter().map(|frame| self.bits(frame, 1.0)));
+        let plain_bits = bits.iter().sum();
+        let mut state = State { lifting, frames, shares, bits, side_bits: 0.0, plain_bits };
         for level in 0..count.next_power_of_two().ilog2() as usize {
             let still = TimeLifting::have_later(count, level)
                 .map(|own| Prediction::still(&state.lifting.blocks, Sources::usual(own)));
@@ -116,7 +122,7 @@ impl Lifter<'_> {
             }
             self.pool.give(std::mem::replace(&mut state, best).frames);
         }
-        (state, plain_bits)
+        state
     }
 
     /// `None` unless one slice shows some motion.
@@ -125,6 +131,9 @@ impl Lifter<'_> {
         state: &State,
         search: (BlockMethod, u32),
     ) -> Option<Vec<Prediction>> {
+        if !self.may_move {
+            return None;
+        }
         let level = state.lifting.levels.len();
         let (frames, stride) = (&state.frames, 1 << level);
         let price = (PRICE * self.step / state.gain(0)).min(f64::from(1 << 20)) as u32;
@@ -133,7 +142,7 @@ impl Lifter<'_> {
         let middle = predicted[predicted.len() / 2];
         let pair = [middle, middle - stride]
             .map(|frame| self.pool.slices_of(&frames[frame], &[frames[0].dims()[0] / 2]));
-        let is_promising = self.may_move && chooser.share_left(pair.each_ref()) <= PROMISING;
+        let is_promising = chooser.share_left(pair.each_ref()) <= PROMISING;
         self.pool.give(pair);
         let predict = |&frame: &usize| {
             let sources = Vec::from_iter(
@@ -164,6 +173,7 @@ impl Lifter<'_> {
             shares: before.shares.clone(),
             bits: before.bits.clone(),
             side_bits,
+            plain_bits: before.plain_bits,
         };
         steps(blocks, count, level, &predictions, self.updates)
             .iter()
@@ -195,7 +205,7 @@ impl Lifter<'_> {
     }
 }
 
-/// The sum of `log2(1 + w^2)` over the scaled words. A float's own bits stand for its logarithm.
+/// The sum of `log2(1 + w^2)` over the scaled words.
 fn logarithms(isa: Isa, band: &Grid<i32>, scale: f32) -> f64 {
     let ([depth, height, width], mut lanes) = (band.dims(), [0.0; RUN]);
     vectorized!(isa, simd => {
@@ -203,8 +213,7 @@ fn logarithms(isa: Isa, band: &Grid<i32>, scale: f32) -> f64 {
         for start in (0..depth * height).map(|row| band.row_start(0, row)) {
             for x in (0..width).step_by(RUN) {
                 let words = to_floats::<_, i32>(load(simd, band.words(), start + x) & first_lanes::<_, i32>(simd, RUN.min(width - x))) * scale;
-                let bits: fearless_simd::i32x16<_> = (words * words + 1.0).bitcast();
-                sums += (bits - (127 << 23)).to_float::<f32x16<_>>();
+                sums += logarithm(words * words + 1.0);
             }
         }
         sums.store_slice(&mut lanes);

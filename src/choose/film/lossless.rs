@@ -13,7 +13,7 @@ use crate::format::Plan;
 use crate::simd::Isa;
 use crate::transform::film::{Film, Stacking};
 use crate::transform::interlace::Interlace;
-use crate::transform::motion::{FULL_WEIGHT, Motion, Shift, compensate};
+use crate::transform::motion::{FULL_WEIGHT, Shift, compensate};
 use crate::transform::predict::{Predictor, Rule};
 use crate::transform::prepare::{Fill, ValueMap};
 use crate::volume::{AnySlice, Brick, Dims, Grid, GridPool};
@@ -38,11 +38,8 @@ pub async fn follows_motion(
     let found = BlockChooser { isa, search: searches(Effort::Fast)[0], level: 0, price: 1 }
         .matches([&pair[1], &pair[0]]);
     let mut bits = |weight: i32, moves: bool| {
-        let shift = |&vector| Shift { vector: if moves { vector } else { [0; 3] }, weight };
-        let (mut left, motion) = (
-            pool.copy_of(&pair[1]),
-            Motion { blocks: found.blocks, shifts: found.vectors.iter().map(shift).collect() },
-        );
+        let shift = |own: Shift| Shift { vector: if moves { own.vector } else { [0; 3] }, weight };
+        let (mut left, motion) = (pool.copy_of(&pair[1]), found.motion().map(shift));
         compensate::apply(isa, &mut left, &pair[0], &motion, true);
         let bits =
             predicted(isa, &mut left, Predictor::new(Rule::Gradient2d, i32::MIN), &[0], pool);
@@ -66,7 +63,7 @@ pub fn moving_film(
 ) -> Option<Film<Interlace>> {
     let [count, depth, height, width, _] = brick.extent;
     let frames = pool.parts_of(plane, count);
-    let (state, _) =
+    let state =
         Lifter { isa, effort, step: STEP, updates: false, may_move: true, pool }.lift(frames);
     let is_predicted = |frame: usize| !frame.is_multiple_of(1 << state.lifting.levels.len());
     let predicted = state.frames.iter().enumerate().filter(|own| is_predicted(own.0));

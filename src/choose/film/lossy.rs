@@ -32,12 +32,8 @@ impl Lifted {
         let may_move = plane.rows().all(|row| largest(row) < LARGEST_MOVED_WORD);
         let frames = pool.parts_of(&plane, count);
         pool.give([plane]);
-        let (state, plain_bits) =
-            Lifter { isa, effort, step, updates: true, may_move, pool }.lift(frames);
-        let (gains, share) = (
-            (0..count).map(|frame| state.gain(frame)).collect(),
-            state.bits() / plain_bits.max(1.0),
-        );
+        let state = Lifter { isa, effort, step, updates: true, may_move, pool }.lift(frames);
+        let (gains, share) = ((0..count).map(|frame| state.gain(frame)).collect(), state.share());
         pool.give(state.frames);
         Self { lifting: state.lifting, gains, share }
     }

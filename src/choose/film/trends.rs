@@ -1,6 +1,6 @@
 //! Fits the trends of an interlaced film to tiles that go through all its frames.
 
-use crate::choose::errors::Spread;
+use crate::choose::errors::{Spread, smallness, upkeep};
 use crate::choose::regression::{Lanes, Observations, total};
 use crate::primitive::log2;
 use crate::simd::Isa;
@@ -8,13 +8,10 @@ use crate::simd::run::RUN;
 use crate::transform::PlaneTransform;
 use crate::transform::film::{Film, History, Stacking, TERMS, TimeLifting};
 use crate::transform::interlace::Interlace;
-use crate::transform::weights::BITS_EACH;
 use crate::volume::{Brick, Grid, GridPool, Word};
 
 /// So many of the finest resolutions are fitted. The others follow the last of these.
-const FITTED: usize = 3;
-/// The bits that a term seems to save on all observations together, by chance.
-const CHANCE: f64 = 1.5;
+const FITTED: usize = 4;
 /// The bits that a second rounding loses, over the mean importance.
 const ROUNDING: f64 = 0.03;
 /// Contexts see the frame before unless its sizes are this many times further off than those of the row above.
@@ -128,7 +125,7 @@ impl Observed {
 fn fit(isa: Isa, values: Vec<Lanes>, words: usize) -> (Vec<i16>, f64) {
     let mut observations = Observations::new(isa, TERMS, values);
     let (errors, mut weights) = (observations.errors(), Vec::new());
-    let upkeep = BITS_EACH / words.max(1) as f64 + CHANCE / (RUN * errors.len()).max(1) as f64;
+    let upkeep = upkeep(words, errors.len());
     let mut spread = Spread::new(isa, &errors);
     let plain = spread.bits();
     for _ in 0..2 {
@@ -138,10 +135,6 @@ fn fit(isa: Isa, values: Vec<Lanes>, words: usize) -> (Vec<i16>, f64) {
         spread = Spread::new(isa, &observations.errors());
     }
     let (importance, left) = (spread.importance(), observations.errors());
-    let (left, importance) = (left.as_flattened(), importance.as_flattened());
-    let scaled =
-        Vec::from_iter(left.iter().zip(importance).map(|(own, importance)| own * importance));
-    let smallness = crate::choose::errors::dot(isa, [&scaled, left, importance])
-        / crate::choose::errors::dot(isa, [left, left, importance]).max(f64::MIN_POSITIVE);
+    let smallness = smallness(isa, left.as_flattened(), importance.as_flattened());
     (weights, plain - spread.bits() - ROUNDING * smallness.min(1.0))
 }

@@ -2,18 +2,15 @@
 
 use super::Search;
 use super::observe::{Observed, ROWS};
-use crate::choose::errors::{Spread, dot, shrinks_most};
+use crate::choose::errors::{Spread, dot, shrinks_most, smallness, upkeep};
 use crate::choose::regression::{Lanes, ONE, Observations};
 use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
 use crate::transform::interlace::{Busy, Rule, orbits};
-use crate::transform::weights::BITS_EACH;
 use crate::transform::whiten::Whitening;
 
 /// The mean of the first orbit.
 const FIRST_GUESS: [i16; 1] = [ONE / 2];
-/// The bits that a weight seems to save on all observations together, by chance.
-const CHANCE: f64 = 1.5;
 /// The share of the words with any spread that counts as calm.
 const CALM_SHARE: f64 = 0.7;
 /// The bits that explaining a share of the variance saves, for each unit of that.
@@ -33,7 +30,7 @@ pub fn fit(isa: Isa, observed: Observed, band: usize, words: usize, search: &Sea
     let Observed { mut observations, extremes } = observed;
     observations.set_weights(&FIRST_GUESS);
     let (mut errors, mut rule) = (observations.errors(), Rule::new(Vec::new()));
-    let upkeep = BITS_EACH / words.max(1) as f64 + CHANCE / (RUN * errors.len()).max(1) as f64;
+    let upkeep = upkeep(words, errors.len());
     for _ in 0..search.rounds {
         let solution = observations.solve(&Spread::new(isa, &errors).importance());
         rule.weights = solution.cheapest(Rule::FEWEST_WEIGHTS, |count| {
@@ -118,10 +115,8 @@ fn whitening(isa: Isa, errors: &[Lanes], spread: &Spread, search: &Search) -> (W
         all[RUN - 1..].iter().zip(&all[RUN + 1..]).map(|(left, right)| left + right),
     );
     let own = &all[RUN..];
-    let scaled =
-        Vec::from_iter(own.iter().zip(importance).map(|(own, importance)| own * importance));
     let energy = dot(isa, [own, own, importance]).max(f64::MIN_POSITIVE);
-    let smallness = dot(isa, [&scaled, own, importance]) / energy;
+    let smallness = smallness(isa, own, importance);
     let [beside, above] = [(&sides[..], 0.5), (all, 1.0)].map(|(source, share)| {
         let cross = dot(isa, [source, own, importance]);
         let weight = cross / dot(isa, [source, source, importance]).max(f64::MIN_POSITIVE);

@@ -25,6 +25,14 @@ pub enum Question {
     },
 }
 
+#[cfg(feature = "gpu")]
+impl Question {
+    /// For the first `count` samples.
+    pub fn first(count: usize) -> Self {
+        Self::Patches(vec![Patch::rows(0, [1, 1, count], [0; 2])])
+    }
+}
+
 pub enum Answer {
     Samples(SampleBuffer),
     Extremes(Survey),

@@ -63,7 +63,7 @@ impl Resident<'_> {
         for bricks in Load::runs(gpu, workers.device_memory, bricks, self.sample_type) {
             let load = self.load(bricks)?;
             let stored = |Planned { packed, brick, .. }: &Planned| {
-                let all = Question::Patches(vec![Patch::rows(0, [1, 1, packed.count], [0; 2])]);
+                let all = Question::first(packed.count);
                 let samples =
                     answer(gpu, &load.samples, &[(*packed, all)])?.remove(0).into_samples();
                 Ok(record::stored(samples.as_slice().bytes(), brick))

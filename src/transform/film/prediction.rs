@@ -1,7 +1,7 @@
 //! How the blocks of one frame are predicted from the frames before and after it.
 
 use crate::primitive::{BitReader, BitWriter};
-use crate::transform::motion::{Blocks, FULL_WEIGHT, Motion, Shift, Vector, median};
+use crate::transform::motion::{Blocks, FULL_WEIGHT, Motion, Shift, Vector, median_before};
 use crate::volume::{Dims, Word};
 use crate::{Error, Result};
 
@@ -44,7 +44,7 @@ pub fn predicted_vector(blocks: &Blocks, known: &[Vector], at: Dims) -> Vector {
         [_, 0, 0] => near([-1, 0, 0]),
         [_, 0, _] => near([0, 0, -1]),
         [_, _, 0] => near([0, -1, 0]),
-        _ => median([[0, 0, -1], [0, -1, 0], [0, -1, 1]].map(near)),
+        _ => median_before(blocks, known, at),
     }
 }
 

@@ -91,8 +91,10 @@ impl Motion {
     }
 }
 
-/// Axis by axis.
+/// Of the vectors to the left of a block, above it, and above to the right, axis by axis.
 #[inline(always)]
-pub fn median([one, two, three]: [Vector; 3]) -> Vector {
+pub fn median_before(blocks: &Blocks, vectors: &[Vector], at: Dims) -> Vector {
+    let near = |step| vectors[blocks.index(at, step)];
+    let [one, two, three] = [near([0, 0, -1]), near([0, -1, 0]), near([0, -1, 1])];
     from_fn(|axis| one[axis].min(two[axis]).max(one[axis].max(two[axis]).min(three[axis])))
 }

@@ -14,4 +14,4 @@ pub mod search;
 mod tests;
 pub mod warp;
 
-pub use field::{Blocks, FULL_WEIGHT, Motion, QUARTER_BITS, Shift, Vector, median};
+pub use field::{Blocks, FULL_WEIGHT, Motion, QUARTER_BITS, Shift, Vector, median_before};

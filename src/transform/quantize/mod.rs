@@ -47,7 +47,7 @@ impl<W: Word> Stage<W> for Quantize {
     fn forward(&self, isa: Isa, mut bands: Vec<Grid<W>>, _: &mut GridPool<W>) -> Vec<Grid<W>> {
         for (band, &quantizer) in bands.iter_mut().zip(&self.quantizers) {
             if self.is_thinned {
-                thin(wide(band), quantizer);
+                thin(isa, wide(band), quantizer);
             }
             forward(isa, wide(band), None, quantizer);
         }

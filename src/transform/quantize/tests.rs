@@ -23,7 +23,12 @@ proptest! {
         reference::inverse(&mut restored, other.as_ref(), step);
         let most = quantizer.rounding.max(step - 1 - quantizer.rounding);
         prop_assert!(plane.positions().all(|at| plane[at].minus(restored[at]).unsigned_abs() <= most));
+        let mut thinned = plane.clone();
+        thin(Isa::Reference, &mut thinned, quantizer);
         for isa in Isa::all() {
+            let mut own = plane.clone();
+            thin(isa, &mut own, quantizer);
+            prop_assert_eq!(&own, &thinned);
             let mut own = plane.clone();
             forward(isa, &mut own, other.as_ref(), quantizer);
             prop_assert_eq!(&own, &quantized);
@@ -36,8 +41,7 @@ proptest! {
             let mut space = space(dims.iter().product());
             let [source, stored] = [(); 2].map(|()| space.take(dims, 32, false));
             let (banks, through) = (upload(&space, &[(source, &plane)]), gpu::through(stored, quantizer));
-            let (mut thinned, mut expected) = (plane.clone(), plane.clone());
-            thin(&mut thinned, quantizer);
+            let mut expected = plane.clone();
             reference::forward(&mut thinned, None, quantizer);
             prop_assert_eq!(run(&banks, &[stored], |recorder| gpu::thin(recorder, &banks, &[[source, through]])), [thinned]);
 
@@ -70,6 +74,6 @@ fn thinning_clears_a_marginal_word_only_where_it_stands_alone() {
     let row = [70, 0, 0, -70, 400, 400, 70, 0, 100, 0];
     let mut words =
         Grid::from_fn([1, 2, row.len()], |[_, y, x]| row[x] * i32::from(y == 0 || x == 4));
-    thin(&mut words, Quantizer { step: 100, rounding: 42 });
+    thin(Isa::Reference, &mut words, Quantizer { step: 100, rounding: 42 });
     assert_eq!(words.row(0, 0), [0, 0, 0, -70, 400, 400, 0, 0, 100, 0]);
 }

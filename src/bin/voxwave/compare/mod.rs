@@ -8,6 +8,7 @@ use voxwave::io::{self, Format};
 
 use crate::failure::{Context, Outcome};
 use crate::output::{create_output, protect};
+use crate::picture::require_png;
 use crate::report;
 use crate::source::read_any;
 
@@ -40,13 +41,7 @@ impl Compare {
         let difference = voxwave::compare(original.samples(), other.samples(), self.fill_value)
             .map_err(|error| format!("cannot compare: {error}"))?;
         if let Some(path) = &self.image {
-            if Format::from_path(path).ok() != Some(Format::Png) {
-                return Err(format!(
-                    "cannot write {}: the image must be a .png file",
-                    path.display()
-                )
-                .into());
-            }
+            require_png(path, "the image")?;
             let sources = original.source_paths().iter().chain(other.source_paths());
             sources.chain([&self.other]).try_for_each(|source| protect(source, path))?;
             let file = create_output(&self.original, path, self.force)?;

@@ -4,7 +4,7 @@ use voxwave::io::Image;
 use voxwave::ndarray::Array3;
 use voxwave::{AnyArray, Difference};
 
-use crate::slices::value_at;
+use crate::picture::value_at;
 
 const GAP: usize = 8;
 /// Small slices are enlarged by a whole factor up to about this.

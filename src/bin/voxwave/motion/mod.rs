@@ -10,6 +10,7 @@ use voxwave::motion::{Estimator, Method};
 use crate::failure::{Context, Outcome};
 use crate::options::Compute;
 use crate::output::{create_output, protect};
+use crate::picture::require_png;
 use crate::report;
 use crate::source::Source;
 
@@ -44,13 +45,7 @@ impl Motion {
     pub fn run(self) -> Outcome {
         let (input, output) = (&self.source.path, &self.output);
         let format = Format::from_path(output).writing(output)?;
-        if let Some(path) =
-            self.image.as_ref().filter(|own| Format::from_path(own).ok() != Some(Format::Png))
-        {
-            return Err(
-                format!("cannot write {}: the image must be a .png file", path.display()).into()
-            );
-        }
+        self.image.iter().try_for_each(|path| require_png(path, "the image"))?;
         let series = self.source.read_any()?;
         for path in self.image.iter().chain([output]) {
             series.source_paths().iter().try_for_each(|source| protect(source, path))?;
@@ -78,17 +73,23 @@ impl Motion {
             field = field
                 .with_axes(names.into_iter().map(Axis::new).collect::<Result<Vec<_>, _>>()?)?;
         }
-        io::save(&field, output, self.force)
-            .writing(output)?
-            .iter()
-            .for_each(|note| report::warn(output, note));
-        report::print(&format!("{}: a field of {shape:?}", output.display()))?;
+        // The picture comes first, because it is one file and so can be taken back.
+        let mut legend = None;
         if let Some(((file, (drawing, gain)), path)) = drawing.zip(self.image.as_ref()) {
+            let is_new = !path.exists();
             io::write(&drawing, Format::Png, file).writing(path)?;
-            report::print(&format!(
-                "{}: arrows are {gain} times as long as the motion",
-                path.display()
-            ))?;
+            legend = Some((path, is_new, gain));
+        }
+        let notes = io::save(&field, output, self.force).writing(output).inspect_err(|_| {
+            if let Some((path, true, _)) = legend {
+                let _ = std::fs::remove_file(path);
+            }
+        })?;
+        notes.iter().for_each(|note| report::warn(output, note));
+        report::print(&format!("{}: a field of {shape:?}", output.display()))?;
+        if let Some((path, _, gain)) = legend {
+            let path = path.display();
+            report::print(&format!("{path}: arrows are {gain} times as long as the motion"))?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use voxwave::io::Image;
 use voxwave::ndarray::{Array3, Array5, s};
 
-use crate::slices::value_at;
+use crate::picture::value_at;
 
 /// Small slices are enlarged by a whole factor up to about this.
 const SMALLEST_SIDE: usize = 768;

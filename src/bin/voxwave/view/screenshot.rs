@@ -14,14 +14,13 @@ use super::renderer::Renderer;
 use super::scene::Scene;
 use crate::failure::{Context, Outcome};
 use crate::output::create_output;
+use crate::picture::require_png;
 use crate::report;
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8Unorm;
 
 pub fn save(options: &View, reader: &Reader, scene: &Scene, path: &Path) -> Outcome {
-    if Format::from_path(path).ok() != Some(Format::Png) {
-        return Err(format!("cannot write {}: a screenshot is a .png file", path.display()).into());
-    }
+    require_png(path, "a screenshot")?;
     let file = create_output(&options.input, path, options.force)?;
     let mut renderer = Renderer::new(Gpu::open()?, reader, options, FORMAT)?;
     let status = loop {

@@ -5,7 +5,9 @@ use super::{Matcher, Round, reference, simd};
 use crate::simd::{Isa, vectorized};
 use crate::transform::motion::patch::Spare;
 use crate::transform::motion::pyramid::{Filter, padded};
-use crate::transform::motion::{Blocks, QUARTER_BITS, Vector};
+use crate::transform::motion::{
+    Blocks, FULL_WEIGHT, Motion, QUARTER_BITS, Shift, Vector, median_before,
+};
 use crate::volume::{Dims, Grid};
 
 /// Rounds try many vectors again, so a block remembers the differences of about this many.
@@ -26,6 +28,11 @@ pub struct Matches {
 impl Matches {
     fn new(blocks: Blocks, (vectors, differences): (Vec<Vector>, Vec<u32>)) -> Self {
         Self { blocks, vectors, differences, tried: Vec::new(), spare: Spare::new() }
+    }
+
+    pub fn motion(&self) -> Motion {
+        let shift = |&vector| Shift { vector, weight: FULL_WEIGHT };
+        Motion { blocks: self.blocks, shifts: self.vectors.iter().map(shift).collect() }
     }
 
     /// Of block number `index`, which lies `at`. The frames must be those of the search.
@@ -132,7 +139,7 @@ impl Matcher for Host {
         let hint = hint.map(|own| (&own.blocks, own.vectors.as_slice()));
         for (index, at) in blocks.positions().enumerate() {
             let (candidates, centre) =
-                (round.candidates(&blocks, at, &before, hint), Round::centre(&blocks, at, &before));
+                (round.candidates(&blocks, at, &before, hint), median_before(&blocks, &before, at));
             let mut least = u64::MAX;
             for number in (0..CANDIDATES).filter(|&own| own < 2 || candidates[own] != candidates[1])
             {

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::transform::motion::{Blocks, Vector, median};
+use crate::transform::motion::{Blocks, Vector};
 use crate::volume::Dims;
 
 /// As in wgsl/transform/motion/search.wgsl.
@@ -52,11 +52,6 @@ impl Round {
             vector[2] += (way % 2 * 2 - 1) * self.diagonal;
         }
         all.map(|vector| from_fn(|axis| vector[axis].clamp(-self.limit[axis], self.limit[axis])))
-    }
-
-    #[inline(always)]
-    pub fn centre(blocks: &Blocks, at: Dims, vectors: &[Vector]) -> Vector {
-        median([[0, 0, -1], [0, -1, 0], [0, -1, 1]].map(|step| vectors[blocks.index(at, step)]))
     }
 
     #[inline(always)]
