@@ -31,7 +31,12 @@ impl<'a> Output<'a> {
 
     /// `bricks` are the next of the file, with their origins in `volume`.
     pub fn encode(&mut self, volume: &AnyView5<'_>, bricks: &[Brick], goal: &Goal) -> Result<()> {
-        let (device, workers) = (&self.settings.device, self.settings.workers(bricks.len())?);
+        /// For each sample of a lossy film, whose ways of lifting are tried side by side.
+        const FILM_BYTES: u64 = 48;
+        let film = bricks.first().filter(|own| own.is_film() && goal.precision.is_some());
+        let each = film.map_or(0, |own| FILM_BYTES * own.samples() as u64);
+        let (device, workers) =
+            (&self.settings.device, self.settings.workers_taking(each, bricks.len())?);
         encode_bricks(device, workers, volume, bricks, goal, &mut |own| self.add(&own))
     }
 

@@ -44,14 +44,19 @@ impl fmt::Debug for Settings {
 
 impl Settings {
     pub fn workers(&self, bricks: usize) -> Result<Workers<'_>> {
+        self.workers_taking(0, bricks)
+    }
+
+    /// For threads that need at least `bytes` each.
+    pub fn workers_taking(&self, bytes: u64, bricks: usize) -> Result<Workers<'_>> {
         let threads = match self.threads {
             0 if bricks > 1 => threads::cores(),
             threads => threads,
         };
         // Each thread keeps a brick in several forms.
         const THREAD_BYTES: u64 = 32 << 20;
-        let threads = threads.min(self.memory.map_or(usize::MAX, |bytes| {
-            usize::try_from(bytes / 2 / THREAD_BYTES).unwrap_or(usize::MAX)
+        let threads = threads.min(self.memory.map_or(usize::MAX, |memory| {
+            usize::try_from(memory / 2 / bytes.max(THREAD_BYTES)).unwrap_or(usize::MAX)
         }));
         let isa = self.instruction_set.resolve()?;
         Ok(Workers {
