@@ -39,6 +39,8 @@ mod codec;
 mod coder;
 mod engine;
 mod format;
+#[cfg(any(feature = "io", feature = "unstable-viewer"))]
+mod geometry;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 #[cfg(feature = "io")]
@@ -54,6 +56,11 @@ pub mod stream;
 #[cfg(test)]
 mod testing;
 mod transform;
+#[cfg(feature = "unstable-viewer")]
+#[doc(hidden)]
+pub mod viewer;
+#[cfg(all(feature = "unstable-web", target_family = "wasm"))]
+mod web;
 
 /// Runs the README's example.
 #[cfg(doctest)]

@@ -161,7 +161,7 @@ impl Compression<'_> {
             )));
         }
         let layout = self.recipe.layout(shape, sample_type)?;
-        layout.check(&self.settings.limits)?;
+        layout.check(&self.settings.limits).and(layout.check_addressable())?;
         let grid = brick_grid(&layout, mode, effort, self.recipe.frames_together);
         let (mode, is_archive) = (mode.validate()?, effort == Effort::Archive);
         Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })

@@ -31,7 +31,10 @@ impl BrickGrid {
             && frames * depth <= LONGEST_SIDE as u128
             && frames * depth * height * width.next_multiple_of(32) * channels
                 <= MOST_PADDED_SAMPLES as u128;
-        valid.then_some(Self { volume, brick })
+        // Only where a `usize` is narrow can frames or bricks be too many to count.
+        valid
+            .then_some(Self { volume, brick })
+            .filter(|own| volume[0].max(own.count()) < usize::MAX)
     }
 
     pub fn brick_extent(&self) -> Extent {
@@ -43,7 +46,7 @@ impl BrickGrid {
     }
 
     pub fn count(&self) -> usize {
-        self.counts().iter().product()
+        crate::volume::saturating_product(&self.counts())
     }
 
     /// All bricks, the last axis changing fastest.

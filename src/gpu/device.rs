@@ -239,6 +239,11 @@ impl Gpu {
 
     fn guard(&self, work: &mut dyn FnMut()) -> Result<()> {
         use wgpu::ErrorFilter::{Internal, OutOfMemory, Validation};
+        // A page cannot wait, so its script has scopes of its own.
+        if cfg!(target_family = "wasm") {
+            work();
+            return Ok(());
+        }
         let scopes = [Validation, Internal, OutOfMemory]
             .map(|filter| self.device().push_error_scope(filter));
         // On a lost device, some calls panic in spite of the scopes.
@@ -249,9 +254,13 @@ impl Gpu {
         let errors: Vec<_> =
             scopes.into_iter().rev().filter_map(|scope| pollster::block_on(scope.pop())).collect();
         let Some(error) = errors.first() else { return result };
+        self.drop_spare_buffers();
+        Err(Error::Gpu(error.to_string()))
+    }
+
+    pub(crate) fn drop_spare_buffers(&self) {
         self.shared.storage.clear();
         self.shared.staging.clear();
-        Err(Error::Gpu(error.to_string()))
     }
 
     pub(crate) fn recorder(&self) -> Recorder<'_> {

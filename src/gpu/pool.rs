@@ -37,7 +37,7 @@ impl Pool {
         }
         let room = stock.most_lent_bytes + stock.most_lent_bytes / 8 - stock.lent_bytes;
         while stock.spare.iter().map(wgpu::Buffer::size).sum::<u64>() > room {
-            stock.spare.remove(0);
+            release(stock.spare.remove(0));
         }
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some("voxwave"),
@@ -53,16 +53,23 @@ impl Pool {
         stock.lent_bytes -= buffer.size();
         stock.spare.extend(is_reusable.then(|| buffer.clone()));
         if stock.spare.len() > MOST_KEPT {
-            stock.spare.remove(0);
+            release(stock.spare.remove(0));
         }
     }
 
     /// After a failed allocation, the kept buffers may be invalid.
     pub fn clear(&self) {
-        self.stock().spare.clear();
+        self.stock().spare.drain(..).for_each(release);
     }
 
     fn stock(&self) -> MutexGuard<'_, Stock> {
         self.stock.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A browser would keep its memory until the next collection of garbage.
+fn release(buffer: wgpu::Buffer) {
+    if cfg!(target_family = "wasm") {
+        buffer.destroy();
     }
 }

@@ -9,10 +9,11 @@ use super::archive::kept::{KeptFile, Original, Piece};
 use super::archive::plain::{self, is_large, swap_bytes};
 use super::archive::source::{GZIP_MAGIC, SourceFile, beginning};
 use super::formats::{Format, LargeFile, raw};
-use super::image::{Contents, Geometry, Image};
+use super::image::{Contents, Image};
 use crate::base::Limits;
 use crate::base::sort::sort_by_key;
 use crate::format::container::read_range;
+use crate::geometry::Geometry;
 use crate::stream::{FileSource, Reader, Region, Source};
 use crate::{Axis, Encoder, Error, Result, SampleType};
 

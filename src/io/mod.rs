@@ -17,9 +17,11 @@ mod verbatim;
 
 pub use discover::{Input, Survey};
 pub use formats::Format;
-pub use image::{Geometry, Image};
+pub use image::Image;
 pub use large::LargeImage;
 pub use output::{OutputFile, discard_unfinished};
 pub use read::{FileReader, read, read_raw};
 pub use save::{conversion_notes, save, save_jpeg2000, save_region, write};
 pub use verbatim::Verbatim;
+
+pub use crate::geometry::Geometry;

@@ -13,20 +13,22 @@
 //! ```
 
 #[cfg(feature = "gpu")]
-mod cache;
+pub(crate) mod cache;
 mod fetch;
 mod file;
 mod frames;
 #[cfg(feature = "http")]
 mod http;
+#[cfg(all(feature = "unstable-web", target_family = "wasm"))]
+pub(crate) mod pieces;
 mod ranges;
 mod reader;
-mod recent;
+pub(crate) mod recent;
 mod region;
 mod secrets;
 mod slabs;
 #[cfg(feature = "gpu")]
-mod upload;
+pub(crate) mod upload;
 
 #[cfg(feature = "gpu")]
 pub use cache::{BrickCache, CacheStatus};

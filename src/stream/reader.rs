@@ -137,7 +137,7 @@ impl Reader {
     }
 
     #[cfg(feature = "gpu")]
-    pub(super) fn fetch_window(&self, window: Window, recent: &Recent) -> Result<super::Fetched> {
+    pub(crate) fn fetch_window(&self, window: Window, recent: &Recent) -> Result<super::Fetched> {
         let tiling = self.stream.tiling(window);
         self.stream.fetch(&tiling, tiling.parts(), recent)
     }
@@ -146,7 +146,7 @@ impl Reader {
         let whole = self.stream.layout();
         let shape: Vec<_> = region.ranges(whole)?.iter().map(Range::len).collect();
         let layout = whole.reshaped(&shape)?;
-        layout.check(self.limits()).map(|()| layout)
+        layout.check(self.limits()).and(layout.check_addressable()).map(|()| layout)
     }
 
     pub(crate) fn limits(&self) -> &Limits {
@@ -159,7 +159,28 @@ impl Reader {
 
     fn read_region(&self, region: &Region, out: &mut [u8]) -> Result<()> {
         let report = &mut self.decoder.settings.reporter(&self.region_layout(region)?);
-        let (window, kind) = (region.window(self.stream.layout())?, self.info().sample_type());
+        self.read_keeping_frames(region.window(self.stream.layout())?, out, report)
+    }
+
+    #[cfg(feature = "unstable-viewer")]
+    pub(crate) fn samples(&self, window: &Window) -> Result<SampleBuffer> {
+        let mut samples = SampleBuffer::default();
+        self.read_into(window, &mut samples).map(|()| samples)
+    }
+
+    #[cfg(feature = "unstable-viewer")]
+    pub(crate) fn read_into(&self, window: &Window, samples: &mut SampleBuffer) -> Result<()> {
+        let out = samples.resize(self.info().sample_type(), window.extent().iter().product());
+        self.read_keeping_frames(window.clone(), out, &mut |_| {})
+    }
+
+    fn read_keeping_frames(
+        &self,
+        window: Window,
+        out: &mut [u8],
+        report: &mut (dyn FnMut(&Brick) + Send),
+    ) -> Result<()> {
+        let kind = self.info().sample_type();
         let (most, frames) = ((self.memory() / 4) as usize, self.stream.layout().extent()[0]);
         let count = |own: &Window| own.extent().iter().product::<usize>();
         let wider = through_bricks(&window, self.info().brick_shape()[0], frames);

@@ -3,7 +3,7 @@
 use super::Fetched;
 use crate::base::threads;
 use crate::engine::gpu::Entropy::OnGpu;
-use crate::engine::gpu::{Decoding, Piece, Place};
+use crate::engine::gpu::{Decoded, Decoding, Piece, Place};
 use crate::gpu::{Buffer, Gpu, Traffic, traffic};
 use crate::volume::{Brick, BrickPart};
 use crate::{Error, Result};
@@ -25,6 +25,17 @@ impl Fetched {
         buffer: &wgpu::Buffer,
         offset: u64,
     ) -> Result<Traffic> {
+        self.decode_in_batches(gpu, buffer, offset, &drop)
+    }
+
+    /// `submitted` is given each batch, whose status says whether its streams were whole.
+    pub(crate) fn decode_in_batches(
+        &self,
+        gpu: &Gpu,
+        buffer: &wgpu::Buffer,
+        offset: u64,
+        submitted: &dyn Fn(Decoded),
+    ) -> Result<Traffic> {
         let size = self.stream.coding.sample_type.size();
         let strides = std::array::from_fn(|axis| self.extent[axis + 1..].iter().product::<usize>());
         let bytes = (self.extent.iter().product::<usize>() * size) as u64;
@@ -34,9 +45,10 @@ impl Fetched {
             Place { first: offset as usize / size + within, strides }
         };
         self.submit(gpu, &|part| part.place.samples() * size, &|decoding, pieces| {
-            let (recorder, _decoded) =
+            let (recorder, decoded) =
                 decoding.record(pieces, &Vec::from_iter(pieces.iter().map(place)), buffer)?;
             gpu.submit(recorder.into_encoder());
+            submitted(decoded);
             Ok(())
         })
     }
@@ -52,6 +64,17 @@ impl Fetched {
         gpu: &Gpu,
         texture: &wgpu::Texture,
         origin: wgpu::Origin3d,
+    ) -> Result<Traffic> {
+        self.decode_to_frames(gpu, texture, origin, self.extent[1])
+    }
+
+    /// Each frame begins `pitch` texels behind the one before.
+    pub(crate) fn decode_to_frames(
+        &self,
+        gpu: &Gpu,
+        texture: &wgpu::Texture,
+        origin: wgpu::Origin3d,
+        pitch: usize,
     ) -> Result<Traffic> {
         let size = self.stream.coding.sample_type.size();
         self.check_texture(texture, origin, size)?;
@@ -84,7 +107,7 @@ impl Fetched {
                 .flat_map(|(own, place)| (0..own.extent[0]).map(move |frame| (own, place, frame)))
             {
                 let [_, z, y, x, _] = own.origin.map(|at| at as u32);
-                let z = z + ((own.origin[0] + frame) * self.extent[1]) as u32;
+                let z = z + ((own.origin[0] + frame) * pitch) as u32;
                 let [_, depth_or_array_layers, height, width, _] = own.extent.map(|n| n as u32);
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: ((place.first + frame * place.strides[0]) * size) as u64,

@@ -8,13 +8,29 @@ use crate::volume::Dims;
 use crate::volume::{Grid, GridPool, Word};
 
 /// It takes bands and gives bands. A plane that is not yet split is a single one.
-pub trait Stage<W>: GpuStage {
-    fn forward(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>>;
+pub trait Stage<W>: GpuStage + Forward<W> {
+    fn forward(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>>
+    where
+        Self: Sized;
 
     fn inverse(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>>;
 
     fn is_lossy(&self) -> bool {
         false
+    }
+}
+
+/// Reaches [`Stage::forward`] in a list of stages. The web package only decodes, and would otherwise carry all of it.
+pub trait Forward<W> {
+    fn encode(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>>;
+}
+
+impl<W, S: Stage<W>> Forward<W> for S {
+    fn encode(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {
+        if cfg!(all(feature = "unstable-web", target_family = "wasm")) {
+            unreachable!("the web package has no encoder");
+        }
+        self.forward(isa, bands, pool)
     }
 }
 
@@ -62,7 +78,7 @@ pub struct Stages<'a, W>(pub Vec<Box<dyn Stage<W> + 'a>>);
 
 impl<W: Word> Stages<'_, W> {
     pub fn forward(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {
-        self.0.iter().fold(bands, |bands, stage| stage.forward(isa, bands, pool))
+        self.0.iter().fold(bands, |bands, stage| stage.encode(isa, bands, pool))
     }
 
     /// The plane, if these are the first stages of a transform.

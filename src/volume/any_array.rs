@@ -135,12 +135,12 @@ impl AnyArray {
 /// A new array, or an error where a plain allocation would abort. The shape must be that of a
 /// [`Layout`](super::Layout).
 pub fn zeroed<T: Sample>(shape: &[usize]) -> Result<ArrayD<T>> {
-    shaped(shape, memory::zeros(shape.iter().product())?)
+    shaped(shape, memory::zeros(super::layout::saturating_product(shape))?)
 }
 
 /// With arbitrary samples, for a caller that writes them all or drops it.
 pub fn to_overwrite<T: Sample>(shape: &[usize]) -> Result<ArrayD<T>> {
-    shaped(shape, memory::to_overwrite(shape.iter().product())?)
+    shaped(shape, memory::to_overwrite(super::layout::saturating_product(shape))?)
 }
 
 fn shaped<T>(shape: &[usize], samples: Vec<T>) -> Result<ArrayD<T>> {

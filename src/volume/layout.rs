@@ -7,6 +7,9 @@ use crate::{Error, Limit, Result, SampleType};
 /// Lengths or positions along time, z, y, x and channel.
 pub type Extent = [usize; 5];
 
+/// A web page reads parts of volumes that it could never hold.
+const MOST_BYTES: u64 = if cfg!(target_family = "wasm") { 1 << 52 } else { isize::MAX as u64 };
+
 /// A valid shape with its sample type.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
@@ -15,6 +18,10 @@ pub struct Layout {
     /// How many of z, y and x it has.
     spatial_axes: usize,
     sample_type: SampleType,
+}
+
+pub fn saturating_product(sides: &[usize]) -> usize {
+    sides.iter().fold(1, |product, &side| product.saturating_mul(side))
 }
 
 impl Layout {
@@ -31,8 +38,10 @@ impl Layout {
         if shape.contains(&0) {
             return invalid("has no samples");
         }
-        let bytes = shape.iter().try_fold(sample_type.size(), |bytes, &n| bytes.checked_mul(n));
-        if bytes.is_none_or(|bytes| bytes > isize::MAX as usize) {
+        let bytes = shape
+            .iter()
+            .try_fold(sample_type.size() as u64, |bytes, &n| bytes.checked_mul(n as u64));
+        if bytes.is_none_or(|bytes| bytes > MOST_BYTES) {
             return invalid("is too large to address");
         }
         let spatial_axes = (shape.len() - usize::from(has_channels)).min(3);
@@ -91,6 +100,12 @@ impl Layout {
         limits.check(Limit::DecodedBytes, self.raw_bytes())
     }
 
+    /// For work that counts its samples in a `usize`.
+    pub fn check_addressable(&self) -> Result<()> {
+        let bytes = self.raw_bytes();
+        isize::try_from(bytes).map(drop).map_err(|_| Error::OutOfMemory { bytes })
+    }
+
     pub fn check_type(&self, requested: SampleType) -> Result<()> {
         match self.sample_type {
             stored if stored == requested => Ok(()),
@@ -125,7 +140,7 @@ impl Layout {
     }
 
     pub fn raw_bytes(&self) -> u64 {
-        (self.shape.iter().product::<usize>() * self.sample_type.size()) as u64
+        self.shape.iter().map(|&side| side as u64).product::<u64>() * self.sample_type.size() as u64
     }
 
     /// The shape on five axes: missing ones have length 1, and all lists before them count as time.
@@ -134,6 +149,6 @@ impl Layout {
         let channels = if self.has_channels { axes.pop().unwrap_or(1) } else { 1 };
         let [x, y, z] =
             [0, 1, 2].map(|axis| axes.pop_if(|_| axis < self.spatial_axes).unwrap_or(1));
-        [axes.iter().product(), z, y, x, channels]
+        [saturating_product(&axes), z, y, x, channels]
     }
 }

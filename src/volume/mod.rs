@@ -28,7 +28,7 @@ pub use axis::Axis;
 pub use brick::{Brick, MOST_FILM_FRAMES};
 pub use brick_part::BrickPart;
 pub use grid::{Dims, Grid, GridPool, positions};
-pub use layout::{Extent, Layout};
+pub use layout::{Extent, Layout, saturating_product};
 pub use level::{COARSEST_LEVEL, level_extent, level_steps};
 pub use number::{Number, nearest, nearest_long, round_to_whole};
 pub use patch::Patch;

@@ -85,8 +85,15 @@ fn every_shader_translates_to_every_back_end_within_the_default_limits() {
     }
     let Device::Gpu(gpu) = common::gpu() else { unreachable!() };
     let reader = Reader::new(voxwave::compress(&ndarray::Array2::<i16>::eye(9)).unwrap()).unwrap();
-    let sampler = BrickCache::new(&gpu, &reader, 0, 16 << 20).unwrap().shader(0);
+    let sampler = BrickCache::new(&gpu, &reader, 0, 16 << 20).unwrap().shader(1);
     assert!(sampler.ends_with(&read("stream/cache.wgsl")));
-    check("view.wgsl", &(sampler + &read("view/view.wgsl")));
+    let stand_ins = "const HAS_OVERLAY = true;
+        fn stored_value(layer: u32, position: vec3<f32>, level: u32, snaps: vec3<bool>) -> vec2<f32> {
+            return vec2(voxwave_snapped(position, level, snaps).value, 0.0);
+        }";
+    let view =
+        String::from_iter(["view/tone.wgsl", "view/view.wgsl", "view/cover.wgsl"].map(&mut read));
+    check("view.wgsl", &(sampler + stand_ins + &view));
+    check("lettering.wgsl", &(read("view/lettering.wgsl") + &read("view/cover.wgsl")));
     assert_eq!(unchecked, BTreeSet::new());
 }

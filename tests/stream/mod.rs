@@ -12,6 +12,8 @@ mod salvage;
 mod server;
 mod upload;
 mod viewer;
+#[cfg(feature = "view")]
+mod viewer_controls;
 
 use std::ops::Range;
 use std::sync::{Arc, LazyLock, Mutex};

@@ -59,12 +59,22 @@ fn a_ball_on_thick_slices_is_round_in_every_pane_and_rendering() {
 }
 
 #[test]
+fn any_input_gives_the_picture_of_its_stream() {
+    let folder = with_ball();
+    picture(&folder, "--render mip");
+    folder.ok("view ball.nrrd --screenshot direct.png --size 266x266 --window 0,200 --render mip");
+    assert!(folder.read("direct.png") == folder.read("ball.png"));
+}
+
+#[test]
 fn wrong_views_are_named() {
     let folder = with_ball();
     folder.fails("view ball.vxw --screenshot a.png --time 2", "time step 2");
     folder.fails("view ball.vxw --screenshot a.png --channel 1", "--channel");
     folder.fails("view ball.vxw --screenshot a.jpg", ".png");
-    folder.fails("view ball.nrrd --screenshot a.png", "signature");
+    folder.write("text.vxw", b"no volume at all, but long enough to have a closing section");
+    folder.fails("view text.vxw --screenshot a.png", "signature");
+    folder.fails("view ball.vxw --screenshot a.png --at 16,0,0", "not within [16, 64, 64]");
     if cfg!(target_os = "linux") {
         let mut headless = folder.command("view ball.vxw");
         headless.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");

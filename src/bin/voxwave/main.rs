@@ -61,7 +61,7 @@ enum Command {
     Compare(compare::Compare),
     Motion(motion::Motion),
     #[cfg(feature = "view")]
-    View(view::View),
+    View(Box<view::View>),
     Devices(devices::Devices),
     Bench(bench::Bench),
     Completions(completions::Completions),

@@ -100,13 +100,16 @@ impl Source {
     }
 }
 
+/// Whether it begins as a .vxw file does.
+pub fn is_stream(path: &Path) -> bool {
+    let mut start = [0; 4];
+    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"\x89VXW"
+}
+
 /// Also decodes a .vxw file.
 pub fn read_any(path: &Path) -> Outcome<Image> {
-    let mut start = [0; 4];
-    let is_stream =
-        std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-            && start == *b"\x89VXW";
-    if is_stream {
+    if is_stream(path) {
         Image::decompress(&Decoder::new(), &std::fs::read(path).reading(path)?)
     } else {
         io::read(path)

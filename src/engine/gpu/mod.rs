@@ -15,6 +15,6 @@ mod restore;
 
 pub use decode::{Decoding, decode};
 pub use from_host::{encode, encode_hybrid};
-pub use inverse::{Entropy, Piece};
+pub use inverse::{Decoded, Entropy, Piece};
 pub use resident::{Home, Resident};
 pub use restore::{Place, Restoring};

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::base::sort::sort_by;
+use crate::geometry::vector::{Orientation, is_parallel};
 use crate::io::archive::source::{self, SourceFile};
 use crate::io::formats::{Format, Member, Membership, Series};
-use crate::io::image::vector::{Orientation, is_parallel};
 use crate::io::name;
 
 /// What the files of one volume have in common.

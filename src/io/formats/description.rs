@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::base::Limits;
+use crate::geometry::vector::Orientation;
 use crate::io::archive::plain;
 use crate::io::archive::source::SourceFile;
-use crate::io::image::vector::Orientation;
 use crate::io::image::{Contents, Image};
 use crate::io::output::OutputFile;
 use crate::stream::FileSource;

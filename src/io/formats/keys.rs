@@ -1,7 +1,7 @@
 //! What formats with free keys say in them, as they have no field for it.
 
-use crate::io::image::geometry::SCANNER_FORMS;
-use crate::io::image::{Geometry, Image};
+use crate::geometry::{Geometry, SCANNER_FORMS};
+use crate::io::image::Image;
 
 pub const LOSSY: &str = "lossy";
 const PADDING: &str = "padding_value";

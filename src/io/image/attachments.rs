@@ -1,8 +1,9 @@
 //! How a stream keeps an image.
 
-use super::{Geometry, Image};
+use super::Image;
 use crate::base::Limits;
 use crate::codec::Naming;
+use crate::geometry::Geometry;
 use crate::io::archive::kept::Original;
 use crate::stream::{Reader, Region};
 use crate::volume::Layout;

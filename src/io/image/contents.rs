@@ -1,7 +1,8 @@
 //! Where a format's reader found the samples in its files.
 
-use super::{Geometry, Image, Notes};
+use super::{Image, Notes};
 use crate::base::Limits;
+use crate::geometry::Geometry;
 use crate::io::archive::kept::{KeptFile, Original};
 use crate::io::archive::plain;
 use crate::io::archive::run::Run;

@@ -2,8 +2,8 @@
 
 use std::array::from_fn;
 
-use super::geometry::{Affine, Geometry, Meaning};
-use super::vector::{Vector, flip_patient_axes, scaled, stepped};
+use crate::geometry::vector::{Vector, flip_patient_axes, scaled, stepped};
+use crate::geometry::{Affine, Geometry, Meaning};
 use crate::volume::{Layout, Window};
 
 impl Geometry {

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Geometry, Notes};
+use super::Notes;
+use crate::geometry::Geometry;
 use crate::io::archive::kept::Original;
 use crate::volume::Layout;
 use crate::{AnyArray, Axis, Result};

@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
+use crate::geometry::{Geometry, Meaning};
 use crate::io::archive::plain;
 use crate::io::formats::{Description, Feature, Holds, Samples};
-use crate::io::image::geometry::Meaning;
-use crate::io::image::{Geometry, Image};
+use crate::io::image::Image;
 use crate::volume::Layout;
 use crate::{AnyArray, Axis, Result, SampleType};
 

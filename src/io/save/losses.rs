@@ -2,9 +2,9 @@
 
 use super::convert::Rule;
 use crate::Axis;
+use crate::geometry::{Geometry, Meaning};
 use crate::io::formats::{Description, Feature, Format, Holds};
-use crate::io::image::geometry::Meaning;
-use crate::io::image::{Geometry, Image};
+use crate::io::image::Image;
 
 /// NIfTI's intent for vectors, which an axis of components says as well.
 const VECTORS: f64 = 1007.0;

@@ -1,58 +1,48 @@
 //! The cache's memory on the GPU.
 
-use std::array::from_fn;
-use std::ops::Range;
-
-use super::pages::{PAGE, PAGE_WITH_HALO, Page, Pyramid};
+use super::pages::{PAGE_WITH_HALO, Page, Pyramid};
+use super::schedule::{Group, Load, Schedule};
 use crate::gpu::Gpu;
 use crate::stream::upload::require;
-use crate::volume::{Dims, MOST_FILM_FRAMES, Window};
+use crate::volume::Dims;
 use crate::{Result, SampleType};
 
-/// Pages are decoded in boxes of at most this many, as each brick of the file serves many of them.
-const LARGEST_GROUP: Dims = [2, 16, 16];
-
 pub struct Atlas {
+    gpu: Gpu,
+    sample_type: SampleType,
     pub texture: wgpu::Texture,
     /// A group of pages on its way to their slots.
     pub landing: wgpu::Texture,
     pub table: wgpu::Buffer,
-    pub slots: Dims,
-    /// The pages that `landing` holds along each axis.
-    pub group: Dims,
-    /// Of so many frames, of the so many that a brick has.
-    frames: [usize; 2],
+    slots: Dims,
     pub bytes: u64,
 }
 
 impl Atlas {
-    pub fn new(gpu: &Gpu, pyramid: &Pyramid, sample_type: SampleType, budget: u64) -> Result<Self> {
-        let bytes = |dims: Dims| (dims.iter().product::<usize>() * sample_type.size()) as u64;
-        let landing = |group: Dims, frames: usize| {
-            let [depth, height, width] =
-                from_fn(|axis| pyramid.size(0)[axis].min(group[axis] * PAGE + 1));
-            [frames * depth, height, width]
-        };
-        let (mut group, mut frames) = (LARGEST_GROUP, pyramid.together.min(MOST_FILM_FRAMES));
-        while group != [1; 3] && bytes(landing(group, frames)) > budget / 4 {
-            if frames > 1 && group != LARGEST_GROUP {
-                frames = frames.div_ceil(2);
-            } else {
-                group = if group[1] > 1 { [group[0], group[1] / 2, group[2] / 2] } else { [1; 3] };
-            }
-        }
-        let landing = landing(group, frames);
-        let table_bytes = 4 * pyramid.table_length() as u64;
+    /// With the schedule that fills it.
+    pub fn new(
+        gpu: &Gpu,
+        pyramid: Pyramid,
+        sample_type: SampleType,
+        budget: u64,
+    ) -> Result<(Self, Schedule)> {
+        let size = sample_type.size() as u64;
+        let bytes = |dims: Dims| dims.iter().map(|&side| side as u64).product::<u64>() * size;
+        let group = Group::within(&pyramid, budget / 4 / size);
+        let (landing, table_bytes) = (group.samples(&pyramid), 4 * pyramid.table_length() as u64);
         let (fixed, page) = (table_bytes + bytes(landing), bytes([PAGE_WITH_HALO; 3]));
         let least = fixed + 2 * page;
         require(budget >= least, &format!("a cache for this volume needs at least {least} bytes"))?;
         let longest = gpu.device().limits().max_texture_dimension_3d as usize / PAGE_WITH_HALO;
-        let useful = pyramid.pages_before(pyramid.coarsest() + 1).saturating_mul(pyramid.frames);
+        let useful = pyramid.pages_at(0).saturating_mul(pyramid.frames);
         let slots = arrange(((budget - fixed) / page) as usize, useful, longest);
         let texels = slots.map(|count| count * PAGE_WITH_HALO);
+        let schedule = Schedule::new(pyramid, slots.iter().product(), group);
         gpu.guarded(|| {
             use wgpu::BufferUsages as Usages;
-            Ok(Self {
+            let atlas = Self {
+                gpu: gpu.clone(),
+                sample_type,
                 texture: texture(gpu, texels, sample_type),
                 landing: texture(gpu, landing, sample_type),
                 table: gpu.device().create_buffer(&wgpu::BufferDescriptor {
@@ -62,42 +52,63 @@ impl Atlas {
                     mapped_at_creation: false,
                 }),
                 slots,
-                group,
-                frames: [frames, pyramid.together],
                 bytes: fixed + bytes(texels),
+            };
+            atlas.write_table(&schedule);
+            Ok((atlas, schedule))
+        })
+    }
+
+    /// The WGSL that samples it, through `binding` and the one after it.
+    pub fn shader(&self, group: u32, binding: u32) -> String {
+        let kind = self.sample_type;
+        let (bits, is_signed, is_float) = (8 * kind.size(), kind.is_signed(), kind.is_float());
+        format!(
+            "const VOXWAVE_GROUP = {group};\nconst VOXWAVE_BINDING = {binding};\nconst VOXWAVE_BITS = {bits}u;\n\
+             const VOXWAVE_IS_SIGNED = {is_signed};\nconst VOXWAVE_IS_FLOAT = {is_float};\n{}",
+            include_str!("../../../wgsl/stream/cache.wgsl")
+        )
+    }
+
+    pub fn write_table(&self, schedule: &Schedule) {
+        let table = schedule.table(self.slots);
+        self.gpu.queue().write_buffer(&self.table, 0, bytemuck::cast_slice(&table));
+    }
+
+    /// Ends a load, whose samples `fill` writes to the landing texture if any are still wanted.
+    pub fn land(
+        &self,
+        schedule: &mut Schedule,
+        load: &Load,
+        fill: impl FnOnce(&Gpu, &wgpu::Texture) -> Result<()>,
+    ) -> Result<()> {
+        schedule.end(load, |schedule, pages| {
+            fill(&self.gpu, &self.landing)?;
+            self.gpu.guarded(|| {
+                let mut encoder = self.gpu.device().create_command_encoder(&Default::default());
+                for page in pages {
+                    let (slot, evicted) = schedule.admit(*page);
+                    evicted.inspect(|evicted| self.write_entry(schedule, evicted, 0));
+                    self.write_entry(schedule, page, slot as u32 + 1);
+                    let [_, rows, columns] = self.slots;
+                    let corner = [slot / columns / rows, slot / columns % rows, slot % columns];
+                    encoder.copy_texture_to_texture(
+                        at(&self.landing, schedule.pyramid.place_in(page, &load.window)),
+                        at(&self.texture, corner.map(|index| index * PAGE_WITH_HALO)),
+                        extent(schedule.pyramid.samples(page).map(|range| range.len())),
+                    );
+                }
+                self.gpu.queue().submit([encoder.finish()]);
+                Ok(())
             })
         })
     }
 
-    pub fn capacity(&self) -> usize {
-        self.slots.iter().product()
-    }
-
-    /// What the pages that can be decoded together have in common.
-    pub fn group_of(&self, page: &Page) -> Page {
-        let frame = page.frame - page.frame % self.frames[1] % self.frames[0];
-        Page { frame, at: from_fn(|axis| page.at[axis] / self.group[axis]), ..*page }
-    }
-
-    /// Copies a page's `samples` to a slot, from the landing texture, which holds `landed`.
-    pub fn place(
-        &self,
-        encoder: &mut wgpu::CommandEncoder,
-        landed: &Window,
-        frame: usize,
-        samples: [Range<usize>; 3],
-        slot: usize,
-    ) {
-        let [_, rows, columns] = self.slots;
-        let corner = [slot / columns / rows, slot / columns % rows, slot % columns];
-        let mut first: Dims =
-            from_fn(|axis| samples[axis].start - landed.ranges[1 + axis][0].start);
-        first[0] += (frame - landed.ranges[0][0].start) * landed.extent()[1];
-        encoder.copy_texture_to_texture(
-            at(&self.landing, first),
-            at(&self.texture, corner.map(|index| index * PAGE_WITH_HALO)),
-            extent(samples.map(|range| range.len())),
-        );
+    fn write_entry(&self, schedule: &Schedule, page: &Page, entry: u32) {
+        if page.frame == schedule.frame {
+            let offset = 4 * schedule.pyramid.entry(page) as u64;
+            self.gpu.queue().write_buffer(&self.table, offset, &entry.to_le_bytes());
+        }
     }
 }
 
@@ -121,7 +132,7 @@ fn at(texture: &wgpu::Texture, first: Dims) -> wgpu::TexelCopyTextureInfo<'_> {
     wgpu::TexelCopyTextureInfo { origin: wgpu::Origin3d { x, y, z }, ..texture.as_image_copy() }
 }
 
-fn extent(dims: Dims) -> wgpu::Extent3d {
+pub fn extent(dims: Dims) -> wgpu::Extent3d {
     let [depth_or_array_layers, height, width] = dims.map(|side| side as u32);
     wgpu::Extent3d { width, height, depth_or_array_layers }
 }

@@ -1,8 +1,10 @@
-//! Keeps the parts of a volume that a renderer looks at in GPU memory.
+//! Pages of a volume on the GPU, for renderers.
 
-mod atlas;
-mod brick_cache;
-mod pages;
+pub mod atlas;
+pub mod brick_cache;
+pub mod pages;
+pub mod schedule;
 mod slots;
 
-pub use brick_cache::{BrickCache, CacheStatus};
+pub use brick_cache::BrickCache;
+pub use schedule::CacheStatus;

@@ -59,8 +59,26 @@ impl Pyramid {
     }
 
     /// The pages of one frame at the levels finer than `level`.
-    pub fn pages_before(&self, level: u32) -> usize {
+    fn pages_before(&self, level: u32) -> usize {
         (0..level).map(|level| self.counts(level).iter().product::<usize>()).sum()
+    }
+
+    /// Those of all levels from `level` on.
+    pub fn pages_at(&self, level: u32) -> usize {
+        self.pages_before(self.coarsest() + 1) - self.pages_before(level.min(self.coarsest()))
+    }
+
+    /// The most samples that a box of pages has, with its halo.
+    pub fn samples_of(&self, pages: Dims) -> Dims {
+        from_fn(|axis| self.size(0)[axis].min(pages[axis] * PAGE + 1))
+    }
+
+    /// Where a page begins among the samples of a load, whose frames lie behind each other.
+    pub fn place_in(&self, page: &Page, loaded: &Window) -> Dims {
+        let mut first: Dims =
+            from_fn(|axis| page.at[axis] * PAGE - loaded.ranges[1 + axis][0].start);
+        first[0] += (page.frame - loaded.ranges[0][0].start) * loaded.extent()[1];
+        first
     }
 
     /// The pages that interpolation needs within `ranges` of level 0.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::pages::Page;
 
 pub struct Slots {
-    capacity: usize,
+    pub capacity: usize,
     /// Each slot's page, and the update that last wanted it.
     held: Vec<(Page, u64)>,
     places: HashMap<Page, usize>,

@@ -23,7 +23,7 @@ impl<W: Word> Each<'_, W> {
 
 impl<W: Word> Stage<W> for Each<'_, W> {
     fn forward(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {
-        self.map(bands, |stage, own| stage.forward(isa, own, pool))
+        self.map(bands, |stage, own| stage.encode(isa, own, pool))
     }
 
     fn inverse(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {

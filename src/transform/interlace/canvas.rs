@@ -8,8 +8,8 @@ use crate::simd::run::{RUN, join_row, part_row};
 use crate::transform::wavelet::mirror;
 use crate::volume::{Grid, GridPool, Word};
 
-/// The words that the vector code takes at once.
-pub const CHUNK: usize = 2 * RUN;
+/// The words that the vector code takes at once. WebAssembly's narrow registers would not hold two runs.
+pub const CHUNK: usize = if cfg!(target_family = "wasm") { RUN } else { 2 * RUN };
 const MARGIN: usize = REACH.div_ceil(2);
 
 pub struct Canvas<W> {

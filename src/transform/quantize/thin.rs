@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u32x16;
 
 use super::Quantizer;
-use crate::simd::run::{RUN, first_lanes, load, store};
+use crate::simd::run::{RUN, first_lanes, load, splat, store};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Dims, Grid};
 
@@ -61,7 +61,11 @@ fn in_runs<S: Simd>(simd: S, words: &mut Grid<i32>, Quantizer { step, rounding }
                             u32x16::from_slice(simd, &shares[index / 3][x + index % 3..][..RUN]);
                     }
                     let is_stray = is_marginal & (sizes + (mean >> 2) * 3).simd_lt(step);
-                    store::<S, i32>(is_stray.select(own ^ own, own), words.words_mut(), at);
+                    store::<S, i32>(
+                        is_stray.select(splat::<S, i32>(simd, 0), own),
+                        words.words_mut(),
+                        at,
+                    );
                 }
             }
         }

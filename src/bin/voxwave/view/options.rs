@@ -1,69 +1,89 @@
-//! The viewer's options and controls.
+//! The viewer's options.
 
 use std::path::PathBuf;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
+use voxwave::viewer::{CONTROLS, Setting};
 
 use crate::options::parse_bytes;
+use crate::source::Source;
 
-pub const CONTROLS: &str = "\
-Controls:
-  left drag    move the slices, or orbit the volume
-  right drag   window (across) and level (up and down)
-  wheel        step through a slice, or zoom over the volume
-  + -          zoom
-  1 2 3        maximum intensity, transfer function, iso-surface
-  left right   time step; space plays
-  r            reset
-  q, escape    quit";
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-pub enum Rendering {
-    /// The maximum intensity along each ray
-    Mip,
-    /// Colour and opacity that rise through the window
-    Transfer,
-    /// The surface at the middle of the window
-    Iso,
-}
-
-/// Show three slices and a rendering of a .vxw file, refined as its data arrives
+/// Show three slices and a rendering of a volume, refined as its data arrives
 #[derive(Args)]
-#[command(after_help = CONTROLS)]
+#[command(after_help = format!("{CONTROLS}\n  q, escape    quit"))]
+#[command(mut_arg("path", |own| own.help("A .vxw file, its http or https URL, or anything that compress reads")))]
 pub struct View {
-    /// A .vxw file, or its http or https URL
-    #[arg(value_name = "IN")]
-    pub input: PathBuf,
+    #[command(flatten)]
+    pub source: Source,
     /// Write the finished picture to this PNG file, and open no window
     #[arg(long, value_name = "OUT.png")]
     pub screenshot: Option<PathBuf>,
     /// Replace the screenshot if it exists
     #[arg(short, long, requires = "screenshot")]
     pub force: bool,
-    /// How the volume is rendered
-    #[arg(long, value_enum, default_value = "transfer")]
-    pub render: Rendering,
+    /// Serve the viewer's web page and this file to this machine, and open no window
+    #[arg(long, conflicts_with = "screenshot")]
+    pub web: bool,
+    /// The port on 127.0.0.1 [default: a free one]
+    #[arg(long, value_name = "N", requires = "web")]
+    pub port: Option<u16>,
+    /// Labels or a second volume to draw over it
+    #[arg(long, value_name = "FILE")]
+    pub overlay: Option<PathBuf>,
+    /// mip, transfer or iso [default: transfer]
+    #[arg(long, value_name = "KIND", value_parser = setting("render"))]
+    render: Option<String>,
+    /// The time step [default: 0]
+    #[arg(long, value_name = "T", value_parser = setting("time"))]
+    time: Option<String>,
     /// The stored values that are black and white; the surface lies halfway [default: from the data]
-    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, value_parser = parse_window)]
-    pub window: Option<[f32; 2]>,
-    /// The camera's azimuth and elevation in degrees
-    #[arg(long, value_name = "AZ,EL", default_value = "30,20", allow_hyphen_values = true, value_parser = parse_pair)]
-    pub orbit: [f32; 2],
-    /// The magnification
-    #[arg(long, default_value_t = 1.0)]
-    pub zoom: f32,
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, group = "values", value_parser = setting("window"))]
+    window: Option<String>,
+    /// The same in real units
+    #[arg(long, value_name = "LOW,HIGH", allow_hyphen_values = true, group = "values", value_parser = setting("real-window"))]
+    real_window: Option<String>,
+    /// A window for CT: brain, stroke, subdural, soft-tissue, liver, mediastinum, angio, lung or bone
+    #[arg(long, value_name = "NAME", group = "values", value_parser = setting("preset"))]
+    preset: Option<String>,
+    /// grey, inverse, hot, bone, viridis, diverging or rainbow
+    #[arg(long, value_name = "NAME", alias = "colormap", value_parser = setting("colour-map"))]
+    colour_map: Option<String>,
+    /// One channel, or up to six to blend, such as 29,20,11 [default: colours and up to six channels]
+    #[arg(long, value_name = "C", value_parser = setting("channel"))]
+    channel: Option<String>,
+    /// radiological, with the patient's right on the left, or neurological [default: radiological]
+    #[arg(long, value_name = "NAME", value_parser = setting("convention"))]
+    convention: Option<String>,
+    /// The sample where the slices cross [default: the middle]
+    #[arg(long, value_name = "Z,Y,X", value_parser = setting("at"))]
+    at: Option<String>,
+    /// The camera's azimuth and elevation in degrees [default: 30,20]
+    #[arg(long, value_name = "AZ,EL", allow_hyphen_values = true, value_parser = setting("orbit"))]
+    orbit: Option<String>,
+    /// The magnification [default: 1]
+    #[arg(long, value_name = "ZOOM", value_parser = setting("zoom"))]
+    zoom: Option<String>,
     /// The distance between samples, in place of the file's
-    #[arg(long, value_name = "Z,Y,X", value_parser = parse_spacing)]
-    pub spacing: Option<[f64; 3]>,
-    /// The time step
-    #[arg(long, value_name = "T", default_value_t = 0)]
-    pub time: usize,
-    /// The channel
-    #[arg(long, value_name = "C", default_value_t = 0)]
-    pub channel: usize,
-    /// The finest resolution level to fetch
-    #[arg(long, value_name = "K", default_value_t = 0)]
-    pub level: u32,
+    #[arg(long, value_name = "Z,Y,X", value_parser = setting("spacing"))]
+    spacing: Option<String>,
+    /// The finest resolution level to fetch [default: 0]
+    #[arg(long, value_name = "K", value_parser = setting("level"))]
+    level: Option<String>,
+    /// on, or off for a picture without text and crosshairs [default: on]
+    #[arg(long, value_name = "SWITCH", value_parser = setting("labels"))]
+    labels: Option<String>,
+    /// labels or volume [default: from the data]
+    #[arg(long, value_name = "KIND", requires = "overlay", value_parser = setting("overlay-kind"))]
+    overlay_kind: Option<String>,
+    /// From 0 to 1 [default: 0.5]
+    #[arg(long, value_name = "SHARE", requires = "overlay", value_parser = setting("overlay-opacity"))]
+    overlay_opacity: Option<String>,
+    /// The overlay's real values that are clear and brightest
+    #[arg(long, value_name = "LOW,HIGH", requires = "overlay", allow_hyphen_values = true, value_parser = setting("overlay-window"))]
+    overlay_window: Option<String>,
+    /// As --colour-map [default: hot]
+    #[arg(long, value_name = "NAME", requires = "overlay", value_parser = setting("overlay-colour-map"))]
+    overlay_colour_map: Option<String>,
     /// The picture's size in pixels
     #[arg(long, value_name = "WxH", default_value = "1024x768", value_parser = parse_size)]
     pub size: [u32; 2],
@@ -72,24 +92,39 @@ pub struct View {
     pub gpu_memory: u64,
 }
 
-fn parse_pair(text: &str) -> Result<[f32; 2], String> {
-    let number = |text: &str| text.trim().parse().ok().filter(|number: &f32| number.is_finite());
-    let pair = text.split_once(',').and_then(|(one, other)| Some([number(one)?, number(other)?]));
-    pair.ok_or_else(|| "not two numbers with a comma between them".into())
+impl View {
+    /// The names and the texts of the flags that the web page knows too.
+    pub fn given(&self) -> impl Iterator<Item = (&'static str, &str)> {
+        let all = [
+            ("render", &self.render),
+            ("time", &self.time),
+            ("window", &self.window),
+            ("real-window", &self.real_window),
+            ("preset", &self.preset),
+            ("colour-map", &self.colour_map),
+            ("channel", &self.channel),
+            ("convention", &self.convention),
+            ("at", &self.at),
+            ("orbit", &self.orbit),
+            ("zoom", &self.zoom),
+            ("spacing", &self.spacing),
+            ("level", &self.level),
+            ("labels", &self.labels),
+            ("overlay-kind", &self.overlay_kind),
+            ("overlay-opacity", &self.overlay_opacity),
+            ("overlay-window", &self.overlay_window),
+            ("overlay-colour-map", &self.overlay_colour_map),
+        ];
+        all.into_iter().filter_map(|(name, text)| Some((name, text.as_deref()?)))
+    }
+
+    pub fn settings(&self) -> Result<Vec<Setting>, String> {
+        self.given().map(|(name, text)| Setting::parse(name, text)).collect()
+    }
 }
 
-fn parse_window(text: &str) -> Result<[f32; 2], String> {
-    Some(parse_pair(text)?)
-        .filter(|[low, high]| low < high)
-        .ok_or_else(|| "LOW is not below HIGH".into())
-}
-
-fn parse_spacing(text: &str) -> Result<[f64; 3], String> {
-    let step = |text: &str| text.trim().parse().ok().filter(|step| (1e-15..1e15).contains(step));
-    let steps: Option<Vec<f64>> = text.split(',').map(step).collect();
-    steps
-        .and_then(|steps| steps.try_into().ok())
-        .ok_or_else(|| "not three positive numbers such as 2.5,1,1".into())
+fn setting(name: &'static str) -> impl Fn(&str) -> Result<String, String> + Clone {
+    move |text| Setting::parse(name, text).map(|_| text.into())
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], String> {

@@ -1,57 +1,40 @@
-//! The window, its mouse and its keys.
+//! The window, on Wayland, X11, Windows or macOS.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use voxwave::gpu::Gpu;
-use voxwave::stream::{CacheStatus, Reader};
+use voxwave::viewer::Button;
 use voxwave::wgpu::{self, CurrentSurfaceTexture};
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::{MouseButton, MouseScrollDelta, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
-use winit::keyboard::{Key, NamedKey};
+use winit::keyboard::{Key, ModifiersState, NamedKey};
 use winit::window::{Window, WindowId};
 
 use super::View;
-use super::options::Rendering;
-use super::renderer::Renderer;
-use super::scene::{PANE_AXES, Scene};
+use super::display::Display;
+use super::streams::Stream;
 use crate::failure::{Failure, Outcome};
 use crate::report;
 
-const TIME_STEP: Duration = Duration::from_millis(100);
-
 const POLL: Duration = Duration::from_millis(5);
 
-pub fn show(options: &View, reader: &Reader, scene: Scene) -> Outcome {
-    let no_display = |error| format!("cannot open a window ({error}); --screenshot needs none");
-    let mut viewer = Viewer {
-        options,
-        reader,
-        first_scene: scene.clone(),
-        scene,
-        screen: None,
-        pointer: [0.0; 2],
-        drag: None,
-        next_step: None,
-        failure: None,
+pub fn show(options: &View) -> Outcome {
+    let no_display = |error| {
+        format!("cannot open a window ({error}); --screenshot needs none, and nor does --web")
     };
-    EventLoop::new().map_err(no_display)?.run_app(&mut viewer)?;
-    viewer.failure.map_or(Ok(()), Err)
+    let mut application =
+        Application { options, streams: options.streams()?, screen: None, failure: None };
+    EventLoop::new().map_err(no_display)?.run_app(&mut application)?;
+    application.failure.map_or(Ok(()), Err)
 }
 
-struct Viewer<'a> {
+struct Application<'a> {
     options: &'a View,
-    reader: &'a Reader,
-    scene: Scene,
-    first_scene: Scene,
+    streams: (Stream, Option<Stream>),
     screen: Option<Screen>,
-    pointer: [f32; 2],
-    /// The button, and the pane that it was pressed in.
-    drag: Option<(MouseButton, usize)>,
-    /// When the next time step is due, while they play.
-    next_step: Option<Instant>,
     failure: Option<Failure>,
 }
 
@@ -59,12 +42,17 @@ struct Screen {
     window: Arc<Window>,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
-    renderer: Renderer,
-    status: CacheStatus,
+    display: Display,
+    modifiers: ModifiersState,
+    title: String,
 }
 
 impl Screen {
-    fn open(events: &ActiveEventLoop, options: &View, reader: &Reader) -> Outcome<Self> {
+    fn open(
+        events: &ActiveEventLoop,
+        options: &View,
+        streams: &(Stream, Option<Stream>),
+    ) -> Outcome<Self> {
         let [width, height] = options.size;
         let attributes =
             Window::default_attributes().with_inner_size(PhysicalSize::new(width, height));
@@ -83,124 +71,111 @@ impl Screen {
         // The shader gives display values, as a screenshot has them.
         configuration.format = configuration.format.remove_srgb_suffix();
         surface.configure(&device, &configuration);
-        let renderer =
-            Renderer::new(Gpu::from_wgpu(device, queue), reader, options, configuration.format)?;
-        Ok(Self { window, surface, configuration, renderer, status: CacheStatus::default() })
+        let display =
+            Display::new(Gpu::from_wgpu(device, queue), streams, options, configuration.format)?;
+        let (modifiers, title) = Default::default();
+        Ok(Self { window, surface, configuration, display, modifiers, title })
     }
 
-    fn draw(&mut self, scene: &Scene) {
-        let (gpu, configuration) = (&self.renderer.gpu, &mut self.configuration);
-        if [configuration.width, configuration.height] != scene.pixels {
-            [configuration.width, configuration.height] = scene.pixels;
-            self.surface.configure(gpu.device(), configuration);
-        }
+    fn resize(&mut self, size: PhysicalSize<u32>) {
+        let pixels = [size.width, size.height].map(|side| side.clamp(2, 8192));
+        [self.configuration.width, self.configuration.height] = pixels;
+        self.surface.configure(self.display.gpu.device(), &self.configuration);
+        self.display.viewer.resize(pixels);
+    }
+
+    fn draw(&mut self) -> voxwave::Result<()> {
         match self.surface.get_current_texture() {
             CurrentSurfaceTexture::Success(frame) | CurrentSurfaceTexture::Suboptimal(frame) => {
-                gpu.queue().submit([self.renderer.draw(&frame.texture).finish()]);
-                gpu.queue().present(frame);
+                self.display.draw(&frame.texture, self.window.scale_factor() >= 1.5)?;
+                self.window.pre_present_notify();
+                self.display.gpu.queue().present(frame);
             }
             CurrentSurfaceTexture::Outdated => {
-                self.surface.configure(gpu.device(), configuration);
+                self.resize(self.window.inner_size());
                 self.window.request_redraw();
             }
             _ => {}
         }
+        Ok(())
+    }
+
+    fn name(&mut self, options: &View) {
+        let (viewer, name) =
+            (&self.display.viewer, report::printable(&options.source.path.to_string_lossy()));
+        let shown = viewer.settings().into_iter().filter(|own| ["at", "time"].contains(&own.0));
+        let shown = String::from_iter(shown.map(|(name, text)| format!("{name} {text} | ")));
+        let title = format!("{name} | {shown}{} pages to come", self.display.status.pending);
+        if title != self.title {
+            self.window.set_title(&title);
+            self.title = title;
+        }
+    }
+
+    /// Returns whether to go on.
+    fn take(&mut self, event: WindowEvent) -> bool {
+        let (viewer, zooms) = (&mut self.display.viewer, self.modifiers.control_key());
+        match event {
+            WindowEvent::CloseRequested => return false,
+            WindowEvent::Resized(size) => self.resize(size),
+            WindowEvent::ModifiersChanged(modifiers) => self.modifiers = modifiers.state(),
+            WindowEvent::CursorMoved { position, .. } => viewer.point(Some(position.into())),
+            WindowEvent::CursorLeft { .. } => viewer.point(None),
+            WindowEvent::MouseInput { state, button, .. } => viewer.press(match button {
+                _ if !state.is_pressed() => None,
+                MouseButton::Left if !self.modifiers.shift_key() => Some(Button::Left),
+                MouseButton::Right => Some(Button::Right),
+                _ => Some(Button::Middle),
+            }),
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
+                viewer.scroll(lines.into(), zooms)
+            }
+            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
+                viewer.scroll_pixels(pixels.y / self.window.scale_factor(), zooms)
+            }
+            WindowEvent::PinchGesture { delta, .. } if delta.is_finite() => {
+                viewer.zoom_by(delta.exp() as f32)
+            }
+            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
+                match event.logical_key.as_ref() {
+                    Key::Character("q") | Key::Named(NamedKey::Escape) => return false,
+                    Key::Character(key) => viewer.key(key),
+                    Key::Named(NamedKey::Space) => viewer.key(" "),
+                    Key::Named(key) => viewer.key(&format!("{key:?}")),
+                    _ => false,
+                };
+            }
+            _ => {}
+        }
+        true
     }
 }
 
-impl Viewer<'_> {
-    /// Returns whether data has arrived.
-    fn update(&mut self, events: &ActiveEventLoop) -> bool {
-        let Some(screen) = &mut self.screen else { return false };
-        match screen.renderer.update(&self.scene) {
-            Ok(status) => screen.status = status,
+impl Application<'_> {
+    /// Coarser data stands in for a brick that cannot be read.
+    fn step(
+        &mut self,
+        events: &ActiveEventLoop,
+        work: impl FnOnce(&mut Screen) -> voxwave::Result<()>,
+    ) {
+        let Some(screen) = &mut self.screen else { return };
+        match work(screen) {
+            Ok(()) => screen.name(self.options),
             Err(error @ (voxwave::Error::Gpu(_) | voxwave::Error::InvalidSetting(_))) => {
                 self.failure = Some(error.into());
                 events.exit();
             }
-            // Coarser data stands in, and the other pages are still to come.
             Err(error) => {
-                report::warn(&self.options.input, &error.to_string());
-                screen.status.pending += 1;
+                report::warn(&self.options.source.path, &error.to_string());
+                screen.display.status.pending += 1;
             }
-        }
-        let Scene { cursor: [x, y, z], window: [low, high], time, frames, .. } = self.scene;
-        let (name, pending) = (
-            crate::report::printable(&self.options.input.to_string_lossy()),
-            screen.status.pending,
-        );
-        screen.window.set_title(&format!(
-            "{name} | z {z}, y {y}, x {x} | time {time} of {frames} | window {low:.4} to {high:.4} | {pending} pages to come"
-        ));
-        screen.status.arrived > 0
-    }
-
-    fn drag_to(&mut self, pointer: [f32; 2]) {
-        let ([across, down], scene) =
-            ([0, 1].map(|axis| pointer[axis] - self.pointer[axis]), &mut self.scene);
-        self.pointer = pointer;
-        match (self.drag, scene.pane_at(pointer)) {
-            (Some((MouseButton::Left, 3)), _) => {
-                scene.orbit = [
-                    scene.orbit[0] + across / 2.0,
-                    (scene.orbit[1] + down / 2.0).clamp(-90.0, 90.0),
-                ];
-            }
-            (Some((MouseButton::Left, pressed)), (pane, at)) if pane == pressed => {
-                scene.move_cursor(pane, at)
-            }
-            (Some((MouseButton::Right, _)), _) => {
-                let [low, high] = scene.window;
-                let middle = (low + high) / 2.0 - down / 300.0 * (high - low);
-                let half = (high - low) / 2.0 * (across / 200.0).exp();
-                if middle - half < middle + half && half.is_finite() {
-                    scene.window = [middle - half, middle + half];
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn scroll(&mut self, notches: f32) {
-        let scene = &mut self.scene;
-        match PANE_AXES.get(scene.pane_at(self.pointer).0) {
-            Some(&[_, _, axis]) if scene.size[axis] > 1 => {
-                let slice = scene.cursor[axis] + notches.abs().ceil().copysign(notches);
-                scene.cursor[axis] = slice.clamp(0.0, (scene.size[axis] - 1) as f32);
-            }
-            _ => scene.zoom_by(1.2f32.powf(notches)),
-        }
-    }
-
-    fn press(&mut self, key: Key<&str>, events: &ActiveEventLoop) {
-        let scene = &mut self.scene;
-        match key {
-            Key::Character("1") => scene.rendering = Rendering::Mip,
-            Key::Character("2") => scene.rendering = Rendering::Transfer,
-            Key::Character("3") => scene.rendering = Rendering::Iso,
-            Key::Character("+" | "=") => scene.zoom_by(1.25),
-            Key::Character("-") => scene.zoom_by(0.8),
-            Key::Character("r") => {
-                let pixels = scene.pixels;
-                *scene = self.first_scene.clone();
-                scene.pixels = pixels;
-            }
-            Key::Named(NamedKey::ArrowRight) => scene.time = (scene.time + 1) % scene.frames,
-            Key::Named(NamedKey::ArrowLeft) => {
-                scene.time = (scene.time + scene.frames - 1) % scene.frames
-            }
-            Key::Named(NamedKey::Space) => {
-                self.next_step = self.next_step.xor(Some(Instant::now()))
-            }
-            Key::Character("q") | Key::Named(NamedKey::Escape) => events.exit(),
-            _ => {}
         }
     }
 }
 
-impl ApplicationHandler for Viewer<'_> {
+impl ApplicationHandler for Application<'_> {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        match Screen::open(events, self.options, self.reader) {
+        match Screen::open(events, self.options, &self.streams) {
             Ok(screen) => self.screen = Some(screen),
             Err(failure) => {
                 self.failure = Some(failure);
@@ -210,52 +185,25 @@ impl ApplicationHandler for Viewer<'_> {
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        match event {
-            WindowEvent::CloseRequested => events.exit(),
-            WindowEvent::RedrawRequested => {
-                self.update(events);
-                return self.screen.iter_mut().for_each(|screen| screen.draw(&self.scene));
-            }
-            WindowEvent::Resized(size) => {
-                self.scene.pixels = [size.width, size.height].map(|side| side.clamp(2, 8192))
-            }
-            WindowEvent::CursorMoved { position, .. } => {
-                self.drag_to(position.into());
-                if self.drag.is_none() {
-                    return;
-                }
-            }
-            WindowEvent::MouseInput { state, button, .. } => {
-                self.drag =
-                    state.is_pressed().then(|| (button, self.scene.pane_at(self.pointer).0));
-                self.drag_to(self.pointer);
-            }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::LineDelta(_, lines), .. } => {
-                self.scroll(lines)
-            }
-            WindowEvent::MouseWheel { delta: MouseScrollDelta::PixelDelta(pixels), .. } => {
-                self.scroll(pixels.y as f32 / 40.0)
-            }
-            WindowEvent::KeyboardInput { event, .. } if event.state.is_pressed() => {
-                self.press(event.logical_key.as_ref(), events)
-            }
-            _ => return,
+        if event == WindowEvent::RedrawRequested {
+            self.step(events, |screen| screen.display.update().map(drop));
+            self.step(events, Screen::draw);
+        } else if self.screen.as_mut().is_some_and(|screen| !screen.take(event)) {
+            events.exit();
         }
-        self.screen.iter().for_each(|screen| screen.window.request_redraw());
     }
 
     fn about_to_wait(&mut self, events: &ActiveEventLoop) {
-        let is_loading = |screen: &Screen| screen.status.pending + screen.status.prefetching > 0;
-        let is_complete = self.screen.as_ref().is_some_and(|screen| screen.status.pending == 0);
-        let is_due = is_complete && self.next_step.is_some_and(|due| due <= Instant::now());
-        if is_due {
-            self.scene.time = (self.scene.time + 1) % self.scene.frames;
-            self.next_step = Some(Instant::now() + TIME_STEP);
-        }
-        if is_due || (self.screen.as_ref().is_some_and(is_loading) && self.update(events)) {
-            self.screen.iter().for_each(|screen| screen.window.request_redraw());
-        }
-        let is_busy = self.next_step.is_some() || self.screen.as_ref().is_some_and(is_loading);
+        self.step(events, |screen| {
+            screen.display.update().map(|is_new| {
+                if is_new {
+                    screen.window.request_redraw()
+                }
+            })
+        });
+        let is_busy = self.screen.as_ref().is_some_and(|Screen { display, .. }| {
+            display.viewer.is_playing() || display.status.pending + display.status.prefetching > 0
+        });
         events.set_control_flow(if is_busy {
             ControlFlow::wait_duration(POLL)
         } else {

@@ -7,7 +7,7 @@ use super::attributes::Attributes;
 use super::vendor::{
     Block, Csa, GE_ACQUISITION, GE_PARAMETERS, PHILIPS_IMAGING, PHILIPS_MR, SIEMENS_MR, UIH,
 };
-use crate::io::image::vector::{
+use crate::geometry::vector::{
     Orientation, Vector, cross, dot, length, normalised, scaled, stepped,
 };
 

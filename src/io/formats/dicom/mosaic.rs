@@ -7,9 +7,9 @@ use super::data_set::DataSet;
 use super::pixels::Pixels;
 use super::slice::Slice;
 use super::vendor::{Csa, SIEMENS_MR, UIH};
+use crate::geometry::vector::{Vector, cross, dot, scaled, stepped};
 use crate::io::archive::run::Run;
 use crate::io::compression::Frame;
-use crate::io::image::vector::{Vector, cross, dot, scaled, stepped};
 
 pub struct Mosaic {
     pub tile: Frame,

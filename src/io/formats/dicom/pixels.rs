@@ -4,11 +4,11 @@ use dicom_core::VR;
 use dicom_dictionary_std::tags;
 
 use super::file::File;
+use crate::geometry::Meaning;
 use crate::io::archive::packing::{ByteOrder, Packing};
 use crate::io::archive::plain;
 use crate::io::archive::run::{Run, axes_of};
 use crate::io::compression::Frame;
-use crate::io::image::geometry::Meaning;
 use crate::{Error, Result, SampleType};
 
 /// Each frame costs bookkeeping, however few bits it takes in the file.

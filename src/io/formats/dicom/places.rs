@@ -3,7 +3,7 @@
 use super::keys::SEGMENT;
 use super::slice::Slice;
 use crate::base::sort::{sort_by, sort_by_key};
-use crate::io::image::vector::{Vector, cross, dot, is_parallel, normalised};
+use crate::geometry::vector::{Vector, cross, dot, is_parallel, normalised};
 
 /// Gaps in a segmentation are filled only up to this many slices.
 const DEEPEST_FILLED: f64 = 16_384.0;

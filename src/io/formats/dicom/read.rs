@@ -12,12 +12,12 @@ use super::pixels::Pixels;
 use super::vendor::Csa;
 use super::{expand, slice, stack};
 use crate::base::Limits;
+use crate::geometry::{Geometry, Meaning};
 use crate::io::archive::kept::MOST_COPIES;
 use crate::io::archive::source::{SourceFile, in_file};
 use crate::io::compression::Frame;
 use crate::io::formats::description::{Member, Membership};
-use crate::io::image::geometry::Meaning;
-use crate::io::image::{Contents, Geometry, Notes, picture_axes};
+use crate::io::image::{Contents, Notes, picture_axes};
 use crate::volume::Layout;
 use crate::{Error, Result};
 

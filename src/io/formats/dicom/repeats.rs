@@ -6,7 +6,7 @@ use std::collections::HashMap;
 use super::slice::Slice;
 use crate::Axis;
 use crate::base::sort::{sort_by, sort_by_key};
-use crate::io::image::vector::flip_patient_axes;
+use crate::geometry::vector::flip_patient_axes;
 
 const DAY: f64 = 86_400.0;
 

@@ -8,8 +8,8 @@ use super::diffusion::{Weighting, weighting};
 use super::keys::{DETECTOR_VECTOR, Keys, SLICE_VECTOR, VECTORS};
 use super::vendor::Csa;
 use crate::Result;
-use crate::io::image::geometry::Scale;
-use crate::io::image::vector::{Orientation, Vector, cross, length, normalised, stepped};
+use crate::geometry::Scale;
+use crate::geometry::vector::{Orientation, Vector, cross, length, normalised, stepped};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Slice {

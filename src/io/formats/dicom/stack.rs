@@ -2,11 +2,11 @@
 
 use super::order::Order;
 use super::slice::Slice;
-use crate::io::image::geometry::{Geometry, Plane};
-use crate::io::image::units::Unit;
-use crate::io::image::vector::{
+use crate::geometry::units::Unit;
+use crate::geometry::vector::{
     Vector, cross, flip_patient_axes, length, normalised, scaled, stepped,
 };
+use crate::geometry::{Geometry, Plane};
 
 /// On DICOM's axes, along which a slice without an orientation lies.
 fn plane(slice: &Slice) -> Plane {

@@ -6,8 +6,7 @@ use dicom_dictionary_std::tags;
 use super::data_set::DataSet;
 use super::pixels::Pixels;
 use crate::Result;
-use crate::io::image::Lookup;
-use crate::io::image::geometry::Meaning;
+use crate::geometry::{Lookup, Meaning};
 
 const MOST_ENTRIES: usize = 1 << 16;
 

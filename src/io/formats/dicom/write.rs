@@ -9,11 +9,11 @@ use super::data_set::{DataSet, ITEM, Syntax};
 use super::file::{Changes, EXPLICIT_LITTLE, PREAMBLE, SIGNATURE, rebuild, text};
 use super::lossy::{Marker, UidMaker};
 use crate::SampleType::{F32, F64, I8, I16, I32, U8, U16, U32};
+use crate::geometry::vector::{Vector, flip_patient_axes, length, normalised, stepped};
+use crate::geometry::{Geometry, Meaning, Scale};
 use crate::io::Image;
 use crate::io::archive::plain;
 use crate::io::formats::description::LossyMarker;
-use crate::io::image::geometry::{Geometry, Meaning, Scale};
-use crate::io::image::vector::{Vector, flip_patient_axes, length, normalised, stepped};
 use crate::{Error, Result, SampleType};
 
 const IMPLEMENTATION: &str = "2.25.309867757137853302480820283759546837842";

@@ -1,13 +1,13 @@
 //! Reads MetaImage headers.
 
 use crate::SampleType::{self, F32, F64, I8, I16, I32, I64, U8, U16, U32, U64};
+use crate::geometry::vector::{flip_patient_axes, padded, scaled};
 use crate::io::Geometry;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::compression::Stream;
 use crate::io::formats::keys;
 use crate::io::formats::text_header::lines::{Fields, invalid, lines, without_utf16};
 use crate::io::formats::text_header::{Encoding, Header, data_files};
-use crate::io::image::vector::{flip_patient_axes, padded, scaled};
 use crate::volume::Layout;
 use crate::{Error, Result};
 

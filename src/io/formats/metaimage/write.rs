@@ -5,14 +5,14 @@ use std::path::Path;
 
 use super::header::TYPES;
 use crate::Result;
+use crate::geometry::units::seconds;
+use crate::geometry::vector::{flip_patient_axes, length, normalised};
 use crate::io::Image;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
 use crate::io::formats::keys;
 use crate::io::formats::text_header::lines::joined;
 use crate::io::formats::text_header::{Dimension, data_files, dimensions};
-use crate::io::image::units::seconds;
-use crate::io::image::vector::{flip_patient_axes, length, normalised};
 
 pub fn place_line(data_name: Option<&Path>) -> Result<Vec<u8>> {
     Ok([

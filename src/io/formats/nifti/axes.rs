@@ -1,8 +1,8 @@
 //! Which of an image's axes is which dimension of a file.
 
 use super::header::{Header, INTENT, PIXDIM, TIME_OFFSET, UNITS};
+use crate::geometry::Meaning;
 use crate::io::image::Image;
-use crate::io::image::geometry::Meaning;
 use crate::volume::Layout;
 use crate::{Axis, SampleType};
 

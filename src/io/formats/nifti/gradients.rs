@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::axes::Dimensions;
+use crate::geometry::vector::{Vector, cross, dot, flip_patient_axes, normalised, scaled};
 use crate::io::formats::text_header::lines::joined;
 use crate::io::image::Image;
-use crate::io::image::vector::{Vector, cross, dot, flip_patient_axes, normalised, scaled};
 use crate::io::name;
 
 pub fn sidecars(image: &Image, path: &Path) -> Vec<(PathBuf, String)> {

@@ -3,9 +3,9 @@
 use super::header::{
     DIM, FORM_CODES, Header, INTENT, INTENT_PARAMETERS, PIXDIM, QUATERNION, SCALE, SROWS, UNITS,
 };
-use crate::io::image::geometry::{Affine, Geometry, Meaning, SCANNER_FORMS, usable};
-use crate::io::image::units::Unit;
-use crate::io::image::vector::{cross, dot, length, normalised, scaled, stepped};
+use crate::geometry::units::Unit;
+use crate::geometry::vector::{cross, dot, length, normalised, scaled, stepped};
+use crate::geometry::{Affine, Geometry, Meaning, SCANNER_FORMS, usable};
 
 pub const LOSSY: &str = "lossy compression";
 

@@ -8,10 +8,10 @@ use super::header::{
     TIME_OFFSET, UNITS,
 };
 use super::{names, space};
+use crate::geometry::units::seconds;
 use crate::io::Image;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
-use crate::io::image::units::seconds;
 use crate::{Axis, Error, Result};
 
 const VECTOR_INTENT: f64 = 1007.0;

@@ -3,12 +3,12 @@
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
 use super::description::{Description, Evidence, Feature, Headed, Holds, Reading, Writing};
+use crate::geometry::{Geometry, Meaning};
 use crate::io::archive::packing::{ByteOrder, Packing};
 use crate::io::archive::plain;
 use crate::io::archive::run::{Run, axes_of};
 use crate::io::archive::source::SourceFile;
-use crate::io::image::geometry::Meaning;
-use crate::io::image::{Contents, Geometry, Image};
+use crate::io::image::{Contents, Image};
 use crate::volume::Layout;
 use crate::{Error, Result, SampleType};
 

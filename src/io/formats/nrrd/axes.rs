@@ -2,11 +2,11 @@
 
 use std::array::from_fn;
 
-use crate::io::formats::text_header::lines::{Fields, invalid};
-use crate::io::image::geometry::{Geometry, Meaning};
-use crate::io::image::vector::{
+use crate::geometry::vector::{
     Vector, cross, flip_patient_axes, length, normalised, padded, scaled,
 };
+use crate::geometry::{Geometry, Meaning};
+use crate::io::formats::text_header::lines::{Fields, invalid};
 use crate::{Axis, Result};
 
 /// What the header says of one axis.

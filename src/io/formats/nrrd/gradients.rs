@@ -2,10 +2,10 @@
 
 use super::axes::{to_patient, vectors};
 use crate::Axis;
-use crate::io::formats::text_header::lines::{Fields, joined};
-use crate::io::image::vector::{
+use crate::geometry::vector::{
     Vector, flip_patient_axes, length, normalised, padded, scaled, stepped,
 };
+use crate::io::formats::text_header::lines::{Fields, joined};
 
 const MOST_GRADIENTS: usize = 1 << 12;
 

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use super::gradients;
 use super::types::TYPES;
+use crate::geometry::vector::{Vector, flip_patient_axes};
 use crate::io::Image;
 use crate::io::formats::keys;
 use crate::io::formats::text_header::lines::joined;
 use crate::io::formats::text_header::{Dimension, data_files, dimensions};
-use crate::io::image::vector::{Vector, flip_patient_axes};
 use crate::{Axis, Result};
 
 pub fn place_line(data_name: Option<&Path>) -> Result<Vec<u8>> {

@@ -1,11 +1,11 @@
 //! What a text header says, and the encodings of its samples.
 
 use crate::base::Limits;
+use crate::geometry::Geometry;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
 use crate::io::archive::source::GZIP_MAGIC;
 use crate::io::compression::Stream;
-use crate::io::image::Geometry;
 use crate::volume::Layout;
 use crate::{Axis, Error, Result, SampleType};
 

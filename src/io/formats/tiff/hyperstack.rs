@@ -8,9 +8,9 @@ use super::directory::{Directory, tag};
 use super::ome;
 use super::page::Page;
 use super::stack::{OTHER, Stack, UNNAMED};
+use crate::geometry::units::seconds;
 use crate::io::Geometry;
 use crate::io::formats::keys;
-use crate::io::image::units::seconds;
 use crate::volume::Layout;
 
 pub struct Description {

@@ -4,8 +4,8 @@ use roxmltree::{Document, Node};
 
 use super::page::Page;
 use super::stack::Stack;
+use crate::geometry::units::seconds;
 use crate::io::Geometry;
-use crate::io::image::units::seconds;
 
 fn whole(node: Node<'_, '_>, name: &str) -> Option<usize> {
     node.attribute(name)?.parse().ok()

@@ -1,11 +1,11 @@
 //! One page of a TIFF file, and the strips or tiles that hold its samples.
 
 use super::directory::{Directory, tag};
+use crate::geometry::Meaning;
 use crate::io::archive::packing::{ByteOrder, Packing};
 use crate::io::archive::plain;
 use crate::io::archive::run::Run;
 use crate::io::compression::Frame;
-use crate::io::image::geometry::Meaning;
 use crate::{Error, Result, SampleType};
 
 pub const UNCOMPRESSED: usize = 1;

@@ -10,12 +10,12 @@ use super::stack::{Arrangement, Stack};
 use super::unpack::unpack;
 use super::{expand, numbering};
 use crate::base::Limits;
+use crate::geometry::{Geometry, Lookup, Meaning};
 use crate::io::archive::source::{SourceFile, in_file};
 use crate::io::compression::is_lossless_jpeg;
 use crate::io::formats::description::{LargeFile, Member, Membership};
 use crate::io::formats::jpeg2000;
-use crate::io::image::geometry::Meaning;
-use crate::io::image::{Contents, Geometry, Lookup, Notes};
+use crate::io::image::{Contents, Notes};
 use crate::stream::FileSource;
 use crate::{Error, Result};
 

@@ -11,10 +11,10 @@ use tiff::{TiffError, TiffResult};
 
 use super::stack::{NAMES, OTHER};
 use crate::SampleType::{F32, I16, U8, U16};
+use crate::geometry::Meaning;
 use crate::io::archive::plain;
 use crate::io::formats::description::Samples;
 use crate::io::formats::keys;
-use crate::io::image::geometry::Meaning;
 use crate::io::{Geometry, Image};
 use crate::volume::Layout;
 use crate::{Axis, Error, Result};

@@ -1,6 +1,6 @@
 //! What the stored values of an image stand for.
 
-use super::geometry::{Geometry, Meaning, Scale, UNSCALED};
+use super::model::{Geometry, Meaning, Scale, UNSCALED};
 
 impl Geometry {
     /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.

@@ -1,7 +1,7 @@
 //! How a stream keeps a geometry.
 
-use super::geometry::{Geometry, Meaning, usable};
 use super::lookup::Lookup;
+use super::model::{Geometry, Meaning, usable};
 use super::units::Unit;
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::{Encoder, Error, Info, Result};
@@ -22,6 +22,7 @@ impl Geometry {
 
     /// Sets `encoder` up to keep this geometry. In lossy modes, its [`padding`](Self::padding) is the
     /// fill value unless the encoder is given another.
+    #[cfg(feature = "io")]
     pub fn configure(&self, mut encoder: Encoder) -> Encoder {
         if let Some(lookup) = &self.lookup {
             encoder = encoder.attach(LOOKUP_ATTACHMENT, lookup.pack());

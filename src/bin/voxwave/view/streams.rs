@@ -1,0 +1,86 @@
+//! Any input as a stream. Other formats are compressed first, in memory or into an unnamed file.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use voxwave::io::{self, Image, LargeImage};
+use voxwave::stream::{Reader, Source};
+use voxwave::{Effort, Encoder};
+
+use super::View;
+use crate::failure::{Context, Outcome};
+use crate::input::{self, Contents};
+use crate::output::create_output;
+use crate::report;
+use crate::source::is_stream;
+use crate::urls::url;
+
+/// Larger sources are compressed slab by slab.
+const MEMORY: u64 = 4 << 30;
+
+pub struct Stream {
+    pub bytes: Arc<dyn Source>,
+    pub reader: Reader,
+}
+
+impl View {
+    /// The volume, and any overlay.
+    pub fn streams(&self) -> Outcome<(Stream, Option<Stream>)> {
+        let (source, scratch) = (&self.source, &std::env::temp_dir());
+        let path = &source.path;
+        let volume = match is_coded(path) && !source.is_raw() {
+            true if source.is_described() => Stream::of_image(&source.read_any()?, path)?,
+            true => Stream::coded(path)?,
+            false => match source.open_large(path, MEMORY, scratch)? {
+                Some(image) => Stream::of_large(&image, path)?,
+                None => Stream::of_image(&source.read()?, path)?,
+            },
+        };
+        let overlay = |path: &Path| match is_coded(path) {
+            true => Stream::coded(path),
+            false => match LargeImage::open(path, MEMORY, scratch).reading(path)? {
+                Some(image) => Stream::of_large(&image, path),
+                None => Stream::of_image(&io::read(path).reading(path)?, path),
+            },
+        };
+        Ok((volume, self.overlay.as_deref().map(overlay).transpose()?))
+    }
+}
+
+/// A pipe cannot be looked into first.
+fn is_coded(path: &Path) -> bool {
+    let is_named = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
+    url(path).is_some() || is_named || !(path.is_file() || path.is_dir()) || is_stream(path)
+}
+
+fn encoder() -> Encoder {
+    Encoder::new().effort(Effort::Fast).on_progress(report::progress_bar("preparing"))
+}
+
+impl Stream {
+    fn new(bytes: Arc<dyn Source>, path: &Path) -> Outcome<Self> {
+        Ok(Self { reader: Reader::new(bytes.clone()).reading(path)?, bytes })
+    }
+
+    fn coded(path: &Path) -> Outcome<Self> {
+        let bytes = input::open(path)?;
+        match input::contents(&bytes, path)?.reading(path)? {
+            Contents::Stream(reader) => Ok(Self { bytes, reader }),
+            Contents::Files(files) => Self::new(Arc::new(files.to_stream().reading(path)?), path),
+        }
+    }
+
+    /// It has none of the source's headers, which may name a patient.
+    fn of_image(image: &Image, path: &Path) -> Outcome<Self> {
+        let encoder = image.geometry().configure(encoder().axes(image.axes()));
+        Self::new(Arc::new(encoder.compress_any(image.samples()).reading(path)?), path)
+    }
+
+    fn of_large(image: &LargeImage, path: &Path) -> Outcome<Self> {
+        let scratch = std::env::temp_dir().join(format!("voxwave-{:016x}.vxw", getrandom::u64()?));
+        // It is never committed, and so has no name once it is dropped.
+        let mut file = create_output(path, &scratch, false)?;
+        image.compress_to(encoder(), &mut file).writing(&scratch)?;
+        Self::new(Arc::new(file.source().reading(&scratch)?), path)
+    }
+}
