@@ -29,11 +29,20 @@ impl Label {
 }
 
 /// `readings` are those of the volume and of any overlay that lies at `position`.
-pub fn labels(scene: &Scene, position: Vector, readings: &[Reading]) -> Vec<Label> {
+pub fn labels(
+    scene: &Scene,
+    has_rendering: bool,
+    position: Vector,
+    readings: &[Reading],
+) -> Vec<Label> {
     let (space, panes, mut labels) = (&scene.volume().space, scene.panes(), Vec::new());
-    for (index, pane) in panes.iter().enumerate() {
+    for (index, pane) in
+        panes.iter().enumerate().filter(|own| has_rendering || own.1.through.is_some())
+    {
         let sides = [(0, -1.0, [0, 1]), (0, 1.0, [2, 1]), (1, -1.0, [1, 0]), (1, 1.0, [1, 2])];
-        for (axis, sign, anchor) in sides.into_iter().filter(|_| space.is_anatomical) {
+        // The rendering's top and bottom belong to the status and the value.
+        let count = if pane.through.is_some() { 4 } else { 2 };
+        for (axis, sign, anchor) in sides.into_iter().take(count).filter(|_| space.is_anatomical) {
             labels.push(Label::new(
                 "side",
                 letters(scaled(pane.directions[axis], sign)),
@@ -82,8 +91,8 @@ fn scale_bar(scene: &Scene, pane: &Pane, index: usize) -> Label {
 fn status(scene: &Scene) -> String {
     let (volume, look) = (scene.volume(), &scene.looks[0]);
     let mut lines = vec![match volume.space.is_anatomical {
-        true if scene.is_neurological => "neurological: R on the right".into(),
-        true => "radiological: R on the left".into(),
+        true if scene.is_neurological => "neurological:\nR on the right".into(),
+        true => "radiological:\nR on the left".into(),
         false => "no orientation".into(),
     }];
     lines.extend((volume.unit() != volume.geometry.unit()).then(|| "mm assumed".into()));

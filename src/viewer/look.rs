@@ -76,7 +76,10 @@ impl Look {
             SampleType::U8 => [0.0, 255.0],
             _ => [0.0, usual_values(surveys.concat())[1].max(f32::MIN_POSITIVE)],
         });
-        let channel = |((index, survey), colour)| {
+        // More than three would add up to white wherever a cell is.
+        let share = (3.0 / indices.len() as f32).min(1.0);
+        let channel = |((index, survey), colour): (_, Colour)| {
+            let colour = colour.map(|part| part * share);
             let window = shared.unwrap_or_else(|| usual_values(survey));
             Channel { index, window, colour, is_chroma: false }
         };

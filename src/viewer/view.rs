@@ -314,7 +314,12 @@ impl Viewer {
             scene.looks[index].channels.iter().map(|own| pair(own.index)).collect()
         };
         let readings = Vec::from_iter(self.spots().into_iter().enumerate().map(reading));
-        if scene.has_labels { labels(scene, self.position(), &readings) } else { Vec::new() }
+        let has_rendering = matches!(self.store, Store::Gpu(_));
+        if scene.has_labels {
+            labels(scene, has_rendering, self.position(), &readings)
+        } else {
+            Vec::new()
+        }
     }
 
     /// Along each side of the picture.

@@ -49,7 +49,10 @@ for (const path of process.argv.slice(2)) {
   const scan = await decodeVolume(bytes);
   const [slices, length] = [encodeSlices(scan), scan.data.byteLength];
   assert.ok(Buffer.from(scan.data.buffer).equals(decodeSlices(slices, length)), "the two decoders disagree");
-  const [sides, best] = [[() => decodeVolume(bytes), () => decodeSlices(slices, length)], [0, 0]];
+  const [sides, best] = [
+    [() => decodeVolume(bytes), () => decodeSlices(slices, length)],
+    [0, 0],
+  ];
   for (let turn = 0; turn < 2 * RUNS; turn++) {
     const start = performance.now();
     await sides[turn % 2]();

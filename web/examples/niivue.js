@@ -24,10 +24,18 @@ async function toNifti(volume, level) {
   if (!type || volume.scaling.length > 1 || volume.lookupTable) throw new Error("NIfTI has no form for these samples");
   const [x, y, z] = ["x", "y", "z"].map((name) => shape[volume.axes.findIndex((axis) => axis.name === name)] ?? 1);
   const [dx = 1, dy = 1, dz = 1] = [...volume.spacing].reverse();
-  const rows = volume.affine ?? [[-dx, 0, 0, 0], [0, -dy, 0, 0], [0, 0, dz, 0], [0, 0, 0, 1]];
+  const rows = volume.affine ?? [
+    [-dx, 0, 0, 0],
+    [0, -dy, 0, 0],
+    [0, 0, dz, 0],
+    [0, 0, 0, 1],
+  ];
   // Sample i of a level lies where sample i * 2^level does, so only the steps grow.
   const affine = rows.flatMap((row) => row.map((own, column) => (column < 3 ? own * 2 ** level : own)));
-  const [sides, steps] = [[x, y, z, data.length / channels / (x * y * z)], [dx, dy, dz].map((step) => step * 2 ** level)];
+  const [sides, steps] = [
+    [x, y, z, data.length / channels / (x * y * z)],
+    [dx, dy, dz].map((step) => step * 2 ** level),
+  ];
   const bytes = await NVImage.createNiftiArray(sides, [...steps, 1], affine, type, new Uint8Array(data.buffer));
   const header = new DataView(bytes.buffer, bytes.byteOffset);
   volume.scaling[0]?.forEach((own, index) => header.setFloat32(SCALING_OFFSET + 4 * index, own, true));

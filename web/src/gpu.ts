@@ -64,7 +64,10 @@ export class Gpu {
 function adopt(device: GPUDevice): Promise<Device> {
   const before = Object.getOwnPropertyDescriptor(navigator, "gpu");
   const adapter = { requestDevice: () => Promise.resolve(device) };
-  Object.defineProperty(navigator, "gpu", { configurable: true, value: { requestAdapter: () => Promise.resolve(adapter) } });
+  Object.defineProperty(navigator, "gpu", {
+    configurable: true,
+    value: { requestAdapter: () => Promise.resolve(adapter) },
+  });
   try {
     return Device.adopt() as Promise<Device>;
   } finally {
@@ -76,7 +79,11 @@ function adopt(device: GPUDevice): Promise<Device> {
 async function requestDevice(): Promise<Gpu> {
   const missing = (why: string): VoxwaveError => new VoxwaveError("no-webgpu", `WebGPU is not available: ${why}`);
   if (!globalThis.navigator?.gpu) {
-    throw missing(globalThis.isSecureContext === false ? "it needs a page from https or localhost" : "this browser or runtime does not have it");
+    throw missing(
+      globalThis.isSecureContext === false
+        ? "it needs a page from https or localhost"
+        : "this browser or runtime does not have it",
+    );
   }
   const adapter = await navigator.gpu.requestAdapter({ powerPreference: "high-performance" });
   if (!adapter) throw missing("the browser found no adapter");
@@ -103,12 +110,21 @@ export class OwnDevice {
 
   /** `undefined` unless there is a hardware GPU. */
   async hardware(): Promise<Gpu | undefined> {
-    return this.get().then((gpu) => (gpu.isSoftware ? undefined : gpu), () => undefined);
+    return this.get().then(
+      (gpu) => (gpu.isSoftware ? undefined : gpu),
+      () => undefined,
+    );
   }
 
   end(): void {
-    this.#gpu?.then((gpu) => gpu.device.destroy(), () => {});
+    this.#gpu?.then(
+      (gpu) => gpu.device.destroy(),
+      () => {},
+    );
   }
 }
 
-export const leaseDevice = shared(() => new OwnDevice(), (own) => own.end());
+export const leaseDevice = shared(
+  () => new OwnDevice(),
+  (own) => own.end(),
+);

@@ -73,7 +73,9 @@ export class HttpSource implements Source {
       signal.throwIfAborted();
       if (await this.#isHiddenFromPage(signal)) {
         const needs = Object.keys(headers ?? {}).length > 0 ? " and Access-Control-Allow-Headers" : "";
-        throw this.#failure(`the server does not let this page read it (CORS); it must send Access-Control-Allow-Origin${needs}`);
+        throw this.#failure(
+          `the server does not let this page read it (CORS); it must send Access-Control-Allow-Origin${needs}`,
+        );
       }
       const why = messageOf(error instanceof Error && error.cause ? error.cause : error);
       throw new Passing("network", `cannot read ${this.#name}: the server cannot be reached (${why})`);
@@ -83,7 +85,10 @@ export class HttpSource implements Source {
   /** A browser does not say why a request failed. But without CORS, one whose answer stays hidden succeeds. */
   async #isHiddenFromPage(signal: AbortSignal): Promise<boolean> {
     if (IS_NODE || this.#url.origin === location.origin || !Number.isNaN(this.size)) return false;
-    return fetch(this.#url, { method: "HEAD", mode: "no-cors", cache: "no-store", signal }).then(() => true, () => false);
+    return fetch(this.#url, { method: "HEAD", mode: "no-cors", cache: "no-store", signal }).then(
+      () => true,
+      () => false,
+    );
   }
 
   async #check(response: Response, start: number, end: number, signal: AbortSignal): Promise<void> {
@@ -95,9 +100,13 @@ export class HttpSource implements Source {
     }
     const length = Number(headers.get("content-length") ?? NaN);
     if (status !== 206 && !(start === 0 && length <= end && headers.get("accept-ranges") === "bytes")) {
-      throw new VoxwaveError("no-ranges", `cannot stream ${this.#name}: the server ignores range requests; download the file and open its bytes`);
+      throw new VoxwaveError(
+        "no-ranges",
+        `cannot stream ${this.#name}: the server ignores range requests; download the file and open its bytes`,
+      );
     }
-    const [, first = start, total = status === 206 ? this.size : length] = /^bytes (\d+)-\d+\/(\d+)/.exec(headers.get("content-range") ?? "") ?? [];
+    const [, first = start, total = status === 206 ? this.size : length] =
+      /^bytes (\d+)-\d+\/(\d+)/.exec(headers.get("content-range") ?? "") ?? [];
     if (Number(first) !== start) throw this.#failure("the server sent another range than the one asked for");
     const version = headers.get("etag") ?? headers.get("last-modified");
     if (Number.isNaN(this.size)) {

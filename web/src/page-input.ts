@@ -38,7 +38,8 @@ export function listen(stage: HTMLElement, current: () => Scene | undefined): vo
     event.preventDefault();
     point(event);
     // A browser reports a pinch as small turns with the control key.
-    const pixels = -event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : LINE) * (event.ctrlKey ? 2 : 1);
+    const pixels =
+      -event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : LINE) * (event.ctrlKey ? 2 : 1);
     current()?.change((view) => view.scroll(pixels, event.ctrlKey));
   };
   stage.addEventListener("wheel", turn, { passive: false });

@@ -48,9 +48,20 @@ export function offer({ shape, axes, channelsLast, affine }: Description, hasOve
     control("colour-map").append(...colourMaps.map((name) => new Option(name)));
     element("help").textContent = help;
   }
-  const frames = product(shape.slice(0, axes.findIndex(({ name }) => ["z", "y", "x"].includes(name))));
+  const frames = product(
+    shape.slice(
+      0,
+      axes.findIndex(({ name }) => ["z", "y", "x"].includes(name)),
+    ),
+  );
   const isDeep = axes.some(({ name }, axis) => name === "z" && shape[axis] > 1);
-  const shown = { rendering: hasGpu && isDeep, convention: affine !== null, channels: channelsLast, opacity: hasOverlay, playback: frames > 1 };
+  const shown = {
+    rendering: hasGpu && isDeep,
+    convention: affine !== null,
+    channels: channelsLast,
+    opacity: hasOverlay,
+    playback: frames > 1,
+  };
   Object.entries(shown).forEach(([id, isShown]) => (element(id).hidden = !isShown));
   control("time").setAttribute("max", String(frames - 1));
   document.body.dataset.device = hasGpu ? "webgpu" : "wasm";
@@ -62,7 +73,8 @@ export function reflect({ labels, settings, isPlaying, panesAcross }: Update): v
     if (own !== document.activeElement || own.type !== "text") own.value = settings[own.name];
   }
   element("play").textContent = isPlaying ? "Pause" : "Play";
-  element("labels").style.gridTemplate = `repeat(${panesAcross}, minmax(0, 1fr)) / repeat(${panesAcross}, minmax(0, 1fr))`;
+  element("labels").style.gridTemplate =
+    `repeat(${panesAcross}, minmax(0, 1fr)) / repeat(${panesAcross}, minmax(0, 1fr))`;
   element("labels").replaceChildren(...labels.map(written));
 }
 

@@ -75,7 +75,11 @@ export class Scene {
       if (readers[1]) plan.overlay(readers[1].stream);
       if (gpu) plan.device(gpu.core);
       const make = (): View => new View(readers[0].stream, plan, gpu ? GPU_MEMORY : HOST_MEMORY);
-      return new Scene(await supplied(signal, (held) => (gpu ? gpu.attempt(held, make) : attempt(held, make))), readers, gpu);
+      return new Scene(
+        await supplied(signal, (held) => (gpu ? gpu.attempt(held, make) : attempt(held, make))),
+        readers,
+        gpu,
+      );
     } finally {
       plan.free();
     }
@@ -93,7 +97,8 @@ export class Scene {
         if (update.isSketch) await drawing;
         own.throwIfAborted();
         listener.onUpdate(update, !this.#isDrawing && (mayDraw || !update.isStale));
-        if (!this.#isAwake && !update.isPlaying && !update.isStale) await new Promise<void>((wake) => (this.#wake = wake));
+        if (!this.#isAwake && !update.isPlaying && !update.isStale)
+          await new Promise<void>((wake) => (this.#wake = wake));
         // A page that is hidden has no frames.
         await Promise.race([new Promise(requestAnimationFrame), sleep(100)]);
         own.throwIfAborted();
@@ -120,7 +125,9 @@ export class Scene {
   }
 
   resize(width: number, height: number): void {
-    const [across, down] = (this.#pixels = [width, height].map((side) => Math.min(Math.max(Math.round(side), 2), 8192)));
+    const [across, down] = (this.#pixels = [width, height].map((side) =>
+      Math.min(Math.max(Math.round(side), 2), 8192),
+    ));
     this.change((view) => view.resize(across, down));
   }
 

@@ -13,7 +13,8 @@ type Named = File | string;
 const query = new URLSearchParams(location.search);
 const [stage, device] = [element("stage"), (query.get("device") ?? "auto") as OpenOptions["device"]];
 /** Links gain all kinds of keys on their way, which mean nothing here. */
-const KEYS = /^(render|(real-|overlay-)?window|preset|(overlay-)?colour-map|orbit|zoom|time|at|convention|labels|overlay-(opacity|kind)|channel|spacing|level)$/;
+const KEYS =
+  /^(render|(real-|overlay-)?window|preset|(overlay-)?colour-map|orbit|zoom|time|at|convention|labels|overlay-(opacity|kind)|channel|spacing|level)$/;
 
 /** The volume, and any overlay. */
 let readers: Reader[] = [];
@@ -84,7 +85,9 @@ async function show(next: Reader[], wanted: Settings, mayUseGpu: boolean, signal
   const ending = showing.signal;
   made
     .run(ending, { onUpdate: follower(), onError: fail })
-    .catch((error: unknown) => (ending.aborted ? undefined : (withoutGpu(error) ?? show(readers, settings, false, opening.signal))))
+    .catch((error: unknown) =>
+      ending.aborted ? undefined : (withoutGpu(error) ?? show(readers, settings, false, opening.signal)),
+    )
     .catch(fail);
 }
 
@@ -94,7 +97,9 @@ function follower(): (update: Update, isDrawn: boolean) => void {
     const { pending, isSketch, settings: shown } = update;
     [most, hasPicture] = [pending === 0 ? 0 : Math.max(most, pending), hasPicture || isSketch];
     // The next scene of this volume goes on from here. The channels and their windows stay as they were given.
-    const kept = Object.entries(shown).filter(([name]) => name !== "channel" && (name !== "real-window" || !shown.channel.includes(",")));
+    const kept = Object.entries(shown).filter(
+      ([name]) => name !== "channel" && (name !== "real-window" || !shown.channel.includes(",")),
+    );
     settings = { ...settings, ...Object.fromEntries(kept) };
     reflect(update);
     if (hasPicture) {
@@ -112,8 +117,15 @@ function fit(): void {
 async function set(name: string, text: string): Promise<void> {
   say("error", "");
   if (name !== "channel") return scene?.change((view) => view.set(name, text));
-  const kept = Object.entries(settings).filter(([key]) => !["channel", "window", "real-window", "preset"].includes(key));
-  await show(readers, { ...Object.fromEntries(kept), ...(text.trim() && { channel: text }) }, scene?.gpu !== undefined, opening.signal);
+  const kept = Object.entries(settings).filter(
+    ([key]) => !["channel", "window", "real-window", "preset"].includes(key),
+  );
+  await show(
+    readers,
+    { ...Object.fromEntries(kept), ...(text.trim() && { channel: text }) },
+    scene?.gpu !== undefined,
+    opening.signal,
+  );
 }
 
 for (const control of controls) {

@@ -1,6 +1,7 @@
 // The differences between browsers and Node.
 
-export const IS_NODE = typeof process === "object" && typeof process.versions?.node === "string" && !("document" in globalThis);
+export const IS_NODE =
+  typeof process === "object" && typeof process.versions?.node === "string" && !("document" in globalThis);
 
 interface NodeModules {
   "fs/promises": typeof import("node:fs/promises");
@@ -42,7 +43,10 @@ export async function startWorker<Sent, Received>(
   if (IS_NODE) {
     const { Worker: NodeWorker } = await nodeModule("worker_threads");
     const worker = new NodeWorker(beside("worker.js"), { execArgv: [] });
-    worker.on("message", receive).on("error", (error) => fail(error.message)).unref();
+    worker
+      .on("message", receive)
+      .on("error", (error) => fail(error.message))
+      .unref();
     return {
       post: (message, transfer) => worker.postMessage(message, transfer),
       setBusy: (isBusy) => (isBusy ? worker.ref() : worker.unref()),
@@ -52,7 +56,11 @@ export async function startWorker<Sent, Received>(
   const worker = browserWorker();
   worker.onmessage = (event: MessageEvent<Received>) => receive(event.data);
   worker.onerror = (event) => fail(event.message || "its script, worker.js, could not be loaded");
-  return { post: (message, transfer) => worker.postMessage(message, transfer), setBusy() {}, end: () => worker.terminate() };
+  return {
+    post: (message, transfer) => worker.postMessage(message, transfer),
+    setBusy() {},
+    end: () => worker.terminate(),
+  };
 }
 
 function beside(name: string): URL {
@@ -61,7 +69,8 @@ function beside(name: string): URL {
 
 function browserWorker(): Worker {
   // Bundlers look for this very expression.
-  if (beside(".").origin === location.origin) return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
+  if (beside(".").origin === location.origin)
+    return new Worker(new URL("./worker.js", import.meta.url), { type: "module" });
   // A worker must have the page's origin, but may import from a CDN.
   const script = new Blob([`import ${JSON.stringify(beside("worker.js").href)};`], { type: "text/javascript" });
   return new Worker(URL.createObjectURL(script), { type: "module" });

@@ -14,7 +14,8 @@ class Member {
   readonly #thread: Promise<Thread<Request>>;
 
   constructor() {
-    const fail = (why: string): void => this.end({ code: "unsupported", message: `a worker failed: ${why}; workers: 0 needs none` });
+    const fail = (why: string): void =>
+      this.end({ code: "unsupported", message: `a worker failed: ${why}; workers: 0 needs none` });
     this.#thread = loadWasm().then(async (module) => {
       const thread = await startWorker<Request, Reply>((reply) => this.#receive(reply), fail);
       thread.post({ module }, []);
@@ -27,7 +28,12 @@ class Member {
     const task = { file: opening.file, window, held, opening: this.#files.has(opening.file) ? undefined : opening };
     this.#files.add(opening.file);
     const reply = new Promise<Reply>((resolve) => this.waiting.push(resolve));
-    this.#with((thread) => thread.post(task, held.map((own) => own.bytes.buffer)));
+    this.#with((thread) =>
+      thread.post(
+        task,
+        held.map((own) => own.bytes.buffer),
+      ),
+    );
     return reply;
   }
 
@@ -84,4 +90,7 @@ export class Pool {
   }
 }
 
-export const leasePool = shared(() => new Pool(), (pool) => pool.end());
+export const leasePool = shared(
+  () => new Pool(),
+  (pool) => pool.end(),
+);

@@ -29,7 +29,9 @@ export class RangeCache implements Source {
 
   async read(start: number, end: number, signal: AbortSignal): Promise<Uint8Array<ArrayBuffer>> {
     signal.throwIfAborted();
-    const parts = [...this.#ranges].filter((own) => own.start < end && start < own.end).sort((one, other) => one.start - other.start);
+    const parts = [...this.#ranges]
+      .filter((own) => own.start < end && start < own.end)
+      .sort((one, other) => one.start - other.start);
     let covered = start;
     for (const next of [...parts, { start: end, end }]) {
       if (covered < next.start) parts.push(this.#fetch(covered, next.start));
@@ -59,7 +61,10 @@ export class RangeCache implements Source {
   #fetch(start: number, end: number): Range {
     const fetching = new AbortController();
     const range: Range = { start, end, bytes: this.#source.read(start, end, fetching.signal), fetching, waiting: 0 };
-    range.bytes.then(() => delete range.fetching, () => this.#remove(range));
+    range.bytes.then(
+      () => delete range.fetching,
+      () => this.#remove(range),
+    );
     return range;
   }
 

@@ -9,7 +9,17 @@ import { FIRST_BYTES, HttpSource } from "./http.js";
 import { cores } from "./platform.js";
 import { leasePool } from "./pool.js";
 import { RangeCache } from "./range-cache.js";
-import { allocate, extentOf, type Piece, type Plan, product, sampleBytes, scatter, typed, type Window } from "./samples.js";
+import {
+  allocate,
+  extentOf,
+  type Piece,
+  type Plan,
+  product,
+  sampleBytes,
+  scatter,
+  typed,
+  type Window,
+} from "./samples.js";
 import { localSource, type Source, sources, supplied, webAddress } from "./source.js";
 import { inLanes, scoped } from "./tasks.js";
 import { textureFor } from "./texture.js";
@@ -50,7 +60,8 @@ export class Reader {
 
   static async open(input: Input, options: OpenOptions): Promise<Reader> {
     const { device = "auto", workers = Math.min(await cores(), MOST_WORKERS) } = options;
-    if (!["auto", "cpu", "gpu"].includes(device)) throw invalid(`the device ${JSON.stringify(device)} is not auto, cpu or gpu`);
+    if (!["auto", "cpu", "gpu"].includes(device))
+      throw invalid(`the device ${JSON.stringify(device)} is not auto, cpu or gpu`);
     if (!isCount(workers) || workers > 256) throw invalid("workers is not a whole number from 0 to 256");
     const file = nextFile++;
     let reader: Reader | undefined;
@@ -95,7 +106,9 @@ export class Reader {
 
   async read(options: ReadOptions): Promise<Chunk> {
     const { shape, plan } = this.#region(options);
-    const bytes = await scoped([options.signal, this.#closing.signal], (signal) => this.#decode(shape, plan, signal, options.onProgress));
+    const bytes = await scoped([options.signal, this.#closing.signal], (signal) =>
+      this.#decode(shape, plan, signal, options.onProgress),
+    );
     return { shape, data: typed(this.description.dtype, bytes) };
   }
 
@@ -152,12 +165,15 @@ export class Reader {
     const given: readonly (readonly number[])[] = region ?? whole;
     const lacksChannels = this.description.channelsLast && given.length + 1 === whole.length;
     const ranges = lacksChannels ? [...given, ...whole.slice(-1)] : given;
-    const plan = (samples: number): Plan => this.stream.planRegion(level, Uint32Array.from(ranges.flat()), samples) as Plan;
+    const plan = (samples: number): Plan =>
+      this.stream.planRegion(level, Uint32Array.from(ranges.flat()), samples) as Plan;
     return { shape: ranges.map(([start, end]) => end - start), plan };
   }
 
   #cpu(keepsFrames: boolean): Engine {
-    return this.workers === 0 ? onThisThread(this.stream) : inWorkers(this.#pool.value, this.workers, this.opening, keepsFrames);
+    return this.workers === 0
+      ? onThisThread(this.stream)
+      : inWorkers(this.#pool.value, this.workers, this.opening, keepsFrames);
   }
 
   async #decode(
@@ -167,14 +183,16 @@ export class Reader {
     onProgress: ReadOptions["onProgress"],
   ): Promise<Uint8Array<ArrayBuffer>> {
     const isWorthIt = this.device === "auto" && product(shape) * sampleBytes(this.description.dtype) >= WORTH_A_GPU;
-    const gpu = this.device === "gpu" ? await this.gpu() : isWorthIt ? await this.#ownDevice.value.hardware() : undefined;
+    const gpu =
+      this.device === "gpu" ? await this.gpu() : isWorthIt ? await this.#ownDevice.value.hardware() : undefined;
     signal.throwIfAborted();
     if (gpu) {
       const engine = onGpu(gpu, this.stream, (piece) => this.#bytesOf(piece));
       try {
         return await scoped([signal], (own) => this.#run(engine, plan(engine.samples), own, onProgress));
       } catch (error) {
-        if (this.device === "gpu" || signal.aborted || !(error instanceof VoxwaveError) || error.code === "damaged") throw error;
+        if (this.device === "gpu" || signal.aborted || !(error instanceof VoxwaveError) || error.code === "damaged")
+          throw error;
       }
     }
     const bricks = plan(0);
@@ -185,7 +203,12 @@ export class Reader {
     return product(extentOf(window)) * sampleBytes(this.description.dtype);
   }
 
-  async #run(engine: Engine, { extent, pieces }: Plan, signal: AbortSignal, onProgress?: ReadOptions["onProgress"]): Promise<Uint8Array<ArrayBuffer>> {
+  async #run(
+    engine: Engine,
+    { extent, pieces }: Plan,
+    signal: AbortSignal,
+    onProgress?: ReadOptions["onProgress"],
+  ): Promise<Uint8Array<ArrayBuffer>> {
     const out = allocate(product(extent) * sampleBytes(this.description.dtype));
     let done = 0;
     await inLanes(pieces, engine.lanes, signal, async (piece, index) => {

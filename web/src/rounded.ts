@@ -29,10 +29,14 @@ function crc32(bytes: Uint8Array): number {
   return ~sum >>> 0;
 }
 
-export async function decodeRounded(bytes: Uint8Array, decode: (stream: Uint8Array) => Promise<Decoded>): Promise<Decoded> {
+export async function decodeRounded(
+  bytes: Uint8Array,
+  decode: (stream: Uint8Array) => Promise<Decoded>,
+): Promise<Decoded> {
   const damaged = (why: string): VoxwaveError => new VoxwaveError("damaged", `a rounded chunk is damaged: ${why}`);
   const header = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  if (bytes.length < STREAMS || header.getUint32(CHECKSUM, true) !== crc32(bytes.subarray(0, CHECKSUM))) throw damaged("its header");
+  if (bytes.length < STREAMS || header.getUint32(CHECKSUM, true) !== crc32(bytes.subarray(0, CHECKSUM)))
+    throw damaged("its header");
   const name = text(bytes.subarray(NAME, GRID));
   const lengths = [0, 8, 16].map((at) => Number(header.getBigUint64(LENGTHS + at, true)));
   if (!/^(\|[iu]1|[<>][iuf][248])$/.test(name) || (name.endsWith("f2") && !globalThis.Float16Array)) {

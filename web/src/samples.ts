@@ -51,7 +51,10 @@ export function allocate(bytes: number): Uint8Array<ArrayBuffer> {
   try {
     return new Uint8Array(bytes);
   } catch {
-    throw new VoxwaveError("memory", `out of memory: could not allocate ${bytes} bytes; read a region or a coarser level`);
+    throw new VoxwaveError(
+      "memory",
+      `out of memory: could not allocate ${bytes} bytes; read a region or a coarser level`,
+    );
   }
 }
 
@@ -60,7 +63,10 @@ export function scatter(bytes: Uint8Array, { window, place }: Piece, out: Uint8A
   const [sides, size] = [extentOf(window), out.length / product(extent)];
   const strides = extent.map((_, axis) => size * product(extent.slice(axis + 1)));
   // The axes after this one are whole, so each of its stretches is one run.
-  const last = Math.max(0, sides.findLastIndex((side, axis) => side !== extent[axis]));
+  const last = Math.max(
+    0,
+    sides.findLastIndex((side, axis) => side !== extent[axis]),
+  );
   const run = sides[last] * strides[last];
   let from = 0;
   const copy = (axis: number, start: number): void => {

@@ -25,7 +25,7 @@ export async function supplied<Value>(
     if (!source) throw new VoxwaveError("closed", "the volume is closed");
     return { ...span, bytes: await source.read(span.start, span.end, signal) };
   };
-  for (let held: Held[] = []; ; ) {
+  for (let held: Held[] = []; ;) {
     signal.throwIfAborted();
     const outcome = await tryWith(held);
     if ("value" in outcome) return outcome.value;
@@ -53,16 +53,21 @@ function address(input: Input): URL | undefined {
 
 export async function localSource(input: Input): Promise<Source> {
   if (input instanceof Blob) {
-    const read = (start: number, end: number): Promise<ArrayBuffer> => input.slice(start, end).arrayBuffer().catch(unreadable);
+    const read = (start: number, end: number): Promise<ArrayBuffer> =>
+      input.slice(start, end).arrayBuffer().catch(unreadable);
     return { size: input.size, read: async (start, end) => new Uint8Array(await read(start, end)) };
   }
   if (ArrayBuffer.isView(input) || input instanceof ArrayBuffer) {
-    const all = ArrayBuffer.isView(input) ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength) : new Uint8Array(input);
+    const all = ArrayBuffer.isView(input)
+      ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
+      : new Uint8Array(input);
     return { size: all.length, read: (start, end) => Promise.resolve(all.slice(start, end)) };
   }
   const url = address(input);
-  if (IS_NODE && (url?.protocol === "file:" || (typeof input === "string" && !url))) return fileSource(url ?? input).catch(unreadable);
-  if (url?.protocol === "blob:" || url?.protocol === "data:") return localSource(await (await fetch(url).catch(unreadable)).blob());
+  if (IS_NODE && (url?.protocol === "file:" || (typeof input === "string" && !url)))
+    return fileSource(url ?? input).catch(unreadable);
+  if (url?.protocol === "blob:" || url?.protocol === "data:")
+    return localSource(await (await fetch(url).catch(unreadable)).blob());
   throw invalid(url ? `${url.protocol} URLs cannot be read here` : "the input is no URL, file or bytes");
 }
 
@@ -73,14 +78,18 @@ async function fileSource(path: string | URL): Promise<Source> {
   const file = await files.open(path);
   const read = async (start: number, end: number): Promise<Uint8Array<ArrayBuffer>> => {
     const bytes = new Uint8Array(end - start);
-    for (let done = 0; done < bytes.length; ) {
+    for (let done = 0; done < bytes.length;) {
       const { bytesRead } = await file.read(bytes, done, bytes.length - done, start + done);
       if (bytesRead === 0) throw new Error("it has become shorter");
       done += bytesRead;
     }
     return bytes;
   };
-  return { size: facts.size, read: (start, end) => read(start, end).catch(unreadable), close: () => void file.close().catch(() => {}) };
+  return {
+    size: facts.size,
+    read: (start, end) => read(start, end).catch(unreadable),
+    close: () => void file.close().catch(() => {}),
+  };
 }
 
 function unreadable(error: unknown): never {

@@ -24,7 +24,8 @@ export function textureFor(device: GPUDevice, dtype: DataType, extent: number[],
     return device.createTexture({ label: "voxwave", size, dimension: "3d", format, usage });
   }
   const [, parts = "", bits = 0] = /^(r|rg|rgba|bgra)(8|16|32)[a-z-]+$/.exec(texture.format) ?? [];
-  if (parts.length * Number(bits) !== 8 * bytes) throw invalid(`a texel of ${texture.format} does not have ${bytes} bytes`);
+  if (parts.length * Number(bits) !== 8 * bytes)
+    throw invalid(`a texel of ${texture.format} does not have ${bytes} bytes`);
   if (!(texture.usage & GPUTextureUsage.COPY_DST)) throw invalid("the texture lacks the usage COPY_DST");
   const room = [texture.width, texture.height, texture.depthOrArrayLayers];
   if (size.some((side, axis) => side > room[axis])) {

@@ -102,7 +102,10 @@ export interface Volume extends Description {
   /** Decodes a region of a level, by default all of level 0, and reads only the bytes that it needs. */
   read(options?: ReadOptions): Promise<Chunk>;
   /** Decodes on `device`, with no copy through the page. Frames lie behind each other along z. */
-  readToTexture(device: Instance<"GPUDevice", object>, options?: TextureOptions): Promise<Instance<"GPUTexture", object>>;
+  readToTexture(
+    device: Instance<"GPUDevice", object>,
+    options?: TextureOptions,
+  ): Promise<Instance<"GPUTexture", object>>;
   /** Ends its reads and frees its memory. The last volume to close also ends the workers and the GPU device. */
   close(): void;
 }

@@ -16,7 +16,9 @@ export function loadWasm(): Promise<WebAssembly.Module> {
 
 async function load(): Promise<WebAssembly.Module> {
   const url = new URL("./voxwave.wasm", import.meta.url);
-  const module = await (IS_NODE ? WebAssembly.compile(await (await nodeModule("fs/promises")).readFile(url)) : download(url));
+  const module = await (IS_NODE
+    ? WebAssembly.compile(await (await nodeModule("fs/promises")).readFile(url))
+    : download(url));
   await init({ module_or_path: module });
   return module;
 }

@@ -32,7 +32,11 @@ function decode({ file, window, held, opening }: Task): Reply {
     const stream = streams.get(file);
     if (!stream) throw new VoxwaveError("memory", "a worker could not open the volume");
     let value = new Uint8Array();
-    const outcome = attempt(held, () => stream.decode(Uint32Array.from(window)), (bytes) => (value = bytes.slice()));
+    const outcome = attempt(
+      held,
+      () => stream.decode(Uint32Array.from(window)),
+      (bytes) => (value = bytes.slice()),
+    );
     return "missing" in outcome ? outcome : { value };
   } catch (error) {
     return { code: error instanceof VoxwaveError ? error.code : "memory", message: messageOf(error) };
@@ -53,8 +57,11 @@ function serve(request: Request, send: (reply: Reply, transfer: ArrayBuffer[]) =
 
 if (IS_NODE) {
   void nodeModule("worker_threads").then(({ parentPort }) =>
-    parentPort?.on("message", (request: Request) => serve(request, (reply, transfer) => parentPort.postMessage(reply, transfer))),
+    parentPort?.on("message", (request: Request) =>
+      serve(request, (reply, transfer) => parentPort.postMessage(reply, transfer)),
+    ),
   );
 } else {
-  onmessage = (event: MessageEvent<Request>) => serve(event.data, (reply, transfer) => postMessage(reply, { transfer }));
+  onmessage = (event: MessageEvent<Request>) =>
+    serve(event.data, (reply, transfer) => postMessage(reply, { transfer }));
 }

@@ -54,7 +54,10 @@ class VoxwaveCodec {
     const [{ dataType, shape }, { data, dtype }] = [this.metadata, await decodeChunk(bytes)];
     const name = `${{ u: "uint", i: "int" }[dtype[0]] ?? "float"}${dtype.slice(1)}`;
     if (name !== dataType.replace("bool", "uint8") || data.length !== product(shape)) {
-      throw new VoxwaveError("damaged", `a voxwave chunk holds ${data.length} of ${name}, not ${shape.join(" x ")} of ${dataType}`);
+      throw new VoxwaveError(
+        "damaged",
+        `a voxwave chunk holds ${data.length} of ${name}, not ${shape.join(" x ")} of ${dataType}`,
+      );
     }
     const stride = shape.map((_, axis) => product(shape.slice(axis + 1)));
     return { data: dataType === "bool" ? new this.zarrita.BoolArray(data.buffer as ArrayBuffer) : data, shape, stride };
@@ -77,6 +80,8 @@ class VoxwaveCompressor {
 /** Call it once, as `register(zarrita)`. */
 export function register(zarrita: Zarrita): void {
   const { registry } = zarrita;
-  registry.set("voxwave", () => Promise.resolve({ fromConfig: (_: unknown, own: ChunkMetadata) => new VoxwaveCodec(own, zarrita) }));
+  registry.set("voxwave", () =>
+    Promise.resolve({ fromConfig: (_: unknown, own: ChunkMetadata) => new VoxwaveCodec(own, zarrita) }),
+  );
   registry.set("numcodecs.voxwave", () => Promise.resolve({ fromConfig: () => new VoxwaveCompressor() }));
 }

@@ -5,12 +5,15 @@ import { delimiter, join } from "node:path";
 
 import { chromium } from "playwright-core";
 
-const WEBGPU = "--enable-unsafe-webgpu --use-webgpu-adapter=swiftshader --enable-features=Vulkan --use-vulkan=swiftshader";
+const WEBGPU =
+  "--enable-unsafe-webgpu --use-webgpu-adapter=swiftshader --enable-features=Vulkan --use-vulkan=swiftshader";
 
 export async function launch(hasWebGpu) {
-  const found = process.env.PATH.split(delimiter).map((own) => join(own, "chromium")).find(existsSync);
+  const found = process.env.PATH.split(delimiter)
+    .map((own) => join(own, "chromium"))
+    .find(existsSync);
   const args = ["--disable-quic", "--use-angle=swiftshader", ...(hasWebGpu ? WEBGPU.split(" ") : ["--disable-gpu"])];
-  return chromium.launch({ executablePath: process.env.CHROMIUM ?? found, args });
+  return chromium.launch({ executablePath: process.env.CHROMIUM ?? found, args, timeout: 180_000 });
 }
 
 /** `page.errors` has what its scripts left uncaught. */

@@ -15,8 +15,13 @@ async function blank(own = browser, origin = server.url) {
   await page.evaluate(
     async ([origin, readsOf]) => {
       const hash = async (data) => new Uint8Array(await crypto.subtle.digest("SHA-256", data));
-      const digest = async (data) => Array.from(await hash(data), (byte) => byte.toString(16).padStart(2, "0")).join("");
-      const failure = (work) => work.then(() => "no failure", (error) => `${error.code}: ${error.message}`);
+      const digest = async (data) =>
+        Array.from(await hash(data), (byte) => byte.toString(16).padStart(2, "0")).join("");
+      const failure = (work) =>
+        work.then(
+          () => "no failure",
+          (error) => `${error.code}: ${error.message}`,
+        );
       const { open } = await import(`${origin}/web/dist/voxwave.js`);
       Object.assign(window, { voxwave: { open }, digest, failure, readsOf: eval(`(${readsOf})`) });
     },
@@ -39,18 +44,21 @@ test("every file gives the command's bytes in workers and on WebGPU", async () =
   assert.equal(await page.evaluate(() => crossOriginIsolated), false);
   for (const path of paths) {
     copyFileSync(path, join(folder, `copy-${basename(path)}`));
-    const found = await page.evaluate(async (url) => {
-      const found = [];
-      for (const device of ["cpu", "gpu"]) {
-        const volume = await voxwave.open(url, { device });
-        for (const read of readsOf(volume)) {
-          window.dispatches = 0;
-          found.push({ device, read, hash: await digest((await volume.read(read)).data), dispatches });
+    const found = await page.evaluate(
+      async (url) => {
+        const found = [];
+        for (const device of ["cpu", "gpu"]) {
+          const volume = await voxwave.open(url, { device });
+          for (const read of readsOf(volume)) {
+            window.dispatches = 0;
+            found.push({ device, read, hash: await digest((await volume.read(read)).data), dispatches });
+          }
+          volume.close();
         }
-        volume.close();
-      }
-      return found;
-    }, `/data/copy-${basename(path)}`);
+        return found;
+      },
+      `/data/copy-${basename(path)}`,
+    );
     const wanted = found.slice(0, 2).map(({ read }) => expected(path, read));
     found.forEach(({ device, hash, dispatches }, index) => {
       assert.deepEqual([hash, dispatches > 0], [wanted[index % 2], device === "gpu"], `${path} on ${device}`);
@@ -63,12 +71,22 @@ test("every file gives the command's bytes in workers and on WebGPU", async () =
 });
 
 test("a region goes to a texture of the caller's device, until that is lost", async () => {
-  const region = [[1, 4], [0, 1], [10, 60], [5, 69]];
-  const found = await (await blank()).evaluate(async (region) => {
+  const region = [
+    [1, 4],
+    [0, 1],
+    [10, 60],
+    [5, 69],
+  ];
+  const found = await (
+    await blank()
+  ).evaluate(async (region) => {
     const [gpu, volume] = [navigator.gpu, await voxwave.open("/data/film.vxw", { device: "cpu" })];
     const device = await (await gpu.requestAdapter()).requestDevice();
     const contents = async (texture, origin) => {
-      const buffer = device.createBuffer({ size: 256 * 50 * 3, usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST });
+      const buffer = device.createBuffer({
+        size: 256 * 50 * 3,
+        usage: GPUBufferUsage.MAP_READ | GPUBufferUsage.COPY_DST,
+      });
       const encoder = device.createCommandEncoder();
       encoder.copyTextureToBuffer({ texture, origin }, { buffer, bytesPerRow: 256, rowsPerImage: 50 }, [64, 50, 3]);
       device.queue.submit([encoder.finish()]);
@@ -78,7 +96,10 @@ test("a region goes to a texture of the caller's device, until that is lost", as
     const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.COPY_SRC;
     const [texture, origin] = [device.createTexture({ size: [80, 60, 5], format: "r16uint", usage }), [7, 3, 2]];
     const made = await volume.readToTexture(device, { region });
-    const hashes = [await contents(made), await contents(await volume.readToTexture(device, { region, texture, origin }), origin)];
+    const hashes = [
+      await contents(made),
+      await contents(await volume.readToTexture(device, { region, texture, origin }), origin),
+    ];
     const small = await failure(volume.readToTexture(device, { texture }));
     texture.destroy();
     const destroyed = await failure(volume.readToTexture(device, { region, texture }));
@@ -94,7 +115,9 @@ test("a region goes to a texture of the caller's device, until that is lost", as
 });
 
 test("a read on a device that is lost fails, and the next opens another", async () => {
-  const [lost, hash] = await (await blank()).evaluate(async () => {
+  const [lost, hash] = await (
+    await blank()
+  ).evaluate(async () => {
     const { mapAsync } = GPUBuffer.prototype;
     const { requestDevice } = GPUAdapter.prototype;
     GPUAdapter.prototype.requestDevice = async function (wanted) {
@@ -118,7 +141,11 @@ test("other origins and a browser without WebGPU", async () => {
     const page = await blank(plain, server.other);
     const attempt = (query, device) =>
       page.evaluate(
-        ([url, device]) => voxwave.open(url, { device }).then(async (volume) => digest((await volume.read()).data), (error) => `${error.code}: ${error.message}`),
+        ([url, device]) =>
+          voxwave.open(url, { device }).then(
+            async (volume) => digest((await volume.read()).data),
+            (error) => `${error.code}: ${error.message}`,
+          ),
         [`${server.other}/data/${query}`, device],
       );
     assert.equal(await attempt("plain.vxw?hidden"), expected(join(folder, "plain.vxw")));

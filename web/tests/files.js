@@ -21,7 +21,9 @@ export function python(script) {
 }
 
 export function digest(data) {
-  return createHash("sha256").update(new Uint8Array(data.buffer, data.byteOffset, data.byteLength)).digest("hex");
+  return createHash("sha256")
+    .update(new Uint8Array(data.buffer, data.byteOffset, data.byteLength))
+    .digest("hex");
 }
 
 export function compress(name, data, shape, dtype, ...flags) {
@@ -51,7 +53,10 @@ export function waves(Type, shape, { size = 900, noise = 12 } = {}) {
 /** Every golden file, and files of the present format with each kind of stage. */
 export function samples() {
   const golden = readdirSync(join(ROOT, "tests/golden"), { recursive: true }).filter((name) => name.endsWith(".vxw"));
-  const [scan, film] = [[9, 70, 100], [6, 1, 64, 96]];
+  const [scan, film] = [
+    [9, 70, 100],
+    [6, 1, 64, 96],
+  ];
   const made = [
     ["plain", waves(Int16Array, [40, 300, 560]), [40, 300, 560], "i16"],
     ["archive", waves(Uint16Array, scan), scan, "u16", "--effort", "4"],
@@ -65,7 +70,10 @@ export function samples() {
     ["lists", waves(Uint16Array, [12, 40, 50]), [2, 3, 2, 40, 50], "u16"],
     ...["rlh", "bcwt", "ebcot"].map((coder) => [coder, waves(Int16Array, scan), scan, "i16", "--coder", coder]),
   ];
-  return [...golden.map((name) => join(ROOT, "tests/golden", name)), ...made.map(([name, ...rest]) => compress(`${name}.vxw`, ...rest))];
+  return [
+    ...golden.map((name) => join(ROOT, "tests/golden", name)),
+    ...made.map(([name, ...rest]) => compress(`${name}.vxw`, ...rest)),
+  ];
 }
 
 /** All of a volume, and the inside of its next level. */

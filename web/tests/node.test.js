@@ -28,25 +28,50 @@ test("every file gives the command's bytes, on this thread too", async () => {
   assert.ok(paths.length > 90);
   for (const path of paths) {
     const volume = await open(path, { workers: 0 });
-    for (const read of readsOf(volume)) assert.equal(digest((await volume.read(read)).data), expected(path, read), path);
+    for (const read of readsOf(volume))
+      assert.equal(digest((await volume.read(read)).data), expected(path, read), path);
     volume.close();
   }
 });
 
 test("every kind of input is read", async () => {
-  const [bytes, read] = [readFileSync(plain), { region: [[3, 20], [100, 290], [250, 560]] }];
+  const [bytes, read] = [
+    readFileSync(plain),
+    {
+      region: [
+        [3, 20],
+        [100, 290],
+        [250, 560],
+      ],
+    },
+  ];
   const [padded, wanted] = [Buffer.concat([Buffer.alloc(3), bytes]), expected(plain, read)];
-  for (const input of [plain, pathToFileURL(plain), new Blob([bytes]), padded.subarray(3), new Uint8Array(bytes).buffer]) {
+  for (const input of [
+    plain,
+    pathToFileURL(plain),
+    new Blob([bytes]),
+    padded.subarray(3),
+    new Uint8Array(bytes).buffer,
+  ]) {
     assert.equal(await readOnce(input, {}, read), wanted);
   }
-  assert.equal(await readOnce(`${server.url}/data/plain.vxw?flaky`, { workers: 1 }, { level: 3 }), expected(plain, { level: 3 }));
-  assert.equal(await readOnce(`${server.url}/data/plain.vxw?token`, { headers: { Authorization: "Bearer key" } }, read), wanted);
+  assert.equal(
+    await readOnce(`${server.url}/data/plain.vxw?flaky`, { workers: 1 }, { level: 3 }),
+    expected(plain, { level: 3 }),
+  );
+  assert.equal(
+    await readOnce(`${server.url}/data/plain.vxw?token`, { headers: { Authorization: "Bearer key" } }, read),
+    wanted,
+  );
 });
 
 test("a volume says what its samples mean", async () => {
   const path = join(ROOT, "tests/golden/v1-mri-nifti.vxw");
   const [volume, info] = [await open(path), JSON.parse(run(COMMAND, ["info", path, "--json"]))];
-  assert.deepEqual([volume.shape, volume.dtype, volume.spacing, volume.affine], [info.shape, info.dtype, info.spacing, info.affine]);
+  assert.deepEqual(
+    [volume.shape, volume.dtype, volume.spacing, volume.affine],
+    [info.shape, info.dtype, info.spacing, info.affine],
+  );
   volume.close();
 });
 
@@ -98,9 +123,45 @@ test("each failure names its cause", async () => {
     [bytes, {}, { level: -1 }, "invalid", /level -1/],
     [bytes, {}, { level: 99 }, "invalid", /beyond the coarsest/],
     [bytes, {}, { region: [[0, 1]] }, "invalid", /one range for each axis/],
-    [bytes, {}, { region: [[0, 1], [0, 1], [0, 561]] }, "invalid", /reaches outside/],
-    [bytes, {}, { region: [[0, 1], [5, 2], [0, 1]] }, "invalid", /holds no sample/],
-    [bytes, {}, { region: [[0, 1.5], [0, 1], [0, 1]] }, "invalid", /whole numbers/],
+    [
+      bytes,
+      {},
+      {
+        region: [
+          [0, 1],
+          [0, 1],
+          [0, 561],
+        ],
+      },
+      "invalid",
+      /reaches outside/,
+    ],
+    [
+      bytes,
+      {},
+      {
+        region: [
+          [0, 1],
+          [5, 2],
+          [0, 1],
+        ],
+      },
+      "invalid",
+      /holds no sample/,
+    ],
+    [
+      bytes,
+      {},
+      {
+        region: [
+          [0, 1.5],
+          [0, 1],
+          [0, 1],
+        ],
+      },
+      "invalid",
+      /whole numbers/,
+    ],
   ]) {
     await assert.rejects(readOnce(input, options, read), { name: "VoxwaveError", code, message });
   }
@@ -113,7 +174,20 @@ test("a volume beyond the wasm's 4 GB is read in parts", async () => {
   writeFileSync(raw, Uint8Array.of(1, 2, 3, 4), { flag: "a" });
   run(COMMAND, ["compress", raw, "--shape", "1100,2048,2048", "--dtype", "u8", "--effort", "1", "-o", path]);
   const volume = await open(path);
-  assert.deepEqual([...(await volume.read({ region: [[1099, 1100], [2047, 2048], [2043, 2048]] })).data], [0, 1, 2, 3, 4]);
+  assert.deepEqual(
+    [
+      ...(
+        await volume.read({
+          region: [
+            [1099, 1100],
+            [2047, 2048],
+            [2043, 2048],
+          ],
+        })
+      ).data,
+    ],
+    [0, 1, 2, 3, 4],
+  );
   assert.deepEqual((await volume.read({ level: volume.previewLevel })).shape, volume.levelShape(volume.previewLevel));
   volume.close();
 });
@@ -130,7 +204,8 @@ test("zarrita reads the arrays that Python writes", async () => {
         return undefined;
       }
     };
-    const part = (key, { offset, length, suffixLength }) => (suffixLength ? file(key)?.slice(-suffixLength) : file(key)?.slice(offset, offset + length));
+    const part = (key, { offset, length, suffixLength }) =>
+      suffixLength ? file(key)?.slice(-suffixLength) : file(key)?.slice(offset, offset + length);
     const array = await zarrita.open({ get: file, getRange: part }, { kind: "array" });
     assert.equal(digest((await zarrita.get(array)).data), hash, name);
   }
@@ -159,8 +234,12 @@ test("the packed package works in a fresh project, frees its memory, and lets No
     const left = await open(process.argv[2]);
     console.log(JSON.stringify({ shape: (await left.read({ level: 1 })).shape, growth: Math.min(...sizes.slice(-3)) - sizes[3] }));`,
   );
-  run(join(ROOT, "web/node_modules/.bin/tsc"), ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"], { cwd: project });
-  const { shape, growth } = JSON.parse(run("node", ["--expose-gc", "main.js", plain], { cwd: project, timeout: 120_000 }));
+  run(join(ROOT, "web/node_modules/.bin/tsc"), ["--strict", "--module", "nodenext", "--target", "es2022", "main.ts"], {
+    cwd: project,
+  });
+  const { shape, growth } = JSON.parse(
+    run("node", ["--expose-gc", "main.js", plain], { cwd: project, timeout: 120_000 }),
+  );
   assert.deepEqual(shape, [20, 150, 280]);
   // The workers of each turn take over 30 MB.
   assert.ok(growth < 150e6, `${growth}`);

@@ -39,18 +39,23 @@ function places({ width, height, data }, isWanted) {
   for (let index = 0; index < width * height; index++) {
     const [x, y] = [(2 * (index % width)) / width, (2 * Math.floor(index / width)) / height];
     const sum = sums[2 * Math.floor(y) + Math.floor(x)];
-    if (isWanted(data.subarray(4 * index))) [1, (x % 1) - 0.5, (y % 1) - 0.5].forEach((own, part) => (sum[part] += own));
+    if (isWanted(data.subarray(4 * index)))
+      [1, (x % 1) - 0.5, (y % 1) - 0.5].forEach((own, part) => (sum[part] += own));
   }
-  return sums.map(([count, x, y]) => (count < 100 ? "none" : `${x < 0 ? "left" : "right"} ${y < 0 ? "top" : "bottom"}`));
+  return sums.map(([count, x, y]) =>
+    count < 100 ? "none" : `${x < 0 ? "left" : "right"} ${y < 0 ? "top" : "bottom"}`,
+  );
 }
 
 const isWhite = ([red, green, blue]) => Math.min(red, green, blue) > 220;
 const isRed = ([red, green, blue]) => red > Math.max(green, blue) + 60;
-const colourAt = ({ width, height, data }, x, y) => [...data.subarray(4 * (Math.floor(y * height) * width + Math.floor(x * width))).subarray(0, 3)];
+const colourAt = ({ width, height, data }, x, y) => [
+  ...data.subarray(4 * (Math.floor(y * height) * width + Math.floor(x * width))).subarray(0, 3),
+];
 
 /** The share of the pixels that differ visibly, in the slices and perhaps the rendering. */
 function difference(one, other, hasRendering) {
-  const isRendering = (index) => index % one.width >= (one.width >> 1) && index / one.width >= (one.height >> 1);
+  const isRendering = (index) => index % one.width >= one.width >> 1 && index / one.width >= one.height >> 1;
   const differs = (own, at) => Math.abs(own - other.data[at]) > 6 && (hasRendering || !isRendering(at >> 2));
   assert.deepEqual([one.width, one.height], [other.width, other.height]);
   return one.data.filter(differs).length / one.data.length;
@@ -68,7 +73,9 @@ for (const device of ["webgpu", "wasm"]) {
     assert.match((await texts(page, "#notice"))[0], device === "wasm" ? /Slices alone.*WebGPU is not available/ : /^$/);
     assert.deepEqual(places(first, isWhite), ["left top", "left top", "left top", rendered("left top")]);
     assert.equal((await texts(page, ".side")).slice(0, 12).join(""), "RLAPRLSIAPSI");
-    assert.deepEqual(await texts(page, ".value"), ["value 1000 (stored 1012)\noverlay 1\nz 15, y 7, x 15\nR 16, A 16, S 16 mm"]);
+    assert.deepEqual(await texts(page, ".value"), [
+      "value 1000 (stored 1012)\noverlay 1\nz 15, y 7, x 15\nR 16, A 16, S 16 mm",
+    ]);
     assert.deepEqual(colourAt(first, 0.28, 0.3), [121, 121, 121]);
 
     await page.selectOption("[name=convention]", "neurological");
@@ -88,20 +95,31 @@ for (const device of ["webgpu", "wasm"]) {
   test(`${device}: colours, channels and time, from dropped files whose names stay text`, async () => {
     const page = await open(device, "");
     const drop = (file, name) =>
-      page.evaluate(async ([file, name]) => {
-        const dataTransfer = new DataTransfer();
-        dataTransfer.items.add(new File([await (await fetch(`/data/${file}`)).blob()], name));
-        document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
-      }, [file, name]);
+      page.evaluate(
+        async ([file, name]) => {
+          const dataTransfer = new DataTransfer();
+          dataTransfer.items.add(new File([await (await fetch(`/data/${file}`)).blob()], name));
+          document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        },
+        [file, name],
+      );
     await drop("colours.vxw", "<img src=x onerror=alert(1)>.vxw");
     await shows(page, "#name", "<img src=x onerror=alert(1)>.vxw");
     assert.equal(await page.locator("img").count(), 0);
     const stripes = (own) => [0.25, 0.5, 0.75].map((x) => colourAt(own, x, 0.5));
-    assert.deepEqual(stripes(await picture(page, `${device}-colours`)), [[200, 0, 0], [0, 200, 0], [0, 0, 200]]);
+    assert.deepEqual(stripes(await picture(page, `${device}-colours`)), [
+      [200, 0, 0],
+      [0, 200, 0],
+      [0, 0, 200],
+    ]);
     await page.fill("[name=channel]", "2,0");
     await page.keyboard.press("Enter");
     await shows(page, ".status", "channel 2, 0");
-    assert.deepEqual(stripes(await picture(page, `${device}-channels`)), [[0, 255, 0], [0, 0, 0], [255, 0, 0]]);
+    assert.deepEqual(stripes(await picture(page, `${device}-channels`)), [
+      [0, 255, 0],
+      [0, 0, 0],
+      [255, 0, 0],
+    ]);
 
     await drop("film.vxw", "film.vxw");
     await shows(page, ".status", "time 0 of 2");
@@ -143,7 +161,17 @@ test("the page on either device and the command draw the same picture, and a los
   await page.addStyleTag({ content: "#stage { flex: none; height: 400px } #notice, header { display: none }" });
   const drawn = await picture(page, "webgpu-surface");
   const words = Object.entries(flags).map(([name, text]) => `--${name}=${text}`);
-  run(COMMAND, ["view", "RAS.nii", "--overlay", "ball.nii", "--screenshot", "native.png", "--size", "700x400", ...words]);
+  run(COMMAND, [
+    "view",
+    "RAS.nii",
+    "--overlay",
+    "ball.nii",
+    "--screenshot",
+    "native.png",
+    "--size",
+    "700x400",
+    ...words,
+  ]);
   assert.ok(difference(drawn, PNG.sync.read(readFileSync(join(folder, "native.png"))), true) < 0.005);
   await page.evaluate(() => device.destroy());
   await shows(page, "#error", "the GPU device was lost");
@@ -185,15 +213,25 @@ test("the command serves the page and its one file", async () => {
     const url = new URL(`${await once(child.stdout, "data")}`.split("\n")[0]);
     const page = await visit(browsers.wasm, url.href);
     await shows(page, ".value", "value 1000");
-    const status = async (path, headers) => (await once(get({ host: url.hostname, port: url.port, path, headers }), "response"))[0].resume().statusCode;
+    const status = async (path, headers) =>
+      (await once(get({ host: url.hostname, port: url.port, path, headers }), "response"))[0].resume().statusCode;
     const file = url.searchParams.get("url");
     assert.equal(url.hostname, "127.0.0.1");
     assert.deepEqual(
-      await Promise.all([status(file, { range: "bytes=-9" }), status(file, { range: "bytes=99999999-" }), status("/RAS.vxw"), status("/../package.json"), status(file, { host: "example.org" })]),
+      await Promise.all([
+        status(file, { range: "bytes=-9" }),
+        status(file, { range: "bytes=99999999-" }),
+        status("/RAS.vxw"),
+        status("/../package.json"),
+        status(file, { host: "example.org" }),
+      ]),
       [206, 416, 404, 404, 403],
     );
     assert.throws(() => run(COMMAND, ["view", "RAS.vxw", "--web", "--port", url.port]), /cannot listen/);
-    assert.throws(() => run(COMMAND, ["view", "RAS.vxw", "--web"], { env: { VOXWAVE_WEB: folder } }), /scripts\/build-web/);
+    assert.throws(
+      () => run(COMMAND, ["view", "RAS.vxw", "--web"], { env: { VOXWAVE_WEB: folder } }),
+      /scripts\/build-web/,
+    );
   } finally {
     child.kill();
   }

@@ -18,7 +18,8 @@ export async function serve() {
     const cors = faults.has("no-cors") ? {} : { "access-control-allow-origin": "*" };
     if (!faults.has("hidden")) cors["access-control-expose-headers"] = "*";
     if (!existsSync(path)) return response.writeHead(404, cors).end();
-    if (pathname === "/") return response.writeHead(200, { "content-type": "text/html" }).end("<link rel=icon href=data:,>");
+    if (pathname === "/")
+      return response.writeHead(200, { "content-type": "text/html" }).end("<link rel=icon href=data:,>");
     if (faults.has("token") && request.headers.authorization !== "Bearer key") return response.writeHead(401).end();
     if (faults.has("flaky") && state.requests++ % 4 === 0) return response.writeHead(503, cors).end();
     const bytes = cache.get(path) ?? cache.set(path, readFileSync(path)).get(path);

@@ -5,6 +5,7 @@ import json
 
 import numpy as np
 import zarr
+
 from voxwave.numcodecs import Voxwave
 from voxwave.zarr import VoxwaveCodec
 
@@ -37,6 +38,6 @@ for name, (version, samples, options, extra) in ARRAYS.items():
     settings = {"chunks": (4, 32, 32), "zarr_format": version} | codecs | extra
     back = zarr.create_array(name, data=samples, **settings)[...]
     # zarrita keeps the order that the chunks have.
-    back = back.transpose({"transposed": (2, 0, 1), "old-fortran": (2, 1, 0)}.get(name))
+    back = back.transpose({"transposed": (2, 0, 1), "old-fortran": (2, 1, 0)}.get(name, range(back.ndim)))
     digests[name] = hashlib.sha256(back.astype(back.dtype.newbyteorder("<")).tobytes()).hexdigest()
 print(json.dumps(digests))

@@ -2,8 +2,9 @@
 
 import nibabel
 import numpy as np
-import voxwave
 from nibabel.orientations import axcodes2ornt, ornt_transform
+
+import voxwave
 
 # A ball in the right, front and upper part of a block of soft tissue, which lies in air.
 right, front, up = np.indices((64, 64, 32)) * np.reshape([1, 1, 2], (3, 1, 1, 1)) - 32
