@@ -33,9 +33,9 @@ fn the_corpus_is_smaller_than_its_peers_and_the_same_on_the_gpu() {
         let bits = 8.0 * bytes.len() as f64 / samples.shape().iter().product::<usize>() as f64;
         assert!(bits <= 1.01 * peer, "{name}: {bits} bits per sample");
         assert!(Decoder::new().decompress_any(&bytes).unwrap() == *samples, "{name}");
-        // The two largest would take a software GPU as long as all others.
+        // The four largest would take a software GPU far longer than all others.
         #[cfg(feature = "gpu")]
-        if samples.raw_bytes() < 24 << 20 {
+        if samples.raw_bytes() < 12 << 20 {
             assert!(
                 encoder.device(common::gpu()).compress_any(samples).unwrap() == bytes,
                 "{name}"

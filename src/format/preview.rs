@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 #[cfg(feature = "gpu")]
-use crate::volume::{AnySlice, Brick, Patch, saturating_product};
+use crate::volume::{AnySlice, Brick, Patch};
 use crate::volume::{
     AnyView5, COARSEST_LEVEL, Extent, Layout, level_extent, level_steps, positions,
 };
@@ -96,7 +96,9 @@ impl Preview {
         let level = Some(level.into()).filter(|level| (1..=COARSEST_LEVEL).contains(level));
         let level = level.ok_or_else(wrong)?;
         let extent = level_extent(layout.extent(), level);
-        if samples.len() != saturating_product(&extent).saturating_mul(layout.sample_type().size())
+        if samples.len()
+            != crate::volume::saturating_product(&extent)
+                .saturating_mul(layout.sample_type().size())
         {
             return Err(wrong());
         }

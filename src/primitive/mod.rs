@@ -2,6 +2,7 @@
 
 mod bits;
 mod bytes;
+mod checksum;
 pub mod fields;
 #[cfg(feature = "gpu")]
 pub mod gpu;
@@ -11,4 +12,5 @@ pub mod runs;
 
 pub use bits::{BitReader, BitWriter};
 pub use bytes::{ByteReader, ByteWriter};
+pub use checksum::crc32;
 pub use log::{LOG_ONE, log2, log2_fixed};

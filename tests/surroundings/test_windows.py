@@ -11,6 +11,7 @@ from pathlib import Path
 import nibabel
 import numpy as np
 import pytest
+from loopback import VOXWAVE
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="X11 and Wayland are Linux's")
 
@@ -36,7 +37,7 @@ def until(look):
 def viewer():
     samples = np.indices((24, 20, 16, 3)).sum(axis=0).astype("i2")
     nibabel.Nifti1Image(samples, np.eye(4)).to_filename("scan.nii")
-    return [os.environ["VOXWAVE"], "view", "scan.nii", "--size", "200x200", "--render", "mip"]
+    return [VOXWAVE, "view", "scan.nii", "--size", "200x200", "--render", "mip"]
 
 
 def displayless():

@@ -9,7 +9,7 @@ import loadOpenJph from "@cornerstonejs/codec-openjph";
 
 import { open } from "../dist/voxwave.js";
 
-const RUNS = 5;
+const RUNS = 9;
 const openJph = await loadOpenJph({ print() {} });
 
 function encodeSlices({ shape, data }) {

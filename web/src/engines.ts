@@ -2,11 +2,11 @@
 
 import type { Stream } from "./core.js";
 import type { Gpu } from "./gpu.js";
-import { attempt, type Borrower } from "./host.js";
+import { attempt, type Borrower, type Held } from "./host.js";
 import { nextTask } from "./platform.js";
 import type { Pool } from "./pool.js";
 import type { Piece } from "./samples.js";
-import { supplied } from "./source.js";
+import { sources, supplied } from "./source.js";
 import type { Opening } from "./worker.js";
 
 export interface Engine {
@@ -34,13 +34,15 @@ export function inWorkers(pool: Pool, count: number, opening: Opening, keepsFram
   };
 }
 
-export function onThisThread(stream: Stream): Engine {
+export function onThisThread(stream: Stream, file: number): Engine {
+  const bytes = sources.get(file)?.all as Held["bytes"] | undefined;
+  const whole = bytes && [{ file, start: 0, end: bytes.length, bytes }];
   let since = performance.now();
   return {
     samples: 0,
     lanes: 4,
     async decode({ window }, _, signal, use) {
-      await supplied(signal, (held) => attempt(held, () => stream.decode(Uint32Array.from(window)), use));
+      await supplied(signal, (held) => attempt(whole ?? held, () => stream.decode(Uint32Array.from(window)), use));
       if (performance.now() - since > TURN) {
         await nextTask();
         since = performance.now();

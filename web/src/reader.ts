@@ -172,7 +172,7 @@ export class Reader {
 
   #cpu(keepsFrames: boolean): Engine {
     return this.workers === 0
-      ? onThisThread(this.stream)
+      ? onThisThread(this.stream, this.opening.file)
       : inWorkers(this.#pool.value, this.workers, this.opening, keepsFrames);
   }
 

@@ -9,6 +9,8 @@ export interface Source {
   readonly size: number;
   /** A new array, which the caller may give away. */
   read(start: number, end: number, signal: AbortSignal): Promise<Uint8Array<ArrayBuffer>>;
+  /** The bytes themselves, if they are in memory. */
+  readonly all?: Uint8Array;
   close?(): void;
 }
 
@@ -61,7 +63,7 @@ export async function localSource(input: Input): Promise<Source> {
     const all = ArrayBuffer.isView(input)
       ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
       : new Uint8Array(input);
-    return { size: all.length, read: (start, end) => Promise.resolve(all.slice(start, end)) };
+    return { size: all.length, all, read: (start, end) => Promise.resolve(all.slice(start, end)) };
   }
   const url = address(input);
   if (IS_NODE && (url?.protocol === "file:" || (typeof input === "string" && !url)))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::section::LEAD_BYTES;
-use crate::primitive::{ByteReader, ByteWriter};
+use crate::primitive::{ByteReader, ByteWriter, crc32};
 use crate::{Error, Result};
 
 /// Far more resolutions than a brick can have.
@@ -21,7 +21,7 @@ pub struct Entry {
 
 impl Entry {
     pub fn new(offset: u64, segments: &[impl AsRef<[u8]>]) -> Self {
-        let describe = |bytes: &[u8]| (bytes.len(), crc32fast::hash(bytes));
+        let describe = |bytes: &[u8]| (bytes.len(), crc32(bytes));
         Self { offset, segments: segments.iter().map(|bytes| describe(bytes.as_ref())).collect() }
     }
 
@@ -65,7 +65,7 @@ impl Entry {
         let mut bytes = ByteReader::new(bytes);
         let checked = |number: usize| {
             let (length, checksum) = self.segments[number];
-            let own = Some(bytes.bytes(length)?).filter(|own| crc32fast::hash(own) == checksum);
+            let own = Some(bytes.bytes(length)?).filter(|own| crc32(own) == checksum);
             own.ok_or_else(|| Error::damaged(format!("wrong checksum in segment {number}")))
         };
         segments.map(checked).collect()

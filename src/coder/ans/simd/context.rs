@@ -94,11 +94,11 @@ impl<'a, W: Word> Magnitudes<'a, W> {
             back: &behind[pitch..][..length],
             back_below: &behind[2 * pitch..],
             own: &mut own[..length],
-            scale: kept(splat::<S, W>(simd, scale)),
-            inside: kept([
+            scale: splat::<S, W>(simd, scale),
+            inside: [
                 [!first_lanes::<S, W>(simd, edge), !first_lanes::<S, W>(simd, 2 * edge)],
                 [first_lanes::<S, W>(simd, RUN - edge), first_lanes::<S, W>(simd, RUN - 2 * edge)],
-            ]),
+            ],
         }
     }
 }
@@ -152,10 +152,4 @@ impl<S: Simd, W: Word> Row<'_, S, W> {
         }
         classes
     }
-}
-
-/// For WebAssembly, the compiler would otherwise work it out anew at each step.
-#[inline(always)]
-fn kept<T>(value: T) -> T {
-    if cfg!(target_family = "wasm") { std::hint::black_box(value) } else { value }
 }

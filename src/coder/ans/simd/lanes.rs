@@ -305,20 +305,9 @@ fn is_beyond<S: Simd>(counts: S::u16s, most: u16) -> bool {
     counts.bitcast::<S::i16s>().simd_gt(most as i16).any_true()
 }
 
-/// The compiler turns this into the one instruction that it is. WebAssembly has none, and needs three.
+/// The compiler turns this into the one instruction that it is.
 #[inline(always)]
 fn high_product<S: Simd>(mut one: S::u16s, other: S::u16s) -> S::u16s {
-    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-    if let ([one], [own]) =
-        (one.as_mut_slice().as_chunks_mut::<8>().0, other.as_slice().as_chunks::<8>().0)
-    {
-        use std::arch::wasm32::{u16x8_shuffle, u32x4_extmul_high_u16x8, u32x4_extmul_low_u16x8};
-        let (left, right) = (bytemuck::cast(*one), bytemuck::cast(*own));
-        let (low, high) =
-            (u32x4_extmul_low_u16x8(left, right), u32x4_extmul_high_u16x8(left, right));
-        *one = bytemuck::cast(u16x8_shuffle::<1, 3, 5, 7, 9, 11, 13, 15>(low, high));
-        return S::u16s::from_slice(other.token(), one);
-    }
     for (one, &other) in one.as_mut_slice().iter_mut().zip(other.as_slice()) {
         *one = ((u32::from(*one) * u32::from(other)) >> 16) as u16;
     }
