@@ -7,6 +7,8 @@ mod code_block;
 pub mod ebcot;
 #[cfg(feature = "gpu")]
 pub mod gpu;
+#[cfg(any(test, feature = "gpu", feature = "io"))]
+pub mod ht;
 pub mod rlh;
 mod table;
 #[cfg(test)]

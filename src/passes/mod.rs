@@ -21,6 +21,7 @@ mod bcwt;
 mod checks;
 mod context;
 mod decomposition;
+mod ht;
 mod huffman;
 mod motion;
 mod primitives;
