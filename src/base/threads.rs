@@ -40,6 +40,24 @@ pub fn map<Item: Sync, Output: Send>(
     outputs.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().flatten().collect()
 }
 
+/// What `work` makes of each item, on up to `threads` threads. It stops at an error, and returns the earliest.
+#[cfg(feature = "io")]
+pub fn try_map<Item: Send, Output: Send>(
+    threads: usize,
+    items: impl IntoIterator<Item = Item>,
+    work: impl Fn(Item) -> Result<Output> + Sync,
+) -> Result<Vec<Output>> {
+    let pending = VecDeque::from_iter(items.into_iter().enumerate());
+    let outputs = Vec::from_iter(pending.iter().map(|_| Shelf::default()));
+    let pending = Shelf(pending.into());
+    run_each(threads.clamp(1, outputs.len().max(1)), &|_| {
+        while let Some((index, item)) = pending.take() {
+            outputs[index].put(work(item).inspect_err(|_| while pending.take().is_some() {}));
+        }
+    });
+    outputs.iter().filter_map(Shelf::take).collect()
+}
+
 /// Runs `produce` on a thread of its own, one item ahead of `consume`.
 pub fn overlapped<Job, Item: Send>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,

@@ -98,6 +98,11 @@ impl Encoder {
         self.naming(Naming { axes: axes.into_iter().collect(), is_binding: true })
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn chosen_mode(&self) -> Mode {
+        self.recipe.mode
+    }
+
     pub(crate) fn naming(self, naming: Naming) -> Self {
         let mut named = self.attach(axes::ATTACHMENT, axes::pack(&naming.axes));
         named.recipe.naming = Some(naming);

@@ -110,12 +110,12 @@ impl TeamMember {
         self.failure.get().map(String::as_str)
     }
 
-    pub(super) fn count_bricks(&self, bricks: usize) {
+    pub(crate) fn count_bricks(&self, bricks: usize) {
         self.bricks.fetch_add(bricks as u64, Ordering::Relaxed);
     }
 
     /// The first reason is kept.
-    pub(super) fn fail(&self, why: String) {
+    pub(crate) fn fail(&self, why: String) {
         self.failure.get_or_init(|| why);
     }
 }

@@ -9,6 +9,7 @@ mod discover;
 mod formats;
 mod image;
 mod large;
+mod meter;
 mod name;
 mod output;
 mod read;
@@ -21,7 +22,7 @@ pub use image::Image;
 pub use large::LargeImage;
 pub use output::{OutputFile, discard_unfinished};
 pub use read::{FileReader, read, read_raw};
-pub use save::{conversion_notes, save, save_jpeg2000, save_region, write};
+pub use save::{conversion_notes, save, save_jpeg2000, save_jpeg2000_with, save_region, write};
 pub use verbatim::Verbatim;
 
 pub use crate::geometry::Geometry;

@@ -52,6 +52,10 @@ formats! {
     Jpeg2000 = 12 is jpeg2000::CODESTREAM,
     /// `.jp2`
     Jp2 = 13 is jpeg2000::JP2,
+    /// `.jhc`: an HTJ2K codestream
+    Htj2k = 14 is jpeg2000::HT_CODESTREAM,
+    /// `.jph`
+    Jph = 15 is jpeg2000::JPH,
     /// `.png`
     Png = 3 is png::PNG,
     /// NumPy's `.npy`
@@ -81,9 +85,9 @@ impl Format {
         Self::of_extension(Image::format_of(info)?)
     }
 
-    /// Whether it is `.j2k` or `.jp2`.
+    /// Whether it is `.j2k`, `.jp2`, `.jhc` or `.jph`.
     pub fn is_jpeg2000(self) -> bool {
-        matches!(self, Self::Jpeg2000 | Self::Jp2)
+        matches!(self, Self::Jpeg2000 | Self::Jp2 | Self::Htj2k | Self::Jph)
     }
 
     /// The usual extension, without the first dot.

@@ -1,9 +1,10 @@
 //! Several output files that appear together or not at all.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Unfinished, durable};
 use crate::Result;
@@ -13,9 +14,11 @@ use crate::io::name::{folder_of, is_same_file};
 pub struct Staging {
     hidden: Unfinished,
     folder: PathBuf,
-    names: Vec<PathBuf>,
+    /// In the order of their creation.
+    names: Mutex<Vec<PathBuf>>,
     replaces: bool,
-    spared: Vec<PathBuf>,
+    /// By their canonical paths.
+    spared: HashMap<PathBuf, PathBuf>,
 }
 
 impl Staging {
@@ -29,23 +32,21 @@ impl Staging {
         Ok(Self {
             hidden,
             folder: folder.to_owned(),
-            names: Vec::new(),
+            names: Mutex::default(),
             replaces,
-            spared: Vec::new(),
+            spared: HashMap::new(),
         })
     }
 
     /// It refuses to replace these inputs.
     pub fn sparing(self, inputs: &[PathBuf]) -> Self {
-        Self { spared: inputs.into(), ..self }
+        let spared =
+            inputs.iter().filter_map(|input| Some((input.canonicalize().ok()?, input.clone())));
+        Self { spared: spared.collect(), ..self }
     }
 
     /// `name` must be relative, and free of `..`.
-    pub fn add(
-        &mut self,
-        name: &Path,
-        write: impl FnOnce(&mut dyn Write) -> Result<()>,
-    ) -> Result<()> {
+    pub fn add(&self, name: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let staged = self.hidden.path().join("new").join(name);
         let created = self.hidden.undisturbed(|| {
             fs::create_dir_all(folder_of(&staged))?;
@@ -59,8 +60,12 @@ impl Staging {
         let mut file = BufWriter::with_capacity(1 << 16, created?);
         write(&mut file)?;
         durable::finish(file)?;
-        self.names.push(name.to_owned());
+        self.names().push(name.to_owned());
         Ok(())
+    }
+
+    fn names(&self) -> MutexGuard<'_, Vec<PathBuf>> {
+        self.names.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn commit(self) -> Result<()> {
@@ -71,8 +76,8 @@ impl Staging {
             self.hidden.keep();
         }
         moved?;
-        let inner =
-            BTreeSet::from_iter(self.names.iter().flat_map(|name| name.ancestors().skip(1)));
+        let names = self.names();
+        let inner = BTreeSet::from_iter(names.iter().flat_map(|name| name.ancestors().skip(1)));
         inner.iter().for_each(|inner| durable::sync_folder(&self.folder.join(inner)));
         durable::sync_folder(folder_of(&self.folder));
         Ok(())
@@ -84,11 +89,12 @@ impl Staging {
         if !self.folder.is_dir() {
             return fs::rename(staged, &self.folder);
         }
-        self.names.iter().try_for_each(|name| self.check_place(name))?;
+        let names = self.names();
+        names.iter().try_for_each(|name| self.check_place(name))?;
         let mut moves = Vec::new();
         let mut rename =
             |from: PathBuf, to: PathBuf| fs::rename(&from, &to).map(|()| moves.push((from, to)));
-        let moved = self.names.iter().enumerate().try_for_each(|(number, name)| {
+        let moved = names.iter().enumerate().try_for_each(|(number, name)| {
             let target = self.folder.join(name);
             fs::create_dir_all(folder_of(&target))?;
             if target.symlink_metadata().is_ok() {
@@ -110,8 +116,11 @@ impl Staging {
                 )));
             }
         }
-        spare(&self.spared, &self.folder.join(name))?;
-        match self.folder.join(name).symlink_metadata() {
+        let target = self.folder.join(name);
+        if let Some(input) = target.canonicalize().ok().and_then(|path| self.spared.get(&path)) {
+            return Err(part_of_the_input(input));
+        }
+        match target.symlink_metadata() {
             Ok(found) if found.is_dir() => Err(io::Error::other(format!("{name:?} is a folder"))),
             Ok(_) if !self.replaces => {
                 Err(io::Error::new(ErrorKind::AlreadyExists, format!("{name:?} already exists")))
@@ -124,7 +133,11 @@ impl Staging {
 /// Fails if `output` is one of `inputs`.
 pub fn spare(inputs: &[PathBuf], output: &Path) -> io::Result<()> {
     match inputs.iter().find(|input| output.exists() && is_same_file(input, output)) {
-        Some(input) => Err(io::Error::other(format!("{} is a part of the input", input.display()))),
+        Some(input) => Err(part_of_the_input(input)),
         None => Ok(()),
     }
+}
+
+fn part_of_the_input(input: &Path) -> io::Error {
+    io::Error::other(format!("{} is a part of the input", input.display()))
 }

@@ -56,17 +56,13 @@ impl<'a> Restorer<'a> {
         })
     }
 
-    pub fn stage(&self, file: &KeptFile, staging: &mut Staging) -> Result<()> {
+    pub fn stage(&self, file: &KeptFile, staging: &Staging) -> Result<()> {
         staging
             .add(&name::to_inner_path(&file.name)?, |out| self.write(file, file.was_gzipped, out))
     }
 }
 
-pub fn restore_folder(
-    image: &Image,
-    original: &Original,
-    mut staging: Staging,
-) -> Result<Vec<String>> {
+pub fn restore_folder(image: &Image, original: &Original, staging: Staging) -> Result<Vec<String>> {
     if !holds_samples(image, original) {
         return Err(Error::Unsupported(
             "lossy samples in files of half floats or text; name a file to write".into(),
@@ -76,7 +72,7 @@ pub fn restore_folder(
     for file in &original.files {
         match restorer.marker.as_ref().and_then(|marker| marker.leaves_out(&file.name)) {
             Some(why) => notes.push(why.into()),
-            None => restorer.stage(file, &mut staging)?,
+            None => restorer.stage(file, &staging)?,
         }
     }
     staging.commit().map(|()| notes)

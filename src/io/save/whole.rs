@@ -10,7 +10,7 @@ use crate::io::formats::{Detached, Format, Writing, save_jpeg2000_slices};
 use crate::io::image::Image;
 use crate::io::name;
 use crate::io::output::{OutputFile, Staging, gzip_if, spare};
-use crate::{Error, Mode, Result};
+use crate::{Encoder, Error, Mode, Result};
 
 /// Writes `image` as one file in `format`, and commits it. [`save`] also writes folders and
 /// headers with separate data files.
@@ -33,8 +33,8 @@ pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<
     save_to(image, path.as_ref(), replace)
 }
 
-/// Writes standard JPEG 2000 Part 1: a `.j2k` codestream or a `.jp2` file, by the extension of
-/// `path`. Samples must be integers of up to 16 bits.
+/// Writes standard JPEG 2000, by the extension of `path`: Part 1 as a `.j2k` codestream or a `.jp2`
+/// file, and HTJ2K as `.jhc` or `.jph`. Samples must be integers of up to 16 bits.
 ///
 /// A volume becomes a file for each slice, `NAME_0000.j2k` and so on, which appear together or not
 /// at all. Each meets `mode` alone, with the value range of the whole image, and is lossless if
@@ -45,8 +45,19 @@ pub fn save_jpeg2000(
     mode: Mode,
     replace: bool,
 ) -> Result<Vec<PathBuf>> {
+    save_jpeg2000_with(image, path, &Encoder::new().mode(mode), replace)
+}
+
+/// [`save_jpeg2000`] with the mode, device, threads, instruction set, progress and cancellation of
+/// `encoder`. Only HTJ2K is coded on a GPU.
+pub fn save_jpeg2000_with(
+    image: &Image,
+    path: impl AsRef<Path>,
+    encoder: &Encoder,
+    replace: bool,
+) -> Result<Vec<PathBuf>> {
     let converted = Conversion::whole(image, Format::Jp2.description())?;
-    save_jpeg2000_slices(converted.as_ref().unwrap_or(image), path.as_ref(), mode, replace)
+    save_jpeg2000_slices(converted.as_ref().unwrap_or(image), path.as_ref(), encoder, replace)
 }
 
 /// Whether it is one, or is meant to be.
@@ -136,7 +147,7 @@ fn write_detached(
     format: Format,
     Detached { parts, names, header_names_data }: &Detached,
     path: &Path,
-    mut staging: Staging,
+    staging: Staging,
 ) -> Result<Vec<String>> {
     let (header_name, data_name) = names(Path::new(path.file_name().unwrap_or_default()));
     let (is_pair, is_gzipped) = (!header_names_data, is_gzipped(format, path));
@@ -151,7 +162,7 @@ fn write_detached(
             if is_pair {
                 staging.add(&data_name, |out| restorer.write(file, is_gzipped, out))?;
             } else {
-                restorer.stage(file, &mut staging)?;
+                restorer.stage(file, &staging)?;
             }
         }
     } else {

@@ -36,7 +36,7 @@ impl Verbatim {
                 name::folder_of(path)
             }
         };
-        let mut staging = Staging::new(folder, replace)?;
+        let staging = Staging::new(folder, replace)?;
         for (name, file) in names.iter().zip(&self.files) {
             staging.add(name, |out| Ok(out.write_all(&file.bytes)?))?;
         }

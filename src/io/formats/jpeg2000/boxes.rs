@@ -1,15 +1,14 @@
-//! The JP2 file around a codestream.
+//! The JP2 or JPH file around a codestream.
 
-use super::tile::Picture;
+use super::picture::{Part, Picture};
 
 const SRGB: u32 = 16;
 const GREY: u32 = 17;
 
-/// Of colours, a second or fourth component is opacity.
-pub fn wrap(picture: &Picture, has_colours: bool, codestream: &[u8]) -> Vec<u8> {
-    let ([_, height, width], count) =
-        (picture.components[0].dims(), picture.components.len() as u16);
-    let depth = u8::from(picture.is_signed) << 7 | (picture.bits - 1) as u8;
+/// All that comes before a codestream of `length` bytes. Of colours, a second or fourth component is opacity.
+pub fn header(picture: &Picture<'_>, part: Part, has_colours: bool, length: usize) -> Vec<u8> {
+    let ([height, width, count], depth) = (picture.size, picture.depth_byte());
+    let count = count as u16;
     let image = [
         &(height as u32).to_be_bytes()[..],
         &(width as u32).to_be_bytes(),
@@ -26,16 +25,25 @@ pub fn wrap(picture: &Picture, has_colours: bool, codestream: &[u8]) -> Vec<u8> 
         let fields = [count].into_iter().chain((0..count).flat_map(channel));
         header.extend(boxed(b"cdef", &fields.flat_map(u16::to_be_bytes).collect::<Vec<_>>()));
     }
+    let brand = brand(part);
     [
         boxed(b"jP  ", b"\r\n\x87\n"),
-        boxed(b"ftyp", b"jp2 \0\0\0\0jp2 "),
+        boxed(b"ftyp", &[brand, &[0; 4], brand].concat()),
         boxed(b"jp2h", &header),
-        boxed(b"jp2c", codestream),
+        box_start(b"jp2c", length),
     ]
     .concat()
 }
 
-/// A length of 0 stands for the rest of the file.
+pub fn brand(part: Part) -> &'static [u8] {
+    if part == Part::One { b"jp2 " } else { b"jph " }
+}
+
 fn boxed(kind: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [&u32::try_from(body.len() + 8).unwrap_or(0).to_be_bytes()[..], kind, body].concat()
+    [&box_start(kind, body.len()), body].concat()
+}
+
+/// A length of 0 stands for the rest of the file.
+fn box_start(kind: &[u8; 4], length: usize) -> Vec<u8> {
+    [u32::try_from(length + 8).unwrap_or(0).to_be_bytes(), *kind].concat()
 }

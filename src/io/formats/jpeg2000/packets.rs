@@ -1,4 +1,4 @@
-//! Tier-2: a packet for each resolution, component and precinct, in that order.
+//! Tier-2: a packet for each resolution, precinct and component, in that order.
 
 use crate::coder::ebcot::{Codeword, Place};
 use crate::volume::{Subband, positions};
@@ -9,10 +9,10 @@ pub type Blocks = Vec<(Place, Codeword)>;
 /// The default precinct's side in its resolution. It covers half as much of a detail band.
 const PRECINCT: usize = 1 << 15;
 
-/// `band_planes` has the most bit planes that each band can have.
-pub fn write(bands: &[Subband], band_planes: &[u32], components: &[Blocks]) -> Vec<u8> {
-    let mut data = Vec::new();
-    for resolution in 0..=bands[bands.len() - 1].resolution {
+/// The packets of each resolution. `band_planes` has the most bit planes that each band can have.
+pub fn write(bands: &[Subband], band_planes: &[u32], components: &[Blocks]) -> Vec<Vec<u8>> {
+    let of_resolution = |resolution: usize| {
+        let mut data = Vec::new();
         let members = || (0..bands.len()).filter(|&band| bands[band].resolution == resolution);
         let length = |axis: usize| {
             members()
@@ -21,10 +21,10 @@ pub fn write(bands: &[Subband], band_planes: &[u32], components: &[Blocks]) -> V
                 .unwrap_or(0)
         };
         let side = if resolution == 0 { PRECINCT } else { PRECINCT / 2 };
-        for [component, row, column] in positions([
-            components.len(),
+        for [row, column, component] in positions([
             length(1).div_ceil(PRECINCT),
             length(2).div_ceil(PRECINCT),
+            components.len(),
         ]) {
             let inside = |band: usize| {
                 let is_inside = move |(place, _): &&(Place, Codeword)| {
@@ -35,8 +35,9 @@ pub fn write(bands: &[Subband], band_planes: &[u32], components: &[Blocks]) -> V
             };
             write_packet(&members().map(inside).collect::<Vec<_>>(), &mut data);
         }
-    }
-    data
+        data
+    };
+    (0..=bands[bands.len() - 1].resolution).map(of_resolution).collect()
 }
 
 fn write_packet(bands: &[(u32, Vec<&(Place, Codeword)>)], data: &mut Vec<u8>) {
@@ -64,6 +65,7 @@ fn write_packet(bands: &[(u32, Vec<&(Place, Codeword)>)], data: &mut Vec<u8>) {
         }
     }
     data.extend(header.finish());
+    data.reserve(codewords().map(|codeword| codeword.bytes.len()).sum());
     codewords().for_each(|codeword| data.extend_from_slice(&codeword.bytes));
 }
 

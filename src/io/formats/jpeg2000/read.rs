@@ -2,8 +2,8 @@
 
 use jpeg2k::{ColorSpace, ImageComponent};
 
-use super::Wrapping;
 use super::decode::{is_irreversible, open};
+use super::{Part, Wrapping};
 use crate::base::Limits;
 use crate::geometry::Meaning;
 use crate::io::archive::source::SourceFile;
@@ -55,7 +55,7 @@ pub fn read(
             slots.zip(component.data()).for_each(|(slot, &sample)| *slot = T::from_real(sample.into()));
         }
     });
-    let format = Wrapping::of_content(&bytes).unwrap_or(Wrapping::Bare).extensions()[0];
+    let format = Wrapping::of_content(&bytes).unwrap_or(Wrapping::Bare(Part::One)).extensions()[0];
     let mut image = Image::from_file(samples, layout.has_channels(), format);
     image.geometry.meaning = match picture.color_space() {
         ColorSpace::SYCC if first.precision() == 8 => Meaning::Ybr,
