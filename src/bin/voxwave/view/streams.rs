@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use voxwave::io::{self, Image, LargeImage};
 use voxwave::stream::{Reader, Source};
-use voxwave::{Effort, Encoder};
+use voxwave::{Decoder, Effort, Encoder};
 
 use super::View;
 use crate::failure::{Context, Outcome};
@@ -26,24 +26,18 @@ pub struct Stream {
 impl View {
     /// The volume, and any overlay.
     pub fn streams(&self) -> Outcome<(Stream, Option<Stream>)> {
-        let (source, scratch) = (&self.source, &std::env::temp_dir());
-        let path = &source.path;
-        let volume = match is_coded(path) && !source.is_raw() {
-            true if source.is_described() => Stream::of_image(&source.read_any()?, path)?,
-            true => Stream::coded(path)?,
-            false => match source.open_large(path, MEMORY, scratch)? {
-                Some(image) => Stream::of_large(&image, path)?,
-                None => Stream::of_image(&source.read()?, path)?,
+        let (source, path) = (&self.source, &self.source.path);
+        let volume = match source.is_described() {
+            false => Stream::open(path)?,
+            true if is_coded(path) && !source.is_raw() => {
+                Stream::of_image(source.read_any(&Decoder::new())?, path)?
+            }
+            true => match source.open_large(path, MEMORY, &std::env::temp_dir())? {
+                Some(image) => Stream::of_large(image, path)?,
+                None => Stream::of_image(source.read()?, path)?,
             },
         };
-        let overlay = |path: &Path| match is_coded(path) {
-            true => Stream::coded(path),
-            false => match LargeImage::open(path, MEMORY, scratch).reading(path)? {
-                Some(image) => Stream::of_large(&image, path),
-                None => Stream::of_image(&io::read(path).reading(path)?, path),
-            },
-        };
-        Ok((volume, self.overlay.as_deref().map(overlay).transpose()?))
+        Ok((volume, self.overlay.as_deref().map(Stream::open).transpose()?))
     }
 }
 
@@ -62,6 +56,16 @@ impl Stream {
         Ok(Self { reader: Reader::new(bytes.clone()).reading(path)?, bytes })
     }
 
+    fn open(path: &Path) -> Outcome<Self> {
+        if is_coded(path) {
+            return Self::coded(path);
+        }
+        match LargeImage::open(path, MEMORY, &std::env::temp_dir()).reading(path)? {
+            Some(image) => Self::of_large(image, path),
+            None => Self::of_image(io::read(path).reading(path)?.with_half_floats(), path),
+        }
+    }
+
     fn coded(path: &Path) -> Outcome<Self> {
         let bytes = input::open(path)?;
         match input::contents(&bytes, path)?.reading(path)? {
@@ -71,12 +75,14 @@ impl Stream {
     }
 
     /// It has none of the source's headers, which may name a patient.
-    fn of_image(image: &Image, path: &Path) -> Outcome<Self> {
-        let encoder = image.geometry().configure(encoder().axes(image.axes()));
+    fn of_image(mut image: Image, path: &Path) -> Outcome<Self> {
+        image.strip_metadata();
+        let encoder = image.configure(encoder())?;
         Self::new(Arc::new(encoder.compress_any(image.samples()).reading(path)?), path)
     }
 
-    fn of_large(image: &LargeImage, path: &Path) -> Outcome<Self> {
+    fn of_large(mut image: LargeImage, path: &Path) -> Outcome<Self> {
+        image.strip_metadata();
         let scratch = std::env::temp_dir().join(format!("voxwave-{:016x}.vxw", getrandom::u64()?));
         // It is never committed, and so has no name once it is dropped.
         let mut file = create_output(path, &scratch, false)?;
