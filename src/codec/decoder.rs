@@ -34,6 +34,14 @@ impl Decoder {
 
     setting_methods!();
 
+    /// One for a step of a larger job, which reports the progress.
+    #[cfg(feature = "io")]
+    pub(crate) fn quiet(settings: &Settings) -> Self {
+        let mut decoder = Self { settings: settings.clone() };
+        decoder.settings.on_progress = None;
+        decoder
+    }
+
     /// As [`Info::read`], within this decoder's [limits](Self::limit).
     pub fn info(&self, bytes: &[u8]) -> Result<Info> {
         Info::read_within(bytes, &self.settings.limits)

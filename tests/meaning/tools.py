@@ -52,6 +52,20 @@ def noise(*shape, dtype="i2", top=200):
     return np.random.default_rng(sum(shape)).integers(1, top, shape).astype(dtype)
 
 
+def texture(kind, shape, low, high):
+    """Waves with an edge, noise, the two extremes, a constant, or a few spikes."""
+    random, place = np.random.default_rng(sum(shape)), np.indices(shape)
+    waves = np.sin(place[0] / 9 + place[-1] / 17) * np.cos(place[1] / 23) + (place[1] > shape[1] / 2)
+    shares = [
+        (waves + 1) / 3.1 + 0.03 * random.random(shape),
+        random.random(shape),
+        random.integers(0, 2, shape),
+        np.zeros(shape),
+        0.5 + 0.5 * random.random(shape) * (random.random(shape) < 0.02),
+    ]
+    return np.rint(low + (high - low) * shares[kind]).astype(int)
+
+
 def contents(path):
     path = Path(path)
     files = [own for own in path.rglob("*") if own.is_file()] if path.is_dir() else [path]

@@ -1,29 +1,37 @@
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::Args;
 use voxwave::Encoder;
-use voxwave::io::{self, Format};
+use voxwave::io::{self, Format, TransferSyntax};
 
 use crate::coding::{Coding, LOSSY_PALETTE};
 use crate::failure::{Context, Outcome};
+use crate::options::{Compute, Machine};
 use crate::output::{create_output, protect};
 use crate::report;
 use crate::source::Source;
 
-/// Convert between any two formats, or export to standard JPEG 2000
+/// Convert between any two formats, export to JPEG 2000 or HTJ2K, or transcode DICOM
 #[derive(Args)]
 pub struct Convert {
     #[command(flatten)]
     source: Source,
-    /// The file to write, in the format of its extension. A volume in .j2k or .jp2 becomes a
+    /// The file to write, in the format of its extension. A volume in .j2k, .jp2, .jhc or .jph becomes a
     /// numbered file for each slice
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Write the DICOM files of IN, which may be a whole tree or a .vxw file, with their pixels in
+    /// htj2k, htj2k-rpcl, jpeg2000 or uncompressed
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["shape", "axes"])]
+    syntax: Option<TransferSyntax>,
     /// Replace files that exist
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
     coding: Coding,
+    #[command(flatten)]
+    compute: Compute,
 }
 
 impl Convert {
@@ -31,19 +39,29 @@ impl Convert {
         let (input, output) = (&self.source.path, &self.output);
         let is_stream =
             output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
-        let jpeg2000 = Format::from_path(output).ok().filter(|format| format.is_jpeg2000());
+        let format = Format::from_path(output).ok();
+        let jpeg2000 = format.filter(|format| format.is_jpeg2000());
         if !is_stream && self.coding.has_stream_flags() {
             return Err("--coder, --code-block, --effort, --frames-together and --fill-value apply only to .vxw output".into());
         }
-        if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
-            return Err("lossy modes apply only to .j2k, .jp2 and .vxw output".into());
-        }
         protect(input, output)?;
-        let image = self.source.read_any()?;
+        let machine = self.compute.open(0)?;
+        if let Some(syntax) = self.syntax {
+            if is_stream || format.is_some_and(|format| format != Format::Dicom) {
+                return Err(
+                    "--syntax writes DICOM, but the output is named for another format".into()
+                );
+            }
+            return self.transcode(syntax, &machine);
+        }
+        if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
+            return Err("lossy modes apply only to .j2k, .jp2, .jhc, .jph and .vxw output, and with --syntax".into());
+        }
+        let image = self.source.read_any(&machine.decoder())?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
 
         if let Some(format) = jpeg2000 {
-            let paths = io::save_jpeg2000(&image, output, self.coding.mode(), self.force)
+            let paths = io::save_jpeg2000_with(&image, output, &self.encoder(&machine), self.force)
                 .writing(output)?;
             io::conversion_notes(&image, format).iter().for_each(|note| report::warn(output, note));
             if let [first, .., last] = &paths[..] {
@@ -59,7 +77,7 @@ impl Convert {
                 return Err(LOSSY_PALETTE.into());
             }
             image.notes().iter().for_each(|note| report::warn(input, note));
-            let encoder = image.configure(self.coding.apply(Encoder::new()))?;
+            let encoder = image.configure(self.encoder(&machine))?;
             let mut file = create_output(input, output, self.force)?;
             encoder
                 .compress_any_to(image.samples(), &mut file)
@@ -72,5 +90,30 @@ impl Convert {
                 .for_each(|note| report::warn(output, note));
         }
         report::print(&format!("{}: written", output.display()))
+    }
+
+    fn encoder(&self, machine: &Machine) -> Encoder {
+        self.coding.apply(machine.encoder()).on_progress(report::progress_bar("converting"))
+    }
+
+    fn transcode(&self, syntax: TransferSyntax, machine: &Machine) -> Outcome {
+        let (input, output, start) = (&self.source.path, &self.output, Instant::now());
+        let done = io::transcode_dicom(input, output, syntax, &self.encoder(machine), self.force)
+            .converting(input, output)?;
+        done.notes.iter().for_each(|note| report::warn(input, note));
+        let counted = |count: usize, what: &str| {
+            format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+        };
+        let others =
+            (done.others > 0).then(|| format!(" and {}", counted(done.others, "other file")));
+        report::print(&format!(
+            "{}: {} in {syntax}{}, at {:.3} x their size, in {:.2?} on {}",
+            output.display(),
+            counted(done.images, "image"),
+            others.unwrap_or_default(),
+            done.written_bytes as f64 / done.source_bytes as f64,
+            start.elapsed(),
+            machine.describe()
+        ))
     }
 }

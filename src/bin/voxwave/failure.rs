@@ -11,6 +11,8 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 pub trait Context<T> {
     fn reading(self, path: &Path) -> Outcome<T>;
     fn writing(self, path: &Path) -> Outcome<T>;
+    /// For a job that does both.
+    fn converting(self, input: &Path, output: &Path) -> Outcome<T>;
 }
 
 impl<T, E: Into<Error>> Context<T> for Result<T, E> {
@@ -20,6 +22,12 @@ impl<T, E: Into<Error>> Context<T> for Result<T, E> {
 
     fn writing(self, path: &Path) -> Outcome<T> {
         self.map_err(|error| describe(error.into(), "write", path))
+    }
+
+    fn converting(self, input: &Path, output: &Path) -> Outcome<T> {
+        self.map_err(|error| {
+            describe(error.into(), &format!("convert {} to", input.display()), output)
+        })
     }
 }
 

@@ -33,11 +33,11 @@ impl Source {
     }
 
     /// Also decodes a .vxw file.
-    pub fn read_any(&self) -> Outcome<Image> {
+    pub fn read_any(&self, decoder: &Decoder) -> Outcome<Image> {
         if self.is_raw() {
             self.read()
         } else {
-            self.naming(read_any(&self.path)?).reading(&self.path)
+            self.naming(read_any(&self.path, decoder)?).reading(&self.path)
         }
     }
 
@@ -108,9 +108,9 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 /// Also decodes a .vxw file.
-pub fn read_any(path: &Path) -> Outcome<Image> {
+pub fn read_any(path: &Path, decoder: &Decoder) -> Outcome<Image> {
     if is_stream(path) {
-        Image::decompress(&Decoder::new(), &std::fs::read(path).reading(path)?)
+        Image::decompress(decoder, &std::fs::read(path).reading(path)?)
     } else {
         io::read(path)
     }

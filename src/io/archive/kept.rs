@@ -80,6 +80,14 @@ impl KeptFile {
         self.pieces.first().map_or(&self.tail, |piece| &piece.before)
     }
 
+    /// About that of the whole file.
+    pub fn size(&self, samples: &AnyArray) -> u64 {
+        let size = |piece: &Piece| {
+            piece.before.len() + piece.run.sample_count() * samples.sample_type().size()
+        };
+        (self.pieces.iter().map(size).sum::<usize>() + self.tail.len()) as u64
+    }
+
     /// The residue belongs to the exact samples, and would corrupt any others.
     pub fn write(&self, samples: &AnyArray, are_exact: bool, out: &mut dyn Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();

@@ -90,7 +90,10 @@ fn gunzipped_beginning(file: &mut dyn Read) -> Vec<u8> {
 
 /// Says which of several files an error is about.
 pub fn in_file(error: Error, path: &Path) -> Error {
-    let name = path.file_name().unwrap_or_default().display();
+    naming(error, path.file_name().unwrap_or_default().display())
+}
+
+pub fn naming(error: Error, name: impl std::fmt::Display) -> Error {
     match error {
         Error::Truncated(why) => Error::Truncated(format!("{name}: {why}")),
         Error::Unsupported(why) => Error::Unsupported(format!("{name}: {why}")),

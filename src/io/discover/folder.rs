@@ -17,10 +17,7 @@ pub fn read_path(path: &Path, limits: &Limits) -> Result<Image> {
 
 /// Reads the one series in a tree, and keeps all its other files as they are.
 fn read_tree(root: &Path, limits: &Limits) -> Result<Image> {
-    let tree = Tree::walk(root);
-    if let Some((path, error)) = tree.unlisted.into_iter().next() {
-        return Err(in_file(error.into(), &path));
-    }
+    let tree = Tree::walk_whole(root)?;
     let grouped = group(tree.folders.iter().map(|(_, files)| (files.clone(), true)));
     let groups = Vec::from_iter(grouped.into_iter().flat_map(|own| own.groups));
     for broken in groups.iter().filter(|own| own.kind == Kind::Unreadable { may_be_slice: true }) {
@@ -61,12 +58,7 @@ fn read_tree(root: &Path, limits: &Limits) -> Result<Image> {
         .cloned()
         .collect();
     let mut image = read_series(root, &main.files, key.series, &strays, limits)?;
-    image.notes.differences.extend(tree.passed_over.iter().map(|path| {
-        format!(
-            "{} is not kept, as it is a .vxw file, a device or a link to a folder",
-            path.display()
-        )
-    }));
+    image.notes.differences.extend(tree.passed_over_notes());
     Ok(image)
 }
 

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::Result;
 use crate::base::sort::sort_by;
+use crate::io::archive::source::in_file;
 use crate::io::name;
 
 /// The files of each folder in a tree, and what is neither a file nor a folder that can be listed.
@@ -15,6 +17,22 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Fails if a folder cannot be listed.
+    pub fn walk_whole(root: &Path) -> Result<Self> {
+        let mut tree = Self::walk(root);
+        let first = std::mem::take(&mut tree.unlisted).into_iter().next();
+        first.map_or(Ok(tree), |(path, error)| Err(in_file(error.into(), &path)))
+    }
+
+    pub fn passed_over_notes(&self) -> impl Iterator<Item = String> {
+        self.passed_over.iter().map(|path| {
+            format!(
+                "{} is not kept, as it is a .vxw file, a device or a link to a folder",
+                path.display()
+            )
+        })
+    }
+
     pub fn walk(root: &Path) -> Self {
         let (mut tree, mut pending) = (Self::default(), vec![root.to_owned()]);
         while let Some(folder) = pending.pop() {

@@ -220,7 +220,7 @@ impl Headed {
     }
 }
 
-pub trait LossyMarker {
+pub trait LossyMarker: Send + Sync {
     /// A restored file, changed to say that it is lossy.
     fn mark(&self, file: &[u8]) -> Result<Vec<u8>>;
 

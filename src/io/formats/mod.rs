@@ -18,5 +18,6 @@ pub use description::{
     Description, Detached, Feature, Holds, LargeFile, LossyMarker, Member, Membership, Samples,
     Series, Writing,
 };
+pub use dicom::transcode;
 pub use jpeg2000::save_slices as save_jpeg2000_slices;
 pub use table::{Format, read_file};

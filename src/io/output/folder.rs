@@ -107,7 +107,7 @@ impl Staging {
         moved
     }
 
-    fn check_place(&self, name: &Path) -> io::Result<()> {
+    pub fn check_place(&self, name: &Path) -> io::Result<()> {
         for inner in name.ancestors().skip(1).filter(|inner| !inner.as_os_str().is_empty()) {
             // A link could lead out of the folder.
             if self.folder.join(inner).symlink_metadata().is_ok_and(|found| !found.is_dir()) {

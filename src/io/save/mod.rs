@@ -9,4 +9,5 @@ mod whole;
 
 pub use losses::conversion_notes;
 pub use region::save_region;
-pub use whole::{is_folder, save, save_jpeg2000, save_jpeg2000_with, write};
+pub use restore::{Restorer, restorable};
+pub use whole::{is_folder, new_file, save, save_jpeg2000, save_jpeg2000_with, write};

@@ -56,6 +56,11 @@ impl<'a> Restorer<'a> {
         })
     }
 
+    /// Why the file must not be restored, if so.
+    pub fn leaves_out(&self, file: &KeptFile) -> Option<&'static str> {
+        self.marker.as_ref()?.leaves_out(&file.name)
+    }
+
     pub fn stage(&self, file: &KeptFile, staging: &Staging) -> Result<()> {
         staging
             .add(&name::to_inner_path(&file.name)?, |out| self.write(file, file.was_gzipped, out))
@@ -70,7 +75,7 @@ pub fn restore_folder(image: &Image, original: &Original, staging: Staging) -> R
     }
     let (restorer, mut notes) = (Restorer::new(image), Vec::from_iter(unmarked_loss(image)));
     for file in &original.files {
-        match restorer.marker.as_ref().and_then(|marker| marker.leaves_out(&file.name)) {
+        match restorer.leaves_out(file) {
             Some(why) => notes.push(why.into()),
             None => restorer.stage(file, &staging)?,
         }

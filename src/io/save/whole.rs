@@ -1,5 +1,6 @@
 //! Chooses between restoring the source's files and writing new ones.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::convert::Conversion;
@@ -129,17 +130,22 @@ fn write_single(
         notes.extend(unmarked_loss(image));
     } else {
         notes = conversion_notes(image, format);
-        let converted = Conversion::whole(image, format.description())?;
-        let image = converted.as_ref().unwrap_or(image);
-        gzip_if(is_gzipped, &mut out, |out| match &format.description().writing {
-            Writing::Whole { write, .. } | Writing::Slices { write, .. } => write(image, out),
-            Writing::Attached(parts) | Writing::Detached(Detached { parts, .. }) => {
-                out.write_all(&(parts.header)(image, None)?)?;
-                (parts.samples)(image, out)
-            }
-        })?;
+        gzip_if(is_gzipped, &mut out, |out| new_file(image, format, out))?;
     }
     out.commit().map(|()| notes)
+}
+
+/// One file that owes nothing to those that the image was read from.
+pub fn new_file(image: &Image, format: Format, out: &mut dyn Write) -> Result<()> {
+    let converted = Conversion::whole(image, format.description())?;
+    let image = converted.as_ref().unwrap_or(image);
+    match &format.description().writing {
+        Writing::Whole { write, .. } | Writing::Slices { write, .. } => write(image, out),
+        Writing::Attached(parts) | Writing::Detached(Detached { parts, .. }) => {
+            out.write_all(&(parts.header)(image, None)?)?;
+            (parts.samples)(image, out)
+        }
+    }
 }
 
 fn write_detached(

@@ -33,3 +33,10 @@ pub(super) struct File {
     pub(super) name: Vec<u8>,
     pub(super) bytes: Vec<u8>,
 }
+
+impl Verbatim {
+    /// Those of each file.
+    pub(crate) fn contents(&self) -> impl Iterator<Item = &[u8]> {
+        self.files.iter().map(|file| &*file.bytes)
+    }
+}

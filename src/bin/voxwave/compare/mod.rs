@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
+use voxwave::Decoder;
 use voxwave::io::{self, Format};
 
 use crate::failure::{Context, Outcome};
@@ -37,7 +38,8 @@ pub struct Compare {
 
 impl Compare {
     pub fn run(self) -> Outcome {
-        let [original, other] = [read_any(&self.original)?, read_any(&self.other)?];
+        let [original, other] =
+            [read_any(&self.original, &Decoder::new())?, read_any(&self.other, &Decoder::new())?];
         let difference = voxwave::compare(original.samples(), other.samples(), self.fill_value)
             .map_err(|error| format!("cannot compare: {error}"))?;
         if let Some(path) = &self.image {

@@ -3,9 +3,9 @@ mod picture;
 use std::path::PathBuf;
 
 use clap::Args;
-use voxwave::Axis;
 use voxwave::io::{self, Format, Image};
 use voxwave::motion::{Estimator, Method};
+use voxwave::{Axis, Decoder};
 
 use crate::failure::{Context, Outcome};
 use crate::options::Compute;
@@ -46,7 +46,7 @@ impl Motion {
         let (input, output) = (&self.source.path, &self.output);
         let format = Format::from_path(output).writing(output)?;
         self.image.iter().try_for_each(|path| require_png(path, "the image"))?;
-        let series = self.source.read_any()?;
+        let series = self.source.read_any(&Decoder::new())?;
         for path in self.image.iter().chain([output]) {
             series.source_paths().iter().try_for_each(|source| protect(source, path))?;
         }

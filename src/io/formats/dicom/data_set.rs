@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use dicom_core::header::{DataElementHeader, Length};
 use dicom_core::{Tag, VR};
+use dicom_dictionary_std::tags;
 use dicom_encoding::decode::Decode;
 use dicom_encoding::decode::explicit_be::ExplicitVRBigEndianDecoder;
 use dicom_encoding::decode::explicit_le::ExplicitVRLittleEndianDecoder;
@@ -20,7 +21,7 @@ use crate::{Error, Result, SampleType};
 pub const ITEM: Tag = Tag(0xfffe, 0xe000);
 const ITEM_END: Tag = Tag(0xfffe, 0xe00d);
 const SEQUENCE_END: Tag = Tag(0xfffe, 0xe0dd);
-const DEEPEST_NESTING: usize = 64;
+pub const DEEPEST_NESTING: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Syntax {
@@ -58,10 +59,17 @@ impl Syntax {
         .map_err(|_| Error::Truncated("it ends inside a DICOM element".into()))
     }
 
-    /// A whole element, padded to an even length.
+    /// A whole element, padded to an even length. Pixel data of the VR SQ stands for encapsulated pixels.
     pub fn element(self, tag: Tag, vr: VR, value: &[u8]) -> Result<Vec<u8>> {
         let too_long =
             || Error::Unsupported(format!("{} bytes in the DICOM element {tag}", value.len()));
+        if (tag, vr) == (tags::PIXEL_DATA, VR::SQ) {
+            let (header, end) = (
+                b"\xe0\x7f\x10\0OB\0\0\xff\xff\xff\xff",
+                Self::Implicit.element(SEQUENCE_END, VR::UN, &[])?,
+            );
+            return Ok([header, value, &end].concat());
+        }
         let length = u32::try_from(value.len().next_multiple_of(2)).map_err(|_| too_long())?;
         let (header, mut bytes) = (DataElementHeader::new(tag, vr, Length(length)), Vec::new());
         match if tag == ITEM { Self::Implicit } else { self } {
@@ -77,7 +85,7 @@ impl Syntax {
         }
         .map_err(|_| too_long())?;
         bytes.extend_from_slice(value);
-        let padding = if matches!(vr, VR::UI | VR::OB | VR::OW) { 0 } else { b' ' };
+        let padding = if matches!(vr, VR::UI | VR::OB | VR::OW | VR::UN) { 0 } else { b' ' };
         bytes.extend((value.len() % 2 == 1).then_some(padding));
         Ok(bytes)
     }
@@ -136,6 +144,9 @@ pub struct DataSet<'a> {
 }
 
 impl<'a> DataSet<'a> {
+    pub const EMPTY: Self =
+        Self { bytes: &[], syntax: Syntax::ExplicitLittle, elements: Vec::new() };
+
     /// Reads elements from the start of `range` for as long as `wants_more` says so, given the
     /// bytes that are left and the elements so far.
     pub fn parse(

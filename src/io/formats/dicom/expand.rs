@@ -7,6 +7,7 @@ use super::file::{self, Changes, EXPLICIT_LITTLE, File, text};
 use super::pixels::Pixels;
 use crate::base::Limits;
 use crate::base::memory::zeros;
+use crate::base::threads::try_map;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::compression::{self, Stream, jpeg, jpeg_ls};
 use crate::io::formats::jpeg2000;
@@ -58,11 +59,28 @@ fn explicit_little() -> Changes {
 }
 
 /// The file with its pixels decoded and the name of their compression, if they had one.
-pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>, &'static str)>> {
+pub fn decode_pixels(
+    file: &File<'_>,
+    threads: usize,
+    limits: &Limits,
+) -> Result<Option<(Vec<u8>, &'static str)>> {
     if !file.pixels().is_some_and(|pixels| pixels.is_delimited()) {
         return Ok(None);
     }
-    let (codec, name, mut is_lossy) = identify(&file.meta.text(tags::TRANSFER_SYNTAX_UID))?;
+    let syntax = file.meta.text(tags::TRANSFER_SYNTAX_UID);
+    let (mut changes, name) = decoding_changes(file, &syntax, threads, limits)?;
+    changes.extend(explicit_little());
+    Ok(Some((file.edited(changes)?, name)))
+}
+
+/// What changes in a body whose pixels are decoded from `syntax`, and the name of that.
+pub fn decoding_changes(
+    file: &File<'_>,
+    syntax: &str,
+    threads: usize,
+    limits: &Limits,
+) -> Result<(Changes, &'static str)> {
+    let (codec, name, mut is_lossy) = identify(syntax)?;
     let pixels = Pixels::of(file)?;
     let (frame, size, bits) = (pixels.frame, pixels.sample_type.size(), pixels.packing.bits);
     let frame_bytes = (frame.samples() * bits).div_ceil(8);
@@ -72,10 +90,8 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
     )?;
     let photometric = file.body.text(tags::PHOTOMETRIC_INTERPRETATION);
 
-    let (mut samples, mut is_rgb) = (Vec::new(), false);
-    for (number, coded) in
-        frames(file, pixels.frames)?.iter().map(|parts| parts.concat()).enumerate()
-    {
+    let decode = |(number, parts): (usize, &Vec<&[u8]>)| {
+        let (coded, mut is_rgb, mut is_lossy) = (parts.concat(), false, false);
         let mut plain = match codec {
             Codec::None => coded,
             Codec::Deflate => Stream::Deflate.decode(&coded, frame_bytes)?,
@@ -86,8 +102,8 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
                     Codec::JpegLs => jpeg_ls::decode(&coded, frame),
                     _ => jpeg2000::decode(&coded, frame),
                 }?;
-                is_rgb |= picture.is_rgb;
-                is_lossy |= match codec {
+                is_rgb = picture.is_rgb;
+                is_lossy = match codec {
                     Codec::Jpeg2000 => jpeg2000::is_irreversible(&coded),
                     _ => !compression::is_lossless_jpeg(&coded),
                 };
@@ -98,16 +114,29 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
         if bits == 1 && plain.len() < frame.samples() && plain.len() >= frame_bytes {
             pixels.packing.decode(&mut plain, SampleType::U8, frame.samples());
         }
-        let whole = plain.get(..frame.samples() * size);
-        samples.extend_from_slice(whole.ok_or_else(|| {
-            Error::Truncated(format!("frame {} of its {name} pixels is incomplete", number + 1))
-        })?);
+        if plain.len() < frame.samples() * size {
+            return Err(Error::Truncated(format!(
+                "frame {} of its {name} pixels is incomplete",
+                number + 1
+            )));
+        }
+        plain.truncate(frame.samples() * size);
+        Ok((plain, is_rgb, is_lossy))
+    };
+    let (mut samples, mut is_rgb) = (Vec::new(), false);
+    // A few at a time, as they are copied.
+    for batch in Vec::from_iter(frames(file, pixels.frames)?.iter().enumerate()).chunks(8 * threads)
+    {
+        for (plain, is_own_rgb, is_own_lossy) in try_map(threads, batch.iter().copied(), decode)? {
+            samples.extend(plain);
+            (is_rgb, is_lossy) = (is_rgb || is_own_rgb, is_lossy || is_own_lossy);
+        }
     }
     if bits == 1 {
         pixels.packing.encode(&mut samples, SampleType::U8);
     }
 
-    let mut changes = explicit_little();
+    let mut changes = Changes::new();
     changes.insert(tags::PIXEL_DATA, Some((if bits > 8 { VR::OW } else { VR::OB }, samples)));
     for tag in [
         tags::EXTENDED_OFFSET_TABLE,
@@ -128,7 +157,7 @@ pub fn decode_pixels(file: &File<'_>, limits: &Limits) -> Result<Option<(Vec<u8>
     if is_lossy {
         changes.insert(tags::LOSSY_IMAGE_COMPRESSION, text(VR::CS, "01"));
     }
-    Ok(Some((file.edited(changes)?, name)))
+    Ok((changes, name))
 }
 
 /// The fragments of each frame.

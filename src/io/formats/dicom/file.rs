@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
 
-use super::data_set::{DataSet, Element, Syntax};
+use super::data_set::{DataSet, Element, ITEM, Syntax};
 use crate::Result;
 
 pub const PREAMBLE: usize = 128;
@@ -13,6 +13,7 @@ pub const SIGNATURE: &[u8] = b"DICM";
 pub const PIXEL_TAGS: [Tag; 3] =
     [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
 pub const EXPLICIT_LITTLE: &str = "1.2.840.10008.1.2.1";
+const IMPLEMENTATION: &str = "2.25.309867757137853302480820283759546837842";
 const EXPLICIT_BIG: &str = "1.2.840.10008.1.2.2";
 
 pub fn has_signature(bytes: &[u8]) -> bool {
@@ -46,11 +47,38 @@ pub struct File<'a> {
     pub body: DataSet<'a>,
 }
 
-/// New values for elements, with `None` to remove one.
-pub type Changes = BTreeMap<Tag, Option<(VR, Vec<u8>)>>;
+/// `None` removes an element.
+pub type Value = Option<(VR, Vec<u8>)>;
+pub type Changes = BTreeMap<Tag, Value>;
 
-pub fn text(vr: VR, value: &str) -> Option<(VR, Vec<u8>)> {
+pub fn text(vr: VR, value: &str) -> Value {
     Some((vr, value.into()))
+}
+
+/// For a file in the explicit little-endian syntax.
+pub fn new_meta_group(class: &str, instance: &str) -> Changes {
+    Changes::from([
+        (tags::FILE_META_INFORMATION_GROUP_LENGTH, Some((VR::UL, vec![0; 4]))),
+        (tags::FILE_META_INFORMATION_VERSION, Some((VR::OB, vec![0, 1]))),
+        (tags::MEDIA_STORAGE_SOP_CLASS_UID, text(VR::UI, class)),
+        (tags::MEDIA_STORAGE_SOP_INSTANCE_UID, text(VR::UI, instance)),
+        (tags::TRANSFER_SYNTAX_UID, text(VR::UI, EXPLICIT_LITTLE)),
+        (tags::IMPLEMENTATION_CLASS_UID, text(VR::UI, IMPLEMENTATION)),
+    ])
+}
+
+/// In the explicit little-endian syntax.
+pub fn encode(elements: Changes) -> Result<Vec<u8>> {
+    rebuild(&DataSet::EMPTY, elements)
+}
+
+pub fn sequence(items: impl IntoIterator<Item = Changes>) -> Result<Value> {
+    sequence_of_encoded(items.into_iter().map(encode))
+}
+
+pub fn sequence_of_encoded(items: impl Iterator<Item = Result<Vec<u8>>>) -> Result<Value> {
+    let item = |elements: Result<Vec<u8>>| Syntax::ExplicitLittle.element(ITEM, VR::UN, &elements?);
+    Ok(Some((VR::SQ, items.map(item).collect::<Result<Vec<_>>>()?.concat())))
 }
 
 impl<'a> File<'a> {
@@ -76,6 +104,11 @@ impl<'a> File<'a> {
 
     pub fn pixels(&self) -> Option<&Element> {
         self.body.elements.last().filter(|last| PIXEL_TAGS.contains(&last.tag))
+    }
+
+    /// Whether it is an image, if perhaps a damaged one.
+    pub fn describes_pixels(&self) -> bool {
+        self.pixels().is_some() || self.body.get(tags::BITS_ALLOCATED).is_some()
     }
 
     /// The file with `changes` made, and every other element as it was.

@@ -2,10 +2,11 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use dicom_core::VR;
+use dicom_core::{Tag, VR};
 use dicom_dictionary_std::tags;
 
-use super::file::{Changes, File, text};
+use super::data_set::DataSet;
+use super::file::{Changes, File, Value, text};
 use crate::Result;
 use crate::io::formats::description::LossyMarker;
 
@@ -42,27 +43,36 @@ impl LossyMarker for Marker {
 
     fn mark(&self, bytes: &[u8]) -> Result<Vec<u8>> {
         let file = File::parse(bytes)?;
-        let body = &file.body;
-        let renewed = |tag| text(VR::UI, &self.uids.uid(&format!("{tag}{}", body.text(tag))));
-        // Each lossy step adds a value to those of the steps before it.
-        let appended = |tag, value: &str| match body.text(tag) {
-            earlier if earlier.is_empty() => value.into(),
-            earlier => format!("{earlier}\\{value}"),
-        };
-        let image_type = body.text(tags::IMAGE_TYPE);
-        let rest = image_type.split_once('\\').map_or("SECONDARY", |(_, rest)| rest);
-        let (ratio, method) =
-            (tags::LOSSY_IMAGE_COMPRESSION_RATIO, tags::LOSSY_IMAGE_COMPRESSION_METHOD);
-        file.edited(Changes::from([
-            (tags::MEDIA_STORAGE_SOP_INSTANCE_UID, renewed(tags::SOP_INSTANCE_UID)),
-            (tags::SOP_INSTANCE_UID, renewed(tags::SOP_INSTANCE_UID)),
-            (tags::SERIES_INSTANCE_UID, renewed(tags::SERIES_INSTANCE_UID)),
-            (tags::IMAGE_TYPE, text(VR::CS, &format!("DERIVED\\{rest}"))),
-            (tags::LOSSY_IMAGE_COMPRESSION, text(VR::CS, "01")),
-            (ratio, text(VR::DS, &appended(ratio, &format!("{:.2}", self.ratio)))),
-            (method, text(VR::CS, &appended(method, "VOXWAVE"))),
-            (tags::SMALLEST_IMAGE_PIXEL_VALUE, None),
-            (tags::LARGEST_IMAGE_PIXEL_VALUE, None),
-        ]))
+        let mut changes = marks(&file.body, &self.uids, self.ratio, "VOXWAVE");
+        changes.insert(
+            tags::SERIES_INSTANCE_UID,
+            renewed(&file.body, &self.uids, tags::SERIES_INSTANCE_UID),
+        );
+        file.edited(changes)
     }
+}
+
+fn renewed(body: &DataSet<'_>, uids: &UidMaker, tag: Tag) -> Value {
+    text(VR::UI, &uids.uid(&format!("{tag}{}", body.text(tag))))
+}
+
+/// They make it a new instance, which `method` has compressed by `ratio`.
+pub fn marks(body: &DataSet<'_>, uids: &UidMaker, ratio: f64, method: &str) -> Changes {
+    // Each lossy step adds a value to those of the steps before it.
+    let appended = |tag, vr, value: &str| match body.text(tag) {
+        earlier if earlier.is_empty() => (tag, text(vr, value)),
+        earlier => (tag, text(vr, &format!("{earlier}\\{value}"))),
+    };
+    let image_type = body.text(tags::IMAGE_TYPE);
+    let rest = image_type.split_once('\\').map_or("SECONDARY", |(_, rest)| rest);
+    Changes::from([
+        (tags::MEDIA_STORAGE_SOP_INSTANCE_UID, renewed(body, uids, tags::SOP_INSTANCE_UID)),
+        (tags::SOP_INSTANCE_UID, renewed(body, uids, tags::SOP_INSTANCE_UID)),
+        (tags::IMAGE_TYPE, text(VR::CS, &format!("DERIVED\\{rest}"))),
+        (tags::LOSSY_IMAGE_COMPRESSION, text(VR::CS, "01")),
+        appended(tags::LOSSY_IMAGE_COMPRESSION_RATIO, VR::DS, &format!("{ratio:.2}")),
+        appended(tags::LOSSY_IMAGE_COMPRESSION_METHOD, VR::CS, method),
+        (tags::SMALLEST_IMAGE_PIXEL_VALUE, None),
+        (tags::LARGEST_IMAGE_PIXEL_VALUE, None),
+    ])
 }

@@ -16,6 +16,7 @@ mod read;
 mod repeats;
 mod slice;
 mod stack;
+pub mod transcode;
 mod values;
 mod vendor;
 mod write;

@@ -10,14 +10,13 @@ use super::pixels::Pixels;
 use super::slice::{self, Slice};
 use super::values::Values;
 use super::vendor::Csa;
+use crate::Result;
 use crate::base::Limits;
 use crate::io::archive::packing::ByteOrder;
-use crate::io::archive::plain;
 use crate::io::archive::run::Run;
 use crate::io::archive::source::SourceFile;
 use crate::io::compression::Frame;
 use crate::io::image::Notes;
-use crate::{Error, Result};
 
 pub struct Opened {
     pub pixels: Pixels,
@@ -36,7 +35,7 @@ impl Opened {
     pub fn new(source: &mut SourceFile, notes: &mut Notes, limits: &Limits) -> Result<Self> {
         let expanded = match expand::inflate(&source.bytes)? {
             Some(bytes) => Some((bytes, "deflate")),
-            None => expand::decode_pixels(&File::parse(&source.bytes)?, limits)?,
+            None => expand::decode_pixels(&File::parse(&source.bytes)?, 1, limits)?,
         };
         if let Some((bytes, compression)) = expanded {
             source.bytes = bytes;
@@ -44,16 +43,7 @@ impl Opened {
         }
         let file = File::parse(&source.bytes)?;
         let (pixels, body) = (Pixels::of(&file)?, &file.body);
-        let value =
-            file.pixels().filter(|own| !own.is_delimited()).map_or(0..0, |own| own.value.clone());
-        let range = match pixels
-            .packing
-            .row_bytes(pixels.sample_type, pixels.frame.samples().saturating_mul(pixels.frames))
-        {
-            Some(needed) if needed <= value.len() => value.start..value.start + needed,
-            Some(needed) => return Err(plain::too_short(needed as u64, value.len())),
-            None => return Err(Error::damaged("its DICOM pixel description contradicts itself")),
-        };
+        let range = pixels.range(&file)?;
         let csa = Csa::of(body);
         let (mosaic, mut slices) =
             (Mosaic::of(body, &csa, &pixels), slice::slices(body, &csa, pixels.frames)?);

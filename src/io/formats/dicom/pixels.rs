@@ -88,6 +88,20 @@ impl Pixels {
         Ok(Self { frame, frames, sample_type, packing, is_planar, meaning })
     }
 
+    /// Where they lie in a file that is not compressed.
+    pub fn range(&self, file: &File<'_>) -> Result<std::ops::Range<usize>> {
+        let value =
+            file.pixels().filter(|own| !own.is_delimited()).map_or(0..0, |own| own.value.clone());
+        match self
+            .packing
+            .row_bytes(self.sample_type, self.frame.samples().saturating_mul(self.frames))
+        {
+            Some(needed) if needed <= value.len() => Ok(value.start..value.start + needed),
+            Some(needed) => Err(plain::too_short(needed as u64, value.len())),
+            None => Err(Error::damaged("its DICOM pixel description contradicts itself")),
+        }
+    }
+
     /// The size of a frame in the file; `None` if frames do not begin on whole bytes or words.
     pub fn frame_bytes(&self) -> Option<usize> {
         let is_aligned =

@@ -31,7 +31,7 @@ pub fn identify(bytes: &[u8]) -> Result<Membership> {
     let inflated = expand::inflate(bytes)?;
     let file = File::parse(inflated.as_deref().unwrap_or(bytes))?;
     let body = &file.body;
-    if file.pixels().is_none() && body.get(tags::BITS_ALLOCATED).is_none() {
+    if !file.describes_pixels() {
         return Ok(Membership::NoImage);
     }
     let Pixels { frame, frames, sample_type, meaning, .. } = Pixels::of(&file)?;

@@ -5,8 +5,7 @@ use std::io::Write;
 use dicom_core::{Tag, VR};
 use dicom_dictionary_std::{tags, uids};
 
-use super::data_set::{DataSet, ITEM, Syntax};
-use super::file::{Changes, EXPLICIT_LITTLE, PREAMBLE, SIGNATURE, rebuild, text};
+use super::file::{Changes, PREAMBLE, SIGNATURE, Value, encode, new_meta_group, sequence, text};
 use super::lossy::{Marker, UidMaker};
 use crate::SampleType::{F32, F64, I8, I16, I32, U8, U16, U32};
 use crate::geometry::vector::{Vector, flip_patient_axes, length, normalised, stepped};
@@ -15,10 +14,6 @@ use crate::io::Image;
 use crate::io::archive::plain;
 use crate::io::formats::description::LossyMarker;
 use crate::{Error, Result, SampleType};
-
-const IMPLEMENTATION: &str = "2.25.309867757137853302480820283759546837842";
-
-type Value = Option<(VR, Vec<u8>)>;
 
 pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
     let (layout, geometry) = (image.layout()?, image.geometry.in_millimetres());
@@ -64,12 +59,6 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         (0..frames).map(|frame| frame_groups(&geometry, frame, depth, layout.spatial_axes() == 3));
     let time_step = image.seconds_a_frame();
     let mut elements = Changes::from([
-        (tags::FILE_META_INFORMATION_GROUP_LENGTH, Some((VR::UL, vec![0; 4]))),
-        (tags::FILE_META_INFORMATION_VERSION, Some((VR::OB, vec![0, 1]))),
-        (tags::MEDIA_STORAGE_SOP_CLASS_UID, text(VR::UI, class)),
-        (tags::MEDIA_STORAGE_SOP_INSTANCE_UID, uid("instance")),
-        (tags::TRANSFER_SYNTAX_UID, text(VR::UI, EXPLICIT_LITTLE)),
-        (tags::IMPLEMENTATION_CLASS_UID, text(VR::UI, IMPLEMENTATION)),
         (tags::IMAGE_TYPE, text(VR::CS, "DERIVED\\SECONDARY")),
         (tags::SOP_CLASS_UID, text(VR::UI, class)),
         (tags::SOP_INSTANCE_UID, uid("instance")),
@@ -98,6 +87,7 @@ pub fn write(image: &Image, out: &mut dyn Write) -> Result<()> {
         ),
         (pixel_tag, Some((pixel_vr, plain::bytes(image.samples()).to_vec()))),
     ]);
+    elements.extend(new_meta_group(class, &maker.uid("instance")));
     if !sample_type.is_float() {
         elements.insert(tags::BITS_STORED, word(bits)?);
         elements.insert(tags::HIGH_BIT, word(bits - 1)?);
@@ -249,15 +239,6 @@ fn frame_groups(geometry: &Geometry, frame: usize, depth: usize, has_z: bool) ->
 
 fn group<const N: usize>(tag: Tag, elements: [(Tag, Value); N]) -> Result<(Tag, Value)> {
     Ok((tag, sequence([elements.into()])?))
-}
-
-fn sequence(items: impl IntoIterator<Item = Changes>) -> Result<Value> {
-    let item = |elements| Syntax::ExplicitLittle.element(ITEM, VR::UN, &encode(elements)?);
-    Ok(Some((VR::SQ, items.into_iter().map(item).collect::<Result<Vec<_>>>()?.concat())))
-}
-
-fn encode(elements: Changes) -> Result<Vec<u8>> {
-    rebuild(&DataSet { bytes: &[], syntax: Syntax::ExplicitLittle, elements: Vec::new() }, elements)
 }
 
 /// A decimal string has room for 16 characters.
