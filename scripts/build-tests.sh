@@ -16,4 +16,6 @@ cp -r python/voxwave "$packages"
 module=("$built"/lib_native.{so,dylib})
 [[ -e ${module[0]} ]] || module=("${module[1]}")
 cp "${module[0]}" "$packages/voxwave/_native.abi3.so"
+mkdir "$packages/voxwave/plugin"
+cp "$built/libh5voxwave.${module[0]##*.}" "$packages/voxwave/plugin"
 (cd python && maturin pep517 write-dist-info --metadata-directory "$packages" >/dev/null)

@@ -34,12 +34,15 @@ mod volume;
 
 mod analysis;
 mod base;
+#[cfg(feature = "unstable-bindings")]
+#[doc(hidden)]
+pub mod bindings;
 mod choose;
 mod codec;
 mod coder;
 mod engine;
 mod format;
-#[cfg(any(feature = "io", feature = "unstable-viewer"))]
+#[cfg(any(feature = "io", feature = "unstable-bindings", feature = "unstable-viewer"))]
 mod geometry;
 #[cfg(feature = "gpu")]
 pub mod gpu;

@@ -79,7 +79,7 @@ impl Settings {
         }
     }
 
-    fn encoder(&self) -> Result<Encoder> {
+    pub fn encoder(&self) -> Result<Encoder> {
         let mut encoder =
             self.geometry()?.configure(ENCODER.with(Encoder::clone).mode(self.mode()?));
         if let Some(coder) = &self.coder {

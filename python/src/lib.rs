@@ -3,6 +3,7 @@
 #[macro_use]
 mod arrays;
 
+mod chunks;
 mod decode;
 mod describe;
 mod device;
@@ -23,6 +24,8 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("FormatError", py.get_type::<error::FormatError>())?;
     module.add_class::<reader::Reader>()?;
     module.add_class::<describe::Description>()?;
+    module.add_function(wrap_pyfunction!(chunks::compress_chunk, module)?)?;
+    module.add_function(wrap_pyfunction!(chunks::decompress_rounded, module)?)?;
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;

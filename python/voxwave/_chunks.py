@@ -11,8 +11,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._coding import decompress, encode
-from ._rounded import decode_rounded, encode_rounded, is_rounded
-from ._samples import Array, check_dtype, stored_view
+from ._samples import Array, check_dtype, prepare, shape_of
 from ._settings import Coder, Placement, Settings
 
 # Zarr and Dask already code several chunks at a time.
@@ -104,17 +103,16 @@ class ChunkOptions:
                 stacklevel=1,
             )
             return encode(samples, exact, PLACEMENT)
-        if not self.rewritable and (stream := _encode_keeping(samples, fills, settings)):
-            return stream
-        if self.max_error is None:
-            return encode(samples, exact, PLACEMENT)
-        return encode_rounded(samples, self.max_error, fills, exact, PLACEMENT)
+        stored, settings = prepare(samples, settings)
+        fill_bytes = np.array(fills, parts).tobytes()
+        return _native.compress_chunk(stored, settings, PLACEMENT, fill_bytes, self.rewritable, samples.dtype.str)
 
 
 def decompress_chunk(data: NDArray[np.uint8]) -> Array:
     """The chunk in the byte order that it had, with the axes of `folded`."""
-    if is_rounded(data):
-        return decode_rounded(data, PLACEMENT)
+    if rounded := _native.decompress_rounded(data, PLACEMENT):
+        dtype = np.dtype(rounded[0])
+        return rounded[2].view(dtype.newbyteorder("=")).reshape(shape_of(rounded[1], dtype)).astype(dtype, copy=False)
     chunk = decompress(data, **PLACEMENT._asdict())
     return chunk.astype(chunk.dtype.newbyteorder(">")) if _BIG_ENDIAN_MARK in _native.describe(data).marks else chunk
 
@@ -147,16 +145,3 @@ def _fills(dtype: np.dtype[Any], values: Iterable[Any]) -> list[Any]:
             elif dtype.kind in "iu" and np.iinfo(dtype).min <= part <= np.iinfo(dtype).max and part == int(part):
                 fills.append(dtype.type(part))
     return [fill for fill in dict.fromkeys(fills) if np.isfinite(fill)]
-
-
-def _encode_keeping(chunk: Array, fills: list[Any], settings: Settings) -> bytes | None:
-    """A lossy stream with the fill values in their places and nowhere else, or None if they do not stay there."""
-    # The encoder keeps one fill value, which it takes as a float64.
-    offered = [fill for fill in fills if float(fill) == fill.item()]
-    if len(offered) == len(fills) <= 1:
-        return encode(chunk, replace(settings, fill_value=float(fills[0]) if fills else None), PLACEMENT)
-    samples = stored_view(chunk.astype(chunk.dtype.newbyteorder("="), copy=False))
-    chosen = max(offered, key=lambda fill: np.count_nonzero(samples == fill), default=None)
-    stream = encode(chunk, replace(settings, fill_value=None if chosen is None else float(chosen)), PLACEMENT)
-    decoded = stored_view(decompress(stream, **PLACEMENT._asdict()))
-    return stream if all(np.array_equal(decoded == fill, samples == fill) for fill in fills) else None

@@ -178,6 +178,19 @@ impl Compression<'_> {
         Ok(if is_unlike { brick_grid(layout, Mode::Lossless, effort, Some(1)) } else { grid })
     }
 
+    /// The size of such an array, and its most bricks, whichever grid its samples lead to.
+    #[cfg(feature = "unstable-bindings")]
+    pub fn most_bricks(&self, shape: &[usize], sample_type: SampleType) -> Result<(u64, usize)> {
+        let (Header { layout, grid, .. }, effort) =
+            (self.header(shape, sample_type)?, self.recipe.effort);
+        let lossless = [self.recipe.frames_together, Some(1)]
+            .map(|own| brick_grid(&layout, Mode::Lossless, effort, own));
+        Ok((
+            layout.raw_bytes(),
+            lossless.iter().map(BrickGrid::count).fold(grid.count(), usize::max),
+        ))
+    }
+
     /// Lets the samples decide the bricks, where they have a say.
     pub fn settle_grid(&self, header: &mut Header, read: ReadBoxes<'_>) -> Result<()> {
         let (layout, frames) = (&header.layout, header.grid.brick_extent()[0]);

@@ -35,7 +35,7 @@ impl Decoder {
     setting_methods!();
 
     /// One for a step of a larger job, which reports the progress.
-    #[cfg(feature = "io")]
+    #[cfg(any(feature = "io", feature = "unstable-bindings"))]
     pub(crate) fn quiet(settings: &Settings) -> Self {
         let mut decoder = Self { settings: settings.clone() };
         decoder.settings.on_progress = None;

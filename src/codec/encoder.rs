@@ -98,7 +98,14 @@ impl Encoder {
         self.naming(Naming { axes: axes.into_iter().collect(), is_binding: true })
     }
 
-    #[cfg(feature = "io")]
+    #[cfg(feature = "unstable-bindings")]
+    pub(crate) fn without_attachments(&self) -> Self {
+        let mut bare = self.clone();
+        bare.recipe.attachments.clear();
+        bare
+    }
+
+    #[cfg(any(feature = "io", feature = "unstable-bindings"))]
     pub(crate) fn chosen_mode(&self) -> Mode {
         self.recipe.mode
     }
@@ -180,7 +187,7 @@ impl Encoder {
         Ok(bytes)
     }
 
-    pub(super) fn compression(&self) -> Compression<'_> {
+    pub(crate) fn compression(&self) -> Compression<'_> {
         Compression { settings: &self.settings, recipe: &self.recipe }
     }
 }

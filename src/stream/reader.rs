@@ -157,7 +157,7 @@ impl Reader {
         self.decoder.settings.slab_memory()
     }
 
-    fn read_region(&self, region: &Region, out: &mut [u8]) -> Result<()> {
+    pub(crate) fn read_region(&self, region: &Region, out: &mut [u8]) -> Result<()> {
         let report = &mut self.decoder.settings.reporter(&self.region_layout(region)?);
         self.read_keeping_frames(region.window(self.stream.layout())?, out, report)
     }

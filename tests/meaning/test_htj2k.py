@@ -51,7 +51,12 @@ def test_the_programs_of_both_and_voxwave_open_the_files():
 
 @pytest.mark.parametrize(
     ("flags", "shape", "dtype"),
-    [("", (70, 131), "i2"), ("", (5, 7), "u1"), ("--psnr 45", (40, 67, 3), "u1"), ("--bits-per-sample 1", (70, 131), "u2")],
+    [
+        ("", (70, 131), "i2"),
+        ("", (5, 7), "u1"),
+        ("--psnr 45", (40, 67, 3), "u1"),
+        ("--bits-per-sample 1", (70, 131), "u2"),
+    ],
 )
 def test_every_device_writes_the_same_bytes(flags, shape, dtype):
     volume, axes = textures(shape, dtype), "zyxc"[: len(shape) + 1]

@@ -48,7 +48,13 @@ def assert_transcoded(source, copy, syntax):
 
 def series(folder="in"):
     volume = texture(0, (5, 40, 51), -1000, 2000).astype("i2")
-    scanner.write_series(folder, volume, private=[(0x0009, "A MAKER", 1, "LO", "kept")], PatientName="Müller", SpecificCharacterSet="ISO_IR 192")
+    scanner.write_series(
+        folder,
+        volume,
+        private=[(0x0009, "A MAKER", 1, "LO", "kept")],
+        PatientName="Müller",
+        SpecificCharacterSet="ISO_IR 192",
+    )
     return sorted(path.name for path in Path(folder).iterdir())
 
 
@@ -120,7 +126,9 @@ def test_colours_get_the_interpretation_of_their_transform():
         assert np.abs(data.pixel_array.astype(int) - pydicom.dcmread(f"in/{name}").pixel_array).mean() < 9
 
 
-@pytest.mark.parametrize(("syntax", "expected", "method"), [("htj2k", uid.HTJ2K, "ISO_15444_15"), ("jpeg2000", uid.JPEG2000, "ISO_15444_1")])
+@pytest.mark.parametrize(
+    ("syntax", "expected", "method"), [("htj2k", uid.HTJ2K, "ISO_15444_15"), ("jpeg2000", uid.JPEG2000, "ISO_15444_1")]
+)
 def test_a_lossy_image_is_a_new_instance_that_says_so(syntax, expected, method):
     names = series()
     run(f"convert in -o out --syntax {syntax} --max-error 40")
@@ -136,7 +144,9 @@ def test_a_lossy_image_is_a_new_instance_that_says_so(syntax, expected, method):
     assert len({pydicom.dcmread(f"out/{name}").SOPInstanceUID for name in names}) == len(names)
 
 
-@pytest.mark.parametrize("source", [uid.ImplicitVRLittleEndian, uid.ExplicitVRBigEndian, uid.DeflatedExplicitVRLittleEndian])
+@pytest.mark.parametrize(
+    "source", [uid.ImplicitVRLittleEndian, uid.ExplicitVRBigEndian, uid.DeflatedExplicitVRLittleEndian]
+)
 def test_elements_of_any_syntax_keep_their_values(source):
     pixels = texture(0, (2, 30, 41), -500, 500).astype("i2")
     inner = scanner.tagged(ReferencedFrameNumber=[1, 2], FrameIncrementPointer=0x00181063, DiffusionBValue=1e3 / 3)
@@ -187,7 +197,9 @@ def test_a_dicomdir_follows_its_files():
 def test_what_jpeg_2000_cannot_hold_is_copied_in_a_tree_and_refused_alone():
     pixels = texture(0, (30, 41), 0, 4095).astype("u2")
     scanner.write("in/fine", pixels)
-    scanner.write("in/wide", pixels, BitsAllocated=32, BitsStored=32, HighBit=31, PixelData=pixels.astype("u4").tobytes())
+    scanner.write(
+        "in/wide", pixels, BitsAllocated=32, BitsStored=32, HighBit=31, PixelData=pixels.astype("u4").tobytes()
+    )
     scanner.write("in/shifted", pixels << 4, BitsStored=12)
     scanner.write("in/more", pixels, PixelData=2 * pixels.tobytes())
     data = scanner.write("in/overlay", pixels | 0x8000, BitsStored=12, HighBit=11)

@@ -1,0 +1,133 @@
+//! The filter's numbers: seven that the user chooses, and then what creation has learned of the dataset.
+
+use voxwave::{Effort, Error, Mode, Result, SampleType};
+
+/// From the range that HDF5 leaves for private use.
+pub const FILTER_ID: i32 = 63_096;
+pub const CHOSEN: usize = 7;
+/// h5py reads no more than 16 numbers.
+pub const MOST_AXES: usize = 6;
+
+const NOT_REWRITABLE: u32 = 1;
+const HAS_FILL_VALUE: u32 = 2;
+/// In the order of their codes, from 1 on.
+const TYPES: [SampleType; 11] = {
+    use SampleType::*;
+    [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64, F16]
+};
+
+pub struct Options {
+    pub mode: Mode,
+    pub is_rewritable: bool,
+    pub effort: Effort,
+    pub fill_value: Option<f64>,
+}
+
+fn long(low: u32, high: u32) -> u64 {
+    u64::from(high) << 32 | u64::from(low)
+}
+
+/// Those that are missing are 0.
+pub fn chosen(numbers: &[u32]) -> [u32; CHOSEN] {
+    std::array::from_fn(|index| numbers.get(index).copied().unwrap_or(0))
+}
+
+impl Options {
+    pub fn parse(numbers: &[u32]) -> Result<Self> {
+        let [mode, low, high, flags, effort, fill_low, fill_high] = chosen(numbers);
+        let (setting, invalid) =
+            (f64::from_bits(long(low, high)), |why: String| Err(Error::InvalidSetting(why)));
+        let mode = match mode {
+            0 => Mode::Lossless,
+            1 => Mode::MaxError(setting),
+            2 => Mode::MaxRelativeError(setting),
+            3 => Mode::Psnr(setting),
+            4 => Mode::BitsPerSample(setting),
+            other => return invalid(format!("there is no mode {other}")),
+        };
+        let is_rewritable = flags & NOT_REWRITABLE == 0;
+        if flags > NOT_REWRITABLE | HAS_FILL_VALUE {
+            return invalid(format!("the flags {flags} are unknown"));
+        }
+        if is_rewritable && !matches!(mode, Mode::Lossless | Mode::MaxError(_)) {
+            return invalid(format!("{} cannot be rewritable; set the flag 1", mode.name()));
+        }
+        Ok(Self {
+            mode: mode.validate()?,
+            is_rewritable,
+            effort: if effort == 0 { Effort::default() } else { effort.to_string().parse()? },
+            fill_value: (flags & HAS_FILL_VALUE != 0)
+                .then(|| f64::from_bits(long(fill_low, fill_high))),
+        })
+    }
+}
+
+/// How the bytes of a chunk stand for samples.
+#[derive(Clone)]
+pub struct Form {
+    pub sample_type: SampleType,
+    /// If not, the samples are pieces of other values, and stay exact.
+    pub are_numbers: bool,
+    pub is_big_endian: bool,
+    /// Whether HDF5's shuffle filter has parted the bytes of the samples.
+    pub is_shuffled: bool,
+    /// Whether HDF5 pads chunks with zeros, and not with the fill value.
+    pub pads_with_zeros: bool,
+    /// The bits of the dataset's fill value.
+    pub fill: u64,
+    pub shape: Vec<usize>,
+}
+
+impl Form {
+    /// For bytes of which nothing is known.
+    pub fn bytes(count: usize) -> Self {
+        Self::pieces(SampleType::U8, vec![count])
+    }
+
+    pub fn pieces(sample_type: SampleType, shape: Vec<usize>) -> Self {
+        Self {
+            sample_type,
+            are_numbers: false,
+            is_big_endian: false,
+            is_shuffled: false,
+            pads_with_zeros: false,
+            fill: 0,
+            shape,
+        }
+    }
+
+    pub fn size(&self) -> Option<usize> {
+        self.shape.iter().try_fold(self.sample_type.size(), |size, &side| size.checked_mul(side))
+    }
+
+    pub fn to_numbers(&self) -> impl Iterator<Item = u32> {
+        let code =
+            TYPES.iter().position(|&own| own == self.sample_type).map_or(0, |own| own as u32 + 1);
+        let flags = [self.are_numbers, self.is_big_endian, self.is_shuffled, self.pads_with_zeros];
+        let word = (8..).zip(flags).fold(code, |word, (bit, flag)| word | u32::from(flag) << bit);
+        [word, self.fill as u32, (self.fill >> 32) as u32]
+            .into_iter()
+            .chain(self.shape.iter().map(|&side| side as u32))
+    }
+
+    /// `None` if creation has left none, as for values of variable length and behind most other filters.
+    pub fn parse(numbers: &[u32]) -> Result<Option<Self>> {
+        let Some(&[word, low, high, ref shape @ ..]) = numbers.get(CHOSEN..) else {
+            return Ok(None);
+        };
+        let sample_type =
+            TYPES.get(((word & 0xff) as usize).wrapping_sub(1)).filter(|_| word >> 12 == 0);
+        let unknown = || Error::Unsupported("the dataset was made by a later voxwave".into());
+        let [are_numbers, is_big_endian, is_shuffled, pads_with_zeros] =
+            [8, 9, 10, 11].map(|bit| word >> bit & 1 == 1);
+        Ok(Some(Self {
+            sample_type: *sample_type.ok_or_else(unknown)?,
+            are_numbers,
+            is_big_endian,
+            is_shuffled,
+            pads_with_zeros,
+            fill: long(low, high),
+            shape: shape.iter().map(|&side| side as usize).collect(),
+        }))
+    }
+}

@@ -1,0 +1,50 @@
+//! The chunks of Zarr arrays.
+
+use numpy::prelude::*;
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use voxwave::bindings::{self, Chunk};
+use voxwave::{AnyArray, CancelToken};
+
+use crate::arrays::{self, Array};
+use crate::decode::decoder;
+use crate::device::Placement;
+use crate::encode::Settings;
+use crate::error::exception;
+
+#[pyfunction]
+pub fn compress_chunk<'py>(
+    array: &Array<'py>,
+    settings: Settings,
+    placement: Placement,
+    fills: &[u8],
+    is_rewritable: bool,
+    type_name: &str,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let encoder = settings.encoder().map_err(exception)?.threads(placement.threads);
+    let samples = &with_type!(arrays::sample_type(array)?, T => {
+        Ok(AnyArray::from(arrays::view::<T>(array)?.as_standard_layout().into_owned()))
+    })?;
+    let bytes =
+        array.py().detach(|| Chunk { samples, fills, is_rewritable, type_name }.encode(&encoder));
+    Ok(PyBytes::new(array.py(), &bytes.map_err(exception)?))
+}
+
+/// NumPy's name of the type, the stored shape, and the little-endian samples. It is `None` for a stream.
+type Unrounded<'py> = Option<(String, Vec<usize>, Bound<'py, numpy::PyArray1<u8>>)>;
+
+#[pyfunction]
+pub fn decompress_rounded<'py>(
+    data: PyReadonlyArray1<'py, u8>,
+    placement: Placement,
+) -> PyResult<Unrounded<'py>> {
+    let (chunk, decoder) = (data.as_slice()?, decoder(&placement, &CancelToken::new()));
+    if !bindings::is_rounded(chunk) {
+        return Ok(None);
+    }
+    let (mut samples, name) =
+        data.py().detach(|| bindings::decode_rounded(chunk, &decoder)).map_err(exception)?;
+    let bytes = bindings::bytes_of(&mut samples).to_vec().into_pyarray(data.py());
+    Ok(Some((name, samples.shape().to_vec(), bytes)))
+}

@@ -1,0 +1,13 @@
+//! What the bindings for C, HDF5 and Python share. It may change in any release.
+
+#![allow(missing_docs)]
+
+mod buffers;
+mod chunk;
+mod rounded;
+
+pub use buffers::{most_bytes, read_in_raster_order};
+pub use chunk::{Chunk, bytes_of, zeroed};
+pub use rounded::{decode_rounded, is_rounded};
+
+pub use crate::geometry::Geometry;
