@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
+import htj2k
 import lossless
 import lossy
 import plot
@@ -21,12 +22,14 @@ Measure = Callable[[Subject, Array], Iterator[Row]]
 
 
 def measures_for(array: Array) -> list[Measure]:
+    has_package = importlib.util.find_spec("voxwave") is not None
     if array.dtype.kind == "f":
-        return [lossy.bounded, lossy.floats]
-    measures: list[Measure] = [lossless.settings, lossless.export] if array.itemsize <= 2 else []
+        filters = [importlib.import_module("hdf5").filters] if has_package else []
+        return [lossy.bounded, lossy.floats, *filters]
+    measures: list[Measure] = [lossless.settings, lossless.export, htj2k.htj2k] if array.itemsize <= 2 else []
     if array.shape[2:] == (3,) and array.dtype == "u1":
         measures.append(lossy.photos)
-    elif measures and importlib.util.find_spec("voxwave"):
+    elif measures and has_package:
         measures.append(importlib.import_module("package").package)
         if array.ndim == 4 and array.min() >= 0 and array.max() < 1 << 12:
             measures += [importlib.import_module("series").films, importlib.import_module("series").fields]
@@ -52,7 +55,7 @@ def main() -> None:
     parser.add_argument("binary", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--plot", type=Path, help="where to draw size against speed, as .png or .svg")
-    measures = ["settings", "export", "bounded", "floats", "photos", "package", "films", "fields"]
+    measures = ["settings", "export", "htj2k", "bounded", "floats", "filters", "photos", "package", "films", "fields"]
     parser.add_argument("--only", nargs="+", choices=measures)
     arguments = parser.parse_args()
     found: dict[str, dict[str, list[Figures]]] = defaultdict(lambda: defaultdict(list))

@@ -44,8 +44,6 @@ def test_a_series_comes_back_from_the_archive(orthanc, syntax):
         np.testing.assert_array_equal(
             pydicom.dcmread("fetched.dcm").pixel_array, pydicom.dcmread(f"in/{path.name}").pixel_array
         )
-        assert (
-            orthanc(f"instances/{stored['ID']}/metadata/TransferSyntax").decode()
-            == pydicom.dcmread(path).file_meta.TransferSyntaxUID
-        )
+        header = json.loads(orthanc(f"instances/{stored['ID']}/header?simplify"))
+        assert header["TransferSyntaxUID"] == pydicom.dcmread(path).file_meta.TransferSyntaxUID
     assert len(json.loads(orthanc(f"series/{stored['ParentSeries']}"))["Instances"]) == 4

@@ -42,7 +42,8 @@ def assert_transcoded(source, copy, syntax):
     assert after.file_meta.TransferSyntaxUID == SYNTAXES[syntax]
     assert elements(after, OF_THE_CODING) == elements(before, OF_THE_CODING)
     np.testing.assert_array_equal(after.pixel_array, before.pixel_array)
-    np.testing.assert_array_equal(by_gdcm(copy), by_gdcm(source))
+    if after.BitsStored >= 8:
+        np.testing.assert_array_equal(by_gdcm(copy), by_gdcm(source))
     return after
 
 
@@ -96,7 +97,7 @@ def test_every_depth_and_sign_is_coded_with_its_own_precision(syntax):
         frames = np.stack([texture(kind, (33, 70), low, low + 2**bits - 1) for kind in range(5)])
         pixels = frames.astype(f"{'i' if is_signed else 'u'}{1 if bits <= 8 else 2}")
         scanner.write(f"in/{bits}-{is_signed}", pixels, BitsStored=bits, HighBit=bits - 1)
-    run(f"convert in -o out --syntax {syntax}")
+    assert "1-False and 13 more: it has fewer than 8 bits" in warnings(f"convert in -o out --syntax {syntax}")
     for bits, is_signed in cases:
         data = assert_transcoded(f"in/{bits}-{is_signed}", f"out/{bits}-{is_signed}", syntax)
         streams = list(encaps.generate_frames(data.PixelData, number_of_frames=5))

@@ -35,6 +35,9 @@ impl Frames {
             has_stray_bits
                 .then(|| "the bits above Bits Stored, which readers ignore, are not kept".into()),
         );
+        if pixels.packing.used_bits < 8 {
+            notes.push("it has fewer than 8 bits, which ITK does not read from JPEG 2000".into());
+        }
         let are_labels = pixels.meaning == Meaning::Palette
             || pixels.packing.bits == 1
             || body.get(tags::SEGMENT_SEQUENCE).is_some();
