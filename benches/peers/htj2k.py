@@ -27,7 +27,11 @@ def htj2k(subject: Subject, array: Array) -> Iterator[Row]:
         theirs = sum(len(encode(own)) for own in slices)
         times.append([middle - start, time.perf_counter() - middle])
     ours, (own_time, their_time) = sum(map(size_of, folder.iterdir())), np.min(times, axis=0)
-    yield "Exported HTJ2K", subject.path.name, {"size / OpenJPH": ours / theirs, "speed / OpenJPH": their_time / own_time}
+    yield (
+        "Exported HTJ2K",
+        subject.path.name,
+        {"size / OpenJPH": ours / theirs, "speed / OpenJPH": their_time / own_time},
+    )
 
 
 def size_of(path: Path) -> int:

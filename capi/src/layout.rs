@@ -144,10 +144,9 @@ impl Checked {
 /// Any other pointer is to so many items.
 pub unsafe fn items<'a, T>(pointer: *const T, count: usize) -> Option<&'a [T]> {
     let is_possible = !pointer.is_null() && count <= isize::MAX as usize / size_of::<T>();
-    // SAFETY: the caller vouches for it.
     if count == 0 {
-        Some(&[])
-    } else {
-        is_possible.then(|| unsafe { std::slice::from_raw_parts(pointer, count) })
+        return Some(&[]);
     }
+    // SAFETY: the caller vouches for it.
+    is_possible.then(|| unsafe { std::slice::from_raw_parts(pointer, count) })
 }

@@ -21,6 +21,8 @@ pub fn find() -> Option<Library> {
     const STOP: c_int = 5;
     const MOST_FRAMES: usize = 24;
 
+    // The unwinder only passes the list on.
+    #[allow(improper_ctypes)]
     unsafe extern "C" {
         fn _Unwind_Backtrace(
             visit: extern "C" fn(*mut c_void, &mut Vec<usize>) -> c_int,

@@ -1,6 +1,5 @@
 //! The chunks of Zarr arrays.
 
-use numpy::prelude::*;
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;

@@ -249,8 +249,8 @@ def test_public_files_keep_their_samples(public):
             continue
         after = assert_transcoded(f"plain/{path.name}", f"out/{path.name}", "htj2k")
         before = pydicom.dcmread(path)
-        if before.file_meta.TransferSyntaxUID.is_little_endian:
+        if (syntax := before.file_meta.TransferSyntaxUID) != uid.ExplicitVRBigEndian:
             left_out = OF_THE_CODING | {"LossyImageCompression"}
             assert elements(after, left_out) == elements(before, left_out)
-        if not before.file_meta.TransferSyntaxUID.is_compressed:
+        if syntax in uid.UncompressedTransferSyntaxes:
             np.testing.assert_array_equal(after.pixel_array, before.pixel_array)
