@@ -1,11 +1,11 @@
 //! Files in the formats that voxwave reads.
 
-use voxwave::io::{self, Image, LargeImage};
+use voxwave::io::{self, Image, LargeImage, TransferSyntax};
 use voxwave::{Decoder, Encoder};
 
 use crate::FOLDER;
 
-/// A file that is accepted must come back, and must convert without a panic.
+/// A file that is accepted must come back, also from transcoding, and must convert without a panic.
 pub fn read(data: &[u8]) {
     crate::lower_limits();
     let path = FOLDER.path().join("input");
@@ -16,7 +16,15 @@ pub fn read(data: &[u8]) {
     if image.samples().raw_bytes() > 2000 {
         return;
     }
-    let Ok(encoder) = image.configure(Encoder::new().threads(1)) else { return };
+    let (output, encoder) = (FOLDER.path().join("transcoded.dcm"), Encoder::new().threads(1));
+    if data.get(128..132) == Some(b"DICM") {
+        let syntax = [TransferSyntax::Htj2k, TransferSyntax::Uncompressed][data.len() / 2 % 2];
+        if io::transcode_dicom(&path, &output, syntax, &encoder, true).is_ok() {
+            let again = io::read(&output).expect("a transcoded file opens");
+            assert!(again.samples() == image.samples());
+        }
+    }
+    let Ok(encoder) = image.configure(encoder) else { return };
     let Ok(stream) = encoder.compress_any(image.samples()) else { return };
     image.verify(&Decoder::new().threads(1), &stream).expect("the source comes back");
     let image = Image::decompress(&Decoder::new().threads(1), &stream).expect("it decodes");

@@ -20,14 +20,17 @@ fn is_unsupported(error: &io::Error) -> bool {
         || cfg!(windows) && matches!(error.raw_os_error(), Some(1 | 50))
 }
 
-/// Flushes a file to the disk. A disk that is full or failing is an error, and a lack of the call is none.
 pub fn finish(file: BufWriter<File>) -> io::Result<()> {
-    let file = file.into_inner().map_err(io::IntoInnerError::into_error)?;
+    sync(&file.into_inner().map_err(io::IntoInnerError::into_error)?)
+}
+
+/// Flushes a file to the disk. A disk that is full or failing is an error, and a lack of the call is none.
+pub fn sync(file: &File) -> io::Result<()> {
     let synced = file.sync_all();
     // There the standard library asks for a full flush, which network mounts refuse.
     #[cfg(target_vendor = "apple")]
     let synced = synced.or_else(|error| match is_unsupported(&error) {
-        true => Ok(rustix::fs::fsync(&file)?),
+        true => Ok(rustix::fs::fsync(file)?),
         false => Err(error),
     });
     synced.or_else(|error| if is_unsupported(&error) { Ok(()) } else { Err(error) })

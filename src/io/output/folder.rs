@@ -8,7 +8,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Unfinished, durable};
 use crate::Result;
+use crate::base::threads::try_map;
 use crate::io::name::{folder_of, is_same_file};
+
+/// Syncing mostly waits, and a file system commits the files that wait together at once.
+const SYNCED_TOGETHER: usize = 64;
+const SYNCING_THREADS: usize = 16;
 
 /// Files on their way into a folder. Whatever else the folder holds is left alone.
 pub struct Staging {
@@ -16,6 +21,8 @@ pub struct Staging {
     folder: PathBuf,
     /// In the order of their creation.
     names: Mutex<Vec<PathBuf>>,
+    /// They stay open until they are synced, so that no error of theirs is missed.
+    unsynced: Mutex<Vec<File>>,
     replaces: bool,
     /// By their canonical paths.
     spared: HashMap<PathBuf, PathBuf>,
@@ -33,6 +40,7 @@ impl Staging {
             hidden,
             folder: folder.to_owned(),
             names: Mutex::default(),
+            unsynced: Mutex::default(),
             replaces,
             spared: HashMap::new(),
         })
@@ -49,7 +57,7 @@ impl Staging {
     pub fn add(&self, name: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
         let staged = self.hidden.path().join("new").join(name);
         let created = self.hidden.undisturbed(|| {
-            fs::create_dir_all(folder_of(&staged))?;
+            make_folders_for(name, &staged)?;
             File::create_new(&staged).map_err(|error| match error.kind() {
                 ErrorKind::AlreadyExists => {
                     io::Error::other(format!("two files would be named {name:?}"))
@@ -59,9 +67,19 @@ impl Staging {
         });
         let mut file = BufWriter::with_capacity(1 << 16, created?);
         write(&mut file)?;
-        durable::finish(file)?;
+        let file = file.into_inner().map_err(io::IntoInnerError::into_error)?;
         self.names().push(name.to_owned());
-        Ok(())
+        self.sync(Some(file), SYNCED_TOGETHER)
+    }
+
+    /// Syncs the files that wait, if they come to `least` with the new one.
+    fn sync(&self, new: Option<File>, least: usize) -> Result<()> {
+        let mut unsynced = self.unsynced.lock().unwrap_or_else(PoisonError::into_inner);
+        unsynced.extend(new);
+        // The lock is held meanwhile, or many threads could use up the file descriptors.
+        let count = if unsynced.len() >= least { unsynced.len() } else { 0 };
+        try_map(SYNCING_THREADS, unsynced.drain(..count), |file| Ok(durable::sync(&file)?))
+            .map(drop)
     }
 
     fn names(&self) -> MutexGuard<'_, Vec<PathBuf>> {
@@ -69,6 +87,7 @@ impl Staging {
     }
 
     pub fn commit(self) -> Result<()> {
+        self.sync(None, 0)?;
         let mut is_stranded = false;
         let moved = self.hidden.undisturbed(|| self.move_in(&mut is_stranded));
         if is_stranded {
@@ -96,7 +115,7 @@ impl Staging {
             |from: PathBuf, to: PathBuf| fs::rename(&from, &to).map(|()| moves.push((from, to)));
         let moved = names.iter().enumerate().try_for_each(|(number, name)| {
             let target = self.folder.join(name);
-            fs::create_dir_all(folder_of(&target))?;
+            make_folders_for(name, &target)?;
             if target.symlink_metadata().is_ok() {
                 rename(target.clone(), self.hidden.path().join(number.to_string()))?;
             }
@@ -117,10 +136,12 @@ impl Staging {
             }
         }
         let target = self.folder.join(name);
-        if let Some(input) = target.canonicalize().ok().and_then(|path| self.spared.get(&path)) {
+        let found = target.symlink_metadata();
+        let real = found.as_ref().ok().and_then(|_| target.canonicalize().ok());
+        if let Some(input) = real.and_then(|path| self.spared.get(&path)) {
             return Err(part_of_the_input(input));
         }
-        match target.symlink_metadata() {
+        match found {
             Ok(found) if found.is_dir() => Err(io::Error::other(format!("{name:?} is a folder"))),
             Ok(_) if !self.replaces => {
                 Err(io::Error::new(ErrorKind::AlreadyExists, format!("{name:?} already exists")))
@@ -128,6 +149,11 @@ impl Staging {
             _ => Ok(()),
         }
     }
+}
+
+/// Those that `name` has, at the end of `path`.
+fn make_folders_for(name: &Path, path: &Path) -> io::Result<()> {
+    if name.components().count() > 1 { fs::create_dir_all(folder_of(path)) } else { Ok(()) }
 }
 
 /// Fails if `output` is one of `inputs`.
