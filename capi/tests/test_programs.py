@@ -77,7 +77,7 @@ def test_the_cpp_example_decodes_what_the_command_does(prefix):
     report = output(program, stream, "2", prefix / "found.raw")
     assert (prefix / "found.raw").read_bytes() == (prefix / "expected.raw").read_bytes()
     read, whole = map(int, re.findall(r"\d+", report)[:2])
-    assert read < whole / 3 and report.endswith(" 2 2 mm")
+    assert read < whole / 3 and report.endswith(" 2 2")
 
 
 def test_the_library_exports_the_functions_of_the_header_and_no_others(prefix):

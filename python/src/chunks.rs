@@ -1,6 +1,6 @@
 //! The chunks of Zarr arrays.
 
-use numpy::{IntoPyArray, PyReadonlyArray1};
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use voxwave::bindings::{self, Chunk};
@@ -30,20 +30,20 @@ pub fn compress_chunk<'py>(
     Ok(PyBytes::new(array.py(), &bytes.map_err(exception)?))
 }
 
-/// NumPy's name of the type, the stored shape, and the little-endian samples. It is `None` for a stream.
-type Unrounded<'py> = Option<(String, Vec<usize>, Bound<'py, numpy::PyArray1<u8>>)>;
+#[pyfunction]
+pub fn is_rounded(data: PyReadonlyArray1<'_, u8>) -> PyResult<bool> {
+    Ok(bindings::is_rounded(data.as_slice()?))
+}
 
+/// NumPy's name of the type, the stored shape, and the bytes of the samples.
 #[pyfunction]
 pub fn decompress_rounded<'py>(
     data: PyReadonlyArray1<'py, u8>,
     placement: Placement,
-) -> PyResult<Unrounded<'py>> {
+) -> PyResult<(String, Vec<usize>, Bound<'py, PyArray1<u8>>)> {
     let (chunk, decoder) = (data.as_slice()?, decoder(&placement, &CancelToken::new()));
-    if !bindings::is_rounded(chunk) {
-        return Ok(None);
-    }
     let (mut samples, name) =
         data.py().detach(|| bindings::decode_rounded(chunk, &decoder)).map_err(exception)?;
-    let bytes = bindings::bytes_of(&mut samples).to_vec().into_pyarray(data.py());
-    Ok(Some((name, samples.shape().to_vec(), bytes)))
+    let bytes = PyArray1::from_slice(data.py(), bindings::bytes_of(&mut samples));
+    Ok((name, samples.shape().to_vec(), bytes))
 }

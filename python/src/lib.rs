@@ -26,6 +26,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<describe::Description>()?;
     module.add_function(wrap_pyfunction!(chunks::compress_chunk, module)?)?;
     module.add_function(wrap_pyfunction!(chunks::decompress_rounded, module)?)?;
+    module.add_function(wrap_pyfunction!(chunks::is_rounded, module)?)?;
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;

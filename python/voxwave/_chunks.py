@@ -110,9 +110,10 @@ class ChunkOptions:
 
 def decompress_chunk(data: NDArray[np.uint8]) -> Array:
     """The chunk in the byte order that it had, with the axes of `folded`."""
-    if rounded := _native.decompress_rounded(data, PLACEMENT):
-        dtype = np.dtype(rounded[0])
-        return rounded[2].view(dtype.newbyteorder("=")).reshape(shape_of(rounded[1], dtype)).astype(dtype, copy=False)
+    if _native.is_rounded(data):
+        name, shape, samples = _native.decompress_rounded(data, PLACEMENT)
+        dtype = np.dtype(name)
+        return samples.view(dtype.newbyteorder("=")).reshape(shape_of(shape, dtype)).astype(dtype, copy=False)
     chunk = decompress(data, **PLACEMENT._asdict())
     return chunk.astype(chunk.dtype.newbyteorder(">")) if _BIG_ENDIAN_MARK in _native.describe(data).marks else chunk
 

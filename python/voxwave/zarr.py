@@ -13,7 +13,6 @@ from zarr.core.buffer import Buffer, NDBuffer
 
 from . import _native
 from ._chunks import ChunkOptions, decompress_chunk, folded, is_storable
-from ._rounded import is_rounded
 from ._samples import Array, prepare
 
 __all__ = ["VoxwaveCodec"]
@@ -98,7 +97,7 @@ def _is_converted(spec: ArraySpec) -> bool:
 
 
 def _is_from_a_filter(data: NDArray[np.uint8], chunk: Array, spec: ArraySpec) -> bool:
-    if is_rounded(data):
+    if _native.is_rounded(data):
         return False
     stream = _native.describe(data)
     # Earlier versions did not mark the chunks that a filter had flattened.
