@@ -56,7 +56,7 @@ impl Hdf5 {
         crate::caller::find().map(Self).ok_or_else(hidden)
     }
 
-    /// Puts a message on its stack of errors.
+    /// Puts a message on its stack of errors. From 2.0 on, HDF5 takes none while a chunk is coded.
     pub fn report(&self, message: &str) -> Option<()> {
         type Push = unsafe extern "C" fn(
             Id,
@@ -69,7 +69,7 @@ impl Hdf5 {
             *const c_char,
             ...
         ) -> c_int;
-        let message = CString::new(format!("voxwave: {message}")).ok()?;
+        let message = CString::new(message).ok()?;
         // SAFETY: these are HDF5's own identifiers and signature, and the format has one string.
         unsafe {
             let id = |name: &[u8]| self.0.get::<*const Id>(name).ok().map(|own| **own);
@@ -88,7 +88,10 @@ impl Hdf5 {
                 message.as_ptr(),
             );
         }
-        Some(())
+        call!(self, H5Eget_num(DEFAULT_ERROR_STACK => Id) -> isize)
+            .ok()
+            .filter(|&count| count > 0)
+            .map(drop)
     }
 
     /// In the order in which they run when a chunk is written.

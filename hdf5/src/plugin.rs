@@ -3,6 +3,7 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_int, c_uint, c_void};
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use voxwave::{Error, Result};
@@ -61,14 +62,16 @@ extern "C" fn H5PLget_plugin_info() -> &'static FilterClass {
     &FILTER
 }
 
-/// Hands an error or a panic to HDF5 as a message.
+/// Hands an error or a panic to HDF5 as a message, or else prints it.
 fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Option<T> {
     let message = match catch_unwind(AssertUnwindSafe(work)) {
         Ok(Ok(value)) => return Some(value),
-        Ok(Err(error)) => error.to_string(),
-        Err(_) => "an internal error; please report it".into(),
+        Ok(Err(error)) => format!("voxwave: {error}"),
+        Err(_) => "voxwave: an internal error; please report it".into(),
     };
-    Hdf5::calling().ok()?.report(&message);
+    if Hdf5::calling().ok().and_then(|hdf5| hdf5.report(&message)).is_none() {
+        let _ = writeln!(std::io::stderr(), "{message}");
+    }
     None
 }
 

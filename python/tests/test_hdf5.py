@@ -127,15 +127,16 @@ def test_behind_another_filter_it_is_exact_or_refused():
         Filter(psnr=40)
 
 
-def test_a_damaged_or_foreign_chunk_is_an_error():
+def test_a_damaged_or_foreign_chunk_is_an_error(capfd):
     with h5py.File("a.h5", "w", rdcc_nbytes=0) as file:
         dataset = file.create_dataset("t", data=waves(), chunks=CHUNKS, **Filter(max_error=0.1))
         other = file.create_dataset("u", data=waves(), chunks=(4, 4, 4), **Filter())
         chunk = dataset.id.read_direct_chunk((0, 0, 0))[1]
         for wrong in [chunk[:-5], chunk[:99] + bytes(4) + chunk[103:], other.id.read_direct_chunk((0, 0, 0))[1]]:
             dataset.id.write_direct_chunk((0, 0, 0), wrong)
-            with pytest.raises(OSError, match="voxwave: the file is damaged"):
+            with pytest.raises(OSError) as failure:
                 dataset[0]
+            assert "voxwave: the file is damaged" in str(failure.value) + capfd.readouterr().err
 
 
 def test_other_programs_find_the_plugin_by_its_path():
