@@ -15,7 +15,7 @@ from voxwave.hdf5 import Filter
 
 def truncating(array: Array, bound: float) -> Mapping[str, Any]:
     """Blosc2 has no bound, but can keep so many bits of each mantissa as meet one."""
-    bits = math.ceil(math.log2(float(np.abs(array).max()) / bound)) - 1
+    bits = math.ceil(math.floor(math.log2(np.abs(array).max())) - math.log2(bound))
     dropped = max(np.finfo(array.dtype).nmant - bits, 0)
     return {"data": (array.view(f"u{array.itemsize}") >> dropped << dropped).view(array.dtype)} | dict(
         hdf5plugin.Blosc2(cname="zstd", clevel=5, filters=hdf5plugin.Blosc2.SHUFFLE)

@@ -1,11 +1,13 @@
 //! Codes the bytes that HDF5 hands over.
 
+use std::borrow::Cow;
 use std::sync::LazyLock;
 
 use voxwave::bindings::{self, Chunk};
 use voxwave::half::f16;
 use voxwave::{Decoder, Encoder, Error, Mode, Result, SampleType};
 
+use crate::edges::{copy_box, used_shape};
 use crate::options::{Form, Options};
 
 /// Their clones share their buffers, which so last from one chunk to the next.
@@ -14,7 +16,9 @@ static DECODER: LazyLock<Decoder> = LazyLock::new(Decoder::new);
 
 pub fn encode(bytes: &[u8], numbers: &[u32]) -> Result<Vec<u8>> {
     let options = Options::parse(numbers)?;
-    let form = Form::parse(numbers)?.unwrap_or_else(|| Form::bytes(bytes.len()));
+    let Some(form) = Form::parse(numbers)? else {
+        return bindings::to_bare(ENCODER.clone().effort(options.effort).compress(bytes)?);
+    };
     if form.size() != Some(bytes.len()) {
         return Err(Error::InvalidShape(format!(
             "{} bytes are no chunk of {:?}",
@@ -22,13 +26,14 @@ pub fn encode(bytes: &[u8], numbers: &[u32]) -> Result<Vec<u8>> {
             form.shape
         )));
     }
-    let mut samples = bindings::zeroed(&form.shape, form.sample_type)?;
-    let (own, size) = (bindings::bytes_of(&mut samples), form.sample_type.size());
-    match form.is_shuffled {
-        true => transpose(bytes, size, own),
-        false => own.copy_from_slice(bytes),
+    let (size, mut plain) = (form.sample_type.size(), Cow::Borrowed(bytes));
+    if form.is_shuffled {
+        transpose(bytes, size, plain.to_mut());
     }
-    swap(own, &form);
+    let shape = used_shape(&plain, &form.shape, &form.padding());
+    let mut samples = bindings::zeroed(&shape, form.sample_type)?;
+    copy_box((&plain, &form.shape), (bindings::bytes_of(&mut samples), &shape));
+    swap(bindings::bytes_of(&mut samples), &form);
     let mode = if form.are_numbers { options.mode } else { Mode::Lossless };
     let letter = if form.sample_type.is_float() {
         'f'
@@ -43,37 +48,41 @@ pub fn encode(bytes: &[u8], numbers: &[u32]) -> Result<Vec<u8>> {
         is_rewritable: options.is_rewritable,
         type_name: &format!("{}{letter}{size}", if size == 1 { '|' } else { '<' }),
     };
-    chunk.encode(&ENCODER.clone().mode(mode).effort(options.effort))
+    let coded = chunk.encode(&ENCODER.clone().mode(mode).effort(options.effort))?;
+    if bindings::is_rounded(&coded) { Ok(coded) } else { bindings::to_bare(coded) }
 }
 
-/// Has `allocate` give the memory for the bytes that were coded.
+/// Has `allocate` give zeros to hold the bytes that were coded.
 pub fn decode<'a>(
     coded: &[u8],
     numbers: &[u32],
     allocate: impl FnOnce(usize) -> Result<&'a mut [u8]>,
 ) -> Result<()> {
-    let mut samples = match bindings::is_rounded(coded) {
-        true => bindings::decode_rounded(coded, &DECODER)?.0,
-        false => DECODER.decompress_any(coded)?,
+    let mut samples = match coded {
+        _ if bindings::is_rounded(coded) => bindings::decode_rounded(coded, &DECODER)?.0,
+        _ if bindings::is_bare(coded) => DECODER.decompress_any(&bindings::from_bare(coded)?)?,
+        _ => DECODER.decompress_any(coded)?,
     };
-    let suits =
-        |form: &Form| (form.sample_type, &*form.shape) == (samples.sample_type(), samples.shape());
-    let form = match Form::parse(numbers)? {
-        Some(form) if suits(&form) => form,
-        // HDF5 would read as many bytes as it expects, however few it is given.
-        Some(_) => {
-            return Err(Error::Damaged(
-                "a chunk does not have the type and shape of its dataset's".into(),
-            ));
-        }
-        None => Form::bytes(0),
-    };
+    let (shape, sample_type) = (samples.shape().to_vec(), samples.sample_type());
     let own = bindings::bytes_of(&mut samples);
+    let Some(form) = Form::parse(numbers)? else {
+        return allocate(own.len()).map(|out| out.copy_from_slice(own));
+    };
+    let fits = shape.len() == form.shape.len()
+        && shape.iter().zip(&form.shape).all(|(own, most)| own <= most);
+    let size = form.size().filter(|_| fits && sample_type == form.sample_type);
+    let size = size.ok_or_else(|| {
+        Error::Damaged("a chunk does not have the type and shape of its dataset's".into())
+    })?;
     swap(own, &form);
-    let out = allocate(own.len())?;
-    match form.is_shuffled {
-        true => transpose(own, own.len() / form.sample_type.size(), out),
-        false => out.copy_from_slice(own),
+    let (out, padding) = (allocate(size)?, form.padding());
+    if size > own.len() && padding.iter().any(|&byte| byte != 0) {
+        out.chunks_exact_mut(padding.len()).for_each(|sample| sample.copy_from_slice(&padding));
+    }
+    copy_box((own, &shape), (out, &form.shape));
+    if form.is_shuffled {
+        let plain = out.to_vec();
+        transpose(&plain, size / sample_type.size(), out);
     }
     Ok(())
 }

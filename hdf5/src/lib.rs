@@ -3,6 +3,7 @@
 mod caller;
 mod chunks;
 mod dataset;
+mod edges;
 mod library;
 mod options;
 mod plugin;

@@ -79,11 +79,6 @@ pub struct Form {
 }
 
 impl Form {
-    /// For bytes of which nothing is known.
-    pub fn bytes(count: usize) -> Self {
-        Self::pieces(SampleType::U8, vec![count])
-    }
-
     pub fn pieces(sample_type: SampleType, shape: Vec<usize>) -> Self {
         Self {
             sample_type,
@@ -98,6 +93,13 @@ impl Form {
 
     pub fn size(&self) -> Option<usize> {
         self.shape.iter().try_fold(self.sample_type.size(), |size, &side| size.checked_mul(side))
+    }
+
+    /// The bytes of a sample that was never written, in the dataset's order.
+    pub fn padding(&self) -> Vec<u8> {
+        let bits = if self.pads_with_zeros { 0 } else { self.fill };
+        let bytes = bits.to_le_bytes().into_iter().take(self.sample_type.size());
+        if self.is_big_endian { bytes.rev().collect() } else { bytes.collect() }
     }
 
     pub fn to_numbers(&self) -> impl Iterator<Item = u32> {
@@ -115,8 +117,9 @@ impl Form {
         let Some(&[word, low, high, ref shape @ ..]) = numbers.get(CHOSEN..) else {
             return Ok(None);
         };
-        let sample_type =
-            TYPES.get(((word & 0xff) as usize).wrapping_sub(1)).filter(|_| word >> 12 == 0);
+        let sample_type = TYPES
+            .get(((word & 0xff) as usize).wrapping_sub(1))
+            .filter(|_| word >> 12 == 0 && !shape.is_empty());
         let unknown = || Error::Unsupported("the dataset was made by a later voxwave".into());
         let [are_numbers, is_big_endian, is_shuffled, pads_with_zeros] =
             [8, 9, 10, 11].map(|bit| word >> bit & 1 == 1);

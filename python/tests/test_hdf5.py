@@ -3,11 +3,13 @@
 import os
 import subprocess
 import sys
+import zlib
 
 import h5py
 import numpy as np
 import pytest
 
+import voxwave
 from voxwave.hdf5 import FILTER_ID, PLUGIN_PATH, Filter
 
 TYPES = ["u1", "i1", "<u2", ">i2", ">u4", "<i4", "<u8", ">i8", "<f2", ">f2", "<f4", ">f4", "<f8", ">f8"]
@@ -98,6 +100,22 @@ def test_the_padding_of_edge_chunks_is_outside_the_value_range(options):
     assert 0 < error(found, data) <= 0.01 * np.ptp(data)
 
 
+def test_the_padding_of_edge_chunks_costs_nothing():
+    data, chosen = waves(">f4"), Filter(max_error=0.1, rewritable=False)
+    padded = stored(data, (16, 64, 64), maxshape=(None,) * 3, fillvalue=-1, **chosen)
+    fitting = stored(data, data.shape, fillvalue=-1, **chosen)
+    assert padded[1] == fitting[1] and np.array_equal(padded[0], fitting[0])
+
+
+def test_a_small_chunk_is_a_stream_without_its_sections():
+    data = waves("i2", (20, 30))
+    stored(data, data.shape, **Filter())
+    with h5py.File("a.h5") as file:
+        chunk, stream = file["t"].id.read_direct_chunk((0, 0))[1], voxwave.compress(data)
+    assert chunk[:2] == bytes([2, stream[14]]) and chunk[2 : 2 + chunk[1]] == stream[22 : 22 + chunk[1]]
+    assert chunk[-4:] == zlib.crc32(chunk[:-4]).to_bytes(4, "little") and len(chunk) < len(stream) - 100
+
+
 def test_errors_do_not_add_up_when_chunks_are_rewritten():
     data = waves()
     with h5py.File("a.h5", "w", rdcc_nbytes=0) as file:
@@ -130,7 +148,7 @@ def test_behind_another_filter_it_is_exact_or_refused():
 def test_a_damaged_or_foreign_chunk_is_an_error(capfd):
     with h5py.File("a.h5", "w", rdcc_nbytes=0) as file:
         dataset = file.create_dataset("t", data=waves(), chunks=CHUNKS, **Filter(max_error=0.1))
-        other = file.create_dataset("u", data=waves(), chunks=(4, 4, 4), **Filter())
+        other = file.create_dataset("u", data=waves(), chunks=(4, 4, 40), **Filter())
         chunk = dataset.id.read_direct_chunk((0, 0, 0))[1]
         for wrong in [chunk[:-5], chunk[:99] + bytes(4) + chunk[103:], other.id.read_direct_chunk((0, 0, 0))[1]]:
             dataset.id.write_direct_chunk((0, 0, 0), wrong)

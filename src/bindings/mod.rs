@@ -2,10 +2,12 @@
 
 #![allow(missing_docs)]
 
+mod bare;
 mod buffers;
 mod chunk;
 mod rounded;
 
+pub use bare::{from_bare, is_bare, to_bare};
 pub use buffers::{most_bytes, read_in_raster_order};
 pub use chunk::{Chunk, bytes_of, zeroed};
 pub use rounded::{decode_rounded, is_rounded};
