@@ -5,8 +5,8 @@ use std::process::Command;
 
 use ndarray::Dimension;
 use voxwave::SampleType::{I8, I16, U8, U16};
-use voxwave::io::{self, Image};
-use voxwave::{AnyArray, CodeBlock, Coder, Decoder, Encoder, Mode, compare};
+use voxwave::io::{self, Image, TransferSyntax};
+use voxwave::{AnyArray, CancelToken, CodeBlock, Coder, Decoder, Encoder, Error, Mode, compare};
 
 use crate::common;
 use crate::common::{Pattern, volume};
@@ -155,6 +155,51 @@ fn convert_numbers_slices_and_reads_what_openjpeg_writes() {
             .to_string()
             .contains("16 bits")
     );
+}
+
+#[cfg(feature = "gpu")]
+#[test]
+fn a_gpu_codes_all_slices_in_one_dispatch() {
+    let (folder, gpu) = (tempfile::tempdir().unwrap(), voxwave::gpu::Gpu::open().unwrap());
+    let image = Image::new(volume(I16, &[12, 70, 130], Pattern::Smooth), false);
+    let save = |name: &str, encoder: Encoder| {
+        let paths = io::save_jpeg2000_with(&image, folder.path().join(name), &encoder, false)?;
+        Ok(Vec::from_iter(paths.iter().map(|path| std::fs::read(path).unwrap())))
+    };
+    let (files, profile) =
+        gpu.profile(|| save("gpu.jph", Encoder::new().device(gpu.clone().into()))).unwrap();
+    assert!(files.len() == 12 && files == save("cpu.jph", Encoder::new()).unwrap());
+    let passes = Vec::from_iter(profile.passes.iter().filter(|pass| pass.name.starts_with("ht_")));
+    assert!(passes.len() == 3 && passes.iter().all(|pass| pass.dispatches == 1), "{passes:?}");
+}
+
+#[test]
+fn transcoding_reports_its_progress_and_leaves_nothing_when_it_is_cancelled() {
+    let folder = tempfile::tempdir().unwrap();
+    let (source, output) = (folder.path().join("in.dcm"), folder.path().join("out.dcm"));
+    io::save(&Image::new(volume(I16, &[5, 30, 40], Pattern::Smooth), false), &source, false)
+        .unwrap();
+    let transcode = |encoder: Encoder| {
+        io::transcode_dicom(&source, &output, TransferSyntax::Htj2k, &encoder, false)
+    };
+
+    let token = CancelToken::new();
+    let cancelling =
+        Encoder::new().cancel_token(token.clone()).on_progress(move |_| token.cancel());
+    assert!(matches!(transcode(cancelling), Err(Error::Cancelled)));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+
+    let (sender, reports) = std::sync::mpsc::channel();
+    let done =
+        transcode(Encoder::new().on_progress(move |own| sender.send(own.done_bytes).unwrap()))
+            .unwrap();
+    let reports = Vec::from_iter(reports);
+    assert!(reports.len() > 5 && reports.is_sorted() && reports.last() == Some(&done.source_bytes));
+    assert_eq!(
+        [done.source_bytes, done.written_bytes],
+        [&source, &output].map(|own| own.metadata().unwrap().len())
+    );
+    assert!(io::read(&output).unwrap().samples() == io::read(&source).unwrap().samples());
 }
 
 #[test]

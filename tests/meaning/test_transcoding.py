@@ -163,6 +163,15 @@ def test_elements_of_any_syntax_keep_their_values(source):
         assert assert_transcoded("in.dcm", "out.dcm", syntax)["PixelPaddingValue"].VR == "SS"
 
 
+def test_wide_big_endian_pixels_are_swapped_whole():
+    pixels = texture(1, (5, 6), 0, 2**31).astype(">u4")
+    data = scanner.write("plain.dcm", pixels.astype("u2"), BitsAllocated=32, BitsStored=32, HighBit=31)
+    data.file_meta.TransferSyntaxUID, data.PixelData = uid.ExplicitVRBigEndian, pixels.tobytes()
+    pydicom.dcmwrite("in.dcm", data, enforce_file_format=True)
+    run("convert in.dcm -o out.dcm --syntax uncompressed")
+    np.testing.assert_array_equal(pydicom.dcmread("out.dcm").pixel_array, pixels)
+
+
 def test_a_bare_data_set_gets_a_meta_group_and_a_compressed_icon_is_unpacked():
     pixels, small = texture(0, (30, 41), 0, 255).astype("u1"), texture(1, (8, 8), 0, 255).astype("u1")
     data, icon = scanner.write("in.dcm", pixels), scanner.write("icon.dcm", small)

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::codewords::QUAD_CODES;
-use super::{MAGNITUDE_BITS, SIDE};
+use super::limits::{MAGNITUDE_BITS, SIDE};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Block, Buffer, Gpu, Jobs, Kernel, Recorder, Work, shader};
 use crate::volume::Dims;

@@ -10,13 +10,11 @@ mod codewords;
 pub mod gpu;
 #[cfg(any(test, feature = "io"))]
 mod host;
+mod limits;
 #[cfg(test)]
 mod tests;
 
 #[cfg(any(test, feature = "io"))]
 pub use host::{Scratch, encode};
-
-/// The side of a code-block.
-pub const SIDE: usize = 64;
-/// Every magnitude is below 2 to this power, so that a float holds twice as much exactly.
-pub const MAGNITUDE_BITS: u32 = 23;
+#[cfg(any(test, feature = "io"))]
+pub use limits::MAGNITUDE_BITS;

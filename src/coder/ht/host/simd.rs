@@ -10,7 +10,7 @@ use super::raw::{MOST_BITS, RawBits};
 use super::segment::{self, LENGTH_NIBBLE, Unfinished};
 use crate::coder::ebcot::Place;
 use crate::coder::ht::codewords::{LATER_ROWS, QUAD_CODES};
-use crate::coder::ht::{MAGNITUDE_BITS, SIDE};
+use crate::coder::ht::limits::{MAGNITUDE_BITS, SIDE};
 use crate::simd::run::{RUN, first_lanes, float_bits, is_zero, load, splat, store};
 use crate::volume::Grid;
 

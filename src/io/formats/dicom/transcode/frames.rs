@@ -100,7 +100,7 @@ fn obstacle(body: &DataSet<'_>, pixels: &Pixels, used_bytes: usize) -> Option<St
     Some(if pixels.sample_type.is_float() {
         "float pixels".into()
     } else if bits > MOST_BITS as usize || pixels.sample_type.size() > 4 {
-        format!("pixels of {bits} bits in {}", pixels.packing.bits)
+        format!("pixels with {bits} bits stored and {} allocated", pixels.packing.bits)
     } else if body.unsigned(tags::BITS_STORED, 2).is_some_and(|stored| (1..bits).contains(&stored))
     {
         "pixels that lie above unused bits".into()
