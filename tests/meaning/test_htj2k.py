@@ -47,6 +47,11 @@ def test_the_programs_of_both_and_voxwave_open_the_files():
             assert Path("out.pgm").read_bytes().endswith(picture.astype(">u2").tobytes())
         run(f"convert {name} -f -o back.npy")
         np.testing.assert_array_equal(np.load("back.npy"), picture, strict=True)
+    for name in ["b.jhc", "c.j2k"]:
+        Path(name).write_bytes(Path("a.jhc").read_bytes())
+        run(f"compress {name} -o stream.vxw -f")
+        run("decompress stream.vxw")
+        assert Path("stream").with_suffix(Path(name).suffix).exists()
     assert exported(picture, "a.jph")[0][16:32] == b"ftypjph \0\0\0\0jph "
 
 

@@ -25,7 +25,7 @@ pub fn header(picture: &Picture<'_>, part: Part, has_colours: bool, length: usiz
         let fields = [count].into_iter().chain((0..count).flat_map(channel));
         header.extend(boxed(b"cdef", &fields.flat_map(u16::to_be_bytes).collect::<Vec<_>>()));
     }
-    let brand = brand(part);
+    let brand: &[u8] = if part == Part::One { b"jp2 " } else { b"jph " };
     [
         boxed(b"jP  ", b"\r\n\x87\n"),
         boxed(b"ftyp", &[brand, &[0; 4], brand].concat()),
@@ -33,10 +33,6 @@ pub fn header(picture: &Picture<'_>, part: Part, has_colours: bool, length: usiz
         box_start(b"jp2c", length),
     ]
     .concat()
-}
-
-pub fn brand(part: Part) -> &'static [u8] {
-    if part == Part::One { b"jp2 " } else { b"jph " }
 }
 
 fn boxed(kind: &[u8; 4], body: &[u8]) -> Vec<u8> {

@@ -3,7 +3,6 @@
 use super::irreversible::Step;
 use super::packets::{self, Blocks};
 use super::picture::{Part, Picture};
-use super::wrapping::HAS_CAPABILITY_MARKER;
 use crate::coder::CodeBlock;
 use crate::{Error, Result};
 
@@ -17,6 +16,8 @@ const START_OF_TILE_PART: u8 = 0x90;
 const START_OF_DATA: [u8; 2] = [0xff, 0x93];
 const END_OF_CODESTREAM: [u8; 2] = [0xff, 0xd9];
 
+/// In the first byte of the size segment.
+const HAS_CAPABILITY_MARKER: u8 = 0x40;
 /// Resolution, position, component, layer.
 const RESOLUTION_FIRST: u8 = 2;
 const HT_BLOCKS: u8 = 0x40;

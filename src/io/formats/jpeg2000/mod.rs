@@ -45,7 +45,7 @@ macro_rules! description {
 
 pub const CODESTREAM: Description = Description {
     reading: Some(Reading::new(
-        |bytes| Wrapping::of_content(bytes).map(|_| Evidence::Signature),
+        |bytes| Wrapping::of_file(bytes, Path::new("")).map(|_| Evidence::Signature),
         read::read,
     )),
     ..description!(Wrapping::Bare(Part::One))

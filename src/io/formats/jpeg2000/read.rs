@@ -55,7 +55,8 @@ pub fn read(
             slots.zip(component.data()).for_each(|(slot, &sample)| *slot = T::from_real(sample.into()));
         }
     });
-    let format = Wrapping::of_content(&bytes).unwrap_or(Wrapping::Bare(Part::One)).extensions()[0];
+    let format =
+        Wrapping::of_file(&bytes, &path).unwrap_or(Wrapping::Bare(Part::One)).extensions()[0];
     let mut image = Image::from_file(samples, layout.has_channels(), format);
     image.geometry.meaning = match picture.color_space() {
         ColorSpace::SYCC if first.precision() == 8 => Meaning::Ybr,

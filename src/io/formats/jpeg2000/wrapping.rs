@@ -2,13 +2,10 @@
 
 use std::path::Path;
 
-use super::boxes::brand;
 use super::decode::SIGNATURE;
 use super::picture::Part::{self, HighThroughput, One};
 
 const JP2_SIGNATURE: &[u8] = b"\0\0\0\x0cjP  \r\n\x87\n";
-/// In the first byte of a codestream's capabilities.
-pub const HAS_CAPABILITY_MARKER: u8 = 0x40;
 
 #[derive(Clone, Copy)]
 pub enum Wrapping {
@@ -41,12 +38,10 @@ impl Wrapping {
         all.into_iter().flatten().find(|own| own.extensions().contains(&extension))
     }
 
-    pub fn of_content(bytes: &[u8]) -> Option<Self> {
-        let part = |is_high_throughput| if is_high_throughput { HighThroughput } else { One };
-        if let Some(size) = bytes.strip_prefix(SIGNATURE) {
-            return Some(Self::Bare(part(size.get(2) == Some(&HAS_CAPABILITY_MARKER))));
-        }
-        let file_type = bytes.strip_prefix(JP2_SIGNATURE)?;
-        Some(Self::Boxes(part(file_type.get(8..12) == Some(brand(HighThroughput)))))
+    /// Only a file's name makes it HTJ2K, which is often kept under the names of Part 1.
+    pub fn of_file(bytes: &[u8], path: &Path) -> Option<Self> {
+        let part = Self::of_path(path).map_or(One, Self::part);
+        let known = [(SIGNATURE, Self::Bare(part)), (JP2_SIGNATURE, Self::Boxes(part))];
+        known.into_iter().find(|(signature, _)| bytes.starts_with(signature)).map(|own| own.1)
     }
 }
