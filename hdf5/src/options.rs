@@ -63,7 +63,6 @@ impl Options {
 }
 
 /// How the bytes of a chunk stand for samples.
-#[derive(Clone)]
 pub struct Form {
     pub sample_type: SampleType,
     /// If not, the samples are pieces of other values, and stay exact.

@@ -3,7 +3,7 @@
 
 use crate::base::{Limits, Version};
 use crate::format::container::{Container, Header, Writer};
-use crate::primitive::{ByteReader, ByteWriter};
+use crate::primitive::{ByteReader, ByteWriter, crc32};
 use crate::{Error, Result};
 
 pub fn is_bare(bytes: &[u8]) -> bool {
@@ -20,13 +20,12 @@ pub fn to_bare(stream: Vec<u8>) -> Result<Vec<u8>> {
     let mut bare = vec![header.version as u8];
     bare.put_sized(&header.to_bytes());
     container.brick(0)?.into_iter().for_each(|segment| bare.put_sized(segment));
-    bare.extend(crc32fast::hash(&bare).to_le_bytes());
+    bare.extend(crc32(&bare).to_le_bytes());
     Ok(bare)
 }
 
 pub fn from_bare(bare: &[u8]) -> Result<Vec<u8>> {
-    let checked =
-        bare.split_last_chunk().filter(|(body, crc)| crc32fast::hash(body).to_le_bytes() == **crc);
+    let checked = bare.split_last_chunk().filter(|(body, crc)| crc32(body).to_le_bytes() == **crc);
     let (body, _) = checked.ok_or_else(|| Error::damaged("wrong checksum in a chunk"))?;
     let (mut bytes, limits) =
         (ByteReader::new(body.get(1..).unwrap_or_default()), &Limits::default());

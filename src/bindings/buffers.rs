@@ -1,7 +1,8 @@
 //! For callers who bring their own memory.
 
 use crate::stream::{Reader, Region};
-use crate::{Encoder, Result, SampleType};
+use crate::volume::Layout;
+use crate::{AnyArray, Encoder, Result, SampleType};
 
 /// The sections that every stream has.
 const FIXED_BYTES: u64 = 512;
@@ -21,4 +22,13 @@ pub fn most_bytes(encoder: &Encoder, shape: &[usize], sample_type: SampleType) -
 /// `out` has the size of the region, and is aligned for its samples.
 pub fn read_in_raster_order(reader: &Reader, region: &Region, out: &mut [u8]) -> Result<()> {
     reader.read_region(region, out)
+}
+
+pub fn zeroed(shape: &[usize], sample_type: SampleType) -> Result<AnyArray> {
+    AnyArray::zeroed(&Layout::new(shape, false, sample_type)?)
+}
+
+/// Those of an array in raster order.
+pub fn bytes_of(array: &mut AnyArray) -> &mut [u8] {
+    array.bytes_mut()
 }

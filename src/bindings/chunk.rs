@@ -1,8 +1,7 @@
 //! A chunk of a Zarr or HDF5 array, whose fill values must stay in their places and nowhere else.
 
 use super::rounded::{Values, encode_rounded};
-use crate::volume::Layout;
-use crate::{AnyArray, Decoder, Encoder, Mode, Result, SampleType};
+use crate::{AnyArray, Decoder, Encoder, Mode, Result};
 
 pub struct Chunk<'a> {
     /// In raster order.
@@ -62,13 +61,4 @@ impl Chunk<'_> {
         let after = places(&Decoder::quiet(&encoder.settings).decompress_any(&stream)?);
         Ok((after == before).then_some(stream))
     }
-}
-
-pub fn zeroed(shape: &[usize], sample_type: SampleType) -> Result<AnyArray> {
-    AnyArray::zeroed(&Layout::new(shape, false, sample_type)?)
-}
-
-/// Those of an array in raster order.
-pub fn bytes_of(array: &mut AnyArray) -> &mut [u8] {
-    array.bytes_mut()
 }

@@ -8,8 +8,8 @@ mod chunk;
 mod rounded;
 
 pub use bare::{from_bare, is_bare, to_bare};
-pub use buffers::{most_bytes, read_in_raster_order};
-pub use chunk::{Chunk, bytes_of, zeroed};
+pub use buffers::{bytes_of, most_bytes, read_in_raster_order, zeroed};
+pub use chunk::Chunk;
 pub use rounded::{decode_rounded, is_rounded};
 
 pub use crate::geometry::Geometry;

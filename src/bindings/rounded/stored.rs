@@ -4,7 +4,9 @@ use super::grid::Grid;
 use super::holes;
 use super::values::Values;
 use crate::SampleType::{I8, I16, I32, I64, U8, U16, U32, U64};
-use crate::volume::{Layout, Number};
+use crate::bindings::buffers::zeroed;
+use crate::primitive::crc32;
+use crate::volume::Number;
 use crate::{AnyArray, Decoder, Encoder, Error, Result, SampleType};
 
 const MAGIC: &[u8] = b"VXWGRID1";
@@ -15,10 +17,6 @@ const FLOATS_PER_STEP: f64 = 64.0;
 
 pub fn is_rounded(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
-}
-
-fn zeroed(shape: &[usize], kind: SampleType) -> Result<AnyArray> {
-    AnyArray::zeroed(&Layout::new(shape, false, kind)?)
 }
 
 fn unsigned_like(kind: SampleType) -> SampleType {
@@ -60,7 +58,7 @@ pub fn encode_rounded(
     chunk.resize(16, 0);
     let numbers = grid.to_bits().into_iter().chain(streams.iter().map(|own| own.len() as u64));
     chunk.extend(numbers.flat_map(u64::to_le_bytes));
-    chunk.extend(crc32fast::hash(&chunk).to_le_bytes());
+    chunk.extend(crc32(&chunk).to_le_bytes());
     chunk.extend(streams.concat());
     if !is_fine(grid, kind, &values, &fills) {
         return Ok(chunk);
@@ -115,7 +113,7 @@ fn put_back(samples: &mut AnyArray, mask: &[u8], kept: &[u8]) {
 /// The samples, and NumPy's name of the type that they had. Complex ones have their parts on a last axis.
 pub fn decode_rounded(chunk: &[u8], decoder: &Decoder) -> Result<(AnyArray, String)> {
     let checked = chunk.split_first_chunk::<HEADER_BYTES>().and_then(|(header, rest)| {
-        Some((header, rest.strip_prefix(&crc32fast::hash(header).to_le_bytes())?))
+        Some((header, rest.strip_prefix(&crc32(header).to_le_bytes())?))
     });
     let (header, streams) =
         checked.ok_or_else(|| Error::damaged("the header of a rounded chunk is damaged"))?;

@@ -8,7 +8,6 @@ use crate::io::archive::packing::Packing;
 use crate::io::archive::run::Run;
 use crate::io::compression::Frame;
 use crate::io::formats::dicom::data_set::DataSet;
-use crate::io::formats::dicom::file::File;
 use crate::io::formats::dicom::pixels::Pixels;
 use crate::io::formats::dicom::values::Values;
 use crate::io::formats::jpeg2000::{Goal, MOST_BITS, Picture, Task, value_range};
@@ -24,9 +23,14 @@ pub struct Frames {
 }
 
 impl Frames {
-    pub fn of(file: &File<'_>, mut mode: Mode, notes: &mut Vec<String>) -> Result<Self> {
-        let (pixels, body) = (Pixels::of(file)?, &file.body);
-        let stored = &body.bytes[pixels.range(file)?];
+    /// `stored` has the bytes of the pixels.
+    pub fn of(
+        body: &DataSet<'_>,
+        pixels: Pixels,
+        stored: &[u8],
+        mut mode: Mode,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         if let Some(what) = obstacle(body, &pixels, stored.len()) {
             return Err(Error::Unsupported(format!("JPEG 2000 is not written for {what}")));
         }

@@ -69,9 +69,13 @@ impl<'a> Target<'a> {
         }
         let (bytes, mut notes) = (plain_form(&source, threads, &self.settings.limits)?, Vec::new());
         let file = File::parse(&bytes)?;
-        Pixels::of(&file)?.range(&file)?;
-        let frames =
-            self.syntax.part().map(|_| Frames::of(&file, self.mode, &mut notes)).transpose()?;
+        let pixels = Pixels::of(&file)?;
+        let stored = &bytes[pixels.range(&file)?];
+        let frames = self
+            .syntax
+            .part()
+            .map(|_| Frames::of(&file.body, pixels, stored, self.mode, &mut notes))
+            .transpose()?;
         Ok(Kind::Image(Instance { bytes, frames, codestreams: Vec::new(), notes }.into()))
     }
 
