@@ -38,6 +38,8 @@ mod base;
 #[doc(hidden)]
 pub mod bindings;
 mod choose;
+#[cfg(any(feature = "io", feature = "unstable-bindings"))]
+mod chunk;
 mod codec;
 mod coder;
 mod engine;

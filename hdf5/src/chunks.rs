@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
+use voxwave::bindings::filter::{self, Form, copy_box, swap, transpose, used_shape};
 use voxwave::bindings::{self, Chunk};
 use voxwave::half::f16;
 use voxwave::{Decoder, Encoder, Error, Mode, Result, SampleType};
 
-use crate::edges::{copy_box, used_shape};
-use crate::options::{Form, Options};
+use crate::options::Options;
 
 /// Their clones share their buffers, which so last from one chunk to the next.
 static ENCODER: LazyLock<Encoder> = LazyLock::new(Encoder::new);
@@ -58,45 +58,7 @@ pub fn decode<'a>(
     numbers: &[u32],
     allocate: impl FnOnce(usize) -> Result<&'a mut [u8]>,
 ) -> Result<()> {
-    let mut samples = match coded {
-        _ if bindings::is_rounded(coded) => bindings::decode_rounded(coded, &DECODER)?.0,
-        _ if bindings::is_bare(coded) => DECODER.decompress_any(&bindings::from_bare(coded)?)?,
-        _ => DECODER.decompress_any(coded)?,
-    };
-    let (shape, sample_type) = (samples.shape().to_vec(), samples.sample_type());
-    let own = bindings::bytes_of(&mut samples);
-    let Some(form) = Form::parse(numbers)? else {
-        return allocate(own.len()).map(|out| out.copy_from_slice(own));
-    };
-    let fits = shape.len() == form.shape.len()
-        && shape.iter().zip(&form.shape).all(|(own, most)| own <= most);
-    let size = form.size().filter(|_| fits && sample_type == form.sample_type);
-    let size = size.ok_or_else(|| {
-        Error::Damaged("a chunk does not have the type and shape of its dataset's".into())
-    })?;
-    swap(own, &form);
-    let (out, padding) = (allocate(size)?, form.padding());
-    if size > own.len() && padding.iter().any(|&byte| byte != 0) {
-        out.chunks_exact_mut(padding.len()).for_each(|sample| sample.copy_from_slice(&padding));
-    }
-    copy_box((own, &shape), (out, &form.shape));
-    if form.is_shuffled {
-        let plain = out.to_vec();
-        transpose(&plain, size / sample_type.size(), out);
-    }
-    Ok(())
-}
-
-fn swap(bytes: &mut [u8], form: &Form) {
-    if form.is_big_endian {
-        bytes.chunks_exact_mut(form.sample_type.size()).for_each(<[u8]>::reverse);
-    }
-}
-
-fn transpose(bytes: &[u8], rows: usize, out: &mut [u8]) {
-    for (index, row) in bytes.chunks_exact(bytes.len() / rows).enumerate() {
-        out[index..].iter_mut().step_by(rows).zip(row).for_each(|(own, byte)| *own = *byte);
-    }
+    filter::decode(coded, numbers, &DECODER, allocate)
 }
 
 /// The finite ones among the dataset's fill value, the user's, and what pads chunks. Others are always exact.

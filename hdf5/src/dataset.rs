@@ -1,9 +1,10 @@
 //! What a new dataset's type, chunks and other filters mean for this one.
 
+use voxwave::bindings::filter::{FILTER_ID, Form};
 use voxwave::{Error, Result, SampleType};
 
 use crate::library::{Class, Hdf5, Id};
-use crate::options::{self, FILTER_ID, Form, MOST_AXES, Options};
+use crate::options::{self, MOST_AXES, Options};
 
 const SHUFFLE: i32 = 2;
 

@@ -3,7 +3,6 @@
 mod caller;
 mod chunks;
 mod dataset;
-mod edges;
 mod library;
 mod options;
 mod plugin;

@@ -6,10 +6,10 @@ use std::ffi::{c_char, c_int, c_uint, c_void};
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use voxwave::bindings::filter::FILTER_ID;
 use voxwave::{Error, Result};
 
 use crate::library::{Hdf5, Id};
-use crate::options::FILTER_ID;
 use crate::{chunks, dataset};
 
 const FILTER_PLUGIN: c_int = 0;

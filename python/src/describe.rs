@@ -3,12 +3,16 @@
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use voxwave::io::Geometry;
-use voxwave::{Axis, Info, Result};
+use voxwave::{Axis, Info, Result, SampleType};
 
 use crate::error::exception;
 
 /// The fields of `voxwave.Axis`.
 pub type AxisFields = (String, Option<String>, Option<f64>, f64, Vec<f64>, Vec<[f64; 3]>);
+
+pub fn numpy_name(kind: SampleType) -> String {
+    format!("{}{}", &kind.name()[..1], kind.size())
+}
 
 fn fields(axis: &Axis) -> AxisFields {
     let (name, unit) = (axis.name().into(), axis.unit().map(String::from));
@@ -44,7 +48,7 @@ impl Description {
         let (geometry, sample_type) = (Geometry::from_info(info)?, info.sample_type());
         Ok(Self {
             shape: info.shape().to_vec(),
-            dtype: format!("{}{}", &sample_type.name()[..1], sample_type.size()),
+            dtype: numpy_name(sample_type),
             channels_last: info.channels_last(),
             brick_shape: info.brick_shape(),
             compressed_bytes: info.compressed_bytes(),

@@ -13,6 +13,7 @@ mod interrupt;
 mod limits;
 mod motion;
 mod reader;
+mod variables;
 
 use pyo3::prelude::*;
 

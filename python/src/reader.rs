@@ -18,7 +18,7 @@ use crate::decode::decoder;
 use crate::describe::Description;
 use crate::device::{Placement, noting_loss};
 use crate::error::{exception, file_exception};
-use crate::interrupt;
+use crate::{interrupt, variables};
 
 /// Hashes what opening reads. The index is among it, and holds the checksum of every brick.
 struct Fingerprinting {
@@ -122,6 +122,11 @@ impl Reader {
 
     fn describe(&self) -> PyResult<Description> {
         Description::of(self.reader.info()).map_err(exception)
+    }
+
+    fn variables<'py>(&self, py: Python<'py>, level: u32) -> PyResult<variables::Variables<'py>> {
+        let flattened = py.detach(|| voxwave::bindings::flattened(&self.reader, level));
+        variables::of(py, flattened.map_err(|error| file_exception(error, &self.name))?)
     }
 
     fn level_shapes(&self) -> Vec<Vec<usize>> {

@@ -66,7 +66,9 @@ class LazyArray:
     def axes(self) -> tuple[Axis, ...]:
         """What each axis stands for, with this level's steps."""
         return tuple(
-            axis._replace(step=axis.step * 2**self.level) if axis.step and axis.name in SPATIAL else axis
+            axis._replace(step=axis.step and axis.step * 2**self.level, values=axis.values[:: 2**self.level])
+            if axis.name in SPATIAL
+            else axis
             for axis in self._axes[: self.ndim]
         )
 

@@ -1,7 +1,6 @@
 //! For callers who bring their own memory.
 
 use crate::stream::{Reader, Region};
-use crate::volume::Layout;
 use crate::{AnyArray, Encoder, Result, SampleType};
 
 /// The sections that every stream has.
@@ -25,7 +24,7 @@ pub fn read_in_raster_order(reader: &Reader, region: &Region, out: &mut [u8]) ->
 }
 
 pub fn zeroed(shape: &[usize], sample_type: SampleType) -> Result<AnyArray> {
-    AnyArray::zeroed(&Layout::new(shape, false, sample_type)?)
+    AnyArray::zeros(shape, sample_type)
 }
 
 /// Those of an array in raster order.

@@ -2,14 +2,13 @@
 
 #![allow(missing_docs)]
 
-mod bare;
 mod buffers;
-mod chunk;
-mod rounded;
 
-pub use bare::{from_bare, is_bare, to_bare};
 pub use buffers::{bytes_of, most_bytes, read_in_raster_order, zeroed};
-pub use chunk::Chunk;
-pub use rounded::{decode_rounded, is_rounded};
 
+pub use crate::chunk::{Chunk, decode_rounded, filter, is_rounded, to_bare};
 pub use crate::geometry::Geometry;
+#[cfg(feature = "io")]
+pub use crate::io::annotations::{Attributes, Companion, Kind, Value, Values, Variable};
+#[cfg(feature = "io")]
+pub use crate::io::image::{Flattened, flattened};

@@ -6,6 +6,7 @@ use super::digest::Digest;
 use super::output::{Output, Whole};
 use super::settings::Settings;
 use super::trials::Trials;
+use super::value_rules::ValueRules;
 use super::{rate, slabs};
 use crate::base::{Version, threads};
 use crate::choose::{
@@ -14,7 +15,7 @@ use crate::choose::{
 use crate::format::container::{Attachment, Header, Source};
 use crate::format::{BrickGrid, Preview};
 use crate::simd::gather;
-use crate::transform::layers::{Survey, survey_by, survey_padded};
+use crate::transform::layers::{Survey, survey_by, survey_marked, survey_padded};
 use crate::volume::{AnyView, AnyView5, Brick, Layout, MOST_FILM_FRAMES, SampleBuffer};
 use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
 
@@ -32,6 +33,7 @@ pub struct Recipe {
     pub fill_value: Option<f64>,
     /// The value that pads the data, and the other end of a range of them.
     pub padding: Option<[f64; 2]>,
+    pub rules: ValueRules,
     pub has_channels: Option<bool>,
     pub naming: Option<Naming>,
     pub attachments: Vec<Attachment>,
@@ -56,14 +58,22 @@ impl Recipe {
         Layout::new(shape, has_channels, sample_type)
     }
 
+    fn is_lossy(&self) -> bool {
+        !self.mode.is_lossless() && !self.rules.are_labels
+    }
+
+    /// Whether the source has more ways to say that a sample is no data than the padding.
+    fn has_marks(&self) -> bool {
+        self.is_lossy() && self.rules.set_any_apart()
+    }
+
     /// Unless the mode or the caller's own fill value leaves no use for it.
     fn padding(&self, kind: SampleType) -> Option<[f64; 2]> {
         let are_samples = |ends: &[f64; 2]| {
             ends.iter().all(|&end| kind.holds(end) || kind.is_float() && (end as f32).is_finite())
         };
-        self.padding.filter(|ends| {
-            self.fill_value.is_none() && !self.mode.is_lossless() && are_samples(ends)
-        })
+        self.padding
+            .filter(|ends| self.fill_value.is_none() && self.is_lossy() && are_samples(ends))
     }
 }
 
@@ -124,8 +134,9 @@ impl Compression<'_> {
         self.settle_grid(&mut header, &|boxes| {
             boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect()
         })?;
-        let (plan, mut digest) =
-            (slabs::plan(&header, self.settings.slab_memory())?, Digest::default());
+        let (plan, recipe) = (slabs::plan(&header, self.settings.slab_memory())?, self.recipe);
+        let valid = recipe.has_marks().then(|| recipe.rules.valid_keys(kind));
+        let mut digest = Digest::within(valid.unwrap_or(kind.finite_keys()));
         if !self.is_plain(kind) {
             let workers = self.settings.workers(1)?;
             slabs::each(source, &header.layout, &plan, &mut |_, samples| {
@@ -162,8 +173,9 @@ impl Compression<'_> {
         }
         let layout = self.recipe.layout(shape, sample_type)?;
         layout.check(&self.settings.limits).and(layout.check_addressable())?;
+        let mode = self.recipe.rules.stored_mode(mode.validate()?, sample_type);
         let grid = brick_grid(&layout, mode, effort, self.recipe.frames_together);
-        let (mode, is_archive) = (mode.validate()?, effort == Effort::Archive);
+        let is_archive = effort == Effort::Archive;
         Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
     }
 
@@ -206,7 +218,7 @@ impl Compression<'_> {
 
     /// Whether the samples are coded as they are, with no survey.
     fn is_plain(&self, kind: SampleType) -> bool {
-        kind.is_direct() && self.recipe.mode.is_lossless() && self.recipe.fill_value.is_none()
+        kind.is_direct() && !self.recipe.is_lossy() && self.recipe.fill_value.is_none()
     }
 
     fn goal(&self, samples: &AnyView<'_>) -> Result<Goal> {
@@ -228,9 +240,14 @@ impl Compression<'_> {
         kind: SampleType,
         total: u64,
     ) -> Result<Goal> {
-        let Recipe { coder, code_block, effort, fill_value, .. } = *self.recipe;
+        let Recipe { coder, code_block, effort, fill_value, padding, ref rules, .. } = *self.recipe;
         let data = match self.is_plain(kind) {
             true => Survey::EVERYTHING,
+            false if self.recipe.has_marks() => {
+                let named = fill_value.into_iter().chain(padding.map(|ends| ends[0]));
+                let fills = Vec::from_iter(named.chain(rules.missing.iter().copied()));
+                survey_marked(over, kind, total, &fills, rules.valid_keys(kind))?
+            }
             false => match self.recipe.padding(kind) {
                 Some(ends) => survey_padded(over, kind, total, ends)?,
                 None => survey_by(over, kind, total, fill_value)?,

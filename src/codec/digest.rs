@@ -10,8 +10,9 @@ const KEPT: usize = 8;
 const DIGEST_SAMPLES: u64 = 1000 << 8;
 
 /// How often each of the lowest and highest finite values occurs.
-#[derive(Default)]
 pub struct Digest {
+    /// The keys beyond these are counted with those that are not finite.
+    valid: [i64; 2],
     /// In the order of their keys.
     counts: Vec<(i64, u64)>,
     /// Keys strictly between these are not counted, once there are enough at both ends.
@@ -22,12 +23,16 @@ pub struct Digest {
 }
 
 impl Digest {
+    pub fn within(valid: [i64; 2]) -> Self {
+        Self { valid, counts: Vec::new(), inner: None, not_finite: (0, 0), total: 0 }
+    }
+
     pub fn add(&mut self, samples: AnySlice<'_>) {
         with_slice!(samples, samples => self.add_typed(samples))
     }
 
     fn add_typed<T: Number>(&mut self, samples: &[T]) {
-        let [least, most] = T::FINITE_KEYS;
+        let [least, most] = self.valid;
         self.total += samples.len() as u64;
         for run in samples.chunk_by(|one, other| one.key() == other.key()) {
             let key = run[0].key();

@@ -98,7 +98,7 @@ impl Encoder {
         self.naming(Naming { axes: axes.into_iter().collect(), is_binding: true })
     }
 
-    #[cfg(feature = "unstable-bindings")]
+    #[cfg(any(feature = "io", feature = "unstable-bindings"))]
     pub(crate) fn without_attachments(&self) -> Self {
         let mut bare = self.clone();
         bare.recipe.attachments.clear();
@@ -120,6 +120,12 @@ impl Encoder {
     #[cfg(feature = "io")]
     pub(crate) fn padding(mut self, ends: Option<[f64; 2]>) -> Self {
         self.recipe.padding = ends;
+        self
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn rules(mut self, rules: super::ValueRules) -> Self {
+        self.recipe.rules = rules;
         self
     }
 

@@ -16,6 +16,7 @@ mod search;
 mod settings;
 pub mod slabs;
 mod trials;
+mod value_rules;
 
 pub use compare::{Difference, compare};
 #[cfg(feature = "io")]
@@ -26,3 +27,5 @@ pub use encoder::Encoder;
 pub use info::Info;
 pub(crate) use settings::setting_methods;
 pub use settings::{Progress, Settings};
+#[cfg(any(feature = "io", feature = "unstable-bindings", feature = "unstable-viewer"))]
+pub use value_rules::ValueRules;

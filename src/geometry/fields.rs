@@ -28,12 +28,13 @@ impl Geometry {
             encoder = encoder.attach(LOOKUP_ATTACHMENT, lookup.pack());
         }
         encoder = encoder
+            .rules(self.rules.clone())
             .padding(self.padding().zip(self.padding.last()).map(|(first, &last)| [first, last]));
         if *self == Self::default() { encoder } else { encoder.attach(ATTACHMENT, self.pack()) }
     }
 
     /// The numbers of each field, in the order of their ids.
-    fn fields(&self) -> [Vec<f64>; 14] {
+    fn fields(&self) -> [Vec<f64>; 18] {
         let code = |code: usize| Vec::from_iter((code != 0).then_some(code as f64));
         [
             self.steps.clone(),
@@ -50,6 +51,10 @@ impl Geometry {
             self.padding.clone(),
             code(self.was_lossy.into()),
             code(self.blank_slices),
+            self.rules.real_bound.into_iter().flatten().collect(),
+            self.rules.missing.clone(),
+            self.rules.valid.into_iter().flatten().collect(),
+            code(self.rules.are_labels.into()),
         ]
     }
 
@@ -75,6 +80,12 @@ impl Geometry {
             (11, ..) => self.set_padding(numbers.iter().copied()),
             (12, ..) => self.was_lossy = code != 0,
             (13, ..) => self.blank_slices = code,
+            (14, &[slope, rounding], _) if slope > 0.0 && rounding >= 0.0 => {
+                self.rules.real_bound = Some([slope, rounding])
+            }
+            (15, ..) => self.rules.missing = numbers.to_vec(),
+            (16, &[low, high], _) if low <= high => self.rules.valid = Some([low, high]),
+            (17, ..) => self.rules.are_labels = code != 0,
             _ => {}
         }
     }

@@ -5,6 +5,7 @@ use std::array::from_fn;
 use super::lookup::Lookup;
 use super::units::Unit;
 use super::vector::{Vector, cross, dot, length, normalised, scaled, stepped};
+use crate::codec::ValueRules;
 use crate::{Error, Result};
 
 /// The steps along x, y and z, then the centre of the first sample, on axes that point to the
@@ -64,6 +65,7 @@ pub struct Geometry {
     /// The stored value that is no data, and perhaps the other end of a range of them.
     pub(crate) padding: Vec<f64>,
     pub(crate) was_lossy: bool,
+    pub(crate) rules: ValueRules,
 }
 
 impl Geometry {
@@ -215,6 +217,13 @@ impl Geometry {
             let [x, y, z] = [0, 1, 2].map(|axis| normalised(affine[axis]));
             [dot(x, y), dot(x, z), dot(y, z)].iter().any(|cosine| cosine.abs() > 1e-4)
         })
+    }
+
+    /// Whether x, y and z run along the axes of the same name, either way.
+    pub(crate) fn is_along_axes(&self) -> bool {
+        let is_diagonal =
+            |affine: Affine| (0..9).all(|at| at % 4 == 0 || affine[at / 3][at % 3] == 0.0);
+        self.affine.is_none_or(is_diagonal)
     }
 
     /// Whether two coordinates say where a single slice lies.

@@ -16,13 +16,14 @@ impl Unit {
     pub fn named(name: &str) -> (Self, f64) {
         match &*simplified(name).replace("metre", "meter") {
             "m" | "meter" | "meters" => (Self::Metre, 1.0),
+            "km" | "kilometer" | "kilometers" => (Self::Metre, 1e3),
             "inch" | "inches" | "in" => (Self::Millimetre, 25.4),
             "cm" | "centimeter" | "centimeters" => (Self::Millimetre, 10.0),
             "mm" | "millimeter" | "millimeters" => (Self::Millimetre, 1.0),
             "um" | "micron" | "microns" | "micrometer" | "micrometers" => (Self::Micrometre, 1.0),
             "nm" | "nanometer" | "nanometers" => (Self::Micrometre, 1e-3),
             "å" | "\\u00c5" | "angstrom" | "angstroms" => (Self::Micrometre, 1e-4),
-            "pm" => (Self::Micrometre, 1e-6),
+            "pm" | "picometer" | "picometers" => (Self::Micrometre, 1e-6),
             _ => (Self::Unknown, 1.0),
         }
     }
@@ -37,11 +38,11 @@ impl Unit {
     }
 }
 
-/// How many seconds a unit has, if it is one of time.
+/// How many seconds a unit has, if it is one of time. It may count from a date, as in `days since 1850-1-1`.
 pub fn seconds(name: &str) -> Option<f64> {
-    Some(match &*simplified(name) {
-        "ps" => 1e-12,
-        "ns" | "nsec" => 1e-9,
+    Some(match simplified(name).split(" since ").next()? {
+        "ps" | "picosecond" | "picoseconds" => 1e-12,
+        "ns" | "nsec" | "nanosecond" | "nanoseconds" => 1e-9,
         "us" | "usec" | "microsecond" | "microseconds" => 1e-6,
         "ms" | "msec" | "millisecond" | "milliseconds" => 1e-3,
         "s" | "sec" | "secs" | "second" | "seconds" => 1.0,

@@ -1,6 +1,7 @@
 //! What the stored values of an image stand for.
 
 use super::model::{Geometry, Meaning, Scale, UNSCALED};
+use crate::SampleType;
 
 impl Geometry {
     /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.
@@ -53,6 +54,30 @@ impl Geometry {
     /// A stream's own [mode](crate::Info::mode) does not count.
     pub fn was_lossy(&self) -> bool {
         self.was_lossy
+    }
+
+    /// If an error bound is taken in real values, as it is for netCDF, HDF5, Zarr and FITS: how far
+    /// a real value moves, at most, when its stored one moves by 1.
+    pub fn real_step(&self) -> Option<f64> {
+        self.rules.real_bound.map(|[slope, _]| slope)
+    }
+
+    /// Whether the values name classes or hold flags. They are then coded losslessly in every mode.
+    pub fn has_labels(&self) -> bool {
+        self.rules.are_labels
+    }
+
+    /// Has bounds taken in real values, which readers compute with this relative `precision`. Set the
+    /// scales first.
+    pub(crate) fn bound_real_values(&mut self, kind: SampleType, precision: f64) {
+        let stored = if kind.is_float() { 0.0 } else { 2f64.powi(8 * kind.size() as i32) };
+        let rounding = |[slope, intercept]: Scale| {
+            let is_exact = intercept.fract() == 0.0
+                && (slope.fract() == 0.0 || slope.abs().log2().fract() == 0.0);
+            if is_exact { 0.0 } else { 2.0 * precision * (slope.abs() * stored + intercept.abs()) }
+        };
+        let each = self.scales.iter().map(|&scale| [scale[0].abs(), rounding(scale)]);
+        self.rules.real_bound = each.reduce(|one, other| [0, 1].map(|at| one[at].max(other[at])));
     }
 
     pub(crate) fn set_scales(&mut self, mut scales: Vec<Scale>) {

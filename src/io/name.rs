@@ -60,6 +60,25 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// The canonical form of `path`; `None` if there is nothing at it. It fails if that is not in `folder`,
+/// which is canonical.
+pub fn within(folder: &Path, path: &Path) -> Result<Option<PathBuf>> {
+    use std::io::ErrorKind::{NotADirectory, NotFound};
+    let outside = || {
+        Error::Unsupported(format!("{}, which leads outside {}", path.display(), folder.display()))
+    };
+    match path.canonicalize() {
+        Ok(real) => real.starts_with(folder).then_some(Some(real)).ok_or_else(outside),
+        // A link without its target stands for something that is not there, not for nothing.
+        Err(error) if path.is_symlink() => {
+            Err(std::io::Error::new(error.kind(), format!("the link {}: {error}", path.display()))
+                .into())
+        }
+        Err(error) if matches!(error.kind(), NotFound | NotADirectory) => Ok(None),
+        Err(error) => Err(error.into()),
+    }
+}
+
 pub fn is_same_file(one: &Path, other: &Path) -> bool {
     other.canonicalize().is_ok_and(|other| one.canonicalize().is_ok_and(|one| one == other))
 }

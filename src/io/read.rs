@@ -2,14 +2,19 @@
 
 use std::path::Path;
 
-use super::discover::read_path;
-use super::formats::raw;
-use super::{Image, Input, LargeImage};
+use super::archive::plain::is_large;
+use super::formats::{Format, raw};
+use super::tiles::Budget;
+use super::variables::Dataset;
+use super::{Image, Input, LargeImage, VariableInfo};
 use crate::base::Limits;
+use crate::stream::{FileSource, Source};
 use crate::{Limit, Result, SampleType};
 
 /// Reads a file, recognised by its content, or a folder that holds one series of DICOM files or
 /// TIFF slices. Files may be gzipped. A [`Survey`](super::Survey) takes apart folders that hold more.
+///
+/// Of a file with variables it reads the only large one; [`FileReader::variable`] names another.
 pub fn read(path: impl AsRef<Path>) -> Result<Image> {
     FileReader::new().read(path)
 }
@@ -31,6 +36,8 @@ pub fn read_raw(path: impl AsRef<Path>, shape: &[usize], sample_type: SampleType
 #[derive(Clone, Debug, Default)]
 pub struct FileReader {
     limits: Limits,
+    threads: usize,
+    variable: Option<String>,
 }
 
 impl FileReader {
@@ -46,9 +53,43 @@ impl FileReader {
         self
     }
 
+    /// The most CPU threads that decode chunks. The default, 0, means one for each core.
+    #[must_use]
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Which variable is read from netCDF, HDF5, Zarr, FITS and `.npz` files, such as `/group/name`. It
+    /// comes with its coordinates, but without the file's other small variables or labels.
+    #[must_use]
+    pub fn variable(mut self, name: impl Into<String>) -> Self {
+        self.variable = Some(name.into());
+        self
+    }
+
+    fn budget(&self) -> Budget {
+        Budget { threads: self.threads, ..Budget::within(&self.limits) }
+    }
+
+    /// Those of a file; `None` if its format has one image and no variables.
+    pub fn variables(&self, path: impl AsRef<Path>) -> Result<Option<Vec<VariableInfo>>> {
+        Ok(Dataset::open(path.as_ref(), &self.budget())?.map(|dataset| dataset.infos.clone()))
+    }
+
+    /// Looks into an input, which then need not be done again for each use. A file with variables gives the
+    /// one that is named, or else each large one. A gzipped one is unpacked into the folder `scratch`.
+    pub fn inputs(&self, input: &Input, scratch: &Path) -> Result<Vec<Input>> {
+        input.resolve(
+            self.variable.as_deref(),
+            false,
+            &Budget { scratch: scratch.into(), ..self.budget() },
+        )
+    }
+
     /// As [`read`].
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Image> {
-        read_path(path.as_ref(), &self.limits)
+        self.read_input(&Input::new(path.as_ref()))
     }
 
     /// As [`read_raw`].
@@ -63,7 +104,7 @@ impl FileReader {
 
     /// As [`Input::read`].
     pub fn read_input(&self, input: &Input) -> Result<Image> {
-        input.read_within(&self.limits)
+        input.read_within(self.variable.as_deref(), &self.budget())
     }
 
     /// As [`LargeImage::open`].
@@ -73,7 +114,20 @@ impl FileReader {
         memory: u64,
         scratch: &Path,
     ) -> Result<Option<LargeImage>> {
-        LargeImage::open_within(path.as_ref(), memory, scratch, &self.limits)
+        self.open_large_input(&Input::new(path.as_ref()), memory, scratch)
+    }
+
+    /// The same for an input.
+    pub fn open_large_input(
+        &self,
+        input: &Input,
+        memory: u64,
+        scratch: &Path,
+    ) -> Result<Option<LargeImage>> {
+        input.open_large(
+            self.variable.as_deref(),
+            &Budget { memory, scratch: scratch.into(), ..self.budget() },
+        )
     }
 
     /// As [`LargeImage::open_raw`].
@@ -84,6 +138,36 @@ impl FileReader {
         sample_type: SampleType,
         memory: u64,
     ) -> Result<Option<LargeImage>> {
-        LargeImage::open_raw_within(path.as_ref(), shape, sample_type, memory, &self.limits)
+        let (path, layout) = (path.as_ref(), raw::layout(shape, sample_type, &self.limits)?);
+        if !is_large(layout.raw_bytes(), memory) || !path.is_file() {
+            return Ok(None);
+        }
+        let file = FileSource::open(path)?;
+        raw::check_size(&layout, file.size())?;
+        let mut outline = Image::outline(layout)?.read_from(path, file.size());
+        outline.format = Some(Format::Raw.extension().into());
+        Ok(Some(LargeImage::new(outline, Box::new(file))))
+    }
+}
+
+impl LargeImage {
+    /// Opens a file or a DICOM series whose samples are too many to load within `memory`.
+    ///
+    /// It returns `None` for a smaller one, and for one whose samples cannot be read in parts, such as
+    /// a Fortran-order array. [`read`] takes those. Whatever is compressed as one stream, and a compressed,
+    /// tiled or planar TIFF, is unpacked into an unnamed file in the folder `scratch`; such a TIFF comes
+    /// back with one plain strip to a page.
+    pub fn open(path: impl AsRef<Path>, memory: u64, scratch: &Path) -> Result<Option<Self>> {
+        FileReader::new().open_large(path, memory, scratch)
+    }
+
+    /// Opens little-endian samples with no header, or returns `None` if they fit within `memory`.
+    pub fn open_raw(
+        path: impl AsRef<Path>,
+        shape: &[usize],
+        sample_type: SampleType,
+        memory: u64,
+    ) -> Result<Option<Self>> {
+        FileReader::new().open_large_raw(path, shape, sample_type, memory)
     }
 }

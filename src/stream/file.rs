@@ -30,14 +30,6 @@ impl FileSource {
     }
 }
 
-#[cfg(feature = "io")]
-impl FileSource {
-    /// When it was last written to, where the system tells.
-    pub(crate) fn modified(&self) -> Option<std::time::SystemTime> {
-        self.file.lock().ok()?.metadata().ok()?.modified().ok()
-    }
-}
-
 impl Source for FileSource {
     fn size(&self) -> u64 {
         self.size

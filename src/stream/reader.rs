@@ -153,6 +153,11 @@ impl Reader {
         &self.decoder.settings.limits
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn threads(&self) -> usize {
+        self.decoder.settings.threads
+    }
+
     pub(crate) fn memory(&self) -> u64 {
         self.decoder.settings.slab_memory()
     }

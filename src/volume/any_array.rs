@@ -76,6 +76,11 @@ impl AnyArray {
         with_sample_type!(layout.sample_type(), T => zeroed::<T>(layout.shape()).map(Self::from))
     }
 
+    #[cfg(any(feature = "io", feature = "unstable-bindings"))]
+    pub(crate) fn zeros(shape: &[usize], sample_type: SampleType) -> Result<Self> {
+        Self::zeroed(&Layout::new(shape, false, sample_type)?)
+    }
+
     pub(crate) fn to_overwrite(layout: &Layout) -> Result<Self> {
         with_sample_type!(layout.sample_type(), T => to_overwrite::<T>(layout.shape()).map(Self::from))
     }

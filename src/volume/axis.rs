@@ -154,6 +154,18 @@ impl Axis {
         }
     }
 
+    /// That of every `step`-th sample.
+    #[cfg(feature = "io")]
+    pub(crate) fn reduced(&self, step: usize) -> Self {
+        let values = self.values.iter().copied().step_by(step).collect();
+        Self {
+            step: self.step.map(|own| own * step as f64),
+            values,
+            directions: Vec::new(),
+            ..self.clone()
+        }
+    }
+
     fn require(&self, holds: bool, what: &str) -> Result<()> {
         let why = || Error::InvalidSetting(format!("the axis {:?} needs {what}", self.name));
         holds.then_some(()).ok_or_else(why)

@@ -46,6 +46,10 @@ impl SampleType {
         with_sample_type!(self, T => T::FINITE_KEYS)
     }
 
+    pub(crate) fn nearest_key(self, value: f64) -> i64 {
+        with_sample_type!(self, T => T::from_real(value).key())
+    }
+
     pub(crate) fn real(self, key: i64) -> f64 {
         with_sample_type!(self, T => T::from_key(key).to_real())
     }

@@ -48,6 +48,22 @@ def compressed(source):
     return decoded("a.vxw")
 
 
+def listed(source):
+    return {own["name"]: own for own in json.loads(run(f"info {source} --json").stdout)["variables"]}
+
+
+def assert_equal(found, expected):
+    """The same shape, type and values, in whichever byte order."""
+    expected = np.asarray(expected)
+    np.testing.assert_array_equal(found, expected.astype(expected.dtype.newbyteorder("=")), strict=True)
+
+
+def waves(*shape, dtype="f4", top=100):
+    place = np.indices(shape)
+    smooth = sum(np.sin(own / (5 + 2 * axis)) for axis, own in enumerate(place)) / len(shape)
+    return (top * (0.5 + 0.45 * smooth + 0.02 * np.random.default_rng(sum(shape)).random(shape))).astype(dtype)
+
+
 def noise(*shape, dtype="i2", top=200):
     return np.random.default_rng(sum(shape)).integers(1, top, shape).astype(dtype)
 

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use serde_json::Value;
+use voxwave::io::Geometry;
 use voxwave::{CodeBlock, Coder, Effort, Encoder, Info, Mode};
 
 pub const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
@@ -30,7 +31,7 @@ pub struct Coding {
 #[derive(Args)]
 #[group(multiple = false)]
 struct Loss {
-    /// Lossy: no stored value moves further than E
+    /// Lossy: no stored value moves further than E; for netCDF, HDF5, Zarr and FITS, no value after scaling
     #[arg(long, value_name = "E", allow_hyphen_values = true, value_parser = mode(Mode::MaxError))]
     max_error: Option<Mode>,
     /// Lossy: no stored value moves further than R times the value range
@@ -71,6 +72,13 @@ impl Coding {
             || self.fill_value.is_some()
     }
 
+    /// Adds what the user should know about the mode for such an image.
+    pub fn noting(&self, geometry: &Geometry, mut notes: Vec<String>) -> Vec<String> {
+        let note = "its values are labels or flags, and so are kept exactly";
+        notes.extend((geometry.has_labels() && !self.mode().is_lossless()).then(|| note.into()));
+        notes
+    }
+
     pub fn apply(&self, encoder: Encoder) -> Encoder {
         let encoder = self.code_block.into_iter().fold(
             encoder.coder(self.coder).effort(self.effort).mode(self.mode()),
@@ -85,8 +93,17 @@ impl Coding {
     }
 }
 
+/// The bound in real values, for a stream whose bound was given in those.
+fn max_real_error(info: &Info) -> Option<f64> {
+    Some(info.max_error()? * Geometry::from_info(info).ok()?.real_step()?)
+}
+
 pub fn mode_text(info: &Info) -> String {
     match (info.mode(), info.max_error()) {
+        (Mode::MaxError(bound), _) if max_real_error(info).is_some() => {
+            let real = max_real_error(info).unwrap_or(bound) as f32;
+            format!("lossy, maximum error {real:?}, which is {bound:?} in stored values")
+        }
         (Mode::MaxError(bound), _) => format!("lossy, maximum error {bound:?}"),
         (Mode::MaxRelativeError(share), Some(bound)) => {
             format!("lossy, maximum error {bound:?} ({share:?} of the value range)")
@@ -102,5 +119,6 @@ pub fn with_mode_keys(mut object: Value, info: &Info) -> Value {
     object["mode"] = info.mode().name().into();
     object["mode_setting"] = info.mode().setting().into();
     object["max_error"] = info.max_error().into();
+    object["max_real_error"] = max_real_error(info).into();
     object
 }

@@ -3,14 +3,15 @@ use std::time::Instant;
 
 use clap::Args;
 use voxwave::Encoder;
-use voxwave::io::{self, Format, TransferSyntax};
+use voxwave::io::{self, FileWriter, Format, Input, TransferSyntax};
+use voxwave::stream::{Reader, Region};
 
 use crate::coding::{Coding, LOSSY_PALETTE};
 use crate::failure::{Context, Outcome};
-use crate::options::{Compute, Machine};
-use crate::output::{create_output, protect};
+use crate::options::{Compute, Machine, Memory, Writing};
+use crate::output::{create_output, protect, scratch_for};
 use crate::report;
-use crate::source::Source;
+use crate::source::{self, Source};
 
 /// Convert between any two formats, export to JPEG 2000 or HTJ2K, or transcode DICOM
 #[derive(Args)]
@@ -23,7 +24,7 @@ pub struct Convert {
     output: PathBuf,
     /// Write the DICOM files of IN, which may be a whole tree or a .vxw file, with their pixels in
     /// htj2k, htj2k-rpcl, jpeg2000 or uncompressed
-    #[arg(long, value_name = "NAME", conflicts_with_all = ["shape", "axes"])]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["shape", "axes", "variable"])]
     syntax: Option<TransferSyntax>,
     /// Replace files that exist
     #[arg(short, long)]
@@ -31,7 +32,11 @@ pub struct Convert {
     #[command(flatten)]
     coding: Coding,
     #[command(flatten)]
+    writing: Writing,
+    #[command(flatten)]
     compute: Compute,
+    #[command(flatten)]
+    memory: Memory,
 }
 
 impl Convert {
@@ -45,7 +50,10 @@ impl Convert {
             return Err("--coder, --code-block, --effort, --frames-together and --fill-value apply only to .vxw output".into());
         }
         protect(input, output)?;
-        let machine = self.compute.open(0)?;
+        let (machine, writer) = (
+            self.compute.open(0)?,
+            self.writing.writer(output, self.force, self.compute.threads())?,
+        );
         if let Some(syntax) = self.syntax {
             if is_stream || format.is_some_and(|format| format != Format::Dicom) {
                 return Err(
@@ -56,6 +64,13 @@ impl Convert {
         }
         if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
             return Err("lossy modes apply only to .j2k, .jp2, .jhc, .jph and .vxw output, and with --syntax".into());
+        }
+        if !is_stream
+            && jpeg2000.is_none()
+            && let Some(notes) = self.in_slabs(&writer, &machine)?
+        {
+            notes.iter().for_each(|note| report::warn(output, note));
+            return report::print(&format!("{}: written", output.display()));
         }
         let image = self.source.read_any(&machine.decoder())?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
@@ -76,7 +91,10 @@ impl Convert {
             if image.geometry().has_palette() && !self.coding.mode().is_lossless() {
                 return Err(LOSSY_PALETTE.into());
             }
-            image.notes().iter().for_each(|note| report::warn(input, note));
+            self.coding
+                .noting(image.geometry(), image.notes())
+                .iter()
+                .for_each(|note| report::warn(input, note));
             let encoder = image.configure(self.encoder(&machine))?;
             let mut file = create_output(input, output, self.force)?;
             encoder
@@ -84,12 +102,36 @@ impl Convert {
                 .and_then(|_| file.commit())
                 .writing(output)?;
         } else {
-            io::save(&image, output, self.force)
+            writer
+                .save(&image, output)
                 .writing(output)?
                 .iter()
                 .for_each(|note| report::warn(output, note));
         }
         report::print(&format!("{}: written", output.display()))
+    }
+
+    /// Returns the notes, or `None` if the input is to be loaded whole.
+    fn in_slabs(&self, writer: &FileWriter, machine: &Machine) -> Outcome<Option<Vec<String>>> {
+        let (input, output, memory) = (&self.source.path, &self.output, self.memory.bytes);
+        if source::is_stream(input) && !self.source.is_raw() {
+            let reader = Reader::open(input).ok().filter(|_| !self.source.is_described());
+            let reader = reader.map(|own| own.decoder(machine.decoder().memory(memory)));
+            return reader
+                .map(|own| {
+                    writer.save_region(&own, &Region::whole(0), output).converting(input, output)
+                })
+                .transpose();
+        }
+        let large = self.source.open_large(
+            &Input::new(input),
+            self.compute.threads(),
+            memory,
+            scratch_for(output),
+        )?;
+        let Some(image) = large else { return Ok(None) };
+        image.source_paths().iter().try_for_each(|source| protect(source, output))?;
+        writer.save_large(&image, memory, output).converting(input, output).map(Some)
     }
 
     fn encoder(&self, machine: &Machine) -> Encoder {

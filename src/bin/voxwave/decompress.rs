@@ -4,13 +4,13 @@ use std::time::Instant;
 
 use clap::Args;
 use voxwave::Info;
-use voxwave::io::{self, Format, Image, Verbatim};
+use voxwave::io::{Format, Image, Verbatim};
 use voxwave::stream::{MissingBrick, Reader, Region};
 
 use crate::coding::mode_text;
 use crate::failure::{Context, Failure, Outcome};
 use crate::input::{self, Contents};
-use crate::options::{Compute, Memory};
+use crate::options::{Compute, Memory, Writing};
 use crate::output::protect;
 use crate::report::{self, Sizes};
 use crate::slices::Slices;
@@ -21,8 +21,8 @@ pub struct Decompress {
     /// A .vxw file, or its http or https URL
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write (.dcm, .nii, .nii.gz, .hdr, .tif, .nrrd, .nhdr, .mha, .mhd, .png, .npy or
-    /// .raw), or the folder for a series [default: IN in the form that it was made from]
+    /// The file to write (.dcm, .nii, .nii.gz, .hdr, .tif, .nrrd, .nhdr, .mha, .mhd, .mrc, .mgz, .nc, .h5, .zarr,
+    /// .fits, .png, .npy, .npz or .raw), or the folder for a series [default: IN in the form that it was made from]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     /// Replace files that exist
@@ -37,6 +37,11 @@ pub struct Decompress {
     /// Recover every intact brick of a damaged or truncated file, and list the others
     #[arg(long)]
     salvage: bool,
+    /// Labels that came with an OME-Zarr image, as labels/NAME, in place of the image
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+    #[command(flatten)]
+    writing: Writing,
     #[command(flatten)]
     compute: Compute,
     #[command(flatten)]
@@ -49,6 +54,7 @@ impl Decompress {
         if let Contents::Files(files) = &contents
             && self.region.is_none()
             && self.level == 0
+            && self.variable.is_none()
         {
             let output = self
                 .output
@@ -59,7 +65,14 @@ impl Decompress {
                 return report::print(&format!("{}: restored byte for byte", output.display()));
             }
         }
-        let reader = contents.into_reader(&self.input)?;
+        let mut reader = contents.into_reader(&self.input)?;
+        let mut name = input::local_name(&self.input);
+        if let Some(variable) = &self.variable
+            && let Some(labels) = input::labels(reader.info(), variable).reading(&self.input)?
+        {
+            reader = Reader::new(labels).reading(&self.input)?;
+            name.set_extension("labels.vxw");
+        }
         let (info, (region, shape)) = (reader.info().clone(), self.region(&reader)?);
         let missing: Vec<_> = reader.missing_bricks().collect();
         if missing.len() == info.brick_count() {
@@ -68,8 +81,8 @@ impl Decompress {
             );
         }
         let is_whole = shape == info.shape() && missing.is_empty();
-        let output = (self.output.clone())
-            .unwrap_or_else(|| default_output(&input::local_name(&self.input), &info, is_whole));
+        let output =
+            (self.output.clone()).unwrap_or_else(|| default_output(&name, &info, is_whole));
         protect(&self.input, &output)?;
         // Saving would find this too, but only after the work of decoding.
         if output.is_file() && !self.force {
@@ -77,11 +90,12 @@ impl Decompress {
         }
         let raw_bytes = (shape.iter().product::<usize>() * info.sample_type().size()) as u64;
         let machine = self.compute.open(raw_bytes)?.within(self.memory.bytes);
-        let decoder = machine.decoder();
+        let (decoder, writer) =
+            (machine.decoder(), self.writing.writer(&output, self.force, machine.threads)?);
 
         let start = Instant::now();
         let reader = reader.decoder(decoder.on_progress(report::progress_bar("decompressing")));
-        let saved = io::save_region(&reader, &region, &output, self.force);
+        let saved = writer.save_region(&reader, &region, &output);
         let time = start.elapsed();
         drop(reader);
         let notes = match saved {

@@ -40,6 +40,7 @@ fn describe(error: Error, verb: &str, path: &Path) -> Failure {
         Error::Unsupported(why) if why.ends_with("as one volume") => {
             "; give -o a folder to compress each image by itself"
         }
+        Error::Unsupported(why) if why.ends_with("as one variable") => "; --variable names one",
         _ => "",
     };
     format!("cannot {verb} {}: {error}{hint}", path.display()).into()

@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use voxwave::Error;
-use voxwave::io::Verbatim;
+use voxwave::io::{Image, VariableInfo, Verbatim};
 use voxwave::stream::{FileSource, Reader, Source, without_secrets};
+use voxwave::{Error, Info};
 
 use crate::failure::{Context, Outcome};
 use crate::urls::url;
@@ -45,6 +45,25 @@ impl Contents {
             Self::Files(files) => files.to_stream().and_then(Reader::new).reading(input),
         }
     }
+}
+
+/// The stream of the labels of this name; `None` if it names the stream's own variable.
+pub fn labels(info: &Info, name: &str) -> Result<Option<Vec<u8>>, Error> {
+    let (own, path) = (VariableInfo::from_info(info)?, name.trim_matches('/'));
+    if own
+        .as_ref()
+        .is_some_and(|own| own.name() == path || own.name().rsplit('/').next() == Some(path))
+    {
+        return Ok(None);
+    }
+    let found = Image::label_streams(info).find(|own| path.strip_prefix("labels/") == Some(own.0));
+    found.map(|own| Some(own.1.to_vec())).ok_or_else(|| {
+        let others = Image::label_streams(info).map(|own| format!("labels/{}", own.0));
+        let names = Vec::from_iter(own.map(|own| own.name().to_owned()).into_iter().chain(others))
+            .join(", ");
+        let names = if names.is_empty() { "none" } else { &names };
+        Error::InvalidSetting(format!("there is no variable {name:?}; there are {names}"))
+    })
 }
 
 pub fn open(input: &Path) -> Outcome<Arc<dyn Source>> {

@@ -11,7 +11,6 @@ mod devices;
 mod failure;
 mod info;
 mod input;
-mod meaning;
 mod motion;
 mod options;
 mod output;

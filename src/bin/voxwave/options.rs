@@ -1,8 +1,10 @@
 //! Flags that several subcommands share.
 
 use std::num::NonZero;
+use std::path::Path;
 
 use clap::{Args, ValueEnum};
+use voxwave::io::{FileWriter, Format, ZarrCodec};
 use voxwave::{Decoder, Device, Encoder, InstructionSet, Limit};
 
 use crate::failure::Outcome;
@@ -25,6 +27,37 @@ pub struct Memory {
     /// Stream larger volumes slab by slab, within about this much memory, such as 256M or 2GiB
     #[arg(long = "memory", value_name = "SIZE", default_value = "512MiB", value_parser = parse_bytes)]
     pub bytes: u64,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum CodecChoice {
+    /// Zstandard, which every reader has
+    Zstd,
+    /// Smaller, but read only with voxwave's Python or web package
+    Voxwave,
+}
+
+#[derive(Args)]
+pub struct Writing {
+    /// The lossless codec of .zarr output [default: zstd]
+    #[arg(long, value_enum, value_name = "NAME", ignore_case = true)]
+    zarr_codec: Option<CodecChoice>,
+}
+
+impl Writing {
+    pub fn writer(&self, output: &Path, force: bool, threads: usize) -> Outcome<FileWriter> {
+        if self.zarr_codec.is_some()
+            && !Format::from_path(output).is_ok_and(|own| own == Format::Zarr)
+        {
+            return Err("--zarr-codec applies only to .zarr output".into());
+        }
+        let codec = if matches!(self.zarr_codec, Some(CodecChoice::Voxwave)) {
+            ZarrCodec::Voxwave
+        } else {
+            ZarrCodec::Zstd
+        };
+        Ok(FileWriter::new().replace(force).threads(threads).zarr_codec(codec))
+    }
 }
 
 #[derive(Args)]
@@ -51,6 +84,11 @@ pub struct Machine {
 }
 
 impl Compute {
+    /// 0 means one for each core.
+    pub fn threads(&self) -> usize {
+        self.threads.map_or(0, NonZero::get)
+    }
+
     pub fn open(&self, raw_bytes: u64) -> Outcome<Machine> {
         let device = match self.device {
             DeviceChoice::Auto => Device::auto(raw_bytes),

@@ -47,3 +47,8 @@ pub fn remove_empty_folders() {
         let _ = std::fs::remove_dir(folder);
     }
 }
+
+/// The folder for unnamed files: the nearest one that `output` will lie in.
+pub fn scratch_for(output: &Path) -> &Path {
+    output.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new("."))
+}

@@ -4,18 +4,23 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use voxwave::io::{self, Image, Input, LargeImage, Verbatim};
+use voxwave::io::{self, FileReader, Image, Input, LargeImage, Verbatim};
 use voxwave::{Axis, Decoder, SampleType};
 
 use crate::failure::{Context, Outcome};
+use crate::input;
 
 /// A file to compress.
 #[derive(Args)]
 pub struct Source {
-    /// A DICOM, NIfTI, TIFF, NRRD, MetaImage, PNG or .npy file, a folder of DICOM or TIFF slices,
-    /// or raw samples with --shape and --dtype
+    /// A DICOM, NIfTI, TIFF, NRRD, MetaImage, MRC, MGH, netCDF, HDF5, FITS, PNG, .npy or .npz file, a Zarr
+    /// store, a folder of DICOM or TIFF slices, or raw samples with --shape and --dtype
     #[arg(value_name = "IN")]
     pub path: PathBuf,
+    /// The variable to read from netCDF, HDF5, Zarr, FITS or .npz, such as sst or /group/name; `info` lists
+    /// them [default: the large ones]
+    #[arg(long, value_name = "NAME", conflicts_with = "shape")]
+    variable: Option<String>,
     /// The shape of raw samples, slowest axis first, such as 64,512,512 or 64x512x512
     #[arg(long, requires = "dtype", value_parser = parse_shape)]
     shape: Option<Shape>,
@@ -28,27 +33,35 @@ pub struct Source {
 }
 
 impl Source {
+    /// With so many threads; 0 means one for each core.
+    pub fn reader(&self, threads: usize) -> FileReader {
+        self.variable.iter().fold(FileReader::new().threads(threads), FileReader::variable)
+    }
+
     pub fn read(&self) -> Outcome<Image> {
-        self.read_path(&self.path)
+        self.read_input(&Input::new(&self.path), 0)
     }
 
     /// Also decodes a .vxw file.
     pub fn read_any(&self, decoder: &Decoder) -> Outcome<Image> {
-        if self.is_raw() {
-            self.read()
-        } else {
-            self.naming(read_any(&self.path, decoder)?).reading(&self.path)
+        if self.is_raw() || !is_stream(&self.path) {
+            return self.read();
         }
+        self.naming(read_any(&self.path, self.variable(), decoder)?).reading(&self.path)
     }
 
-    /// Reads another path with the same flags.
-    pub fn read_path(&self, path: &Path) -> Outcome<Image> {
+    /// Reads another input with the same flags.
+    pub fn read_input(&self, input: &Input, threads: usize) -> Outcome<Image> {
         match self.shape.as_ref().zip(self.dtype) {
-            Some((Shape(shape), dtype)) => io::read_raw(path, shape, dtype),
-            None => io::read(path),
+            Some((Shape(shape), dtype)) => io::read_raw(input.path(), shape, dtype),
+            None => self.reader(threads).read_input(input),
         }
         .and_then(|image| self.naming(image))
-        .reading(path)
+        .reading(input.path())
+    }
+
+    pub fn variable(&self) -> Option<&str> {
+        self.variable.as_deref()
     }
 
     /// With the axes that the flags give, and half floats as such.
@@ -58,12 +71,12 @@ impl Source {
             .try_fold(image.with_half_floats(), |image, Axes(axes)| image.with_axes(axes.clone()))
     }
 
-    /// Loads the files of `input`, or else of `path`, as they are.
-    pub fn verbatim(&self, path: &Path, input: Option<&Input>) -> Outcome<Verbatim> {
-        let files = match (self.shape.as_ref().zip(self.dtype), input) {
-            (Some((Shape(shape), dtype)), _) => Verbatim::of_raw(path, shape, dtype),
-            (None, Some(input)) => Verbatim::of_input(input),
-            (None, None) => Verbatim::of_path(path),
+    /// Loads the files of `input` as they are.
+    pub fn verbatim(&self, input: &Input) -> Outcome<Verbatim> {
+        let path = input.path();
+        let files = match self.shape.as_ref().zip(self.dtype) {
+            Some((Shape(shape), dtype)) => Verbatim::of_raw(path, shape, dtype),
+            None => Verbatim::of_input(input),
         };
         Ok(files.reading(path)?.with_axes(self.axes.iter().flat_map(|axes| axes.0.clone())))
     }
@@ -71,13 +84,15 @@ impl Source {
     /// `None` unless the file is too large for `memory` and can be streamed.
     pub fn open_large(
         &self,
-        path: &Path,
+        input: &Input,
+        threads: usize,
         memory: u64,
         scratch: &Path,
     ) -> Outcome<Option<LargeImage>> {
+        let path = input.path();
         match self.shape.as_ref().zip(self.dtype) {
             Some((Shape(shape), dtype)) => LargeImage::open_raw(path, shape, dtype, memory),
-            None => LargeImage::open(path, memory, scratch),
+            None => self.reader(threads).open_large_input(input, memory, scratch),
         }
         .and_then(|image| {
             let naming = |image| {
@@ -92,7 +107,7 @@ impl Source {
 
     /// Whether flags say what the samples are, so that not reading them is a mistake in those.
     pub fn is_described(&self) -> bool {
-        self.is_raw() || self.axes.is_some()
+        self.is_raw() || self.axes.is_some() || self.variable.is_some()
     }
 
     pub fn is_raw(&self) -> bool {
@@ -108,13 +123,18 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 /// Also decodes a .vxw file.
-pub fn read_any(path: &Path, decoder: &Decoder) -> Outcome<Image> {
-    if is_stream(path) {
-        Image::decompress(decoder, &std::fs::read(path).reading(path)?)
-    } else {
-        io::read(path)
+pub fn read_any(path: &Path, variable: Option<&str>, decoder: &Decoder) -> Outcome<Image> {
+    if !is_stream(path) {
+        return variable
+            .into_iter()
+            .fold(FileReader::new(), FileReader::variable)
+            .read(path)
+            .reading(path);
     }
-    .reading(path)
+    let bytes = std::fs::read(path).reading(path)?;
+    let labels =
+        variable.map(|name| input::labels(&voxwave::Info::read(&bytes)?, name)).transpose();
+    Image::decompress(decoder, &labels.reading(path)?.flatten().unwrap_or(bytes)).reading(path)
 }
 
 #[derive(Clone)]

@@ -1,12 +1,16 @@
 //! Source files without their samples. With the samples, they give the files back.
 
 use std::io::{ErrorKind, Read, Write};
+use std::ops::Range;
 
-use super::plain;
+use super::array::Array;
+use super::body;
 use super::run::Run;
 use super::source::SourceFile;
 use crate::base::Limits;
+use crate::base::memory::zeros;
 use crate::base::sort::sort_by_key;
+use crate::format::container::{Source, read_range};
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::volume::Layout;
 use crate::{AnyArray, Error, Limit, Result};
@@ -41,38 +45,29 @@ pub struct Piece {
 }
 
 impl KeptFile {
-    pub fn new(mut file: SourceFile, samples: &AnyArray) -> Result<Self> {
-        let (sample_type, total) = (samples.sample_type(), samples.shape().iter().product());
-        let (mut pieces, mut end) = (Vec::new(), 0);
-        sort_by_key(&mut file.runs, |run| run.0);
-        for (offset, run) in file.runs {
+    /// The file's runs must have been checked against it.
+    pub fn new(mut file: SourceFile, samples: Array<'_>) -> Result<Self> {
+        let (sample_type, mut runs) = (samples.sample_type(), std::mem::take(&mut file.runs));
+        let (source, mut pieces, mut end) = (file.source(), Vec::new(), 0);
+        sort_by_key(&mut runs, |run| run.0);
+        for (offset, run) in runs {
+            let offset = offset as u64;
             // TIFF tiles may share their bytes.
             if offset < end {
                 continue;
             }
-            let stored = &file.bytes[offset..][..run.checked_bytes(sample_type, total)?];
-            let mut residue = Vec::new();
-            if run.gap > 0 || !run.packing.is_one_to_one(sample_type) {
-                run.render(plain::bytes(samples), sample_type, |row| {
-                    residue.extend_from_slice(row);
-                    Ok(())
-                })?;
-                if run.gap == 0 && residue == stored {
-                    residue = Vec::new();
-                }
-                xor(&mut residue, stored);
-            }
-            pieces.push(Piece { before: file.bytes[end..offset].to_vec(), run, residue });
-            end = offset + stored.len();
+            let stored =
+                offset..offset + run.checked_bytes(sample_type, samples.sample_count())? as u64;
+            let residue = residue(source, stored.clone(), &run, samples)?;
+            pieces.push(Piece { before: read_range(source, end..offset)?, run, residue });
+            end = stored.end;
         }
-        let tail = file.bytes[end..].to_vec();
-        Ok(Self {
-            name: file.name,
-            was_gzipped: file.was_gzipped,
-            checksum: crc32fast::hash(&file.bytes),
-            pieces,
-            tail,
-        })
+        let checksum = match &file.body {
+            Some(body) => body::checksum(&**body)?,
+            None => crc32fast::hash(&file.bytes),
+        };
+        let tail = read_range(source, end..source.size())?;
+        Ok(Self { name: file.name, was_gzipped: file.was_gzipped, checksum, pieces, tail })
     }
 
     /// The bytes before the first sample.
@@ -89,7 +84,7 @@ impl KeptFile {
     }
 
     /// The residue belongs to the exact samples, and would corrupt any others.
-    pub fn write(&self, samples: &AnyArray, are_exact: bool, out: &mut dyn Write) -> Result<()> {
+    pub fn write(&self, samples: Array<'_>, are_exact: bool, out: &mut dyn Write) -> Result<()> {
         let mut checksum = crc32fast::Hasher::new();
         let mut emit = |bytes: &[u8]| {
             checksum.update(bytes);
@@ -98,7 +93,7 @@ impl KeptFile {
         for piece in &self.pieces {
             emit(&piece.before)?;
             let mut residue = if are_exact { piece.residue.as_slice() } else { &[] };
-            piece.run.render(plain::bytes(samples), samples.sample_type(), |row| {
+            samples.render(&piece.run, &mut |row| {
                 xor(row, residue.split_off(..row.len()).unwrap_or_default());
                 Ok(emit(row)?)
             })?;
@@ -178,7 +173,36 @@ impl Original {
     }
 }
 
-fn unzstd(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
+/// That of the run in the bytes `stored` of `file`.
+fn residue(
+    file: &dyn Source,
+    stored: Range<u64>,
+    run: &Run,
+    samples: Array<'_>,
+) -> Result<Vec<u8>> {
+    if run.gap == 0 && run.packing.is_one_to_one(samples.sample_type()) {
+        return Ok(Vec::new());
+    }
+    let (length, mut done) = ((stored.end - stored.start) as usize, 0);
+    let (mut residue, mut found) =
+        (if run.gap > 0 { zeros(length)? } else { Vec::new() }, Vec::new());
+    samples.render(run, &mut |row| {
+        found.resize(row.len(), 0);
+        file.read_at(stored.start + done as u64, &mut found)?;
+        if found != row {
+            if residue.is_empty() {
+                residue = zeros(length)?;
+            }
+            xor(row, &found);
+            residue[done..][..row.len()].copy_from_slice(row);
+        }
+        done += row.len();
+        Ok(())
+    })?;
+    Ok(residue)
+}
+
+pub fn unzstd(packed: &[u8], limits: &Limits) -> Result<Vec<u8>> {
     let (mut plain, most) = (Vec::new(), limits.get(Limit::MetadataBytes).saturating_add(1));
     match zstd::Decoder::new(packed)?.take(most).read_to_end(&mut plain) {
         Ok(size) => limits.check(Limit::MetadataBytes, size as u64).map(|()| plain),

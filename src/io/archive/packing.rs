@@ -42,6 +42,10 @@ pub struct Packing {
     pub is_reversed: bool,
     /// Two pixels are stored as Y, Y, Cb, Cr.
     pub shares_chroma: bool,
+    /// The highest bit of each sample is inverted, as FITS does to hold the other signedness.
+    pub is_offset: bool,
+    /// The two halves of each byte have changed places.
+    pub swaps_nibbles: bool,
     /// If not 0, a sample is stored as its difference from the one this far before it.
     pub difference: usize,
 }
@@ -56,6 +60,8 @@ impl Packing {
             swap,
             is_reversed: false,
             shares_chroma: false,
+            is_offset: false,
+            swaps_nibbles: false,
             difference: 0,
         }
     }
@@ -63,6 +69,11 @@ impl Packing {
     /// Whether any bytes would come back from their samples.
     pub fn is_one_to_one(&self, sample_type: SampleType) -> bool {
         self.used_bits == 8 * sample_type.size() && self.swap <= sample_type.size()
+    }
+
+    /// Whether a row can be cut after any sample.
+    pub fn is_sample_wise(&self) -> bool {
+        self.bits.is_multiple_of(8 * self.swap) && !self.shares_chroma && self.difference == 0
     }
 
     /// Whether the file has half floats, and the samples are wider.
@@ -99,6 +110,7 @@ impl Packing {
             *row = unpack(row, self.bits, size, self.stored_count(count));
         }
         row.truncate(self.stored_count(count) * size);
+        self.offset(row, size);
         if self.difference > 0 {
             for at in (self.difference * size..row.len()).step_by(size) {
                 combine(row, at, self.difference, size, u64::wrapping_add);
@@ -145,6 +157,7 @@ impl Packing {
                 combine(row, at, self.difference, size, u64::wrapping_sub);
             }
         }
+        self.offset(row, size);
         if self.bits != 8 * size {
             *row = pack(row, self.bits, size);
         }
@@ -152,12 +165,16 @@ impl Packing {
         self.reorder(row);
     }
 
+    fn offset(&self, row: &mut [u8], size: usize) {
+        if self.is_offset {
+            map(row, size, |value| value ^ 1 << (8 * size - 1));
+        }
+    }
+
     fn reorder(&self, row: &mut [u8]) {
-        match self.swap {
-            2 => row.as_chunks_mut::<2>().0.iter_mut().for_each(|group| group.reverse()),
-            4 => row.as_chunks_mut::<4>().0.iter_mut().for_each(|group| group.reverse()),
-            8 => row.as_chunks_mut::<8>().0.iter_mut().for_each(|group| group.reverse()),
-            _ => {}
+        swap_bytes(row, self.swap);
+        if self.swaps_nibbles {
+            row.iter_mut().for_each(|byte| *byte = byte.rotate_left(4));
         }
         if self.is_reversed {
             row.iter_mut().for_each(|byte| *byte = byte.reverse_bits());
@@ -165,7 +182,8 @@ impl Packing {
     }
 
     pub fn put(&self, out: &mut Vec<u8>) {
-        let flags = usize::from(self.is_reversed) | usize::from(self.shares_chroma) << 1;
+        let flags = [self.swaps_nibbles, self.is_offset, self.shares_chroma, self.is_reversed];
+        let flags = flags.into_iter().fold(0, |flags, flag| flags << 1 | usize::from(flag));
         for field in [self.bits, self.used_bits, self.swap, flags, self.difference] {
             out.put_varint(field);
         }
@@ -174,11 +192,38 @@ impl Packing {
     pub fn parse(bytes: &mut ByteReader<'_>) -> Result<Self> {
         let (bits, used_bits, swap) = (bytes.varint()?, bytes.varint()?, bytes.varint()?);
         let (flags, difference) = (bytes.varint()?, bytes.varint()?);
-        if flags > 3 {
+        if flags > 15 {
             return Err(Error::Unsupported("a source file kept by a later release".into()));
         }
-        let (is_reversed, shares_chroma) = (flags & 1 != 0, flags & 2 != 0);
-        Ok(Self { bits, used_bits, swap, is_reversed, shares_chroma, difference })
+        let [is_reversed, shares_chroma, is_offset, swaps_nibbles] =
+            [1, 2, 4, 8].map(|flag| flags & flag != 0);
+        Ok(Self {
+            bits,
+            used_bits,
+            swap,
+            is_reversed,
+            shares_chroma,
+            is_offset,
+            swaps_nibbles,
+            difference,
+        })
+    }
+}
+
+/// Turns big-endian samples of `size` bytes into little-endian ones, and back.
+pub fn swap_bytes(samples: &mut [u8], size: usize) {
+    macro_rules! swap {
+        ($word:ty) => {
+            for sample in samples.as_chunks_mut().0 {
+                *sample = <$word>::from_be_bytes(*sample).to_le_bytes();
+            }
+        };
+    }
+    match size {
+        2 => swap!(u16),
+        4 => swap!(u32),
+        8 => swap!(u64),
+        _ => {}
     }
 }
 

@@ -111,14 +111,10 @@ pub fn fill(samples: &mut [u8], sample_type: SampleType, value: f64) {
     samples.chunks_exact_mut(one.len()).for_each(|sample| sample.copy_from_slice(&one));
 }
 
+/// How many bytes of samples are handled at once, so that they stay in cache between the steps.
+pub const PIECE_BYTES: usize = 1 << 18;
+
 /// Whether samples of this size should stream. In memory, they and their file would both be there.
 pub fn is_large(raw_bytes: u64, memory: u64) -> bool {
     raw_bytes > memory / 4
-}
-
-/// Turns big-endian samples of `size` bytes into little-endian ones, and back.
-pub fn swap_bytes(samples: &mut [u8], size: usize) {
-    if size > 1 {
-        samples.chunks_exact_mut(size).for_each(<[u8]>::reverse);
-    }
 }

@@ -1,5 +1,7 @@
 //! A stretch of a file that holds samples, and where they lie in the array.
 
+use std::ops::Range;
+
 use super::packing::{ByteOrder, Packing};
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::{Error, Result, SampleType};
@@ -66,6 +68,50 @@ impl Run {
             inner.checked_mul(length).filter(|_| length == 1 || stride == inner)
         };
         self.gap == 0 && axes.try_fold(1, follows).is_some()
+    }
+
+    /// From its first sample in the array to its last. The run must have been checked.
+    pub fn span(&self) -> Range<usize> {
+        let axes = self.rows.iter().chain(&self.row);
+        self.first
+            ..self.first + axes.map(|(length, stride)| (length - 1) * stride).sum::<usize>() + 1
+    }
+
+    /// Every part that [`part`](Self::part) gives spans a multiple of so many samples.
+    pub fn unit(&self) -> usize {
+        match (self.is_contiguous(), self.packing.is_sample_wise()) {
+            (true, true) => 1,
+            (true, false) => count(&self.row),
+            (false, _) => self.span().len(),
+        }
+    }
+
+    /// Whether its least parts are small, as they are read anew for each row that is wanted.
+    pub fn can_stream(&self, sample_type: SampleType, memory: u64) -> bool {
+        self.unit() == 1 || (self.unit() * sample_type.size()) as u64 <= memory / 32
+    }
+
+    /// The least part that has all its samples among `wanted`, which overlaps its span, and how far
+    /// into the run's bytes that begins.
+    pub fn part(&self, wanted: Range<usize>, sample_type: SampleType) -> (usize, Self) {
+        if !self.is_contiguous() {
+            return (0, self.clone());
+        }
+        let (unit, span) = (self.unit(), self.span());
+        let start = (wanted.start.max(span.start) - span.start) / unit;
+        let units = (wanted.end.min(span.end) - span.start).div_ceil(unit) - start;
+        let (rows, row) = match self.packing.is_sample_wise() {
+            true => (Vec::new(), vec![(units, 1)]),
+            false => (vec![(units, unit)], vec![(unit, 1)]),
+        };
+        let unit_bytes = self.packing.row_bytes(sample_type, unit).unwrap_or(0);
+        (start * unit_bytes, Self { first: self.first + start * unit, rows, row, ..*self })
+    }
+
+    /// Its parts in the order of the file, each with about `samples` if it can be cut so fine.
+    pub fn parts(&self, samples: usize, sample_type: SampleType) -> impl Iterator<Item = Self> {
+        let step = samples.next_multiple_of(self.unit());
+        self.span().step_by(step).map(move |start| self.part(start..start + step, sample_type).1)
     }
 
     /// The size in the file, after checking that the run lies in an array of `total` samples.

@@ -2,9 +2,12 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use super::body::{Closed, Cursor, Scratch};
 use super::run::Run;
 use crate::io::{compression, name};
+use crate::stream::Source;
 use crate::{Error, Result};
 
 pub const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
@@ -15,7 +18,11 @@ pub struct SourceFile {
     pub name: Vec<u8>,
     /// The file as it will be restored: after gunzip, and with its pixels uncompressed.
     pub bytes: Vec<u8>,
+    /// All of that, where `bytes` has only a beginning or nothing.
+    pub body: Option<Arc<dyn Source>>,
     pub was_gzipped: bool,
+    /// If not, it is only read from.
+    pub is_kept: bool,
     pub size_on_disk: u64,
     /// Each with its offset in `bytes`.
     pub runs: Vec<(usize, Run)>,
@@ -26,16 +33,50 @@ impl SourceFile {
         Ok(Self::new(path, std::fs::read(path)?))
     }
 
-    /// Loads a file that a header points to, which could be a device that never ends.
+    /// Loads a file that a header points to.
     pub fn load_companion(path: &Path) -> Result<Self> {
-        let loaded = match path.metadata() {
-            Ok(metadata) if !metadata.is_file() => Err(std::io::Error::other("it is not a file")),
-            _ => std::fs::read(path),
-        };
-        let named = |error: std::io::Error| {
-            std::io::Error::new(error.kind(), format!("its data file {}: {error}", path.display()))
-        };
-        Ok(Self::new(path, loaded.map_err(named)?))
+        as_companion(path, Self::load_as_is)
+    }
+
+    /// One that stays where it is.
+    pub fn closed(path: &Path) -> Result<Self> {
+        let body = Closed::new(path)?;
+        Ok(Self { size_on_disk: body.size(), ..Self::new(path, Vec::new()) }.with_body(body))
+    }
+
+    pub fn with_body(self, body: impl Source + 'static) -> Self {
+        Self { body: Some(Arc::new(body)), ..self }
+    }
+
+    pub fn source(&self) -> &dyn Source {
+        self.body.as_deref().unwrap_or(&self.bytes)
+    }
+
+    /// Its bytes as a body, in memory if that is where they were.
+    pub fn shared(&mut self) -> Arc<dyn Source> {
+        self.body.get_or_insert_with(|| Arc::new(std::mem::take(&mut self.bytes))).clone()
+    }
+
+    /// Moves the bytes that are in memory to `scratch`.
+    pub fn spill(&mut self, scratch: &Arc<Scratch>) -> Result<()> {
+        let bytes = std::mem::take(&mut self.bytes);
+        self.body = Some(Arc::new(scratch.append(|out| Ok(out.write_all(&bytes)?))?));
+        Ok(())
+    }
+
+    pub fn is_gzip(&self) -> bool {
+        let mut start = [0; GZIP_MAGIC.len()];
+        self.source().read_at(0, &mut start).is_ok() && start == GZIP_MAGIC
+    }
+
+    /// As [`gunzipped`](Self::gunzipped), for one that is not loaded.
+    pub fn gunzipped_into(self, scratch: &Arc<Scratch>) -> Result<Self> {
+        if !self.is_gzip() {
+            return Ok(self);
+        }
+        let plain =
+            scratch.append(|out| compression::gunzip_to(&mut Cursor::at(self.source(), 0), out))?;
+        Ok(Self { was_gzipped: true, ..self }.with_body(plain))
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -44,7 +85,17 @@ impl SourceFile {
 
     pub fn new(path: &Path, bytes: Vec<u8>) -> Self {
         let (path, size_on_disk) = (path.to_owned(), bytes.len() as u64);
-        Self { path, name: Vec::new(), bytes, was_gzipped: false, size_on_disk, runs: Vec::new() }
+        let (name, runs) = (Vec::new(), Vec::new());
+        Self {
+            path,
+            name,
+            bytes,
+            body: None,
+            was_gzipped: false,
+            is_kept: true,
+            size_on_disk,
+            runs,
+        }
     }
 
     pub fn gunzipped(mut self) -> Result<Self> {
@@ -60,7 +111,18 @@ impl SourceFile {
     }
 }
 
-const BEGINNING_BYTES: u64 = 1 << 13;
+/// Opens a file that a header points to, which could be a device that never ends.
+pub fn as_companion(path: &Path, open: fn(&Path) -> Result<SourceFile>) -> Result<SourceFile> {
+    let opened = match path.metadata() {
+        Ok(metadata) if !metadata.is_file() => {
+            Err(std::io::Error::other("it is not a file").into())
+        }
+        _ => open(path),
+    };
+    opened.map_err(|error| naming(error, format_args!("its data file {}", path.display())))
+}
+
+pub const BEGINNING_BYTES: u64 = 1 << 13;
 
 /// Enough of a file's beginning, after gunzip, to tell its format.
 pub fn beginning(path: &Path) -> Result<Vec<u8>> {

@@ -10,4 +10,4 @@ mod stream;
 
 pub use markers::is_lossless_jpeg;
 pub use picture::{Frame, Picture};
-pub use stream::{Stream, gunzip, unpack_bits};
+pub use stream::{Stream, gunzip, gunzip_to, unpack_bits};

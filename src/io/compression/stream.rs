@@ -1,6 +1,6 @@
 //! General-purpose compressions.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use weezl::{BitOrder, LzwStatus};
 
@@ -22,16 +22,56 @@ impl Stream {
         ["gzip", "zlib", "deflate", "bzip2", "Zstandard", "LZMA", "LZW"][self as usize]
     }
 
-    /// Unpacks at most `limit` bytes. Memory grows with the output, whatever the limit is.
-    pub fn decode(self, packed: &[u8], limit: usize) -> Result<Vec<u8>> {
-        let reader: Box<dyn Read> = match self {
+    fn reader<'a>(self, packed: impl BufRead + 'a) -> Result<Box<dyn Read + 'a>> {
+        Ok(match self {
             Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(packed)),
             Self::Zlib => Box::new(flate2::bufread::ZlibDecoder::new(packed)),
             Self::Deflate => Box::new(flate2::bufread::DeflateDecoder::new(packed)),
             Self::Bzip2 => Box::new(bzip2::bufread::BzDecoder::new(packed)),
             Self::Zstd => Box::new(zstd::Decoder::with_buffer(packed)?.single_frame()),
             Self::Xz => Box::new(lzma_rust2::XzReader::new(packed, false)),
+            Self::Lzw => return Err(Error::Unsupported("LZW as a stream".into())),
+        })
+    }
+
+    /// Unpacks at most `limit` bytes, and says how many.
+    pub fn decode_to(
+        self,
+        packed: &mut dyn BufRead,
+        limit: u64,
+        out: &mut dyn Write,
+    ) -> Result<u64> {
+        self.pour(&mut self.reader(packed)?.take(limit), out)
+    }
+
+    /// As [`io::copy`], which could not tell damage from a full disk.
+    fn pour(self, plain: &mut dyn Read, out: &mut dyn Write) -> Result<u64> {
+        let (mut piece, mut total) = (vec![0; 1 << 18], 0);
+        while let length @ 1.. = plain.read(&mut piece).map_err(|error| self.describe(error))? {
+            out.write_all(&piece[..length])?;
+            total += length as u64;
+        }
+        Ok(total)
+    }
+
+    /// As [`decode`](Self::decode), where the output is known to come near to the limit.
+    pub fn decode_sized(self, packed: &[u8], limit: usize) -> Result<Vec<u8>> {
+        let mut plain = Vec::new();
+        plain
+            .try_reserve_exact(limit + 1)
+            .map_err(|_| Error::OutOfMemory { bytes: limit as u64 })?;
+        let read = match self {
+            Self::Zstd => zstd::bulk::Decompressor::new()?.decompress_to_buffer(packed, &mut plain),
+            _ => self.reader(packed)?.take(limit as u64 + 1).read_to_end(&mut plain),
+        };
+        read.map(|_| plain).map_err(|error| self.describe(error))
+    }
+
+    /// Unpacks at most `limit` bytes. Memory grows with the output, whatever the limit is.
+    pub fn decode(self, packed: &[u8], limit: usize) -> Result<Vec<u8>> {
+        let reader = match self {
             Self::Lzw => return lzw(packed, limit),
+            _ => self.reader(packed)?,
         };
         let mut plain = Vec::new();
         // One byte more takes the decoder through the checksum at the end.
@@ -52,14 +92,30 @@ impl Stream {
     }
 }
 
-/// Like gunzip, this accepts several members, and zeros after the last.
 pub fn gunzip(mut packed: &[u8]) -> Result<Vec<u8>> {
     let mut plain = Vec::new();
-    while packed.iter().any(|&byte| byte != 0) {
-        let read = flate2::bufread::GzDecoder::new(&mut packed).read_to_end(&mut plain);
-        read.map_err(|error| Stream::Gzip.describe(error))?;
-    }
+    each_member(&mut packed, &mut |member| {
+        member.read_to_end(&mut plain).map(drop).map_err(|error| Stream::Gzip.describe(error))
+    })?;
     Ok(plain)
+}
+
+pub fn gunzip_to(packed: &mut dyn BufRead, out: &mut dyn Write) -> Result<()> {
+    each_member(packed, &mut |member| Stream::Gzip.pour(member, out).map(drop))
+}
+
+/// Like gunzip, this accepts several members, and zeros after the last.
+fn each_member(
+    mut packed: &mut dyn BufRead,
+    take: &mut dyn FnMut(&mut dyn Read) -> Result<()>,
+) -> Result<()> {
+    while let rest @ [_, ..] = packed.fill_buf()? {
+        match rest.iter().any(|&byte| byte != 0).then_some(()).ok_or(rest.len()) {
+            Ok(()) => take(&mut flate2::bufread::GzDecoder::new(&mut packed))?,
+            Err(zeros) => packed.consume(zeros),
+        }
+    }
+    Ok(())
 }
 
 fn lzw(mut packed: &[u8], limit: usize) -> Result<Vec<u8>> {

@@ -3,30 +3,44 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use super::file::read_file;
 use super::group::{Group, Kind, SeriesKey, group};
 use super::tree::Tree;
-use crate::base::Limits;
+use crate::io::archive::plain::is_large;
 use crate::io::archive::source::{SourceFile, in_file};
-use crate::io::formats::{Format, Series, read_file};
-use crate::io::image::Image;
+use crate::io::formats::{Format, Series, foreign};
+use crate::io::image::{Contents, Image, LargeImage};
+use crate::io::tiles::Budget;
 use crate::{Error, Result};
 
-pub fn read_path(path: &Path, limits: &Limits) -> Result<Image> {
-    if path.is_dir() { read_tree(path, limits) } else { read_file(path, limits) }
+/// The files of one volume.
+#[derive(Clone, Debug)]
+pub struct SeriesFiles {
+    pub folder: PathBuf,
+    pub members: Vec<PathBuf>,
+    pub format: &'static Series,
+    /// The size of their samples, if they can be located.
+    pub raw_bytes: u64,
+    /// They are kept as they are.
+    pub strays: Vec<PathBuf>,
+    /// What else will be missing from the folder.
+    pub differences: Vec<String>,
 }
 
-/// Reads the one series in a tree, and keeps all its other files as they are.
-fn read_tree(root: &Path, limits: &Limits) -> Result<Image> {
+/// The one series in a tree, with all its other files.
+pub fn find_series(root: &Path, budget: &Budget) -> Result<SeriesFiles> {
     let tree = Tree::walk_whole(root)?;
     let grouped = group(tree.folders.iter().map(|(_, files)| (files.clone(), true)));
     let groups = Vec::from_iter(grouped.into_iter().flat_map(|own| own.groups));
     for broken in groups.iter().filter(|own| own.kind == Kind::Unreadable { may_be_slice: true }) {
-        read_file(&broken.files[0], limits).map_err(|error| in_file(error, &broken.files[0]))?;
+        read_file(&broken.files[0], None, budget)
+            .map_err(|error| in_file(error, &broken.files[0]))?;
     }
     let candidates = groups.iter().filter_map(|own| Some((own, own.series_key()?)));
     let largest =
         candidates.clone().rev().max_by_key(|(own, key)| (own.files.len(), key.series.is_declared));
     let Some((main, key)) = largest else {
+        foreign::recognise(root, &[]).map_or(Ok(()), Err)?;
         let names = Format::readers().filter_map(|(_, own)| Some(own.series.as_ref()?.name));
         let names = Vec::from_iter(names).join(" and no ");
         return Err(Error::Unsupported(format!("a folder with no {names}, as one volume")));
@@ -57,36 +71,67 @@ fn read_tree(root: &Path, limits: &Limits) -> Result<Image> {
         .filter(|path| !members.contains(path))
         .cloned()
         .collect();
-    let mut image = read_series(root, &main.files, key.series, &strays, limits)?;
-    image.notes.differences.extend(tree.passed_over_notes());
-    Ok(image)
+    let (folder, members, differences) =
+        (root.to_owned(), main.files.clone(), tree.passed_over_notes().collect());
+    Ok(SeriesFiles {
+        folder,
+        members,
+        format: key.series,
+        raw_bytes: main.raw_bytes,
+        strays,
+        differences,
+    })
 }
 
-pub fn read_series(
-    folder: &Path,
-    members: &[PathBuf],
-    series: &Series,
-    strays: &[PathBuf],
-    limits: &Limits,
-) -> Result<Image> {
-    let load = |paths: &[PathBuf], load: fn(&Path) -> Result<SourceFile>| {
-        let named = |path: &PathBuf| {
-            Ok(load(path).map_err(|error| in_file(error, path))?.named_within(folder))
-        };
-        paths.iter().map(named).collect::<Result<Vec<_>>>()
-    };
-    let files = load(members, SourceFile::load)?;
-    let mut contents = (series.read)(files, limits)?;
-    contents.files.extend(load(strays, SourceFile::load_as_is)?);
-    if let Some(first) = strays.first().and_then(|first| first.file_name()) {
-        let more = if strays.len() > 1 {
-            format!(" and {} more files", strays.len() - 1)
-        } else {
-            String::new()
-        };
-        contents.notes.extras.insert(format!("{}{more}", first.display()));
+impl SeriesFiles {
+    pub fn read(&self, budget: &Budget) -> Result<Image> {
+        let mut contents =
+            (self.format.read)(self.open(&self.members, SourceFile::load)?, &budget.limits)?;
+        self.add_strays(&mut contents, SourceFile::load_as_is)?;
+        let mut image = contents.into_image(&budget.limits)?;
+        image.original.iter_mut().for_each(|original| original.is_folder = true);
+        Ok(image)
     }
-    let mut image = contents.into_image(limits)?;
-    image.original.iter_mut().for_each(|original| original.is_folder = true);
-    Ok(image)
+
+    /// `None` if it is small, or cannot be read in parts.
+    pub fn locate(&self, budget: &Budget) -> Result<Option<LargeImage>> {
+        let Some(locate) = self.format.locate.filter(|_| is_large(self.raw_bytes, budget.memory))
+        else {
+            return Ok(None);
+        };
+        let mut contents = locate(self.open(&self.members, SourceFile::closed)?, budget)?;
+        self.add_strays(&mut contents, SourceFile::closed)?;
+        let mut image = contents.into_large_within(budget)?;
+        let original = image.as_mut().and_then(|image| image.outline.original.as_mut());
+        original.into_iter().for_each(|original| original.is_folder = true);
+        Ok(image)
+    }
+
+    fn open(
+        &self,
+        paths: &[PathBuf],
+        open: fn(&Path) -> Result<SourceFile>,
+    ) -> Result<Vec<SourceFile>> {
+        let named = |path: &PathBuf| {
+            Ok(open(path).map_err(|error| in_file(error, path))?.named_within(&self.folder))
+        };
+        paths.iter().map(named).collect()
+    }
+
+    fn add_strays(
+        &self,
+        contents: &mut Contents,
+        open: fn(&Path) -> Result<SourceFile>,
+    ) -> Result<()> {
+        contents.files.extend(self.open(&self.strays, open)?);
+        contents.notes.differences.extend(self.differences.iter().cloned());
+        if let Some(first) = self.strays.first().and_then(|first| first.file_name()) {
+            let more = match self.strays.len() - 1 {
+                0 => String::new(),
+                count => format!(" and {count} more files"),
+            };
+            contents.notes.extras.insert(format!("{}{more}", first.display()));
+        }
+        Ok(())
+    }
 }

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::Result;
 use crate::base::sort::sort_by;
 use crate::geometry::vector::{Orientation, is_parallel};
-use crate::io::archive::source::{self, SourceFile};
-use crate::io::formats::{Format, Member, Membership, Series};
+use crate::io::archive::source;
+use crate::io::formats::{Format, Member, Membership, Reading, Series};
 use crate::io::name;
 
 /// What the files of one volume have in common.
@@ -40,6 +40,8 @@ pub struct Group {
     pub kind: Kind,
     pub files: Vec<PathBuf>,
     pub series_number: Option<i64>,
+    /// That of the samples of a series that can be located.
+    pub raw_bytes: u64,
     study: Option<String>,
     orientations: Vec<Option<Orientation>>,
 }
@@ -110,14 +112,34 @@ fn group_folder(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, V
         }
     }
     strays.retain(|path| !companions.contains(path));
+    if stacks_by_name && groups.iter().any(|own| own.files.len() > 1) {
+        let yielding =
+            groups.extract_if(.., |own| own.series_key().is_none() && yields(&own.files[0]));
+        strays.extend(yielding.flat_map(|own| own.files));
+        sort_by(&mut strays, |left, right| name::natural_order(left, right));
+    }
     (groups, strays)
 }
 
-fn unreadable(path: &Path) -> Kind {
+/// That of its content, or else of its name.
+fn reading_of(path: &Path) -> Option<&'static Reading> {
     let by_content = source::beginning(path).ok().and_then(|bytes| Format::of_content(&bytes));
     let by_name = || Format::from_path(path).ok()?.description().reading.as_ref();
-    let reading = by_content.map(|(_, reading)| reading).or_else(by_name);
-    Kind::Unreadable { may_be_slice: reading.is_some_and(|reading| reading.series.is_some()) }
+    by_content.map(|(_, reading)| reading).or_else(by_name)
+}
+
+fn unreadable(path: &Path) -> Kind {
+    Kind::Unreadable { may_be_slice: reading_of(path).is_some_and(|own| own.series.is_some()) }
+}
+
+/// Whether it is to be kept with the series beside it.
+fn yields(path: &Path) -> bool {
+    can_be_stray(path) && reading_of(path).is_some_and(|own| own.yields_to_series)
+}
+
+/// A larger file is unlikely to belong with the series beside it.
+pub fn can_be_stray(path: &Path) -> bool {
+    path.metadata().is_ok_and(|own| own.len() <= 1 << 26)
 }
 
 fn classify(
@@ -133,7 +155,10 @@ fn classify(
         // macOS leaves a hidden `._name` beside each file that it copies.
         let is_hidden =
             path.file_name().is_some_and(|own| own.as_encoded_bytes().starts_with(b"."));
-        let is_stray = is_hidden || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw));
+        // Other programs write `.map` files too.
+        let is_stray = is_hidden
+            || name::has_extension(path, "map")
+            || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw));
         return Ok((!is_stray).then(|| Group::of(path, unreadable(path))));
     };
     companions.extend((reading.data_files)(path)?);
@@ -141,14 +166,15 @@ fn classify(
     else {
         return Ok(Some(Group::of(path, Kind::Alone)));
     };
-    Ok(match (series.identify)(&SourceFile::load(path)?.bytes)? {
+    Ok(match (series.identify)(path)? {
         Membership::NoImage => None,
         Membership::Alone => Some(Group::of(path, Kind::Alone)),
-        Membership::Slice(Member { uid, kind, study, series_number, orientation }) => {
+        Membership::Slice(Member { uid, kind, study, series_number, raw_bytes, orientation }) => {
             let name = if series.is_declared { uid.into_bytes() } else { name::pattern(path) };
             let kind = Kind::Series(SeriesKey { series, name, kind });
             Some(Group {
                 series_number,
+                raw_bytes,
                 study,
                 orientations: vec![orientation],
                 ..Group::of(path, kind)
@@ -163,6 +189,7 @@ impl Group {
             kind,
             files: vec![path.to_owned()],
             series_number: None,
+            raw_bytes: 0,
             study: None,
             orientations: Vec::new(),
         }
@@ -170,6 +197,7 @@ impl Group {
 
     fn join(&mut self, other: Self) {
         self.files.extend(other.files);
+        self.raw_bytes = self.raw_bytes.saturating_add(other.raw_bytes);
         self.orientations.extend(other.orientations);
     }
 
@@ -195,6 +223,7 @@ impl Group {
         }
         let part = |members: Vec<(&PathBuf, _)>| Self {
             kind: Kind::Series(key.clone()),
+            raw_bytes: self.raw_bytes / self.files.len() as u64 * members.len() as u64,
             files: members.into_iter().map(|member| member.0.clone()).collect(),
             series_number: self.series_number,
             study: None,

@@ -1,10 +1,12 @@
 //! What a path or a folder holds, and which files make a series.
 
+mod file;
 mod folder;
 mod group;
+mod input;
 mod survey;
 mod tree;
 
-pub use folder::read_path;
-pub use survey::{Input, Survey};
+pub use input::Input;
+pub use survey::Survey;
 pub use tree::Tree;

@@ -3,17 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::folder::{read_path, read_series};
-use super::group::{Group, Grouped, Kind, common_folder, group};
+use super::folder::SeriesFiles;
+use super::group::{Group, Grouped, Kind, can_be_stray, common_folder, group};
+use super::input::Input;
 use super::tree::Tree;
-use crate::Result;
-use crate::base::Limits;
 use crate::base::sort::sort_by;
-use crate::io::formats;
-use crate::io::image::Image;
-
-/// A larger file is unlikely to belong with the series beside it.
-const LARGEST_STRAY: u64 = 1 << 26;
+use crate::io::formats::Format;
 
 /// What a search of files and folders found.
 #[derive(Debug, Default)]
@@ -23,54 +18,6 @@ pub struct Survey {
     pub inputs: Vec<Input>,
     /// What lies in the folders, but is no image and is not kept with a series.
     pub skipped: Vec<PathBuf>,
-}
-
-/// One image or series.
-#[derive(Debug)]
-pub struct Input {
-    path: PathBuf,
-    series: Option<Series>,
-}
-
-#[derive(Debug)]
-struct Series {
-    folder: PathBuf,
-    members: Vec<PathBuf>,
-    format: &'static formats::Series,
-    strays: Vec<PathBuf>,
-}
-
-impl Input {
-    /// The file, or the folder of a series. Where a folder holds more than the one series, a name
-    /// such as `series-3` is added to it.
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
-    /// Whether this is several files that make one volume.
-    pub fn is_series(&self) -> bool {
-        self.series.is_some()
-    }
-
-    /// Reads it, as [`read`](crate::io::read) does. A single file also keeps its name, under which
-    /// [`save`](crate::io::save) restores it into a folder.
-    pub fn read(&self) -> Result<Image> {
-        self.read_within(&Limits::default())
-    }
-
-    /// For a series, its folder and all its files.
-    pub(crate) fn series_files(&self) -> Option<(&Path, Vec<PathBuf>)> {
-        self.series.as_ref().map(|own| (&*own.folder, [&own.members[..], &own.strays].concat()))
-    }
-
-    pub(crate) fn read_within(&self, limits: &Limits) -> Result<Image> {
-        match &self.series {
-            Some(series) => {
-                read_series(&series.folder, &series.members, series.format, &series.strays, limits)
-            }
-            None => read_path(&self.path, limits).map(Image::with_file_names),
-        }
-    }
 }
 
 /// A folder, and whether all its files are to be taken.
@@ -88,13 +35,13 @@ impl Survey {
                 named.entry(path.parent().unwrap_or(path)).or_default().push(path.to_owned());
                 continue;
             }
-            let tree = Tree::walk(path);
+            let tree = Tree::walk_outside(path, &|folder| Format::of_folder(folder).is_some());
             for (folder, files) in tree.folders {
                 folders.push((folder, true));
                 contents.push((files, true));
             }
-            unlisted
-                .extend(tree.unlisted.into_iter().map(|(path, _)| Input { path, series: None }));
+            let others = tree.whole.into_iter().chain(tree.unlisted.into_iter().map(|own| own.0));
+            unlisted.extend(others.map(Input::among_others));
             survey.skipped.extend(tree.passed_over);
         }
         for (folder, mut files) in named {
@@ -121,15 +68,14 @@ impl Survey {
         Grouped { groups, strays }: Grouped,
         firsts: &[PathBuf],
     ) {
-        let is_small = |path: &PathBuf| {
-            *is_whole && path.metadata().is_ok_and(|own| own.len() <= LARGEST_STRAY)
-        };
+        let is_small = |path: &PathBuf| *is_whole && can_be_stray(path);
         let ((mut strays, others), count): ((Vec<_>, Vec<_>), _) =
             (strays.into_iter().partition(is_small), groups.len());
-        for (index, Group { kind, mut files, series_number, .. }) in groups.into_iter().enumerate()
+        for (index, Group { kind, mut files, series_number, raw_bytes, .. }) in
+            groups.into_iter().enumerate()
         {
             let (Kind::Series(key), 2..) = (kind, files.len()) else {
-                self.inputs.push(Input { path: files.remove(0), series: None });
+                self.inputs.push(Input::among_others(files.remove(0)));
                 continue;
             };
             let is_spread = files.iter().any(|file| file.parent() != files[0].parent());
@@ -146,18 +92,20 @@ impl Survey {
                 home.join(format!("series-{}", series_number.unwrap_or(index as i64 + 1)))
             };
             // The first series takes the strays.
-            let series = Series {
+            let series = SeriesFiles {
                 folder: home,
                 members: files,
                 format: key.series,
+                raw_bytes,
+                differences: Vec::new(),
                 strays: std::mem::take(&mut strays),
             };
-            self.inputs.push(Input { path, series: Some(series) });
+            self.inputs.push(Input::of_series(path, series));
         }
         if *is_whole {
             self.skipped.extend(strays.into_iter().chain(others));
         } else {
-            self.inputs.extend(others.into_iter().map(|path| Input { path, series: None }));
+            self.inputs.extend(others.into_iter().map(Input::among_others));
         }
     }
 }

@@ -11,6 +11,8 @@ use crate::io::name;
 #[derive(Default)]
 pub struct Tree {
     pub folders: Vec<(PathBuf, Vec<PathBuf>)>,
+    /// The folders that are one file to their users.
+    pub whole: Vec<PathBuf>,
     pub unlisted: Vec<(PathBuf, std::io::Error)>,
     /// Links to folders could lead in circles, devices might never end, and .vxw files are output.
     pub passed_over: Vec<PathBuf>,
@@ -34,8 +36,16 @@ impl Tree {
     }
 
     pub fn walk(root: &Path) -> Self {
+        Self::walk_outside(root, &|_| false)
+    }
+
+    pub fn walk_outside(root: &Path, is_whole: &dyn Fn(&Path) -> bool) -> Self {
         let (mut tree, mut pending) = (Self::default(), vec![root.to_owned()]);
         while let Some(folder) = pending.pop() {
+            if is_whole(&folder) {
+                tree.whole.push(folder);
+                continue;
+            }
             let listed = folder
                 .read_dir()
                 .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());

@@ -2,26 +2,33 @@
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::Result;
+use super::catalogue::{Catalogue, Opening};
 use crate::base::Limits;
 use crate::geometry::vector::Orientation;
 use crate::io::archive::plain;
 use crate::io::archive::source::SourceFile;
 use crate::io::image::{Contents, Image};
-use crate::io::output::OutputFile;
-use crate::stream::FileSource;
+use crate::io::output::{OutputFile, Staging};
+use crate::io::tiles::{Budget, Samples};
+use crate::stream::Source;
+use crate::{Result, SampleType};
 
 pub struct Description {
     /// For messages.
     pub name: &'static str,
-    /// In lower case, the usual one first. If that ends in `.gz`, files are always gzipped.
+    /// In lower case, the usual one first.
     pub extensions: &'static [&'static str],
+    /// The usual extension of the format that this is the gzipped form of.
+    pub gzips: Option<&'static str>,
     /// `None` if its content does not show it, or another form of the same format reads it.
     pub reading: Option<Reading>,
     pub writing: Writing,
     pub holds: Holds,
     pub features: &'static [Feature],
+    /// The sample types that it has, narrowest first; empty if no others are converted to them.
+    pub types: &'static [SampleType],
     /// The lists that it can name, besides time and channels.
     pub axis_names: &'static [&'static str],
     /// What its readers will make of an image, where that is not what the image means.
@@ -42,7 +49,9 @@ impl Description {
         Self {
             name,
             extensions,
+            gzips: None,
             reading: None,
+            types: &[],
             writing,
             holds,
             features: &[],
@@ -77,7 +86,18 @@ pub enum Feature {
     /// A second affine, an intent and a start in time.
     NiftiFields,
     Scale,
+    /// A scaling that the source gave as a variable's.
+    VariableScale,
     SliceScales,
+    HalfFloats,
+    /// Those of a variable and of its groups.
+    Attributes,
+    /// The small variables that go with one.
+    Companions,
+    /// Any values along an axis.
+    Coordinates,
+    /// Segmentations that go with an image.
+    Labels,
     Complex,
     Inversion,
     /// That of a source in the same format.
@@ -106,7 +126,11 @@ pub enum Evidence {
 
 pub struct Reading {
     pub recognise: fn(&[u8]) -> Option<Evidence>,
-    pub read: fn(SourceFile, &Limits) -> Result<Image>,
+    pub read: Read,
+    /// Whether a folder is one of its files.
+    pub owns_folder: fn(&Path) -> bool,
+    /// Whether a small file beside a series is kept with that, as it was before this format was read.
+    pub yields_to_series: bool,
     /// The header beside a path, if that is the data file of one by its name.
     pub header_of: fn(&Path) -> Option<PathBuf>,
     /// The files that the header at a path names.
@@ -116,6 +140,12 @@ pub struct Reading {
     pub locate: fn(&mut LargeFile<'_>, SourceFile) -> Result<Option<Contents>>,
 }
 
+pub enum Read {
+    Image(fn(SourceFile, &Limits) -> Result<Image>),
+    /// A file has any number of them.
+    Variables(fn(&Opening<'_>) -> Result<Catalogue>),
+}
+
 impl Reading {
     pub const fn new(
         recognise: fn(&[u8]) -> Option<Evidence>,
@@ -123,7 +153,25 @@ impl Reading {
     ) -> Self {
         Self {
             recognise,
-            read,
+            read: Read::Image(read),
+            owns_folder: |_| false,
+            yields_to_series: false,
+            header_of: |_| None,
+            data_files: |_| Ok(Vec::new()),
+            series: None,
+            locate: |_, _| Ok(None),
+        }
+    }
+
+    pub const fn of_variables(
+        recognise: fn(&[u8]) -> Option<Evidence>,
+        open: fn(&Opening<'_>) -> Result<Catalogue>,
+    ) -> Self {
+        Self {
+            recognise,
+            read: Read::Variables(open),
+            owns_folder: |_| false,
+            yields_to_series: true,
             header_of: |_| None,
             data_files: |_| Ok(Vec::new()),
             series: None,
@@ -134,13 +182,16 @@ impl Reading {
 
 /// A file that may be too large to load. `locate` is given its beginning, after gunzip.
 pub struct LargeFile<'a> {
-    /// `locate` may put an unpacked file in its place.
-    pub file: FileSource,
+    /// As it is on the disk. `locate` may put an unpacked file in its place.
+    pub file: Arc<dyn Source>,
+    pub budget: &'a Budget,
+}
+
+impl LargeFile<'_> {
     /// Whether so many bytes are too many for memory.
-    pub is_large: &'a dyn Fn(u64) -> bool,
-    /// The folder for unpacked files.
-    pub scratch: &'a Path,
-    pub limits: &'a Limits,
+    pub fn is_large(&self, bytes: u64) -> bool {
+        plain::is_large(bytes, self.budget.memory)
+    }
 }
 
 /// How several files make one volume.
@@ -150,8 +201,10 @@ pub struct Series {
     pub name: &'static str,
     /// Whether files name their series. If not, their file names must differ only in numbers.
     pub is_declared: bool,
-    pub identify: fn(&[u8]) -> Result<Membership>,
+    pub identify: fn(&Path) -> Result<Membership>,
     pub read: fn(Vec<SourceFile>, &Limits) -> Result<Contents>,
+    /// As `read`, for files that are not loaded.
+    pub locate: Option<fn(Vec<SourceFile>, &Budget) -> Result<Contents>>,
 }
 
 pub enum Membership {
@@ -169,12 +222,12 @@ pub struct Member {
     /// What the parts of a series in different folders must share besides. Without it they stay apart.
     pub study: Option<String>,
     pub series_number: Option<i64>,
+    /// The size of its samples, if its series can be located.
+    pub raw_bytes: u64,
     pub orientation: Option<Orientation>,
 }
 
 pub type WriteImage = fn(&Image, &mut dyn Write) -> Result<()>;
-/// Writes the samples, in raster order, to what it is given.
-pub type Samples<'a> = &'a dyn Fn(&mut dyn Write) -> Result<()>;
 /// Writes an image whose samples are not in memory.
 pub type StreamImage = fn(&Image, &mut OutputFile, Samples<'_>) -> Result<()>;
 
@@ -187,11 +240,40 @@ pub enum Writing {
         write: WriteImage,
         stream: Option<StreamImage>,
     },
+    /// It asks for the samples when it needs them.
+    Streamed(fn(&Image, Samples<'_>, &mut dyn Write) -> Result<()>),
+    /// The same through a library, which is given the path of an empty file.
+    ByPath(fn(&Image, Samples<'_>, &Path) -> Result<()>),
+    /// A folder with several levels.
+    Pyramid(fn(&Image, &Pyramid<'_>) -> Result<()>),
     /// A file holds one slice. `save` numbers them, and returns how many it wrote.
     Slices {
         write: WriteImage,
         save: fn(&Image, &Path, bool) -> Result<usize>,
     },
+}
+
+/// How the chunks of new Zarr arrays are compressed. All are lossless.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ZarrCodec {
+    /// Zstandard, which every reader has.
+    #[default]
+    Zstd,
+    /// Ours, which is smaller, and needs the Python or the web package.
+    Voxwave,
+}
+
+/// Writes the samples of level 0, 1 and so on, each to its own writer.
+pub type Levels<'a> = &'a dyn Fn(&mut [&mut dyn Write]) -> Result<()>;
+
+pub struct Pyramid<'a> {
+    pub levels: Levels<'a>,
+    pub staging: &'a Staging,
+    /// The name of the labels that the image is, within the folder of another.
+    pub labels: Option<&'a str>,
+    pub codec: ZarrCodec,
+    pub budget: &'a Budget,
 }
 
 pub struct Detached {

@@ -1,7 +1,8 @@
 //! What formats with free keys say in them, as they have no field for it.
 
 use crate::geometry::{Geometry, SCANNER_FORMS};
-use crate::io::image::Image;
+use crate::io::annotations::{Annotations, Attributes};
+use crate::io::image::{AFFINE, Image};
 
 pub const LOSSY: &str = "lossy";
 const PADDING: &str = "padding_value";
@@ -28,4 +29,27 @@ pub fn read(geometry: &mut Geometry, value: &dyn Fn(&str) -> Option<String>) {
     let forms = FORMS.map(|key| value(key)?.trim().parse().ok());
     let is_known = forms.iter().all(Option::is_some) && geometry.affine.is_some();
     geometry.set_forms(if is_known { forms.map(Option::unwrap_or_default) } else { SCANNER_FORMS });
+}
+
+/// Adds the keys to the attributes of a file. Padding has an attribute of its own.
+pub fn add_attributes(image: &Image, attributes: &mut Attributes) {
+    for (key, value) in of(image).into_iter().filter(|own| own.0 != PADDING) {
+        attributes.set_text(key, &value);
+    }
+}
+
+/// Takes the keys and the affine out of `annotations`, as writers add them anew.
+pub fn read_attributes(geometry: &mut Geometry, annotations: &mut Annotations) {
+    let affine = annotations.variable.attributes.reals(AFFINE);
+    if let Ok(rows) = affine.as_chunks().0.try_into()
+        && let Ok(placed) = geometry.clone().with_affine(rows)
+    {
+        *geometry = placed;
+        annotations.variable.attributes.remove(AFFINE);
+    }
+    let attributes = annotations.group_attributes();
+    read(geometry, &|key| Some(attributes.text(key).into()).filter(|_| key != PADDING));
+    for (_, attributes) in annotations.groups.iter_mut().filter(|_| geometry.forms.is_some()) {
+        attributes.0.retain(|own| !FORMS.contains(&&*own.0));
+    }
 }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::description::{Description, Reading};
-use super::{dicom, jpeg2000, metaimage, nifti, npy, nrrd, png, raw, tiff};
-use crate::base::Limits;
-use crate::io::archive::source::SourceFile;
+use super::{
+    dicom, fits, hdf5, jpeg2000, metaimage, mgh, mrc, netcdf, nifti, npy, npz, nrrd, png, raw,
+    tiff, zarr,
+};
 use crate::io::image::Image;
 use crate::{Error, Info, Result};
 
@@ -48,6 +49,22 @@ formats! {
     MetaImage = 10 is metaimage::ATTACHED,
     /// `.mhd`, with its samples in another file
     MetaImageDetached = 11 is metaimage::DETACHED,
+    /// `.mrc`, `.mrcs`, `.map` or `.ccp4`
+    Mrc = 16 is mrc::MRC,
+    /// FreeSurfer's `.mgh`
+    Mgh = 17 is mgh::PLAIN,
+    /// `.mgz`, which is a gzipped `.mgh`
+    Mgz = 18 is mgh::GZIPPED,
+    /// `.nc`: classic netCDF or netCDF-4
+    NetCdf = 19 is netcdf::NETCDF,
+    /// `.h5`; Imaris and MINC 2 are read as such too
+    Hdf5 = 20 is hdf5::HDF5,
+    /// `.zarr`, which is a folder. New ones are OME-Zarr
+    Zarr = 21 is zarr::ZARR,
+    /// `.fits`
+    Fits = 22 is fits::FITS,
+    /// NumPy's `.npz`
+    Npz = 23 is npz::NPZ,
     /// `.j2k`: a JPEG 2000 codestream
     Jpeg2000 = 12 is jpeg2000::CODESTREAM,
     /// `.jp2`
@@ -68,16 +85,22 @@ impl Format {
     /// The format that a path's extension names, in any letter case. `.gz` may follow it.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let name = path.as_ref().to_string_lossy().to_lowercase();
+        let name = name.trim_end_matches(std::path::is_separator);
         let named_by = |name: &str| {
             let ends_it =
                 |extension| name.strip_suffix(extension).is_some_and(|stem| stem.ends_with('.'));
             Self::extensions().find(|(extension, _)| ends_it(*extension)).map(|entry| entry.1)
         };
-        named_by(&name).or_else(|| named_by(name.strip_suffix(".gz")?)).ok_or_else(|| {
+        named_by(name).or_else(|| named_by(name.strip_suffix(".gz")?)).ok_or_else(|| {
             let known =
                 Vec::from_iter(Self::extensions().map(|entry| format!(".{}", entry.0))).join(", ");
             Error::InvalidSetting(format!("the extension names no format; use one of {known}"))
         })
+    }
+
+    /// The format of a folder that is one file to its users, as a Zarr store is.
+    pub fn of_folder(path: impl AsRef<Path>) -> Option<Self> {
+        Self::readers().find(|own| (own.1.owns_folder)(path.as_ref())).map(|own| own.0)
     }
 
     /// The format of the file that a stream was made from, if it says so.
@@ -124,24 +147,5 @@ impl Format {
         Self::ALL.iter().flat_map(|&format| {
             format.description().extensions.iter().map(move |&own| (own, format))
         })
-    }
-}
-
-/// Reads a file, or the header that it belongs to, in the format that its content shows.
-pub fn read_file(path: &Path, limits: &Limits) -> Result<Image> {
-    let file = SourceFile::load(Format::header_of(path).as_deref().unwrap_or(path))?;
-    match (Format::of_content(&file.bytes), &*file.bytes) {
-        (Some((_, reading)), _) => (reading.read)(file, limits),
-        (None, []) => Err(Error::Truncated("it is empty".into())),
-        (None, [0x89, b'V', b'X', b'W', ..]) => {
-            Err(Error::Unsupported("it is already a .vxw file".into()))
-        }
-        (None, _) => {
-            let mut names = Vec::from_iter(Format::readers().map(|own| own.0.description().name));
-            let (last, others) = (names.pop().unwrap_or_default(), names.join(", "));
-            Err(Error::Unsupported(format!(
-                "not a {others} or {last} file; raw samples need a shape and a type"
-            )))
-        }
     }
 }

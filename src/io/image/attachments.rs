@@ -1,9 +1,11 @@
 //! How a stream keeps an image.
 
 use super::Image;
+use super::labels::Labels;
 use crate::base::Limits;
 use crate::codec::Naming;
 use crate::geometry::Geometry;
+use crate::io::annotations::Annotations;
 use crate::io::archive::kept::Original;
 use crate::stream::{Reader, Region};
 use crate::volume::Layout;
@@ -34,24 +36,56 @@ impl Image {
     }
 
     pub(crate) fn describing(self, reader: &Reader, region: &Region) -> Result<Self> {
-        let whole = &reader.info().header().layout;
-        let is_whole = region.level() == 0 && self.shape() == whole.shape();
-        let keeps_files = is_whole && reader.missing_bricks().next().is_none();
-        let (axes, ranges) =
-            (Geometry::from_info(reader.info())?.axes(reader.info()), region.ranges(whole)?);
-        let crop = |((axis, range), &length): ((&Axis, _), &usize)| match axis.name() {
-            _ if axis.is_spatial() => Axis::named(axis.name()),
+        let is_intact = reader.missing_bricks().next().is_none();
+        self.describing_part(reader.info(), region, is_intact, reader.limits())
+    }
+
+    pub(super) fn describing_part(
+        self,
+        info: &Info,
+        region: &Region,
+        keeps_files: bool,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let whole = &info.header().layout;
+        if region.level() == 0 && self.shape() == whole.shape() {
+            return self.with_headers(info, info.axes(), keeps_files, limits);
+        }
+        let (geometry, ranges) = (Geometry::from_info(info)?, region.ranges(whole)?);
+        let (axes, step) = (geometry.axes(info), 1usize << region.level());
+        let picks = axes.iter().zip(&ranges).map(|(axis, range)| {
+            let step = if axis.is_spatial() { step } else { 1 };
+            [range.start * step, step, range.len()]
+        });
+        let picks = Vec::from_iter(picks);
+        let mut measured = axes
+            .iter()
+            .filter(|axis| axis.is_spatial())
+            .count()
+            .saturating_sub(geometry.steps.len());
+        let crop = |((axis, range), &length): ((&Axis, std::ops::Range<usize>), &usize)| match axis
+            .name()
+        {
+            // The geometry has the steps of the last ones.
+            _ if axis.is_spatial() && measured == 0 => Axis::named(axis.name()),
+            _ if axis.is_spatial() => {
+                measured -= 1;
+                axis.reduced(step).cropped(range)
+            }
             // Some of a colour's channels are no colour.
             Axis::COLOUR if range != (0..length) && range != (0..3) => Axis::named(Axis::CHANNEL),
             _ => axis.cropped(range),
         };
-        let axes = match is_whole {
-            true => reader.info().axes(),
-            false => axes.iter().zip(ranges).zip(whole.shape()).map(crop).collect(),
-        };
-        let mut image = self.with_headers(reader.info(), axes, keeps_files, reader.limits())?;
-        if !is_whole {
-            image.geometry.crop(whole, &region.window(whole)?);
+        let axes = axes.iter().zip(ranges).zip(whole.shape()).map(crop).collect();
+        let mut image = self.with_headers(info, axes, false, limits)?;
+        image.geometry.crop(whole, &region.window(whole)?);
+        image.annotations.iter_mut().for_each(|annotations| annotations.crop(&picks));
+        for labels in std::mem::take(&mut image.labels) {
+            let name = labels.describe();
+            match labels.over(info, region)? {
+                Some(part) => image.labels.push(part),
+                None => drop(image.notes.extras.insert(format!("{name}, which have another grid"))),
+            }
         }
         Ok(image)
     }
@@ -72,6 +106,8 @@ impl Image {
                 limits,
             )?);
         }
+        self.annotations = Annotations::from_info(info, limits)?;
+        self.labels = Labels::streams(info).map(|own| Labels::new(own.0, own.1.into())).collect();
         (self.format, self.geometry) =
             (Self::format_of(info).map(String::from), Geometry::from_info(info)?);
         if let Some(last) = self.axes.iter_mut().flatten().last().filter(|last| !last.is_spatial())
@@ -96,6 +132,11 @@ impl Image {
         info.attachment(FOLDER_ATTACHMENT).is_some()
     }
 
+    /// The labels that came with an OME-Zarr image: the name of each, and its own lossless stream.
+    pub fn label_streams(info: &Info) -> impl Iterator<Item = (&str, &[u8])> {
+        Labels::streams(info)
+    }
+
     /// Sets `encoder` up to keep this image's headers and axes with its [`samples`](Self::samples).
     pub fn configure(&self, encoder: Encoder) -> Result<Encoder> {
         let mut encoder = encoder.channels_last(self.channels_last);
@@ -110,6 +151,12 @@ impl Image {
         }
         encoder =
             Geometry { was_lossy: self.was_lossy(), ..self.geometry.clone() }.configure(encoder);
+        if let Some(annotations) = &self.annotations {
+            encoder = annotations.attach(encoder)?;
+        }
+        for labels in &self.labels {
+            encoder = encoder.attach(labels.attachment_name(), stream_of(labels)?);
+        }
         if let Some(original) = self.kept_files() {
             let packed = original.pack(&encoder.settings.limits)?;
             encoder = encoder.attach(FILES_ATTACHMENT, packed);
@@ -142,11 +189,19 @@ impl Image {
         stored
             .files
             .iter()
-            .try_for_each(|file| file.write(self.samples(), true, &mut std::io::sink()))
+            .try_for_each(|file| file.write(self.array(), true, &mut std::io::sink()))
     }
 
     /// Samples that have been through lossy coding must not pass for the original's in a new stream.
     fn kept_files(&self) -> Option<&Original> {
         self.original.as_ref().filter(|_| self.lossy_ratio.is_none())
     }
+}
+
+fn stream_of(labels: &Labels) -> Result<Vec<u8>> {
+    if labels.region == Region::whole(0) {
+        return Ok(labels.stream.to_vec());
+    }
+    let part = Image::read_region(&Reader::new(labels.stream.clone())?, &labels.region)?;
+    part.configure(Encoder::new())?.compress_any(part.samples())
 }

@@ -22,12 +22,8 @@ impl Geometry {
             [scaled(x, factors[0]), scaled(y, factors[1]), scaled(z, factors[2]), origin]
         };
 
-        // Without an origin of its own, a region could not be put back in its place. ITK lays an image
-        // that has no orientation along DICOM's axes.
-        let plain = |row: usize| {
-            flip_patient_axes(from_fn(|axis| if axis == row { self.step(axis) } else { 0.0 }))
-        };
-        let affine = self.affine.or((first != [0.0; 3]).then(|| from_fn(plain)));
+        // Without an origin of its own, a region could not be put back in its place.
+        let affine = self.affine.or((first != [0.0; 3]).then(|| self.unoriented()));
         if window.level > 0 {
             let axes = 0..whole.spatial_axes().max(self.steps.len());
             self.steps = axes.map(|axis| self.step(axis) * factors[axis]).collect();
@@ -46,6 +42,13 @@ impl Geometry {
         if window.extent()[4] < channels && self.meaning != Meaning::Inverted {
             self.meaning = Meaning::Plain;
         }
+    }
+
+    /// ITK lays an image that has no orientation along DICOM's axes.
+    pub(crate) fn unoriented(&self) -> Affine {
+        from_fn(|row| {
+            flip_patient_axes(from_fn(|axis| if axis == row { self.step(axis) } else { 0.0 }))
+        })
     }
 
     /// For when other axes come to be z. With `keeps_planes`, y and x are what they were.

@@ -5,10 +5,18 @@ mod attachments;
 mod axes;
 mod contents;
 mod crop;
+mod flattened;
+mod labels;
+mod large;
 mod model;
 mod notes;
 
 pub use axes::picture_axes;
 pub use contents::Contents;
+#[cfg(feature = "unstable-bindings")]
+pub use flattened::flattened;
+pub use flattened::{AFFINE, Flattened, MOST_POSITIONS, axis_line};
+pub use labels::Labels;
+pub use large::LargeImage;
 pub use model::Image;
 pub use notes::Notes;

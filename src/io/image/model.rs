@@ -3,7 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::Notes;
+use super::labels::Labels;
 use crate::geometry::Geometry;
+use crate::io::annotations::Annotations;
+use crate::io::archive::array::Array;
 use crate::io::archive::kept::Original;
 use crate::volume::Layout;
 use crate::{AnyArray, Axis, Result};
@@ -22,6 +25,8 @@ pub struct Image {
     pub(crate) format: Option<String>,
     pub(crate) geometry: Geometry,
     pub(crate) original: Option<Original>,
+    pub(crate) annotations: Option<Annotations>,
+    pub(crate) labels: Vec<Labels>,
     /// The compression ratio, if the samples come from a lossy stream.
     pub(crate) lossy_ratio: Option<f64>,
     source_paths: Vec<PathBuf>,
@@ -44,6 +49,8 @@ impl Image {
             format: None,
             geometry: Geometry::default(),
             original: None,
+            annotations: None,
+            labels: Vec::new(),
             lossy_ratio: None,
             source_paths: Vec::new(),
             source_bytes: 0,
@@ -71,12 +78,11 @@ impl Image {
         Self { source_paths: Vec::new(), source_bytes: 0, ..self }
     }
 
-    pub(crate) fn with_file_names(mut self) -> Self {
+    pub(crate) fn name_files(&mut self) {
         let files = self.original.iter_mut().flat_map(|original| &mut original.files);
         for (file, path) in files.zip(&self.source_paths).filter(|(file, _)| file.name.is_empty()) {
             file.name = path.file_name().unwrap_or_default().as_encoded_bytes().into();
         }
-        self
     }
 
     /// Half floats in a file are read as `f32`. This makes them `f16` again, so that lossy samples fit the
@@ -94,10 +100,13 @@ impl Image {
         self
     }
 
-    /// Drops every header, tag, file name and stray file. The [`Geometry`] stays.
+    /// Drops every header, tag, file name and stray file. The [`Geometry`] stays, and so do a variable's
+    /// coordinates and the attributes that say what its values mean.
     pub fn strip_metadata(&mut self) {
         self.original = None;
+        self.annotations.iter_mut().for_each(Annotations::strip);
         self.notes.differences.clear();
+        self.notes.extras.extend(self.labels.drain(..).map(|own| own.describe()));
     }
 
     /// The stored values, slowest axis first. A header's scale and offset are not applied.
@@ -130,7 +139,11 @@ impl Image {
     pub fn notes(&self) -> Vec<String> {
         let others = self.notes.on_samples(self.original.is_some());
         let blanks = self.blank_note();
-        self.notes.differences.iter().cloned().chain(others).chain(blanks).collect()
+        let labels = self
+            .labels
+            .iter()
+            .map(|own| format!("kept, but not among the samples: {}", own.describe()));
+        self.notes.differences.iter().cloned().chain(others).chain(labels).chain(blanks).collect()
     }
 
     /// Whether the samples have ever been through lossy coding, as far as their files said.
@@ -164,6 +177,11 @@ impl Image {
             Some(axes) => Layout::of_axes(shape, axes, sample_type),
             None => Layout::new(shape, self.channels_last, sample_type),
         }
+    }
+
+    /// Those in memory.
+    pub(crate) fn array(&self) -> Array<'_> {
+        Array::InMemory(self.samples.as_slice().bytes(), self.samples.sample_type())
     }
 
     /// An outline, with its samples.

@@ -18,6 +18,13 @@ impl Notes {
         self.differences.insert(format!("it is compressed with {name}; it comes back with the same samples and tags, but uncompressed, not byte for byte"));
     }
 
+    pub fn and(mut self, other: Self) -> Self {
+        self.differences.extend(other.differences);
+        self.extras.extend(other.extras);
+        self.cautions.extend(other.cautions);
+        self
+    }
+
     /// All but the differences.
     pub fn on_samples(&self, keeps_extras: bool) -> impl Iterator<Item = String> {
         let fate = if keeps_extras { "kept, but not among the samples" } else { "dropped" };

@@ -62,6 +62,11 @@ impl OutputFile {
         FileSource::open(self.temporary.path())
     }
 
+    /// For a library that opens the file itself.
+    pub(crate) fn hidden_path(&self) -> &Path {
+        self.temporary.path()
+    }
+
     /// Flushes the file to the disk and gives it its name.
     pub fn commit(self) -> Result<()> {
         durable::finish(self.file)?;

@@ -24,6 +24,8 @@ pub struct Staging {
     /// They stay open until they are synced, so that no error of theirs is missed.
     unsynced: Mutex<Vec<File>>,
     replaces: bool,
+    /// Whether a folder that is there goes with all that it holds.
+    replaces_whole: bool,
     /// By their canonical paths.
     spared: HashMap<PathBuf, PathBuf>,
 }
@@ -33,7 +35,17 @@ impl Staging {
         if folder.symlink_metadata().is_ok() && !folder.is_dir() {
             return Err(io::Error::other("it is a file, and the output is a folder").into());
         }
-        let home = if folder.is_dir() { folder } else { folder_of(folder) };
+        Self::within(if folder.is_dir() { folder } else { folder_of(folder) }, folder, replaces)
+    }
+
+    /// The new files take the place of all that `folder` holds.
+    pub fn in_place_of(folder: &Path) -> Result<Self> {
+        // A link stays a link, and its target is replaced.
+        let folder = if folder.is_dir() { &folder.canonicalize()? } else { folder };
+        Ok(Self { replaces_whole: true, ..Self::within(folder_of(folder), folder, true)? })
+    }
+
+    fn within(home: &Path, folder: &Path, replaces: bool) -> Result<Self> {
         let ((), hidden) = Unfinished::create(home, |path| fs::create_dir(path))?;
         hidden.undisturbed(|| fs::create_dir(hidden.path().join("new")))?;
         Ok(Self {
@@ -42,6 +54,7 @@ impl Staging {
             names: Mutex::default(),
             unsynced: Mutex::default(),
             replaces,
+            replaces_whole: false,
             spared: HashMap::new(),
         })
     }
@@ -107,6 +120,13 @@ impl Staging {
         let staged = self.hidden.path().join("new");
         if !self.folder.is_dir() {
             return fs::rename(staged, &self.folder);
+        }
+        if self.replaces_whole {
+            let old = self.hidden.path().join("old");
+            fs::rename(&self.folder, &old)?;
+            let moved = fs::rename(staged, &self.folder);
+            *is_stranded = moved.is_err() && fs::rename(old, &self.folder).is_err();
+            return moved;
         }
         let names = self.names();
         names.iter().try_for_each(|name| self.check_place(name))?;

@@ -9,4 +9,4 @@ mod unfinished;
 pub use file::OutputFile;
 pub use folder::{Staging, spare};
 pub use gzip::gzip_if;
-pub use unfinished::{Unfinished, discard_unfinished};
+pub use unfinished::{Unfinished, create_private, discard_unfinished};

@@ -74,3 +74,11 @@ impl Drop for Unfinished {
         }
     }
 }
+
+/// A new file that only its owner can read.
+pub fn create_private(path: &Path) -> std::io::Result<fs::File> {
+    let mut options = fs::File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}

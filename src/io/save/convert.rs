@@ -1,13 +1,15 @@
 //! Turns stored values into real ones, for a format that cannot say what they stand for.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use crate::geometry::{Geometry, Meaning};
+use crate::io::annotations::Annotations;
 use crate::io::archive::plain;
-use crate::io::formats::{Description, Feature, Holds, Samples};
+use crate::io::formats::{Description, Feature, Holds};
 use crate::io::image::Image;
+use crate::io::tiles::{Samples, in_pieces};
 use crate::volume::Layout;
-use crate::{AnyArray, Axis, Result, SampleType};
+use crate::{AnyArray, Axis, Error, Result, SampleType};
 
 /// NIfTI's intent for displacements, which lie on its own axes.
 const DISPLACEMENTS: f64 = 1006.0;
@@ -22,6 +24,8 @@ pub enum Rule {
     Vectors(usize),
     /// Half floats, which few readers of any format take.
     Widen,
+    /// To a type that the format has, and that holds every value.
+    Cast,
 }
 
 pub struct Conversion<'a> {
@@ -30,6 +34,13 @@ pub struct Conversion<'a> {
     layout: Layout,
     /// The converted image, without its samples.
     pub outline: Image,
+}
+
+pub fn holds_scale(image: &Image, format: &Description) -> bool {
+    let has = |feature| format.features.contains(&feature);
+    let is_declared =
+        image.annotations.as_ref().is_some_and(|own| own.variable.scale() != [1.0, 0.0]);
+    has(Feature::Scale) || has(Feature::VariableScale) && is_declared
 }
 
 impl Rule {
@@ -50,22 +61,33 @@ impl Rule {
                 && matches!(kind, SampleType::U8 | SampleType::U16))
             .then_some(Self::Colours),
             _ if format.holds == Holds::Picture => None,
-            (_, 1) if !has(Feature::Scale) => Some(Self::Scale),
+            (_, 1) if !holds_scale(image, format) => Some(Self::Scale),
             (_, 2..) if !has(Feature::SliceScales) => Some(Self::Scale),
             _ if has(Feature::DicomVectors) && geometry.intent.first() == Some(&DISPLACEMENTS) => {
                 components.filter(|_| kind.is_float()).map(Self::Vectors)
             }
             _ => None,
         };
-        rule.or((kind == SampleType::F16).then_some(Self::Widen))
+        let is_missing = !format.types.is_empty() && !format.types.contains(&kind);
+        let widens = kind == SampleType::F16 && !has(Feature::HalfFloats);
+        rule.or(widens.then_some(Self::Widen)).or(is_missing.then_some(Self::Cast))
+    }
+
+    fn keeps_values(self) -> bool {
+        matches!(self, Self::Widen | Self::Cast)
     }
 
     /// What is left to say about the converted samples.
     pub fn leaves(self, source: &Geometry) -> Geometry {
-        if self == Self::Widen {
+        if self.keeps_values() {
             return source.clone();
         }
-        let mut geometry = Geometry { scales: Vec::new(), lookup: None, ..source.clone() };
+        let mut geometry = Geometry {
+            scales: Vec::new(),
+            lookup: None,
+            rules: Default::default(),
+            ..source.clone()
+        };
         match (self, &source.lookup, &*source.scales) {
             (Self::Scale, _, &[[slope, intercept]]) => {
                 geometry.set_padding(source.padding.iter().map(|own| own * slope + intercept))
@@ -97,6 +119,9 @@ impl Rule {
                 "the values of the lookup table (Modality LUT) are written, not the stored ones"
             }
             Self::Widen => "the half floats are written as f32, with the same values",
+            Self::Cast => {
+                "this format lacks the type of the samples, so they are written in another, with the same values"
+            }
             Self::Colours => "the YBR colours are written as RGB",
             Self::Vectors(_) => {
                 "the displacements are turned to this format's axes, which point left and back"
@@ -128,9 +153,23 @@ impl<'a> Conversion<'a> {
             _ if layout.sample_type() == SampleType::F16 => SampleType::F32,
             _ => layout.sample_type(),
         };
+        let sample_type = match format.types {
+            types if types.is_empty() || types.contains(&sample_type) => sample_type,
+            // Scaled values are rounded in any case.
+            _ if rule == Rule::Scale => SampleType::F32,
+            _ if rule == Rule::Cast => type_holding(format, sample_type, Some(samples))?,
+            _ => type_holding(format, sample_type, None)?,
+        };
         let mut outline = Image::outline(Layout::of_axes(&shape, &axes, sample_type)?)?;
         (outline.geometry, outline.lossy_ratio) = (rule.leaves(geometry), source.lossy_ratio);
         outline.set_axes(axes);
+        outline.labels = source.labels.clone();
+        outline.annotations = source.annotations.clone().filter(|_| shape == layout.shape());
+        outline
+            .annotations
+            .iter_mut()
+            .filter(|_| !rule.keeps_values())
+            .for_each(Annotations::forget_packing);
         Ok(Some(Self { rule, source, layout, outline }))
     }
 
@@ -143,6 +182,11 @@ impl<'a> Conversion<'a> {
         Ok(Some(conversion.outline.holding(converted)))
     }
 
+    /// Whether a sample is converted without regard to its place.
+    pub fn suits_any_level(&self) -> bool {
+        !matches!(self.rule, Rule::Vectors(_)) && self.source.geometry.scales.len() <= 1
+    }
+
     pub fn write(&self, samples: Samples<'_>, out: &mut dyn Write) -> Result<()> {
         let (mut first, mut bytes) = (0, Vec::new());
         in_chunks(samples, self.layout.sample_type(), &mut |reals| {
@@ -151,7 +195,7 @@ impl<'a> Conversion<'a> {
             bytes.clear();
             plain::from_reals(reals, self.outline.samples().sample_type(), &mut bytes);
             first += count;
-            out.write_all(&bytes)
+            Ok(out.write_all(&bytes)?)
         })
     }
 
@@ -163,7 +207,7 @@ impl<'a> Conversion<'a> {
                 *reals =
                     reals.iter().flat_map(|&own| table.row(own)).map(|&own| own.into()).collect()
             }
-            (Rule::Widen, _) => {}
+            (Rule::Widen | Rule::Cast, _) => {}
             (Rule::Colours, _) => {
                 let unit = if self.layout.sample_type() == SampleType::U8 { 1.0 } else { 256.0 };
                 let is_video = geometry.meaning == Meaning::VideoYbr;
@@ -228,42 +272,50 @@ fn to_rgb([luma, blue, red]: [f64; 3], unit: f64, is_video: bool) -> [f64; 3] {
     [red, (luma - WEIGHTS[0] * red - WEIGHTS[2] * blue) / WEIGHTS[1], blue]
 }
 
-type Take<'a> = &'a mut dyn FnMut(&mut Vec<f64>) -> io::Result<()>;
+/// The first of the format's types that holds every value of `kind`, or else every one of `samples`.
+fn type_holding(
+    format: &Description,
+    kind: SampleType,
+    samples: Option<Samples<'_>>,
+) -> Result<SampleType> {
+    /// Larger integers may have been rounded on their way to an `f64`.
+    const LARGEST_EXACT: f64 = ((1u64 << 53) - 1) as f64;
+    let keeps = |own: SampleType, value: f64| match own.is_float() {
+        _ if !kind.is_float() && value.abs() > LARGEST_EXACT => false,
+        true => value.is_nan() || own.real(own.nearest_key(value)) == value,
+        false => !kind.is_float() && own.holds(value),
+    };
+    let mut types =
+        Vec::from_iter(format.types.iter().copied().filter(|&own| own != SampleType::F16));
+    let ends = kind.finite_keys().map(|key| kind.real(key));
+    let wider =
+        types.iter().find(|&&own| kind.size() <= 2 && ends.iter().all(|&end| keeps(own, end)));
+    match (wider.copied(), samples) {
+        (Some(wider), _) => return Ok(wider),
+        (None, Some(samples)) => in_chunks(samples, kind, &mut |reals| {
+            types.retain(|&own| reals.iter().all(|&value| keeps(own, value)));
+            Ok(())
+        })?,
+        (None, None) => types.clear(),
+    }
+    types.first().copied().ok_or_else(|| {
+        Error::Unsupported(format!(
+            "{} has no type that holds these {kind} values exactly",
+            format.name
+        ))
+    })
+}
 
 /// Hands the values to `take`, whole colours at a time.
-fn in_chunks(samples: Samples<'_>, sample_type: SampleType, take: Take<'_>) -> Result<()> {
-    let mut chunks = Chunks { waiting: Vec::new(), reals: Vec::new(), sample_type, take };
-    samples(&mut chunks)?;
-    Ok(chunks.hand_over()?)
-}
-
-struct Chunks<'a> {
-    waiting: Vec<u8>,
-    reals: Vec<f64>,
+fn in_chunks(
+    samples: Samples<'_>,
     sample_type: SampleType,
-    take: Take<'a>,
-}
-
-impl Chunks<'_> {
-    fn hand_over(&mut self) -> io::Result<()> {
-        self.reals.clear();
-        plain::to_reals(&self.waiting, self.sample_type, &mut self.reals);
-        self.waiting.clear();
-        (self.take)(&mut self.reals)
-    }
-}
-
-impl Write for Chunks<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let room = CHUNK_SAMPLES * self.sample_type.size() - self.waiting.len();
-        self.waiting.extend_from_slice(&bytes[..bytes.len().min(room)]);
-        if bytes.len() >= room {
-            self.hand_over()?;
-        }
-        Ok(bytes.len().min(room))
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+    take: &mut dyn FnMut(&mut Vec<f64>) -> Result<()>,
+) -> Result<()> {
+    let mut reals = Vec::new();
+    in_pieces(samples, CHUNK_SAMPLES * sample_type.size(), |piece| {
+        reals.clear();
+        plain::to_reals(piece, sample_type, &mut reals);
+        take(&mut reals)
+    })
 }

@@ -1,8 +1,9 @@
 //! What an image loses in a format that it did not come in.
 
-use super::convert::Rule;
+use super::convert::{Rule, holds_scale};
 use crate::Axis;
 use crate::geometry::{Geometry, Meaning};
+use crate::io::annotations::Annotations;
 use crate::io::formats::{Description, Feature, Format, Holds};
 use crate::io::image::Image;
 
@@ -28,6 +29,7 @@ pub fn conversion_notes(image: &Image, format: Format) -> Vec<String> {
     notes.extend((description.remarks)(image).into_iter().map(String::from));
 
     let has = |feature| description.features.contains(&feature);
+    let annotations = image.annotations.as_ref();
     let present = [
         (!geometry.steps.is_empty(), Feature::Place, "the spacing"),
         (geometry.affine.is_some(), Feature::Place, "the position and orientation"),
@@ -42,7 +44,11 @@ pub fn conversion_notes(image: &Image, format: Format) -> Vec<String> {
             Feature::NiftiFields,
             "the NIfTI intent",
         ),
-        (!geometry.scales.is_empty(), Feature::Scale, "the scaling of the stored values"),
+        (
+            !geometry.scales.is_empty() && !holds_scale(image, description),
+            Feature::Scale,
+            "the scaling of the stored values",
+        ),
         (
             geometry.lookup.is_some() && !geometry.has_palette(),
             Feature::Scale,
@@ -52,6 +58,17 @@ pub fn conversion_notes(image: &Image, format: Format) -> Vec<String> {
         (!geometry.padding.is_empty(), Feature::Padding, "the padding value"),
         (geometry.padding.len() > 1, Feature::PaddingRange, "the range of padding values"),
         (image.was_lossy(), Feature::Loss, "that the samples have been through lossy coding"),
+        (
+            annotations.is_some_and(Annotations::has_attributes),
+            Feature::Attributes,
+            "the attributes",
+        ),
+        (
+            annotations.is_some_and(Annotations::has_coordinates),
+            Feature::Companions,
+            "the coordinates and small variables",
+        ),
+        (!image.labels.is_empty(), Feature::Labels, "the labels"),
     ];
     let missing = present.into_iter().filter(|&(is_there, feature, _)| is_there && !has(feature));
     let mut lost = Vec::from_iter(missing.map(|own| own.2.to_owned()));
@@ -90,7 +107,7 @@ fn misreadings(geometry: &Geometry, format: &Description) -> impl Iterator<Item 
         (false, _) => Some(
             "the slices differ in pixel spacing, orientation or their place within a plane, and this format cannot hold each one's",
         ),
-        (_, false) if has(Feature::Place) => {
+        (_, false) if has(Feature::Place) && !has(Feature::Coordinates) => {
             Some("the slices are unevenly spaced, and this format holds only their mean spacing")
         }
         _ => None,
@@ -111,8 +128,12 @@ fn lost_of_axis(axis: &Axis, length: usize, format: &Description) -> Vec<&'stati
     let lost = [
         (length > 1 && !is_named, "the name"),
         (length > 1 && axis.step.is_some() && !holds_step, "the step"),
-        (axis.start != 0.0 && !(is_time && has(Feature::NiftiFields)), "the start"),
-        (!axis.values.is_empty(), "the values"),
+        (
+            axis.start != 0.0
+                && !(is_time && has(Feature::NiftiFields) || has(Feature::Attributes)),
+            "the start",
+        ),
+        (!axis.values.is_empty() && !has(Feature::Coordinates), "the values"),
         (has_gradients, "the gradient directions"),
     ];
     lost.into_iter().filter(|own| own.0).map(|own| own.1).collect()

@@ -1,13 +1,17 @@
 //! Writes images and regions of streams, as the files that they came from or as new ones.
 
 mod convert;
+mod files;
 mod losses;
-mod region;
+mod pyramid;
+mod raster;
 mod restore;
 mod sidecars;
-mod whole;
+mod subject;
+mod window;
+mod writer;
 
+pub use files::{is_folder, new_file};
 pub use losses::conversion_notes;
-pub use region::save_region;
 pub use restore::{Restorer, restorable};
-pub use whole::{is_folder, new_file, save, save_jpeg2000, save_jpeg2000_with, write};
+pub use writer::{FileWriter, save, save_jpeg2000, save_jpeg2000_with, save_region, write};

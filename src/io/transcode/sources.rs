@@ -7,11 +7,12 @@ use std::sync::Arc;
 use crate::codec::Settings;
 use crate::io::archive::kept::{KeptFile, Original};
 use crate::io::archive::source::{SourceFile, beginning, in_file, start_of};
-use crate::io::discover::{Tree, read_path};
+use crate::io::discover::{Input, Tree};
 use crate::io::formats::Format;
 use crate::io::image::Image;
 use crate::io::name;
 use crate::io::save::{Restorer, conversion_notes, is_folder, new_file, restorable};
+use crate::io::tiles::Budget;
 use crate::io::verbatim::Verbatim;
 use crate::{Decoder, Error, Result};
 
@@ -65,7 +66,7 @@ impl Origin {
         } else if input.is_dir() && !wants_one_file {
             return Ok(Self::Tree(Tree::walk_whole(input)?));
         } else {
-            read_path(input, &settings.limits)?
+            Input::new(input).read_within(None, &Budget::within(&settings.limits))?
         };
         let is_kept =
             |own: &Original| if own.is_folder { !wants_one_file } else { own.files.len() == 1 };

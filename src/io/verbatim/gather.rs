@@ -92,7 +92,7 @@ impl Verbatim {
 }
 
 fn files_below(folder: &Path) -> Result<Vec<PathBuf>> {
-    let Tree { folders, unlisted, passed_over } = Tree::walk(folder);
+    let Tree { folders, unlisted, passed_over, .. } = Tree::walk(folder);
     if let Some((path, error)) = unlisted.into_iter().next() {
         return Err(in_file(error.into(), &path));
     }

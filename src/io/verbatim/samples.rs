@@ -6,10 +6,11 @@ use std::path::Path;
 use super::model::Verbatim;
 use crate::base::Limits;
 use crate::format::container::verbatim::is_verbatim;
-use crate::io::discover::read_path;
+use crate::io::discover::Input;
 use crate::io::formats::raw;
 use crate::io::image::Image;
 use crate::io::output::Unfinished;
+use crate::io::tiles::Budget;
 use crate::{Decoder, Effort, Encoder, Error, Result};
 
 impl Verbatim {
@@ -45,7 +46,8 @@ impl Verbatim {
         }
         let image = match &self.raw {
             Some((shape, sample_type)) => raw::read(&paths[0], shape, *sample_type, limits),
-            None => read_path(if self.is_folder { folder.path() } else { &paths[0] }, limits),
+            None => Input::new(if self.is_folder { folder.path() } else { &paths[0] })
+                .read_within(None, &Budget::within(limits)),
         }?
         .without_sources();
         if self.axes.is_empty() { Ok(image) } else { image.with_axes(self.axes.clone()) }

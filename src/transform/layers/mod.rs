@@ -20,4 +20,4 @@ pub use forward::{Converter, convert, convert_with_holes};
 pub use powers::{exponent_of, power_of_two};
 pub use restore::{restore, restore_direct};
 pub use rounding::Rounding;
-pub use survey::{Survey, survey, survey_by, survey_padded};
+pub use survey::{Survey, survey, survey_by, survey_marked, survey_padded};

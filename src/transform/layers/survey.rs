@@ -52,6 +52,37 @@ pub fn survey_padded(
     survey_by(within, kind, total, Some(ends[0]))
 }
 
+/// As [`survey_by`], where each of `fills` is a fill value, and so is all outside the keys `valid`.
+pub fn survey_marked(
+    over: &mut dyn FnMut(Survey) -> Result<Survey>,
+    kind: SampleType,
+    total: u64,
+    fills: &[f64],
+    [mut low, mut high]: [i64; 2],
+) -> Result<Survey> {
+    let held = |&fill: &f64| Some((with_sample_type!(kind, T => fill_key::<T>(fill)).ok()?, fill));
+    let fills = std::collections::BTreeMap::from_iter(fills.iter().filter_map(held));
+    let inner = loop {
+        let all = over(Survey { low, high, count: 0, skipped: None })?;
+        match [all.low, all.high].map(|end| fills.contains_key(&end)) {
+            _ if all.low >= all.high => break Vec::new(),
+            [true, _] => low = all.low + 1,
+            [_, true] => high = all.high - 1,
+            _ => break Vec::from_iter(fills.range(all.low..all.high).map(|own| *own.1)),
+        }
+    };
+    if inner.len() > 1 {
+        return Err(Error::InvalidSetting(format!(
+            "lossy coding keeps one missing value that lies among the data, and these are {inner:?}"
+        )));
+    }
+    let within =
+        &mut |own: Survey| over(Survey { low: own.low.max(low), high: own.high.min(high), ..own });
+    // A zero at the end of the data still needs its twin of the other sign kept free.
+    let zero = fills.values().find(|&&fill| fill == 0.0);
+    survey_by(within, kind, total, inner.first().or(zero).or(fills.values().next()).copied())
+}
+
 /// As [`survey`], for `total` samples to whose data `over` narrows a survey.
 pub fn survey_by(
     over: &mut dyn FnMut(Survey) -> Result<Survey>,

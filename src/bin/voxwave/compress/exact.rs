@@ -48,8 +48,8 @@ impl Compress {
         makes_folder: bool,
         mut notes: Vec<String>,
     ) -> Outcome<Draft> {
-        let Job { path, input, output } = job;
-        let files = self.source.verbatim(path, input.as_ref())?;
+        let Job { path, input, output, .. } = job;
+        let files = self.source.verbatim(input)?;
         let (names, source_bytes) = (files.file_names(), files.source_bytes());
         let folder = if path.is_dir() { path } else { path.parent().unwrap_or(Path::new("")) };
         names.iter().try_for_each(|name| protect(&folder.join(name), output))?;

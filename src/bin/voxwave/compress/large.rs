@@ -1,6 +1,5 @@
 //! Compression of a file that is too large for `--memory`.
 
-use std::path::Path;
 use std::time::Instant;
 
 use voxwave::io::LargeImage;
@@ -10,16 +9,21 @@ use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::coding::LOSSY_PALETTE;
 use crate::failure::{Context, Outcome};
+use crate::output::{protect, scratch_for};
 use crate::report::{self, Sizes};
 
 impl Compress {
     /// `None` if the job is to be loaded whole.
     pub(super) fn open_large(&self, job: &Job) -> Outcome<Option<LargeImage>> {
-        if self.coding.needs_search() || job.input.as_ref().is_some_and(|input| input.is_series()) {
+        if self.coding.needs_search() {
             return Ok(None);
         }
-        let scratch = job.output.ancestors().skip(1).find(|folder| folder.is_dir());
-        self.source.open_large(&job.path, self.memory.bytes, scratch.unwrap_or(Path::new(".")))
+        self.source.open_large(
+            &job.input,
+            self.compute.threads(),
+            self.memory.bytes,
+            scratch_for(&job.output),
+        )
     }
 
     pub(super) fn compress_large(
@@ -28,12 +32,13 @@ impl Compress {
         job: &Job,
         makes_folder: bool,
     ) -> Outcome<Draft> {
-        let Job { path, output, .. } = job;
+        let Job { output, .. } = job;
         if self.strip_metadata {
             image.strip_metadata();
         }
         let machine = self.compute.open(image.raw_bytes())?.within(self.memory.bytes);
         let encoder = self.coding.apply(machine.encoder());
+        image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;
 
         let start = Instant::now();
@@ -50,9 +55,16 @@ impl Compress {
                 .verify(&reader.decoder(decoder.on_progress(report::progress_bar("verifying"))));
             checked.map_err(|error| format!("cannot verify {}: {error}", output.display()))?;
         }
-        let (notes, summary) = (image.notes(), sizes.summary(time, &machine));
-        let (source_bytes, compressed_bytes) =
-            (path.metadata().reading(path)?.len(), sizes.compressed_bytes);
-        Ok(Draft { file, notes, source_files: 1, source_bytes, compressed_bytes, summary })
+        let (notes, summary) =
+            (self.coding.noting(image.geometry(), image.notes()), sizes.summary(time, &machine));
+        let (source_files, source_bytes) = (image.source_paths().len(), image.source_bytes());
+        Ok(Draft {
+            file,
+            notes,
+            source_files,
+            source_bytes,
+            compressed_bytes: sizes.compressed_bytes,
+            summary,
+        })
     }
 }

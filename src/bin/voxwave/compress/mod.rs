@@ -7,7 +7,8 @@ mod whole;
 pub use options::Compress;
 use plan::{Job, Plan};
 
-use crate::failure::Outcome;
+use crate::failure::{Context, Outcome};
+use crate::output::scratch_for;
 use crate::report::{self};
 
 impl Compress {
@@ -22,23 +23,33 @@ impl Compress {
                         over; -o OUT.vxw gives it another";
             report::warn(&self.source.path, note);
         }
-        if !plan.is_batch {
-            return self.compress(&plan.jobs[0], false).map(drop);
-        }
-        let (mut failures, mut source_bytes, mut compressed_bytes) = (0, 0, 0);
+        let (mut count, mut failures, mut source_bytes, mut compressed_bytes) = (0, 0, 0, 0);
         for job in &plan.jobs {
-            match self.compress(job, true) {
-                Ok((source, compressed)) => {
-                    source_bytes += source;
-                    compressed_bytes += compressed;
+            let parts = match self.parts(job) {
+                Ok(parts) if plan.is_batch || parts.len() > 1 => {
+                    Vec::from_iter(parts.into_iter().map(Ok))
                 }
-                Err(failure) => {
-                    report::fail(&job.path, &failure.to_string());
-                    failures += 1;
+                Err(failure) if plan.is_batch => vec![Err(failure)],
+                only => return self.compress(&only?[0], false).map(drop),
+            };
+            // Variables share their source.
+            let mut own_bytes = 0;
+            for part in parts {
+                count += 1;
+                match part.and_then(|part| self.compress(&part, true)) {
+                    Ok((source, compressed)) => {
+                        own_bytes = source;
+                        compressed_bytes += compressed;
+                    }
+                    Err(failure) => {
+                        report::fail(&job.path, &failure.to_string());
+                        failures += 1;
+                    }
                 }
             }
+            source_bytes += own_bytes;
         }
-        let (count, skipped) = (plan.jobs.len(), plan.skipped.len());
+        let skipped = plan.skipped.len();
         report::print(&format!(
             "{} compressed, {failures} failed, {skipped} skipped; {source_bytes} bytes became {compressed_bytes}",
             count - failures
@@ -47,6 +58,32 @@ impl Compress {
             Ok(())
         } else {
             Err(format!("{failures} of {count} inputs failed").into())
+        }
+    }
+
+    /// The job with its input looked into, or one for each of its variables.
+    fn parts(&self, job: &Job) -> Outcome<Vec<Job>> {
+        let with =
+            |input| Job { path: job.path.clone(), input, output: job.output.clone(), folder: None };
+        // With --exact a file stays one, even if it cannot be read.
+        if self.exact || self.source.is_raw() {
+            return Ok(vec![with(job.input.clone())]);
+        }
+        let reader = self.source.reader(self.compute.threads());
+        let inputs = reader.inputs(&job.input, scratch_for(&job.output)).reading(&job.path)?;
+        match (&job.folder, inputs.len()) {
+            (_, 1) => Ok(inputs.into_iter().map(with).collect()),
+            (Some(folder), _) => Ok(job.split(inputs, folder)),
+            (None, count) => {
+                let names =
+                    Vec::from_iter(inputs.iter().filter_map(|own| Some(own.variable()?.name())));
+                Err(format!(
+                    "the {count} large variables of {} do not fit into {}; give -o a folder, or --variable one of {}",
+                    job.path.display(),
+                    job.output.display(),
+                    names.join(", ")
+                ).into())
+            }
         }
     }
 

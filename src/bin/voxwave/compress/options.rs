@@ -22,7 +22,7 @@ pub struct Compress {
     #[arg(value_name = "MORE")]
     pub more: Vec<PathBuf>,
     /// The .vxw file to write, or the folder for several [default: IN with the extension .vxw,
-    /// and IN-vxw for a folder of several images]
+    /// and IN-vxw for several images or variables]
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
     /// Replace OUT if it exists
@@ -36,7 +36,7 @@ pub struct Compress {
     pub strip_metadata: bool,
     /// Promise the source back byte for byte, whatever it is, from at most 2 KiB a file more. One that is
     /// compressed already is kept as it is
-    #[arg(long, conflicts_with_all = ["strip_metadata", "Loss"])]
+    #[arg(long, conflicts_with_all = ["strip_metadata", "variable", "Loss"])]
     pub exact: bool,
     #[command(flatten)]
     pub coding: Coding,

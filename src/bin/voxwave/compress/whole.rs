@@ -15,11 +15,8 @@ use crate::output::protect;
 use crate::report::{self, Sizes};
 
 impl Compress {
-    pub(super) fn load(&self, Job { path, input, .. }: &Job) -> Outcome<Image> {
-        match input {
-            Some(input) => input.read().and_then(|image| self.source.naming(image)).reading(path),
-            None => self.source.read_path(path),
-        }
+    pub(super) fn load(&self, job: &Job) -> Outcome<Image> {
+        self.source.read_input(&job.input, self.compute.threads())
     }
 
     pub(super) fn compress_whole(
@@ -56,7 +53,8 @@ impl Compress {
             compressed_bytes,
             sample_size: samples.sample_type().size(),
         };
-        let (notes, summary) = (image.notes(), sizes.summary(time, &machine));
+        let (notes, summary) =
+            (self.coding.noting(image.geometry(), image.notes()), sizes.summary(time, &machine));
         let (source_files, source_bytes) = (image.source_paths().len(), image.source_bytes());
         Ok(Draft { file, notes, source_files, source_bytes, compressed_bytes, summary })
     }

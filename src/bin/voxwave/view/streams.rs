@@ -32,10 +32,12 @@ impl View {
             true if is_coded(path) && !source.is_raw() => {
                 Stream::of_image(source.read_any(&Decoder::new())?, path)?
             }
-            true => match source.open_large(path, MEMORY, &std::env::temp_dir())? {
-                Some(image) => Stream::of_large(image, path)?,
-                None => Stream::of_image(source.read()?, path)?,
-            },
+            true => {
+                match source.open_large(&io::Input::new(path), 0, MEMORY, &std::env::temp_dir())? {
+                    Some(image) => Stream::of_large(image, path)?,
+                    None => Stream::of_image(source.read()?, path)?,
+                }
+            }
         };
         Ok((volume, self.overlay.as_deref().map(Stream::open).transpose()?))
     }

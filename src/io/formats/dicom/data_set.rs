@@ -126,6 +126,13 @@ impl Element {
         }
     }
 
+    /// One of a defined length, which may reach beyond `bytes`.
+    pub fn plain(bytes: &[u8], start: usize, syntax: Syntax) -> Option<Self> {
+        let (DataElementHeader { tag, vr, len }, size) = syntax.header(&bytes[start..]).ok()?;
+        let value = start + size..start + size + len.get()? as usize;
+        Some(Self { tag, vr, span: start..value.end, value })
+    }
+
     pub fn is_delimited(&self) -> bool {
         self.value.end != self.span.end
     }

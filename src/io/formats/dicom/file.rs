@@ -14,7 +14,7 @@ pub const PIXEL_TAGS: [Tag; 3] =
     [tags::PIXEL_DATA, tags::FLOAT_PIXEL_DATA, tags::DOUBLE_FLOAT_PIXEL_DATA];
 pub const EXPLICIT_LITTLE: &str = "1.2.840.10008.1.2.1";
 const IMPLEMENTATION: &str = "2.25.309867757137853302480820283759546837842";
-const EXPLICIT_BIG: &str = "1.2.840.10008.1.2.2";
+pub const EXPLICIT_BIG: &str = "1.2.840.10008.1.2.2";
 
 pub fn has_signature(bytes: &[u8]) -> bool {
     bytes.get(PREAMBLE..).is_some_and(|rest| rest.starts_with(SIGNATURE))
@@ -84,21 +84,32 @@ pub fn sequence_of_encoded(items: impl Iterator<Item = Result<Vec<u8>>>) -> Resu
 impl<'a> File<'a> {
     /// Stops after the pixels: whatever follows them is only ever copied.
     pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        Self::parse_beginning(bytes, bytes.len())
+    }
+
+    /// The same for a file of `size` bytes, whose pixels need not be among `bytes` if they are plain.
+    pub fn parse_beginning(bytes: &'a [u8], size: usize) -> Result<Self> {
         let (meta, start) = meta_group(bytes)?;
         let is_big = match &*meta.text(tags::TRANSFER_SYNTAX_UID) {
             "" => bytes[start..].starts_with(&[0, 8]),
             named => named == EXPLICIT_BIG,
         };
+        let syntax = Syntax::of(&bytes[start..], is_big);
+        let plain_pixels = |left: usize| {
+            let element =
+                (size > bytes.len()).then(|| Element::plain(bytes, bytes.len() - left, syntax));
+            element.flatten().filter(|own| PIXEL_TAGS.contains(&own.tag) && own.span.end <= size)
+        };
         let wants_more = |rest: &[u8], seen: &[Element]| {
             !seen.last().is_some_and(|last| PIXEL_TAGS.contains(&last.tag))
                 && !rest.starts_with(&[0; 8])
+                && plain_pixels(rest.len()).is_none()
         };
-        let body = DataSet::parse(
-            bytes,
-            start..bytes.len(),
-            Syntax::of(&bytes[start..], is_big),
-            wants_more,
-        )?;
+        let mut body = DataSet::parse(bytes, start..bytes.len(), syntax, wants_more)?;
+        if !body.elements.last().is_some_and(|last| PIXEL_TAGS.contains(&last.tag)) {
+            let end = body.elements.last().map_or(start, |last| last.span.end);
+            body.elements.extend(plain_pixels(bytes.len() - end));
+        }
         Ok(Self { meta, body })
     }
 

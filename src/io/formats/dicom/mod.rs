@@ -6,6 +6,7 @@ mod diffusion;
 mod expand;
 mod file;
 mod keys;
+mod loading;
 mod lossy;
 mod mosaic;
 mod opened;
@@ -30,7 +31,9 @@ pub const DICOM: Description = Description {
             is_declared: true,
             identify: read::identify,
             read: read::read,
+            locate: Some(read::locate),
         }),
+        locate: read::locate_file,
         ..Reading::new(recognise, |file, limits| read::read(vec![file], limits)?.into_image(limits))
     }),
     features: &[

@@ -4,7 +4,7 @@ use dicom_core::VR;
 use dicom_dictionary_std::tags;
 
 use super::expand;
-use super::file::File;
+use super::loading::parse;
 use super::mosaic::{self, Mosaic};
 use super::pixels::Pixels;
 use super::slice::{self, Slice};
@@ -12,6 +12,7 @@ use super::values::Values;
 use super::vendor::Csa;
 use crate::Result;
 use crate::base::Limits;
+use crate::format::container::read_range;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::run::Run;
 use crate::io::archive::source::SourceFile;
@@ -35,13 +36,13 @@ impl Opened {
     pub fn new(source: &mut SourceFile, notes: &mut Notes, limits: &Limits) -> Result<Self> {
         let expanded = match expand::inflate(&source.bytes)? {
             Some(bytes) => Some((bytes, "deflate")),
-            None => expand::decode_pixels(&File::parse(&source.bytes)?, 1, limits)?,
+            None => expand::decode_pixels(&parse(source)?, 1, limits)?,
         };
         if let Some((bytes, compression)) = expanded {
             source.bytes = bytes;
             notes.add_compression(compression);
         }
-        let file = File::parse(&source.bytes)?;
+        let file = parse(source)?;
         let (pixels, body) = (Pixels::of(&file)?, &file.body);
         let range = pixels.range(&file)?;
         let csa = Csa::of(body);
@@ -95,15 +96,23 @@ impl Opened {
     }
 
     /// Each frame as plain samples, with its run.
-    pub fn loose(&self, file: &[u8], numbers: &[Option<usize>]) -> Vec<(Vec<u8>, Run)> {
+    pub fn loose(
+        &self,
+        file: &SourceFile,
+        numbers: &[Option<usize>],
+    ) -> Result<Vec<(Vec<u8>, Run)>> {
         let Pixels { frame, frames, sample_type, .. } = self.pixels;
         let mut samples = vec![0; frames * frame.samples() * sample_type.size()];
-        self.pixels.run(0, frames).read(&file[self.range.clone()], sample_type, &mut samples);
+        self.pixels.run(0, frames).read(&self.stored_pixels(file)?, sample_type, &mut samples);
         let run = |number: usize| Run {
             first: number * frame.samples(),
             ..Run::plain(vec![(frame.samples(), 1)], sample_type, ByteOrder::Little)
         };
         let each = samples.chunks(frame.samples() * sample_type.size()).zip(numbers);
-        each.filter_map(|(own, &number)| Some((own.to_vec(), run(number?)))).collect()
+        Ok(each.filter_map(|(own, &number)| Some((own.to_vec(), run(number?)))).collect())
+    }
+
+    pub fn stored_pixels(&self, file: &SourceFile) -> Result<Vec<u8>> {
+        read_range(file.source(), self.range.start as u64..self.range.end as u64)
     }
 }

@@ -25,8 +25,11 @@ pub fn save_slices(
 ) -> Result<Vec<PathBuf>> {
     let misnamed =
         || Error::InvalidSetting("JPEG 2000 files end in .j2k, .jp2, .jhc or .jph".into());
-    let slices =
-        Slices::new(image, Wrapping::of_path(path).ok_or_else(misnamed)?, encoder.chosen_mode())?;
+    let mode = image
+        .geometry
+        .rules
+        .stored_mode(encoder.chosen_mode().validate()?, image.samples().sample_type());
+    let slices = Slices::new(image, Wrapping::of_path(path).ok_or_else(misnamed)?, mode)?;
     let (count, raw_bytes) = (slices.tasks.len(), image.samples().raw_bytes());
     let digits = (count - 1).to_string().len().max(4);
     let name = |slice: usize| {

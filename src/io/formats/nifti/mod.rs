@@ -25,6 +25,7 @@ const PARTS: Headed = Headed {
 
 pub const SINGLE: Description = Description {
     extensions: &[names::SINGLE],
+    gzips: None,
     reading: Some(Reading {
         header_of: names::header_file,
         data_files: |path| {
@@ -45,6 +46,7 @@ pub const SINGLE: Description = Description {
 };
 
 pub const GZIPPED: Description = Description {
+    gzips: Some(names::SINGLE),
     features: &[
         Feature::Place,
         Feature::Space,
@@ -65,6 +67,7 @@ pub const GZIPPED: Description = Description {
 
 pub const PAIR: Description = Description {
     extensions: &[names::PAIR, "img"],
+    gzips: None,
     writing: Writing::Detached(Detached {
         parts: PARTS,
         names: names::pair_names,

@@ -23,6 +23,7 @@ pub const ATTACHED: Description = Description {
     extensions: &[DIALECT.attached],
     reading: Some(Reading {
         data_files: |path| text_header::companions(&DIALECT, path),
+        locate: |large, beginning| text_header::locate(&DIALECT, large, beginning),
         ..Reading::new(
             |bytes| read::is_header(bytes).then_some(Evidence::Plausible),
             |file, limits| text_header::read(&DIALECT, file, limits),

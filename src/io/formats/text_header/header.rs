@@ -1,13 +1,20 @@
 //! What a text header says, and the encodings of its samples.
 
+use std::io::BufRead;
+
 use crate::base::Limits;
 use crate::geometry::Geometry;
+use crate::io::archive::body::Cursor;
 use crate::io::archive::packing::ByteOrder;
 use crate::io::archive::plain;
 use crate::io::archive::source::GZIP_MAGIC;
 use crate::io::compression::Stream;
+use crate::stream::Source;
 use crate::volume::Layout;
 use crate::{Axis, Error, Result, SampleType};
+
+/// Room for another format's header before samples that are said to come last.
+pub const SLACK: usize = 1 << 24;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
@@ -49,10 +56,20 @@ impl Header {
         usize::try_from(self.skipped_bytes).unwrap_or(found.saturating_sub(needed)).min(found)
     }
 
+    /// Where the lines end that are to be skipped from `start` on.
+    pub fn after_lines(&self, file: &dyn Source, mut start: usize) -> Result<usize> {
+        let mut lines = Cursor::at(file, start as u64);
+        for _ in 0..self.skipped_lines {
+            match lines.skip_until(b'\n')? {
+                0 => break,
+                length => start += length,
+            }
+        }
+        Ok(start)
+    }
+
     /// `count` samples as plain bytes.
     pub fn decode(&self, stored: &[u8], count: usize, limits: &Limits) -> Result<Vec<u8>> {
-        /// Room for another format's header before samples that are said to come last.
-        const SLACK: usize = 1 << 24;
         let sample_type = self.layout.sample_type();
         let needed = count * sample_type.size();
         let text = &stored[self.skip(stored.len(), stored.len())..];
@@ -64,12 +81,9 @@ impl Header {
                 if stream == Stream::Bzip2 && needed > 1 << 30 {
                     limits.check_expansion(needed as u64, stored.len())?;
                 }
-                // Writers disagree on whether gzip means its own wrapper or zlib's.
-                let is_zlib = stream == Stream::Gzip && !stored.starts_with(GZIP_MAGIC);
-                let mut plain =
-                    if is_zlib { Stream::Zlib } else { stream }.decode(stored, limit)?;
+                let mut plain = wrapping(stream, stored).decode(stored, limit)?;
                 if plain.len() == limit {
-                    return Err(Error::damaged("it holds far more samples than its header says"));
+                    return Err(too_many());
                 }
                 plain.split_off(self.skip(plain.len(), needed))
             }
@@ -93,6 +107,15 @@ impl Header {
         plain.truncate(needed);
         Ok(plain)
     }
+}
+
+/// Writers disagree on whether gzip means its own wrapper or zlib's.
+pub fn wrapping(named: Stream, stored: &[u8]) -> Stream {
+    if named == Stream::Gzip && !stored.starts_with(GZIP_MAGIC) { Stream::Zlib } else { named }
+}
+
+pub fn too_many() -> Error {
+    Error::damaged("it holds far more samples than its header says")
 }
 
 fn numbers(

@@ -7,7 +7,7 @@ use super::{Encoding, Header, data_files, lines};
 use crate::base::Limits;
 use crate::io::archive::plain;
 use crate::io::archive::run::{Run, axes_of, index_at, permuted};
-use crate::io::archive::source::{GZIP_MAGIC, SourceFile};
+use crate::io::archive::source::{SourceFile, as_companion};
 use crate::io::compression::Stream;
 use crate::io::image::{Contents, Image, Notes};
 use crate::io::name;
@@ -28,7 +28,7 @@ pub fn names(given: &Path) -> (PathBuf, PathBuf) {
     (given.to_owned(), name::without_gz(given).with_extension("raw"))
 }
 
-fn parse(dialect: &Dialect, bytes: &[u8]) -> Result<Header> {
+pub(super) fn parse(dialect: &Dialect, bytes: &[u8]) -> Result<Header> {
     let text = lines::without_utf16(bytes);
     let header = (dialect.parse)(&text)?;
     if header.data_names.is_empty() && !header.encoding.is_text() && matches!(text, Cow::Owned(_)) {
@@ -45,87 +45,144 @@ pub fn companions(dialect: &Dialect, path: &Path) -> Result<Vec<PathBuf>> {
     Ok(header.data_names.iter().map(|own| data_files::locate(path, own)).collect())
 }
 
+/// A header with its data files.
+pub(super) struct Files {
+    pub header: Header,
+    pub files: Vec<SourceFile>,
+    /// The number of the first file with samples, and where in each they may begin.
+    pub first: usize,
+    pub start: usize,
+    /// How many samples each has.
+    pub share: usize,
+    is_inside: bool,
+    notes: Notes,
+}
+
+impl Files {
+    pub fn open(
+        mut header: Header,
+        file: SourceFile,
+        open: fn(&Path) -> Result<SourceFile>,
+        gunzip: impl Fn(SourceFile) -> Result<SourceFile>,
+    ) -> Result<Self> {
+        let (is_detached, path) = (!header.data_names.is_empty(), file.path.clone());
+        let mut files = vec![file];
+        for own in &header.data_names {
+            let data = as_companion(&data_files::locate(&path, own), open)?;
+            files.push(data.named_within(path.parent().unwrap_or(Path::new(""))));
+        }
+        let (first, start) = if is_detached { (1, 0) } else { (0, header.end) };
+        let is_inside = files[1..].iter().all(|file| name::to_inner_path(&file.name).is_ok());
+        if header.encoding == Encoding::Packed(Stream::Gzip)
+            && is_detached
+            && header.skipped_lines == 0
+            && is_inside
+            && files[1..].iter().all(SourceFile::is_gzip)
+        {
+            let data = files.split_off(1).into_iter().map(gunzip);
+            files.extend(data.collect::<Result<Vec<_>>>()?);
+            header.encoding = Encoding::Raw;
+        }
+        let (count, total) = (files.len() - first, header.layout.shape().iter().product::<usize>());
+        if total % count != 0 {
+            return Err(Error::damaged(format!(
+                "{total} samples do not divide among {count} data files"
+            )));
+        }
+        Ok(Self {
+            header,
+            files,
+            first,
+            start,
+            share: total / count,
+            is_inside,
+            notes: Notes::default(),
+        })
+    }
+
+    /// Whether the files can be kept around their samples.
+    pub fn are_plain(&self) -> bool {
+        self.header.encoding == Encoding::Raw && self.is_inside
+    }
+
+    /// Whether they come back with another header, and their samples as plain bytes.
+    pub fn need_rewriting(&self) -> bool {
+        matches!(self.header.encoding, Encoding::Packed(_)) || !self.is_inside
+    }
+
+    /// For [plain](Self::are_plain) ones.
+    pub fn find_runs(&mut self) -> Result<()> {
+        let Self { header, start, share, .. } = self;
+        for (number, file) in self.files[self.first..].iter_mut().enumerate() {
+            let start = header.after_lines(file.source(), *start)?;
+            let (found, needed) = (
+                file.source().size() as usize - start,
+                *share * header.layout.sample_type().size(),
+            );
+            file.runs
+                .push((start + header.skip(found, needed), share_run(header, number, *share)?));
+        }
+        Ok(())
+    }
+
+    /// Returns the file that the plain samples are to be added to, which has their run already.
+    pub fn rewrite(&mut self, dialect: &Dialect) -> Result<&mut SourceFile> {
+        if let Encoding::Packed(stream) = self.header.encoding {
+            self.notes.add_compression(stream.name());
+        } else {
+            self.notes.differences.insert("its data lies outside the header's folder; it comes back beside the header, which will say so".into());
+        }
+        let (_, data_name) = names(Path::new(self.files[0].path.file_name().unwrap_or_default()));
+        let place = (dialect.place_line)((self.first > 0).then_some(&data_name))?;
+        (self.files[0].bytes, self.files[0].body) = ([&*self.header.plain, &place].concat(), None);
+        for (number, file) in self.files.iter_mut().enumerate().skip(1) {
+            (file.bytes, file.body, file.name) = (Vec::new(), None, name::of_path(&data_name));
+            (file.was_gzipped, file.is_kept) = (false, number == 1);
+        }
+        let (run, holder) = (self.whole_run()?, &mut self.files[self.first]);
+        holder.runs.push((holder.bytes.len(), run));
+        Ok(holder)
+    }
+
+    fn whole_run(&self) -> Result<Run> {
+        share_run(&self.header, 0, self.header.layout.shape().iter().product())
+    }
+
+    pub fn into_contents(self, dialect: &Dialect) -> Contents {
+        let format = if self.first > 0 { dialect.detached } else { dialect.attached };
+        let Self { header: Header { layout, axes, geometry, .. }, files, notes, .. } = self;
+        Contents { axes, geometry, notes, ..Contents::new(format, layout, files) }
+    }
+}
+
 pub fn read(dialect: &Dialect, file: SourceFile, limits: &Limits) -> Result<Image> {
-    let mut header = parse(dialect, &file.bytes)?;
+    let header = parse(dialect, &file.bytes)?;
     header.layout.check(limits)?;
-    let (is_detached, path) = (!header.data_names.is_empty(), file.path.clone());
-    let mut files = vec![file];
-    for own in &header.data_names {
-        let data = SourceFile::load_companion(&data_files::locate(&path, own))?;
-        files.push(data.named_within(path.parent().unwrap_or(Path::new(""))));
+    let mut own = Files::open(header, file, SourceFile::load_as_is, SourceFile::gunzipped)?;
+    if own.are_plain() {
+        own.find_runs()?;
+        return own.into_contents(dialect).into_image(limits);
     }
-    let (first, start) = if is_detached { (1, 0) } else { (0, header.end) };
-    let is_inside = files[1..].iter().all(|file| name::to_inner_path(&file.name).is_ok());
-    if header.encoding == Encoding::Packed(Stream::Gzip)
-        && is_detached
-        && header.skipped_lines == 0
-        && is_inside
-        && files[1..].iter().all(|file| file.bytes.starts_with(GZIP_MAGIC))
-    {
-        let data = files.split_off(1).into_iter().map(SourceFile::gunzipped);
-        files.extend(data.collect::<Result<Vec<_>>>()?);
-        header.encoding = Encoding::Raw;
-    }
-    let (count, total) = (files.len() - first, header.layout.shape().iter().product::<usize>());
-    if total % count != 0 {
-        return Err(Error::damaged(format!(
-            "{total} samples do not divide among {count} data files"
-        )));
-    }
-    let (share, sample_type) = (total / count, header.layout.sample_type());
-    let (mut notes, mut plain) = (Notes::default(), Vec::new());
-    for (number, file) in files[first..].iter_mut().enumerate() {
+    let (header, mut plain) = (&own.header, Vec::new());
+    for file in &own.files[own.first..] {
         let stored = if header.encoding.is_text() {
             lines::without_utf16(&file.bytes)
         } else {
             (&file.bytes).into()
         };
         let skipped =
-            stored[start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
-        let start = start + skipped.map(<[u8]>::len).sum::<usize>();
-        if header.encoding == Encoding::Raw && is_inside {
-            let offset = start + header.skip(file.bytes.len() - start, share * sample_type.size());
-            file.runs.push((offset, share_run(&header, number, share)?));
-        } else {
-            plain.extend(header.decode(&stored[start..], share, limits)?);
-        }
+            stored[own.start..].split_inclusive(|&byte| byte == b'\n').take(header.skipped_lines);
+        let start = own.start + skipped.map(<[u8]>::len).sum::<usize>();
+        plain.extend(header.decode(&stored[start..], own.share, limits)?);
     }
-    let stored_format = if is_detached { dialect.detached } else { dialect.attached };
-    let is_packed = matches!(header.encoding, Encoding::Packed(_));
-    if is_packed || !is_inside {
-        if let Encoding::Packed(stream) = header.encoding {
-            notes.add_compression(stream.name());
-        } else {
-            notes.differences.insert("its data lies outside the header's folder; it comes back beside the header, which will say so".into());
-        }
-        let (_, data_name) = names(Path::new(path.file_name().unwrap_or_default()));
-        let place = (dialect.place_line)(is_detached.then_some(&data_name))?;
-        files[0].bytes = [&*header.plain, &place].concat();
-        for file in &mut files[1..] {
-            (file.bytes, file.name, file.was_gzipped) =
-                (Vec::new(), name::of_path(&data_name), false);
-        }
-        let holder = &mut files[first];
-        holder.runs.push((holder.bytes.len(), share_run(&header, 0, total)?));
-        holder.bytes.append(&mut plain);
+    if own.need_rewriting() {
+        own.rewrite(dialect)?.bytes.append(&mut plain);
+        return own.into_contents(dialect).into_image(limits);
     }
-    let has_runs = !files[first].runs.is_empty();
-    let mut samples = (!has_runs).then(|| AnyArray::zeroed(&header.layout)).transpose()?;
-    if let Some(samples) = &mut samples {
-        share_run(&header, 0, total)?.read(&plain, sample_type, samples.bytes_mut());
-    }
-    let Header { layout, axes, geometry, .. } = header;
-    let contents =
-        Contents { axes, geometry, notes, ..Contents::new(stored_format, layout, files) };
     // Numbers can be spelled in many ways, so their text is kept whole.
-    let mut image = match samples {
-        Some(samples) => contents.with_samples(samples)?,
-        None => contents.into_image(limits)?,
-    };
-    if let Some(original) = image.original.as_mut().filter(|_| is_packed || !is_inside) {
-        original.files.truncate(2);
-    }
-    Ok(image)
+    let mut samples = AnyArray::zeroed(&header.layout)?;
+    own.whole_run()?.read(&plain, header.layout.sample_type(), samples.bytes_mut());
+    own.into_contents(dialect).with_samples(samples)
 }
 
 /// That of the data file `number`, where each has `count` samples.

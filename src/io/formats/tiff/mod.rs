@@ -24,6 +24,7 @@ pub const TIFF: Description = Description {
             is_declared: false,
             identify: read::identify,
             read: read::read,
+            locate: None,
         }),
         locate: read::locate,
         ..Reading::new(recognise, |file, limits| read::read(vec![file], limits)?.into_image(limits))

@@ -112,6 +112,8 @@ impl Page {
             swap: if directory.order == ByteOrder::Big && bits == 8 * size { size } else { 1 },
             is_reversed: directory.number(tag::FILL_ORDER, 1)? == 2,
             shares_chroma: false,
+            is_offset: false,
+            swaps_nibbles: false,
             difference: if predictor == 2 { chunk.channels } else { 0 },
         };
         let meaning = match photometric {

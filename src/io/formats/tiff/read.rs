@@ -1,5 +1,8 @@
 //! Reads pages as one volume.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use super::chunk::Codec;
 use super::directory::{Directory, tag};
 use super::hyperstack::Description;
@@ -22,8 +25,9 @@ use crate::{Error, Result};
 pub const EXTENSION: &str = "tif";
 
 /// A file of several pages is a stack by itself.
-pub fn identify(bytes: &[u8]) -> Result<Membership> {
-    let (pages, _) = main_pages(bytes)?;
+pub fn identify(path: &Path) -> Result<Membership> {
+    let file = SourceFile::load(path)?;
+    let (pages, _) = main_pages(&file.bytes)?;
     if pages.len() > 1 || !hidden_pages(&pages[0].0, &pages[0].1)?.is_empty() {
         return Ok(Membership::Alone);
     }
@@ -31,14 +35,14 @@ pub fn identify(bytes: &[u8]) -> Result<Membership> {
 }
 
 pub fn locate(large: &mut LargeFile<'_>, beginning: SourceFile) -> Result<Option<Contents>> {
-    let found = (!beginning.was_gzipped).then(|| skeleton(&large.file));
+    let found = (!beginning.was_gzipped).then(|| skeleton(&*large.file));
     let Some(mut bytes) = found.flatten() else { return Ok(None) };
     let unpacked = unpack(large, &mut bytes)?;
     let mut contents = is_plain(&bytes)
-        .then(|| read(vec![SourceFile { bytes, ..beginning }], large.limits).ok())
+        .then(|| read(vec![SourceFile { bytes, ..beginning }], &large.budget.limits).ok())
         .flatten();
     if let Some((plain, name)) = unpacked {
-        large.file = FileSource::new(plain)?;
+        large.file = Arc::new(FileSource::new(plain)?);
         if let Some(own) = &mut contents {
             own.notes.add_compression(name);
             own.geometry.was_lossy |= name == Codec::Jpeg.name();

@@ -12,14 +12,16 @@ use crate::Result;
 use crate::format::container::{Source, read_range};
 use crate::io::archive::packing::Packing;
 use crate::io::formats::description::LargeFile;
+use crate::io::tiles::Budget;
 
 /// Returns a new file in `scratch` and how the old one was coded, and makes `skeleton` that of the
 /// new one. `None` where there is no need, or where the new file would lack something.
 pub fn unpack(
-    LargeFile { file, is_large, scratch, limits }: &LargeFile<'_>,
+    large: &LargeFile<'_>,
     skeleton: &mut Vec<u8>,
 ) -> Result<Option<(File, &'static str)>> {
-    let old = skeleton.clone();
+    let (file, Budget { scratch, limits, .. }) = (&*large.file, large.budget);
+    let (old, is_large) = (skeleton.clone(), |bytes| large.is_large(bytes));
     let Ok((pages, 0)) = main_pages(&old) else { return Ok(None) };
     let is_raster = |page: &Page| {
         page.is_plain()

@@ -1,19 +1,23 @@
+mod meaning;
+mod source;
+
 use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::json;
-use voxwave::io::{Format, Geometry, Image};
+use voxwave::io::{Format, Geometry, Image, VariableInfo};
+
+use meaning::{sides, spacing_text};
 
 use crate::coding::{mode_text, with_mode_keys};
 use crate::failure::{Context, Outcome};
 use crate::input::{self, Contents};
-use crate::meaning;
 use crate::report::{self, Sizes};
 
-/// Describe a .vxw file without decoding it
+/// Describe a .vxw file without decoding it, or list the variables of a source
 #[derive(Args)]
 pub struct Info {
-    /// A .vxw file, or its http or https URL
+    /// A .vxw file or its http or https URL, or any file that `compress` reads
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// Print one JSON object
@@ -23,6 +27,9 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Outcome {
+        if source::is_source(&self.input) {
+            return source::describe(&self.input, self.json);
+        }
         let source = input::open(&self.input)?;
         let (contents, stored_bytes) =
             (input::contents(&source, &self.input)?.reading(&self.input)?, source.size());
@@ -48,6 +55,7 @@ impl Info {
         );
         let (geometry, is_folder) =
             (Geometry::from_info(&info).reading(&self.input)?, Image::came_from_folder(&info));
+        let variable = VariableInfo::from_info(&info).reading(&self.input)?;
         if self.json {
             let description = json!({
                 "format_version": info.format_version(),
@@ -70,12 +78,13 @@ impl Info {
                 "bits_per_sample": sizes.bits_per_sample(),
             });
             return report::print(
-                &with_mode_keys(meaning::with_keys(description, &info, &geometry), &info)
-                    .to_string(),
+                &with_mode_keys(
+                    meaning::with_keys(description, &info, &geometry, variable.as_ref()),
+                    &info,
+                )
+                .to_string(),
             );
         }
-        let sides =
-            |shape: &[usize]| shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
         let axes = if info.channels_last() {
             "slowest axis first, channels last"
         } else {
@@ -111,7 +120,7 @@ impl Info {
             ("format", format!("version {}", info.format_version())),
         ];
         let (first, others) = rows.split_at(3);
-        let meaning = meaning::rows(&info, &geometry);
+        let meaning = meaning::rows(&info, &geometry, variable.as_ref());
         first
             .iter()
             .chain(&meaning)
@@ -129,19 +138,4 @@ fn levels_text(info: &voxwave::Info, is_verbatim: bool) -> &'static str {
         1 => "a coarse level may read the whole file (format version 1)",
         _ => "a coarse level may read the whole file (effort 4)",
     }
-}
-
-fn spacing_text(geometry: &Geometry) -> String {
-    // Most headers hold 32-bit floats, whose further digits are noise.
-    let steps: Vec<_> = geometry.spacing().iter().map(|&step| (step as f32).to_string()).collect();
-    if steps.is_empty() {
-        return "unknown".into();
-    }
-    let unit = geometry.unit().map_or(String::new(), |unit| format!(" {unit}"));
-    let uneven = if geometry.has_even_spacing() { "" } else { "; the mean of uneven slices" };
-    format!(
-        "{}{unit} ({}{uneven})",
-        steps.join(" x "),
-        ["z", "y", "x"][3 - steps.len()..].join(", ")
-    )
 }

@@ -1,7 +1,7 @@
 //! How `info` shows what the samples mean.
 
 use serde_json::{Value, json};
-use voxwave::io::Geometry;
+use voxwave::io::{Geometry, Image, VariableInfo};
 use voxwave::{Axis, Info};
 
 fn was_ever_lossy(info: &Info, geometry: &Geometry) -> bool {
@@ -9,10 +9,17 @@ fn was_ever_lossy(info: &Info, geometry: &Geometry) -> bool {
 }
 
 /// Adds the keys that say so to a JSON object.
-pub fn with_keys(mut object: Value, info: &Info, geometry: &Geometry) -> Value {
-    let axis = |(axis, length): (&Axis, &usize)| {
+pub fn with_keys(
+    mut object: Value,
+    info: &Info,
+    geometry: &Geometry,
+    variable: Option<&VariableInfo>,
+) -> Value {
+    let axis = |(number, (axis, length)): (usize, (&Axis, &usize))| {
         json!({
             "name": axis.name(),
+            "dimension": variable.and_then(|own| own.dimension(number)),
+            "labels": variable.map_or(&[][..], |own| own.labels(number)),
             "length": length,
             "unit": axis.unit(),
             "step": axis.step(),
@@ -21,7 +28,10 @@ pub fn with_keys(mut object: Value, info: &Info, geometry: &Geometry) -> Value {
             "directions": axis.directions(),
         })
     };
-    object["axes"] = geometry.axes(info).iter().zip(info.shape()).map(axis).collect();
+    object["axes"] = geometry.axes(info).iter().zip(info.shape()).enumerate().map(axis).collect();
+    object["variable"] = variable.map(VariableInfo::name).into();
+    object["unit"] = variable.and_then(VariableInfo::unit).into();
+    object["labels"] = Image::label_streams(info).map(|own| own.0).collect();
     object["affine"] = json!(geometry.affine());
     object["space"] = geometry.space().into();
     object["scaling"] = json!(geometry.scaling());
@@ -33,7 +43,11 @@ pub fn with_keys(mut object: Value, info: &Info, geometry: &Geometry) -> Value {
 }
 
 /// Each has a name and a text.
-pub fn rows(info: &Info, geometry: &Geometry) -> Vec<(&'static str, String)> {
+pub fn rows(
+    info: &Info,
+    geometry: &Geometry,
+    variable: Option<&VariableInfo>,
+) -> Vec<(&'static str, String)> {
     let origin = geometry.affine().map(|rows| [0, 1, 2].map(|axis| rows[axis][3] as f32));
     let space = origin.map(|origin| {
         format!("{}, from {origin:?} (right, front, head)", geometry.space().unwrap_or("unknown"))
@@ -43,7 +57,18 @@ pub fn rows(info: &Info, geometry: &Geometry) -> Vec<(&'static str, String)> {
         [[slope, intercept]] => Some(format!("slope {slope}, intercept {intercept}")),
         _ => Some("a slope and an intercept for each slice".into()),
     };
+    let named = variable.map(|own| {
+        let dimensions = dimensions(own).map_or(String::new(), |names| format!(" ({names})"));
+        format!(
+            "{}{dimensions}{}",
+            own.name(),
+            own.unit().map_or(String::new(), |unit| format!(", in {unit}"))
+        )
+    });
+    let labels = Vec::from_iter(Image::label_streams(info).map(|own| own.0)).join(", ");
     let rows = [
+        ("variable", named),
+        ("labels", Some(labels).filter(|own| !own.is_empty())),
         ("axes", Some(Vec::from_iter(geometry.axes(info).iter().map(axis_text)).join(", "))),
         ("space", space),
         ("scaling", scaling),
@@ -57,7 +82,7 @@ pub fn rows(info: &Info, geometry: &Geometry) -> Vec<(&'static str, String)> {
     rows.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
 }
 
-fn axis_text(axis: &Axis) -> String {
+pub fn axis_text(axis: &Axis) -> String {
     const MOST_SHOWN: usize = 6;
     let unit = axis.unit().map_or(String::new(), |unit| format!(" {unit}"));
     let shown =
@@ -72,4 +97,32 @@ fn axis_text(axis: &Axis) -> String {
             if count > MOST_SHOWN { " ..." } else { "" }
         ),
     }
+}
+
+pub fn spacing_text(geometry: &Geometry) -> String {
+    // Most headers hold 32-bit floats, whose further digits are noise.
+    let steps: Vec<_> = geometry.spacing().iter().map(|&step| (step as f32).to_string()).collect();
+    if steps.is_empty() {
+        return "unknown".into();
+    }
+    let unit = geometry.unit().map_or(String::new(), |unit| format!(" {unit}"));
+    let uneven = if geometry.has_even_spacing() { "" } else { "; the mean of uneven slices" };
+    format!(
+        "{}{unit} ({}{uneven})",
+        steps.join(" x "),
+        ["z", "y", "x"][3 - steps.len()..].join(", ")
+    )
+}
+
+pub fn sides(shape: &[usize]) -> String {
+    Vec::from_iter(shape.iter().map(usize::to_string)).join(" x ")
+}
+
+/// The names that its file has for the axes, if it has any.
+pub fn dimensions(variable: &VariableInfo) -> Option<String> {
+    let names = Vec::from_iter((0..variable.shape().len()).map(|axis| variable.dimension(axis)));
+    names
+        .iter()
+        .any(Option::is_some)
+        .then(|| Vec::from_iter(names.iter().map(|own| own.unwrap_or("?"))).join(", "))
 }

@@ -4,7 +4,6 @@ use super::grid::Grid;
 use super::holes;
 use super::values::Values;
 use crate::SampleType::{I8, I16, I32, I64, U8, U16, U32, U64};
-use crate::bindings::buffers::zeroed;
 use crate::primitive::crc32;
 use crate::volume::Number;
 use crate::{AnyArray, Decoder, Encoder, Error, Result, SampleType};
@@ -34,7 +33,7 @@ pub fn encode_rounded(
     let (kind, shape, bytes) = (samples.sample_type(), samples.shape(), samples.as_slice().bytes());
     let (values, fills) = (Values::of(bytes, kind), Values::of(fills, kind));
     let Some(grid) = Grid::within(bound, kind, &fills) else { return exact.compress_any(samples) };
-    let (mut cells, mut rounded) = (grid.cells(&values), zeroed(shape, kind)?);
+    let (mut cells, mut rounded) = (grid.cells(&values), AnyArray::zeros(shape, kind)?);
     grid.write_middles(&cells, kind, rounded.bytes_mut());
     let are_kept =
         grid.misfits([&values, &Values::of(rounded.bytes_mut(), kind)], &cells, bound, &fills);
@@ -43,8 +42,10 @@ pub fn encode_rounded(
     if are_kept.contains(&true) {
         let each = bytes.chunks_exact(kind.size()).zip(&are_kept).filter(|own| *own.1);
         let kept_bytes = Vec::from_iter(each.flat_map(|own| own.0).copied());
-        let (mut mask, mut kept) =
-            (zeroed(shape, U8)?, zeroed(&[kept_bytes.len() / kind.size()], unsigned_like(kind))?);
+        let (mut mask, mut kept) = (
+            AnyArray::zeros(shape, U8)?,
+            AnyArray::zeros(&[kept_bytes.len() / kind.size()], unsigned_like(kind))?,
+        );
         mask.bytes_mut().copy_from_slice(bytemuck::cast_slice(&are_kept));
         kept.bytes_mut().copy_from_slice(&kept_bytes);
         streams[1] = parts.clone().attach("voxwave.boolean", []).compress_any(&mask)?;
@@ -95,7 +96,7 @@ fn narrowed(cells: &[i64], shape: &[usize]) -> Result<AnyArray> {
     let bits =
         65 - cells.iter().fold(0, |all, cell| all | (cell ^ cell >> 63)).leading_zeros() as usize;
     let kind = [I8, I16, I32].into_iter().find(|own| 8 * own.size() >= bits).unwrap_or(I64);
-    let mut array = zeroed(shape, kind)?;
+    let mut array = AnyArray::zeros(shape, kind)?;
     with_sample_type!(kind, T => {
         bytemuck::cast_slice_mut(array.bytes_mut()).iter_mut().zip(cells).for_each(|(own, &cell)| *own = T::from_key(cell));
     });
@@ -131,7 +132,7 @@ pub fn decode_rounded(chunk: &[u8], decoder: &Decoder) -> Result<(AnyArray, Stri
     let grid = Grid::from_bits([step, start], kind).filter(|_| is_valid);
     let grid = grid.ok_or_else(|| Error::damaged("a rounded chunk has an invalid grid"))?;
 
-    let mut samples = zeroed(cells.shape(), kind)?;
+    let mut samples = AnyArray::zeros(cells.shape(), kind)?;
     let wide: Vec<i64> =
         with_slice!(cells.as_slice(), cells => cells.iter().map(|cell| cell.key()).collect());
     grid.write_middles(&wide, kind, samples.bytes_mut());
