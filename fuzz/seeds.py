@@ -1,6 +1,6 @@
 """Fills fuzz/corpus with small valid inputs for each target.
 
-pip install numpy imagecodecs pydicom tifffile
+pip install astropy h5py hdf5plugin imagecodecs netCDF4 pydicom tifffile xarray zarr
 python fuzz/seeds.py target/release/voxwave [FOLDER_OF_MORE_SOURCE_FILES]
 """
 
@@ -13,11 +13,17 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
+import h5py
+import hdf5plugin
 import imagecodecs
 import numpy as np
 import pydicom
 import tifffile
+import xarray
+import zarr
+from astropy.io import fits
 
 HERE = Path(__file__).parent
 LARGEST = 12_000
@@ -83,6 +89,53 @@ def sources(scratch: Path) -> None:
         add("text_headers", header + b"byte skip: 0\nencoding: " + encoding + b"\n\n" + data)
 
 
+def variables(scratch: Path) -> None:
+    values, path = RAMP.ravel()[:24].reshape(2, 3, 4).astype("i2"), scratch / "variables"
+    coordinates = {"time": ("time", [1.0, 3], {"units": "s"}), "y": ["a", "b", "c"], "x": np.arange(4, dtype="f4")}
+    attributes = {"scale_factor": 0.5, "_FillValue": np.int16(-1), "units": "K"}
+    dataset = xarray.Dataset({"v": (list(coordinates), values, attributes)}, coordinates, {"title": "t"})
+    for format in ("NETCDF3_CLASSIC", "NETCDF3_64BIT", "NETCDF4"):
+        dataset.to_netcdf(path, format=format, unlimited_dims=["time"])
+        add("hdf5" if format == "NETCDF4" else "variables", path.read_bytes())
+    voxwave("compress", path, "-o", scratch / "source.vxw")
+    for extension in ("mrc", "mgh", "fits", "npz", "h5"):
+        voxwave("decompress", scratch / "source.vxw", "-o", output := path.with_suffix(f".{extension}"))
+        targets = {"mrc": "binary_headers", "mgh": "binary_headers", "h5": "hdf5"}
+        add(targets.get(extension, "variables"), output.read_bytes())
+    for source in (path, path.with_suffix(".fits")):
+        voxwave("compress", source, "-o", scratch / "source.vxw")
+        packed = imagecodecs.zstd_decode(attachment((scratch / "source.vxw").read_bytes(), b"voxwave.annotations"))
+        for choice in range(10, 24):
+            add("annotations", bytes([choice]) + packed)
+    for tiles, dtype in itertools.product(("RICE_1", "GZIP_2", "HCOMPRESS_1", "PLIO_1"), ("i2", "f4")):
+        with contextlib.suppress(Exception):
+            fits.CompImageHDU(RAMP.astype(dtype), compression_type=tiles).writeto(file := io.BytesIO())
+            add("variables", file.getvalue())
+    np.savez_compressed(file := io.BytesIO(), values, names=["a"])
+    add("variables", file.getvalue())
+
+    filters = [{}, {"compression": "gzip", "shuffle": True}, {"compression": "lzf"}, {"compression": "szip"}]
+    filters += [{"scaleoffset": 0}, hdf5plugin.Blosc(), hdf5plugin.Blosc2(), hdf5plugin.Bitshuffle(), hdf5plugin.Zstd()]
+    for options, libver in itertools.product(filters, ("earliest", "latest")):
+        with h5py.File(path, "w", libver=libver) as own:
+            own.create_dataset("a/v", data=RAMP.astype("i2"), chunks=(9, 16), maxshape=(None, 21), **options)
+            own["link"], own["a/v"].attrs["units"] = h5py.SoftLink("/a/v"), "K"
+        add("hdf5", path.read_bytes())
+
+    stores: list[dict[str, Any]] = [{}, {"shards": RAMP.shape, "chunks": (9, 7), "compressors": None}]
+    stores += [{"zarr_format": 2, "compressors": {"id": name}} for name in ("blosc", "lz4", "zlib", "zstd", "bz2")]
+    for settings in stores:
+        zarr.create_array(
+            store := scratch / "store",
+            data=RAMP.astype("i2"),
+            overwrite=True,
+            chunk_key_encoding={"name": "v2"},
+            **settings,
+        )
+        json = store / (".zarray" if "zarr_format" in settings else "zarr.json")
+        add("zarr", json.read_bytes() + b"\0" + (store / "0.0").read_bytes())
+
+
 def pictures() -> None:
     for is_colour, is_deep in itertools.product((False, True), repeat=2):
         array = (np.dstack([RAMP] * 3) if is_colour else RAMP).astype("u2" if is_deep else "u1")
@@ -120,6 +173,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         streams(Path(scratch))
         sources(Path(scratch))
+        variables(Path(scratch))
     pictures()
     for path in itertools.chain.from_iterable(Path(folder).rglob("*") for folder in sys.argv[2:]):
         if path.suffix[1:] in TARGETS:

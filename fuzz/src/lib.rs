@@ -12,6 +12,9 @@ use tempfile::TempDir;
 use voxwave::Limit;
 use voxwave::io::{self, Image};
 
+const EXTENSIONS: [&str; 12] =
+    ["nii", "tif", "dcm", "nrrd", "mha", "mrc", "mgh", "nc", "h5", "zarr", "fits", "npz"];
+
 static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().expect("a folder"));
 
 /// Writing may be refused, but must not panic.

@@ -1,9 +1,14 @@
 //! Files in the formats that voxwave reads.
 
-use voxwave::io::{self, Image, LargeImage, TransferSyntax};
+use std::path::Path;
+
+use voxwave::io::{self, FileReader, Image, Input, LargeImage, TransferSyntax};
 use voxwave::{Decoder, Encoder};
 
-use crate::FOLDER;
+use crate::{EXTENSIONS, FOLDER};
+
+/// The codec has targets of its own, and would take most of the time here.
+const MOST_CODED_BYTES: usize = 2000;
 
 /// A file that is accepted must come back, also from transcoding, and must convert without a panic.
 pub fn read(data: &[u8]) {
@@ -12,8 +17,7 @@ pub fn read(data: &[u8]) {
     std::fs::write(&path, data).expect("room for the input");
     let _ = LargeImage::open(&path, 64, FOLDER.path());
     let Ok(image) = io::read(&path) else { return };
-    // The codec has targets of its own, and would take most of the time here.
-    if image.samples().raw_bytes() > 2000 {
+    if image.samples().raw_bytes() > MOST_CODED_BYTES {
         return;
     }
     let (output, encoder) = (FOLDER.path().join("transcoded.dcm"), Encoder::new().threads(1));
@@ -24,11 +28,45 @@ pub fn read(data: &[u8]) {
             assert!(again.samples() == image.samples());
         }
     }
-    let Ok(encoder) = image.configure(encoder) else { return };
+    come_back(&image, data.len());
+}
+
+/// Each variable of a file must come back too.
+pub fn variables(data: &[u8]) {
+    crate::lower_limits();
+    let path = FOLDER.path().join("input");
+    std::fs::write(&path, data).expect("room for the input");
+    each_variable(&path, data.len());
+}
+
+/// The input is the JSON of a Zarr array, a zero, and what each of its first chunks holds.
+pub fn zarr(data: &[u8]) {
+    crate::lower_limits();
+    let store = tempfile::tempdir_in(FOLDER.path()).expect("a folder");
+    let (json, chunk) = data.split_at(data.iter().position(|&byte| byte == 0).unwrap_or(0));
+    let name = if json.windows(9).any(|own| own == b"node_type") { "zarr.json" } else { ".zarray" };
+    for (name, bytes) in [(name, json), ("0.0", chunk.get(1..).unwrap_or_default())] {
+        std::fs::write(store.path().join(name), bytes).expect("room for the input");
+    }
+    each_variable(store.path(), data.len());
+}
+
+fn each_variable(path: &Path, choice: usize) {
+    let reader = FileReader::new().threads(1);
+    for input in reader.inputs(&Input::new(path), FOLDER.path()).into_iter().flatten().take(4) {
+        reader.read_input(&input).into_iter().for_each(|image| come_back(&image, choice));
+    }
+}
+
+fn come_back(image: &Image, choice: usize) {
+    let Ok(encoder) = image.configure(Encoder::new().threads(1)) else { return };
+    if image.samples().raw_bytes() > MOST_CODED_BYTES {
+        return;
+    }
     let Ok(stream) = encoder.compress_any(image.samples()) else { return };
     image.verify(&Decoder::new().threads(1), &stream).expect("the source comes back");
     let image = Image::decompress(&Decoder::new().threads(1), &stream).expect("it decodes");
-    crate::save(&image, ["nii", "tif", "dcm", "nrrd", "mha"][data.len() % 5]);
+    crate::save(&image, EXTENSIONS[choice % EXTENSIONS.len()]);
 }
 
 /// Keeps a header from naming files outside the fuzzer's own folder.

@@ -78,3 +78,17 @@ pub fn kept_files(data: &[u8]) {
         crate::save(&image, extension);
     }
 }
+
+/// The input is a byte that picks the output, and the annotations of a variable of 2 x 3 x 4.
+pub fn annotations(data: &[u8]) {
+    let [choice, packed @ ..] = data else { return };
+    let packed = zstd::bulk::compress(packed, 1).expect("zstd takes anything");
+    let encoder =
+        Encoder::new().threads(1).channels_last(false).attach("voxwave.annotations", packed);
+    let Ok(file) = encoder.compress(&Array3::<i16>::from_elem((2, 3, 4), 7)) else { return };
+    let Ok(reader) = Reader::with_decoder(file, decoder()) else { return };
+    let extension = crate::EXTENSIONS[usize::from(choice >> 1) % crate::EXTENSIONS.len()];
+    let folder = tempfile::tempdir_in(crate::FOLDER.path()).expect("a folder");
+    let path = folder.path().join("output").with_extension(extension);
+    let _ = voxwave::io::save_region(&reader, &Region::whole((choice & 1).into()), path, false);
+}

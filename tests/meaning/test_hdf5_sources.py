@@ -25,6 +25,9 @@ from tools import (
 
 import voxwave.hdf5
 
+# netCDF4 offers plugins too, which are linked with its own HDF5.
+hdf5plugin.register(force=True)
+
 FILTERS = {
     "none": {},
     "gzip": dict(compression="gzip", shuffle=True, fletcher32=True),
@@ -54,6 +57,13 @@ def test_filters_and_chunk_indices(libver):
     with h5py.File("in.h5") as file:
         for name in FILTERS:
             assert_equal(decoded(f"out/filters_{name}.vxw"), file[f"filters/{name}"][...])
+
+
+def test_h5py_writes_a_stream_through_the_filter():
+    voxwave.save("a.vxw", waves(9, 40, 50))
+    with h5py.File("out.h5", "w") as file:
+        file.create_dataset("v", data=voxwave.open("a.vxw"), chunks=(4, 32, 32), **voxwave.hdf5.Filter())
+    assert_equal(compressed("out.h5"), waves(9, 40, 50))
 
 
 def test_types_attributes_and_scales_come_back():
@@ -226,13 +236,13 @@ def test_a_public_file(public):
     streams = list(Path("out").iterdir())
     assert streams
     for stream in streams:
-        run(f"decompress {stream} -fo back.h5")
+        run(f"decompress '{stream}' -fo back.h5")
         with h5py.File(source) as file, h5py.File("back.h5") as back:
             names = []
             back.visititems(
                 lambda name, own, names=names: names.append(name) if isinstance(own, h5py.Dataset) else None
             )
-            assert described(stream)["variable"] in names
+            assert described(f"'{stream}'")["variable"] in names
             for name in names:
                 if file[name].dtype.kind in "iuf":
                     assert_equal(back[name][...], file[name][...])

@@ -143,9 +143,9 @@ def test_a_bound_is_in_the_units_of_the_variable(kind, scale, bound):
         ("i2", [-32767], {}),
     ],
 )
-@pytest.mark.parametrize("memory", ["512M", "1M"])
+@pytest.mark.parametrize("memory", ["512M", "3M"])
 def test_what_is_missing_stays_missing(dtype, missing, attributes, memory):
-    values = waves(2, 30, 72, 64, dtype=dtype, top=200)
+    values = waves(6, 30, 72, 64, dtype=dtype, top=200)
     values.flat[5::53] = np.resize(np.array(missing, dtype), values.flat[5::53].size)
     climate("in.nc", {"t": (values, attributes)})
     run(f"compress in.nc -o a.vxw --max-error 6 --memory {memory}")
@@ -157,13 +157,19 @@ def test_what_is_missing_stays_missing(dtype, missing, attributes, memory):
     assert 3 < np.abs(found.astype(float) - values).max() <= 6
 
 
+def test_an_unlimited_dimension_may_end_inside_a_chunk():
+    climate("in.nc", {"t": (waves(7, 5, 90, 100), {})})
+    run("convert in.nc -o back.nc")
+    xarray.testing.assert_identical(loaded("back.nc"), loaded("in.nc"))
+
+
 def test_flags_are_never_lossy_and_two_gaps_in_the_data_are_refused():
     values = waves(2, 3, 30, 30, dtype="i1")
     climate("in.nc", {"t": (values, dict(flag_masks=np.int8([1, 2, 4]), flag_meanings="a b c"))})
     assert "kept exactly" in warnings("compress in.nc -o a.vxw --max-error 5")
     assert_equal(decoded("a.vxw"), values)
-    climate("in.nc", {"t": (values, dict(missing_value=np.int8([40, 60])))})
-    assert "[40.0, 60.0]" in refusal("compress in.nc -o b.vxw --max-error 5")
+    climate("in.nc", {"t": (values, dict(missing_value=np.int8([55, 60])))})
+    assert "[55.0, 60.0]" in refusal("compress in.nc -o b.vxw --max-error 5")
 
 
 def test_unsigned_bytes_characters_and_lone_records():

@@ -92,7 +92,9 @@ SOURCES = {
     "zlib mhd": writing("in.mhd", lambda name: itk.WriteImage(itk.GetImageFromArray(VOLUME), name, True)),
     "mhd": writing("in.mhd", lambda name: itk.WriteImage(itk.GetImageFromArray(VOLUME), name)),
     "frames": writing("in.dcm", lambda name: scanner.write(name, VOLUME)),
-    "series": lambda: series(VOLUME.shape, without=[(70,)], PixelPaddingValue=3),
+    "series": lambda: series(
+        (2, 75, 40, 56), without=[(0, 70)], describe=lambda time, _: dict(AcquisitionNumber=time), PixelPaddingValue=3
+    ),
     "compressed series": lambda: series(
         (2, 75, 40, 56), compress=True, describe=lambda time, _: dict(AcquisitionNumber=time)
     ),

@@ -65,7 +65,7 @@ def test_strings_booleans_and_complex_numbers():
     run("compress in.nc")
     xarray.testing.assert_identical(xarray.open_dataset("in.vxw"), loaded("in.nc"))
     for values in [waves(9, 8) * 1j, waves(9, 8) > 50]:
-        voxwave.save("a.vxw", values, replace=True)
+        voxwave.save("a.vxw", values)
         np.testing.assert_array_equal(xarray.open_dataarray("a.vxw").values, values, strict=True)
 
 

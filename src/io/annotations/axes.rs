@@ -91,7 +91,7 @@ pub fn place_on_grid(geometry: &mut Geometry, axes: &[Axis], lines: &[Option<[f6
     geometry.take_spacing(axes);
     let spatial = Vec::from_iter(axes.iter().zip(lines).rev().filter(|own| own.0.is_spatial()));
     let converted = |(&(axis, line), step): (&(&Axis, &Option<[f64; 2]>), &f64)| {
-        Some((*line)?.map(|own| own * step / axis.step.unwrap_or(*step)))
+        Some((*line)?.map(|own| own * (step / axis.step.unwrap_or(*step))))
     };
     let lines: Option<Vec<_>> = spatial.iter().zip(&geometry.steps).map(converted).collect();
     if let Some(lines) = lines.filter(|lines| lines.len() == spatial.len()) {

@@ -204,7 +204,7 @@ pub struct Series {
     pub identify: fn(&Path) -> Result<Membership>,
     pub read: fn(Vec<SourceFile>, &Limits) -> Result<Contents>,
     /// As `read`, for files that are not loaded.
-    pub locate: Option<fn(Vec<SourceFile>, &Budget) -> Result<Contents>>,
+    pub locate: Option<LocateSeries>,
 }
 
 pub enum Membership {
@@ -245,7 +245,7 @@ pub enum Writing {
     /// The same through a library, which is given the path of an empty file.
     ByPath(fn(&Image, Samples<'_>, &Path) -> Result<()>),
     /// A folder with several levels.
-    Pyramid(fn(&Image, &Pyramid<'_>) -> Result<()>),
+    Pyramid(fn(&Image, &Pyramid<'_>) -> Result<usize>),
     /// A file holds one slice. `save` numbers them, and returns how many it wrote.
     Slices {
         write: WriteImage,
@@ -264,6 +264,8 @@ pub enum ZarrCodec {
     Voxwave,
 }
 
+type LocateSeries = fn(Vec<SourceFile>, &Budget) -> Result<Contents>;
+
 /// Writes the samples of level 0, 1 and so on, each to its own writer.
 pub type Levels<'a> = &'a dyn Fn(&mut [&mut dyn Write]) -> Result<()>;
 
@@ -272,6 +274,8 @@ pub struct Pyramid<'a> {
     pub staging: &'a Staging,
     /// The name of the labels that the image is, within the folder of another.
     pub labels: Option<&'a str>,
+    /// The number of levels, if it must be that of another image.
+    pub level_count: Option<usize>,
     pub codec: ZarrCodec,
     pub budget: &'a Budget,
 }

@@ -39,26 +39,27 @@ pub fn save(
     }
     folder_of(path).metadata()?;
     let staging = Staging::in_place_of(path)?;
-    add(subject, format, codec, &staging, None)?;
+    let level_count = add(subject, format, codec, &staging, None)?;
     for labels in &subject.image.labels {
         let reader = Reader::new(labels.stream.clone())?;
         let outline = Image::outline(reader.region_layout(&labels.region)?)?
             .describing(&reader, &labels.region)?;
         let own =
             Subject::new(&outline, Feed::Region(&reader, &labels.region), subject.budget.clone());
-        add(&own, format, codec, &staging, Some(&labels.name))?;
+        add(&own, format, codec, &staging, Some((&labels.name, level_count)))?;
     }
     staging.commit()
 }
 
+/// Returns the number of its levels. Labels have a name, and the number of their image's.
 fn add(
     subject: &Subject<'_>,
     format: Format,
     codec: ZarrCodec,
     staging: &Staging,
-    labels: Option<&str>,
-) -> Result<()> {
-    let Writing::Pyramid(write) = format.description().writing else { return Ok(()) };
+    labels: Option<(&str, usize)>,
+) -> Result<usize> {
+    let Writing::Pyramid(write) = format.description().writing else { return Ok(0) };
     let conversion =
         Conversion::plan(subject.image, format.description(), &|out| subject.write(out))?;
     let image = conversion.as_ref().map_or(subject.image, |own| &own.outline);
@@ -81,7 +82,8 @@ fn add(
             ),
         }
     };
-    write(image, &Pyramid { levels: &levels, staging, labels, codec, budget: &subject.budget })
+    let ((labels, level_count), budget) = (labels.unzip(), &subject.budget);
+    write(image, &Pyramid { levels: &levels, staging, labels, level_count, codec, budget })
 }
 
 /// As a lossless stream has them: level K is every 2^K-th sample.
@@ -91,7 +93,7 @@ fn pick_levels(layout: &Layout, samples: Samples<'_>, outs: &mut [&mut dyn Write
         (channels * layout.sample_type().size(), 0usize, Vec::new());
     in_pieces(samples, width * pixel, |row| {
         outs[0].write_all(row)?;
-        let coarsest = (number % height | (number / height % depth)).trailing_zeros() as usize;
+        let coarsest = ((number % height) | (number / height % depth)).trailing_zeros() as usize;
         for (level, out) in outs.iter_mut().enumerate().take(coarsest + 1).skip(1) {
             let count = width.div_ceil(1 << level);
             picked.resize(count * pixel, 0);

@@ -10,11 +10,13 @@ use crate::io::archive::body::{as_io, from_io};
 /// Writes the samples, in raster order, to what it is given. It can do so again.
 pub type Samples<'a> = &'a dyn Fn(&mut dyn Write) -> Result<()>;
 
+type Take<'a> = Box<dyn FnMut(&[u8]) -> Result<usize> + 'a>;
+
 /// Hands what is written to `take`, which says how many bytes it wants next.
 pub struct Pieces<'a> {
     wanted: usize,
     waiting: Vec<u8>,
-    take: Box<dyn FnMut(&[u8]) -> Result<usize> + 'a>,
+    take: Take<'a>,
 }
 
 impl<'a> Pieces<'a> {

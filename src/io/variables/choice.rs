@@ -50,9 +50,11 @@ impl<'a> Choice<'a> {
         let data = arrays.clone().filter(|own| !places.contains(own));
         let largest =
             data.clone().chain(with(Standing::Image)).map(|own| variable(own).count()).max();
+        let has_image = with(Standing::Image).next().is_some();
         let is_large = |&own: &usize| {
             let (count, largest) = (variable(own).count(), largest.unwrap_or(0));
-            count >= ALWAYS_LARGE.min(largest) || axes(own) > 1 && count * LARGEST_RATIO >= largest
+            let is_alike = axes(own) > 1 && count.saturating_mul(LARGEST_RATIO) >= largest;
+            count >= ALWAYS_LARGE.min(largest) || is_alike && !has_image
         };
         let mut large = BTreeSet::from_iter(data.filter(is_large).chain(with(Standing::Image)));
         if large.is_empty() {

@@ -30,6 +30,9 @@ fn explain(error: fitsio_pure::Error) -> Error {
         error @ fitsio_pure::Error::UnsupportedCompression(_) => {
             Error::Unsupported(error.to_string())
         }
+        fitsio_pure::Error::InvalidHeader(why) if why.ends_with("overflow") => {
+            Error::damaged("a header claims an array that is too large for any file")
+        }
         error => Error::damaged(error.to_string()),
     }
 }

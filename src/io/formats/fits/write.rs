@@ -48,6 +48,12 @@ pub fn remarks(image: &Image) -> Vec<&'static str> {
     remarks.into_iter().filter(|own| own.0).map(|own| own.1).collect()
 }
 
+/// astropy reads signed bytes only if their offset is spelled as an integer.
+fn number(real: f64) -> Field {
+    let is_whole = real.fract() == 0.0 && real.abs() < 1e18;
+    if is_whole { Field::Integer(real as i64) } else { Field::Float(real) }
+}
+
 pub fn write(image: &Image, samples: Samples<'_>, out: &mut dyn Write) -> Result<()> {
     let (layout, geometry, mut cards) = (image.layout()?, &image.geometry, Cards::default());
     let kind = layout.sample_type();
@@ -61,8 +67,8 @@ pub fn write(image: &Image, samples: Samples<'_>, out: &mut dyn Write) -> Result
     }
     let [slope, intercept] = geometry.scale(0);
     if [slope, intercept, offset] != [1.0, 0.0, 0.0] {
-        cards.set("BSCALE", Field::Float(slope));
-        cards.set("BZERO", Field::Float(intercept + slope * offset));
+        cards.set("BSCALE", number(slope));
+        cards.set("BZERO", number(intercept + slope * offset));
     }
     if let Some(padding) = geometry.padding().filter(|&own| !kind.is_float() && kind.holds(own)) {
         cards.set("BLANK", Field::Integer((padding - offset) as i64));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rust_hdf5::format::messages::filter::reverse_filters_masked_bounded;
-use rust_hdf5::{Complex64, FillValue, Filter, FilterPipeline, H5Dataset};
+use rust_hdf5::{Complex64, FillValue, Filter, FilterPipeline, H5Dataset, Hdf5Error};
 
 use super::types::{explain, needs_conversion};
 use crate::chunk::filter::{self, FILTER_ID};
@@ -119,13 +119,17 @@ impl Blocks {
         let out = out.resize(SampleType::U8, extent.iter().product::<usize>() * self.item_bytes);
         let [starts, counts] =
             [starts, extent].map(|own| Vec::from_iter(own.iter().map(|&own| own as u64)));
+        // A single value has no axes to take a slice along.
+        let (dataset, is_scalar) = (&self.dataset, starts.is_empty());
         macro_rules! converted {
             ($($kind:ident $type:ty),*) => {
                 match self.kind {
                     $(SampleType::$kind if self.is_converted => {
-                        let samples = self.dataset.read_numeric_slice_as::<$type>(&starts, &counts)?;
-                        out.copy_from_slice(bytemuck::cast_slice(&samples));
-                        return Ok(());
+                        let samples = match is_scalar {
+                            true => dataset.read_numeric_as::<$type>()?,
+                            false => dataset.read_numeric_slice_as(&starts, &counts)?,
+                        };
+                        return copy_all(bytemuck::cast_slice(&samples), out);
                     })*
                     _ => {}
                 }
@@ -133,18 +137,14 @@ impl Blocks {
         }
         converted!(U8 u8, I8 i8, U16 u16, I16 i16, U32 u32, I32 i32, U64 u64, I64 i64, F32 f32, F64 f64);
         match self.item_bytes {
-            1 => self.dataset.read_slice_into::<u8>(out, &starts, &counts),
-            2 => {
-                self.dataset.read_slice_into::<u16>(bytemuck::cast_slice_mut(out), &starts, &counts)
-            }
-            4 => {
-                self.dataset.read_slice_into::<u32>(bytemuck::cast_slice_mut(out), &starts, &counts)
-            }
-            8 => {
-                self.dataset.read_slice_into::<u64>(bytemuck::cast_slice_mut(out), &starts, &counts)
-            }
+            _ if is_scalar => copy_all(&dataset.read_raw_bytes()?, out)
+                .map(|()| swap_bytes(out, if self.is_big_endian { self.kind.size() } else { 1 })),
+            1 => dataset.read_slice_into::<u8>(out, &starts, &counts),
+            2 => dataset.read_slice_into::<u16>(bytemuck::cast_slice_mut(out), &starts, &counts),
+            4 => dataset.read_slice_into::<u32>(bytemuck::cast_slice_mut(out), &starts, &counts),
+            8 => dataset.read_slice_into::<u64>(bytemuck::cast_slice_mut(out), &starts, &counts),
             _ => {
-                let numbers = self.dataset.read_slice::<Complex64>(&starts, &counts)?;
+                let numbers = dataset.read_slice::<Complex64>(&starts, &counts)?;
                 let pairs = bytemuck::cast_slice_mut::<_, [f64; 2]>(out).iter_mut();
                 pairs.zip(numbers).for_each(|(pair, number)| *pair = [number.re, number.im]);
                 Ok(())
@@ -195,6 +195,11 @@ impl Blocks {
         out.resize(SampleType::U8, size).copy_from_slice(&bytes);
         Ok(())
     }
+}
+
+fn copy_all(read: &[u8], out: &mut [u8]) -> rust_hdf5::Result<()> {
+    let why = || Hdf5Error::TypeMismatch("the samples do not fill their dataset".into());
+    (read.len() == out.len()).then(|| out.copy_from_slice(read)).ok_or_else(why)
 }
 
 fn wrong_size() -> Error {

@@ -184,6 +184,8 @@ impl Writer {
                             .map_err(explain)
                     })
                     .take_all(samples)?;
+                // An unlimited dimension has grown to the end of its last chunk.
+                dataset.set_extent(&wide(&shape)).map_err(explain)?;
             }
             Some(samples) => in_pieces(samples, chunk_bytes, |bytes| {
                 dataset.write_raw_bytes(bytes).map_err(explain)

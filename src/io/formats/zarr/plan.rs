@@ -109,18 +109,19 @@ impl Plan {
         }
     }
 
-    /// The shape of each level, along the image's axes.
-    pub fn levels(&self) -> Vec<Vec<usize>> {
+    /// The shape of each level, along the image's axes. There are `count` if that is given.
+    pub fn levels(&self, count: Option<usize>) -> Vec<Vec<usize>> {
         let spatial = |shape: &[usize]| {
             Vec::from_iter((0..shape.len()).filter(|&axis| self.axes[axis].is_spatial()))
         };
         let halved = |shape: &Vec<usize>| {
             let mut next = shape.clone();
             spatial(shape).into_iter().for_each(|axis| next[axis] = shape[axis].div_ceil(2));
-            spatial(shape).iter().any(|&axis| shape[axis] > SMALLEST_SIDE).then_some(next)
+            let is_large = spatial(shape).iter().any(|&axis| shape[axis] > SMALLEST_SIDE);
+            (is_large || count.is_some()).then_some(next)
         };
         std::iter::successors(Some(self.shape.clone()), halved)
-            .take(COARSEST_LEVEL as usize + 1)
+            .take(count.unwrap_or(COARSEST_LEVEL as usize + 1))
             .collect()
     }
 

@@ -44,15 +44,18 @@ pub fn remarks(image: &Image) -> Vec<&'static str> {
     remarks.into_iter().filter(|own| own.0).map(|own| own.1).collect()
 }
 
-pub fn write(image: &Image, pyramid: &Pyramid<'_>) -> Result<()> {
+/// Returns the number of levels.
+pub fn write(image: &Image, pyramid: &Pyramid<'_>) -> Result<usize> {
     let (annotations, kind) = (image.annotated(), image.samples().sample_type());
     let variable = &annotations.variable;
     let (plan, parts) = (
         Plan::of(image, variable.own_dimensions().len()),
         1 + usize::from(matches!(variable.kind, Kind::Complex(_))),
     );
-    let (levels, group) =
-        (plan.levels(), pyramid.labels.map_or(String::new(), |name| joined("labels", name)));
+    let (levels, group) = (
+        plan.levels(pyramid.level_count),
+        pyramid.labels.map_or(String::new(), |name| joined("labels", name)),
+    );
     let layer_bytes = (pyramid.budget.memory / 8).min(64 << 20) as usize;
     let chunks = Vec::from_iter(
         levels.iter().map(|shape| plan.chunk(shape, parts * kind.size(), layer_bytes)),
@@ -66,7 +69,10 @@ pub fn write(image: &Image, pyramid: &Pyramid<'_>) -> Result<()> {
         add_node(path, json!({"zarr_format": 3, "node_type": "group", "attributes": attributes}))
     };
 
-    add_group(&group, group_attributes(image, &annotations, &plan, pyramid.labels).into())?;
+    add_group(
+        &group,
+        group_attributes(image, &annotations, &plan, levels.len(), pyramid.labels).into(),
+    )?;
     if !image.labels.is_empty() && pyramid.labels.is_none() {
         add_group(
             "labels",
@@ -92,7 +98,8 @@ pub fn write(image: &Image, pyramid: &Pyramid<'_>) -> Result<()> {
             },
         ));
     }
-    (pyramid.levels)(&mut Vec::from_iter(writers.iter_mut().map(|own| own as &mut dyn Write)))
+    (pyramid.levels)(&mut Vec::from_iter(writers.iter_mut().map(|own| own as &mut dyn Write)))?;
+    Ok(levels.len())
 }
 
 struct Chunker<'a> {
@@ -231,12 +238,13 @@ fn group_attributes(
     image: &Image,
     annotations: &Annotations,
     plan: &Plan,
+    level_count: usize,
     labels: Option<&str>,
 ) -> Map<String, Json> {
     let mut own = annotations.group_attributes();
     keys::add_attributes(image, &mut own);
     let mut attributes = of_attributes(&own);
-    let datasets = (0..plan.levels().len()).map(|level| json!({"path": level.to_string(), "coordinateTransformations": plan.transformations(level)}));
+    let datasets = (0..level_count).map(|level| json!({"path": level.to_string(), "coordinateTransformations": plan.transformations(level)}));
     let multiscale = json!({
         "name": base_name(&annotations.variable.name),
         "axes": plan.axes(),
