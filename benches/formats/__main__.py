@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from sources import SOURCES, Array, Source
 
-TURNS = 3
+TURNS = 5
 # A child of this process would begin with its peak of memory.
 STARTER = """
 import os, sys, time
@@ -40,7 +40,7 @@ def run(*words: object) -> tuple[float, float]:
 def repeated(volume: Array, mebibytes: int, side: int) -> Array:
     """Mirrored at each face, in slices of `side` squared."""
     depth = max((mebibytes << 20) // (side * side * volume.itemsize), 1)
-    volume = volume[:depth, :side, :side]
+    volume = volume.reshape(-1, *volume.shape[-2:])[:depth, :side, :side]
     widths = [(0, wanted - own) for wanted, own in zip((depth, side, side), volume.shape, strict=True)]
     return np.pad(volume, widths, "symmetric")
 

@@ -140,7 +140,7 @@ impl Compression<'_> {
         if !self.is_plain(kind) {
             let workers = self.settings.workers(1)?;
             slabs::each(source, &header.layout, &plan, &mut |_, samples| {
-                digest.add(samples);
+                digest.add(workers.isa, samples);
                 workers.check_cancelled()
             })?;
         }

@@ -2,12 +2,16 @@
 
 use crate::SampleType;
 use crate::base::sort::sort_by_key;
+use crate::simd::Isa;
+use crate::transform::layers::Survey;
 use crate::volume::{AnySlice, Number, SampleBuffer};
 
 /// More values at each end than a survey sets apart.
 const KEPT: usize = 8;
 /// A multiple of 1,000, so that shares in thousandths stay on their side of any threshold.
 const DIGEST_SAMPLES: u64 = 1000 << 8;
+
+const BLOCK_SAMPLES: usize = 1 << 11;
 
 /// How often each of the lowest and highest finite values occurs.
 pub struct Digest {
@@ -27,8 +31,34 @@ impl Digest {
         Self { valid, counts: Vec::new(), inner: None, not_finite: (0, 0), total: 0 }
     }
 
-    pub fn add(&mut self, samples: AnySlice<'_>) {
-        with_slice!(samples, samples => self.add_typed(samples))
+    pub fn add(&mut self, isa: Isa, samples: AnySlice<'_>) {
+        for block in samples.blocks(BLOCK_SAMPLES) {
+            if self.add_at_once(isa, block).is_none() {
+                with_slice!(block, block => self.add_typed(block));
+            }
+        }
+    }
+
+    /// Most blocks have only inner keys, the commonest of the others, and keys that are not finite.
+    fn add_at_once(&mut self, isa: Isa, block: AnySlice<'_>) -> Option<()> {
+        let count =
+            |low, high| Survey { low, high, count: 0, skipped: None }.within(isa, block).count;
+        let ([low, high], length) = (self.inner?, block.len() as u64);
+        let outer = length - count(low + 1, high - 1);
+        if outer > 0 {
+            let commonest = self.counts.iter_mut().max_by_key(|class| class.1)?;
+            let repeats = count(commonest.0, commonest.0);
+            let is_known = self.not_finite.1 > 0 && repeats < outer;
+            let not_finite =
+                if is_known { length - count(self.valid[0], self.valid[1]) } else { 0 };
+            if repeats + not_finite < outer {
+                return None;
+            }
+            commonest.1 += repeats;
+            self.not_finite.1 += not_finite;
+        }
+        self.total += length;
+        Some(())
     }
 
     fn add_typed<T: Number>(&mut self, samples: &[T]) {
@@ -78,5 +108,30 @@ impl Digest {
             slots.by_ref().take(count as usize).for_each(|slot| slot.copy_from_slice(&bytes));
         }
         samples
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::cases(64))]
+
+        #[test]
+        fn blocks_count_as_their_samples_do(seed: u64, kinds in 20..5000u64, holes in 0..8u64, valid in 10..6000i64) {
+            let sample = |at: u64| match (at ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40 {
+                hash if hash % 16 < holes => -7,
+                hash => (hash % kinds) as i32,
+            };
+            let samples = Vec::from_iter((0..40_000).map(sample));
+            let [mut quick, mut plain] = [(); 2].map(|()| Digest::within([-valid, valid]));
+            quick.add(Isa::best(), AnySlice::new(&samples));
+            plain.add_typed(&samples);
+            let [quick, plain] = [quick, plain].map(|own| (own.counts, own.inner, own.not_finite.1, own.total));
+            prop_assert_eq!(quick, plain);
+        }
     }
 }

@@ -1,9 +1,8 @@
 //! A file as a source.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 
 use super::Source;
 use crate::Result;
@@ -11,7 +10,10 @@ use crate::Result;
 /// An open file as a [`Source`].
 #[derive(Debug)]
 pub struct FileSource {
-    file: Mutex<File>,
+    file: File,
+    /// Held by whoever has moved the file's position.
+    #[cfg(not(unix))]
+    position: std::sync::Mutex<()>,
     size: u64,
 }
 
@@ -26,7 +28,25 @@ impl FileSource {
     }
 
     pub(crate) fn new(file: File) -> Result<Self> {
-        Ok(Self { size: file.metadata()?.len(), file: Mutex::new(file) })
+        Ok(Self {
+            size: file.metadata()?.len(),
+            file,
+            #[cfg(not(unix))]
+            position: Default::default(),
+        })
+    }
+
+    #[cfg(unix)]
+    fn read_exactly(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(&self.file, out, offset)
+    }
+
+    #[cfg(not(unix))]
+    fn read_exactly(&self, offset: u64, out: &mut [u8]) -> io::Result<()> {
+        use io::{Read, Seek};
+        let _held = self.position.lock();
+        (&self.file).seek(io::SeekFrom::Start(offset))?;
+        (&self.file).read_exact(out)
     }
 }
 
@@ -36,9 +56,7 @@ impl Source for FileSource {
     }
 
     fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(offset))?;
-        Ok(file.read_exact(out).map_err(|error| match error.kind() {
+        Ok(self.read_exactly(offset, out).map_err(|error| match error.kind() {
             ErrorKind::UnexpectedEof => io::Error::other("the file shrank while it was being read"),
             _ => error,
         })?)

@@ -28,7 +28,14 @@ impl<'a> AnySlice<'a> {
 
     /// Equal parts, one after the other.
     pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
-        self.bytes.chunks(self.bytes.len() / count).map(move |bytes| Self { bytes, ..self })
+        self.blocks(self.len() / count)
+    }
+
+    /// Parts of `length` samples, but for the last.
+    pub fn blocks(self, length: usize) -> impl Iterator<Item = Self> {
+        self.bytes
+            .chunks(length * self.sample_type().size())
+            .map(move |bytes| Self { bytes, ..self })
     }
 
     pub fn as_view(self) -> AnyView<'a> {

@@ -6,8 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::plain::PIECE_BYTES;
+use crate::base::threads::try_map;
 use crate::stream::{FileSource, Source};
 use crate::{Error, Result};
+
+/// Reading fewer is not worth a thread.
+pub const SHARE_BYTES: usize = 4 << 20;
 
 /// A file that is opened for each read, as a series may have more than a process can hold open.
 pub struct Closed {
@@ -199,7 +203,21 @@ pub fn copy(source: &dyn Source, piece_bytes: usize, out: &mut dyn Write) -> Res
     })
 }
 
-pub fn checksum(source: &dyn Source) -> Result<u32> {
-    let mut summed = flate2::CrcWriter::new(std::io::sink());
-    copy(source, PIECE_BYTES, &mut summed).map(|()| summed.crc().sum())
+/// The CRC-32.
+pub fn checksum(source: &dyn Source, threads: usize) -> Result<u32> {
+    let share = source.size().div_ceil(threads.max(1) as u64).max(SHARE_BYTES as u64);
+    let sum = |start: u64| {
+        let (end, mut sum) = (source.size().min(start + share), crc32fast::Hasher::new());
+        let mut piece = Vec::new();
+        for start in (start..end).step_by(PIECE_BYTES) {
+            piece.resize((end - start).min(PIECE_BYTES as u64) as usize, 0);
+            source.read_at(start, &mut piece)?;
+            sum.update(&piece);
+        }
+        Ok(sum)
+    };
+    let (starts, mut all) =
+        ((0..source.size().div_ceil(share)).map(|own| own * share), crc32fast::Hasher::new());
+    try_map(threads, starts, sum)?.iter().for_each(|sum| all.combine(sum));
+    Ok(all.finalize())
 }

@@ -46,7 +46,7 @@ pub struct Piece {
 
 impl KeptFile {
     /// The file's runs must have been checked against it.
-    pub fn new(mut file: SourceFile, samples: Array<'_>) -> Result<Self> {
+    pub fn new(mut file: SourceFile, samples: Array<'_>, threads: usize) -> Result<Self> {
         let (sample_type, mut runs) = (samples.sample_type(), std::mem::take(&mut file.runs));
         let (source, mut pieces, mut end) = (file.source(), Vec::new(), 0);
         sort_by_key(&mut runs, |run| run.0);
@@ -63,7 +63,7 @@ impl KeptFile {
             end = stored.end;
         }
         let checksum = match &file.body {
-            Some(body) => body::checksum(&**body)?,
+            Some(body) => body::checksum(&**body, threads)?,
             None => crc32fast::hash(&file.bytes),
         };
         let tail = read_range(source, end..source.size())?;

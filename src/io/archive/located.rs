@@ -3,10 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::body::SHARE_BYTES;
 use super::packing::{ByteOrder, Packing, swap_bytes};
 use super::plain::{self, PIECE_BYTES};
 use super::run::Run;
 use crate::base::sort::sort_by_key;
+use crate::base::threads::try_map;
 use crate::stream::Source;
 use crate::{Result, SampleType};
 
@@ -26,14 +28,30 @@ pub struct LocatedSamples {
     total: usize,
     /// The value of the samples that no run has, if there are any.
     blank: Option<f64>,
+    threads: usize,
 }
 
 impl LocatedSamples {
-    pub fn new(runs: Vec<Located>, kind: SampleType, total: usize, blank: Option<f64>) -> Self {
+    pub fn new(
+        runs: Vec<Located>,
+        kind: SampleType,
+        total: usize,
+        blank: Option<f64>,
+        threads: usize,
+    ) -> Self {
         let mut runs = Vec::from_iter(runs.into_iter().map(|own| (own.run.span(), own)));
         sort_by_key(&mut runs, |own| own.0.start);
         let longest_span = runs.iter().map(|own| own.0.len()).max().unwrap_or(0);
-        Self { runs, longest_span, kind, total, blank }
+        Self { runs, longest_span, kind, total, blank, threads }
+    }
+
+    fn read_share(&self, offset: u64, out: &mut [u8]) -> Result<()> {
+        let first = offset as usize / self.kind.size();
+        let wanted = first..first + out.len() / self.kind.size();
+        self.blank.into_iter().for_each(|blank| plain::fill(out, self.kind, blank));
+        let earliest = self.runs.partition_point(|own| own.0.start + self.longest_span <= first);
+        let near = self.runs[earliest..].iter().take_while(|own| own.0.start < wanted.end);
+        near.filter(|own| own.0.end > first).try_for_each(|own| self.read_run(&own.1, &wanted, out))
     }
 
     /// `out` has the samples `wanted`.
@@ -78,11 +96,7 @@ impl Source for LocatedSamples {
     }
 
     fn read_at(&self, offset: u64, out: &mut [u8]) -> Result<()> {
-        let first = offset as usize / self.kind.size();
-        let wanted = first..first + out.len() / self.kind.size();
-        self.blank.into_iter().for_each(|blank| plain::fill(out, self.kind, blank));
-        let earliest = self.runs.partition_point(|own| own.0.start + self.longest_span <= first);
-        let near = self.runs[earliest..].iter().take_while(|own| own.0.start < wanted.end);
-        near.filter(|own| own.0.end > first).try_for_each(|own| self.read_run(&own.1, &wanted, out))
+        let shares = (offset..).step_by(SHARE_BYTES).zip(out.chunks_mut(SHARE_BYTES));
+        try_map(self.threads, shares, |(offset, out)| self.read_share(offset, out)).map(drop)
     }
 }

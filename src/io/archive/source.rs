@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::body::{Closed, Cursor, Scratch};
 use super::run::Run;
 use crate::io::{compression, name};
-use crate::stream::Source;
+use crate::stream::{FileSource, Source};
 use crate::{Error, Result};
 
 pub const GZIP_MAGIC: &[u8] = &[0x1f, 0x8b, 8];
@@ -40,8 +40,16 @@ impl SourceFile {
 
     /// One that stays where it is.
     pub fn closed(path: &Path) -> Result<Self> {
-        let body = Closed::new(path)?;
-        Ok(Self { size_on_disk: body.size(), ..Self::new(path, Vec::new()) }.with_body(body))
+        Closed::new(path).map(|body| Self::of_body(path, body))
+    }
+
+    /// The same for one that is not among many.
+    pub fn held_open(path: &Path) -> Result<Self> {
+        FileSource::open(path).map(|body| Self::of_body(path, body))
+    }
+
+    fn of_body(path: &Path, body: impl Source + 'static) -> Self {
+        Self { size_on_disk: body.size(), ..Self::new(path, Vec::new()) }.with_body(body)
     }
 
     pub fn with_body(self, body: impl Source + 'static) -> Self {

@@ -12,6 +12,9 @@ use crate::io::variables::Dataset;
 use crate::stream::{FileSource, Source};
 use crate::{Error, Result};
 
+/// From so many bytes on, threads read the samples straight to their place.
+const WORTH_LOCATING: u64 = 8 << 20;
+
 /// Reads a file, or the header that it belongs to, in the format that its content shows.
 pub fn read_file(path: &Path, variable: Option<&str>, budget: &Budget) -> Result<Image> {
     if path.is_file() && Format::header_of(path).is_none() {
@@ -20,6 +23,12 @@ pub fn read_file(path: &Path, variable: Option<&str>, budget: &Budget) -> Result
         foreign::recognise(path, &start)
             .filter(|_| Format::of_content(&start).is_none())
             .map_or(Ok(()), Err)?;
+        let shortcut = Budget { memory: 4 * WORTH_LOCATING, ..budget.clone() };
+        if variable.is_none()
+            && let Ok(Some(located)) = locate(path, true, &shortcut)
+        {
+            return located.load();
+        }
     }
     let file = SourceFile::load(Format::header_of(path).as_deref().unwrap_or(path))?;
     match (Format::of_content(&file.bytes).map(|own| &own.1.read), &*file.bytes) {
@@ -51,13 +60,20 @@ pub fn no_variables() -> Error {
 
 /// `None` if it is small, or cannot be read in parts. Whatever is wrong with a file, loading it will say.
 pub fn locate_file(path: &Path, budget: &Budget) -> Result<Option<LargeImage>> {
+    locate(path, false, budget)
+}
+
+fn locate(path: &Path, is_to_be_loaded: bool, budget: &Budget) -> Result<Option<LargeImage>> {
     if !path.is_file() {
         return Ok(None);
     }
     let (file, bytes) = (Arc::new(FileSource::open(path)?), beginning(path)?);
     let Some((_, reading)) = Format::of_content(&bytes) else { return Ok(None) };
     let (size_on_disk, was_gzipped) = (file.size(), SourceFile::closed(path)?.is_gzip());
-    let mut large = LargeFile { file, budget };
+    if is_to_be_loaded && was_gzipped {
+        return Ok(None);
+    }
+    let mut large = LargeFile { file, is_to_be_loaded, budget };
     let head = SourceFile { was_gzipped, size_on_disk, ..SourceFile::new(path, bytes) };
     let found = (reading.locate)(&mut large, head)?;
     let Some(mut contents) = found.filter(|own| large.is_large(own.layout.raw_bytes())) else {

@@ -184,6 +184,8 @@ impl Reading {
 pub struct LargeFile<'a> {
     /// As it is on the disk. `locate` may put an unpacked file in its place.
     pub file: Arc<dyn Source>,
+    /// If so, `locate` gives `None` unless the samples lie in the file as they are.
+    pub is_to_be_loaded: bool,
     pub budget: &'a Budget,
 }
 

@@ -133,7 +133,7 @@ impl Contents {
             0 => self.blank.filter(|_| !are_whole(&runs, total)).map(|_| 0.0),
             _ => self.blank,
         };
-        let samples = LocatedSamples::new(runs, kind, total, blank);
+        let samples = LocatedSamples::new(runs, kind, total, blank, threads);
         let outline = self.into_outline(Array::Elsewhere(&samples, kind), threads)?;
         Ok(LargeImage::new(outline, Box::new(samples)))
     }
@@ -143,8 +143,9 @@ impl Contents {
         for file in &self.files {
             image = image.read_from(&file.path, file.size_on_disk);
         }
-        let kept = self.files.into_iter().filter(|file| file.is_kept);
-        let files = try_map(threads, kept, |file| KeptFile::new(file, samples))?;
+        let kept = Vec::from_iter(self.files.into_iter().filter(|file| file.is_kept));
+        let each = threads / kept.len().max(1);
+        let files = try_map(threads, kept, |file| KeptFile::new(file, samples, each))?;
         image.original = (!files.is_empty()).then_some(Original { is_folder: false, files });
         (image.format, image.geometry, image.notes) =
             (Some(self.format.into()), self.geometry, self.notes);

@@ -46,6 +46,7 @@ impl LargeImage {
     pub(crate) fn load(self) -> Result<Image> {
         let mut samples = AnyArray::zeroed(&self.outline.layout()?)?;
         self.samples.read_at(0, samples.bytes_mut())?;
+        self.check_unchanged()?;
         Ok(self.outline.holding(samples))
     }
 

@@ -24,6 +24,17 @@ pub fn finish(file: BufWriter<File>) -> io::Result<()> {
     sync(&file.into_inner().map_err(io::IntoInnerError::into_error)?)
 }
 
+/// Lets the disk begin with what has just been written, so that [`sync`] has little to wait for.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn begin_flush(file: &File, written: std::ops::Range<u64>) {
+    // Linux starts to write these pages, and keeps them, as they are not clean yet.
+    #[cfg(target_os = "linux")]
+    {
+        let length = std::num::NonZero::new(written.end - written.start);
+        let _ = rustix::fs::fadvise(file, written.start, length, rustix::fs::Advice::DontNeed);
+    }
+}
+
 /// Flushes a file to the disk. A disk that is full or failing is an error, and a lack of the call is none.
 pub fn sync(file: &File) -> io::Result<()> {
     let synced = file.sync_all();

@@ -16,6 +16,8 @@ pub struct OutputFile {
     temporary: Unfinished,
     path: PathBuf,
     replaces: bool,
+    /// The bytes that the disk has not been told of.
+    waiting: std::ops::Range<u64>,
 }
 
 impl OutputFile {
@@ -47,6 +49,7 @@ impl OutputFile {
             temporary,
             path,
             replaces: replace,
+            waiting: 0..0,
         })
     }
 
@@ -81,7 +84,14 @@ impl OutputFile {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes)
+        const WORTH_FLUSHING: u64 = 8 << 20;
+        let length = self.file.write(bytes)?;
+        self.waiting.end += length as u64;
+        if self.waiting.end - self.waiting.start >= WORTH_FLUSHING {
+            let next = self.waiting.end..self.waiting.end;
+            durable::begin_flush(self.file.get_ref(), std::mem::replace(&mut self.waiting, next));
+        }
+        Ok(length)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -91,6 +101,6 @@ impl Write for OutputFile {
 
 impl Seek for OutputFile {
     fn seek(&mut self, position: io::SeekFrom) -> io::Result<u64> {
-        self.file.seek(position)
+        self.file.seek(position).inspect(|&position| self.waiting = position..position)
     }
 }

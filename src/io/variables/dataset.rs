@@ -44,7 +44,7 @@ impl Dataset {
         let Some(Read::Variables(open)) = reading.map(|own| &own.read) else { return Ok(None) };
         let file = match path.is_dir() {
             true => SourceFile::new(path, Vec::new()),
-            false => SourceFile::closed(path)?.gunzipped_into(&Scratch::new(&budget.scratch))?,
+            false => SourceFile::held_open(path)?.gunzipped_into(&Scratch::new(&budget.scratch))?,
         };
         Self::of_file(file, *open, budget).map(Some)
     }

@@ -88,7 +88,7 @@ impl Dataset {
         let can_stream =
             file.runs.iter().all(|own| own.1.can_stream(layout.sample_type(), budget.memory));
         let contents = Contents::new(self.catalogue.format, layout, vec![file]);
-        Ok((contents.into_large(&budget.limits, 1)?, can_stream))
+        Ok((contents.into_large(&budget.limits, budget.threads())?, can_stream))
     }
 
     /// Also returns those that should go with it, but cannot be kept.

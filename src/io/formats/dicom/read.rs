@@ -107,7 +107,7 @@ pub fn locate(files: Vec<SourceFile>, budget: &Budget) -> Result<Contents> {
 
 /// A single file streams if its pixels are plain.
 pub fn locate_file(large: &mut LargeFile<'_>, beginning: SourceFile) -> Result<Option<Contents>> {
-    if beginning.was_gzipped || !large.is_large(large.file.size()) {
+    if large.is_to_be_loaded || beginning.was_gzipped || !large.is_large(large.file.size()) {
         return Ok(None);
     }
     let syntax = meta_group(&beginning.bytes).map(|own| own.0.text(tags::TRANSFER_SYNTAX_UID));

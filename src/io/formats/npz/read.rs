@@ -61,7 +61,8 @@ impl Member {
                 inflate(&mut bytes).map(|()| Arc::new(bytes))?
             }
         };
-        let is_intact = plain.size() == self.size && checksum(&*plain)? == self.checksum;
+        let is_intact =
+            plain.size() == self.size && checksum(&*plain, budget.threads())? == self.checksum;
         is_intact.then_some(plain).ok_or_else(|| Error::damaged("wrong checksum"))
     }
 }

@@ -22,7 +22,8 @@ pub fn locate(
     beginning: SourceFile,
 ) -> Result<Option<Contents>> {
     let Some(header) = header(dialect, large, &beginning)? else { return Ok(None) };
-    if header.encoding.is_text() || !large.is_large(header.layout.raw_bytes()) {
+    let is_unwanted = large.is_to_be_loaded && matches!(header.encoding, Encoding::Packed(_));
+    if is_unwanted || header.encoding.is_text() || !large.is_large(header.layout.raw_bytes()) {
         return Ok(None);
     }
     let (limits, scratch) = (&large.budget.limits, Scratch::new(&large.budget.scratch));

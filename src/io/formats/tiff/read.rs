@@ -35,7 +35,7 @@ pub fn identify(path: &Path) -> Result<Membership> {
 }
 
 pub fn locate(large: &mut LargeFile<'_>, beginning: SourceFile) -> Result<Option<Contents>> {
-    let found = (!beginning.was_gzipped).then(|| skeleton(&*large.file));
+    let found = (!beginning.was_gzipped && !large.is_to_be_loaded).then(|| skeleton(&*large.file));
     let Some(mut bytes) = found.flatten() else { return Ok(None) };
     let unpacked = unpack(large, &mut bytes)?;
     let mut contents = is_plain(&bytes)
