@@ -111,7 +111,7 @@ fn bad_input_names_its_cause_and_leaves_nothing() {
         ("decompress cut.vxw -o out.npy", "truncated"),
         ("decompress damaged.vxw -o out.npy", "damaged: brick 0"),
         ("verify damaged.vxw", "damaged: brick 0"),
-        ("info plain.nii", "not a voxwave file"),
+        ("verify plain.nii", "not a voxwave file"),
         ("decompress scan.vxw -o out.jpeg", "names no format"),
         ("decompress scan.vxw -o out.png", "PNG cannot hold 10 slices"),
         ("decompress scan.vxw -o nowhere/out.npy", "cannot write nowhere/out.npy"),

@@ -143,9 +143,9 @@ def test_a_bound_is_in_the_units_of_the_variable(kind, scale, bound):
         ("i2", [-32767], {}),
     ],
 )
-@pytest.mark.parametrize("memory", ["512M", "3M"])
+@pytest.mark.parametrize("memory", ["512M", "2M"])
 def test_what_is_missing_stays_missing(dtype, missing, attributes, memory):
-    values = waves(6, 30, 72, 64, dtype=dtype, top=200)
+    values = waves(1, 400, 40, 36, dtype=dtype, top=200)
     values.flat[5::53] = np.resize(np.array(missing, dtype), values.flat[5::53].size)
     climate("in.nc", {"t": (values, attributes)})
     run(f"compress in.nc -o a.vxw --max-error 6 --memory {memory}")

@@ -16,7 +16,7 @@ import SimpleITK as itk
 import xarray
 import zarr
 from astropy.io import fits
-from tools import assert_equal, contents, decoded, run, warnings, waves
+from tools import assert_equal, contents, decoded, refusal, run, warnings, waves
 
 VOLUME = waves(150, 40, 56, dtype="u2", top=4000)
 
@@ -132,6 +132,12 @@ def test_new_files(extension):
     assert_equal(np.load("back.npy"), VOLUME)
     # The chunks of Zarr suit the memory.
     assert extension == "zarr" or slabs == saved("in.vxw", f"a.{extension}")
+
+
+def test_where_no_slab_fits_the_older_formats_are_loaded():
+    assert "loaded whole" in warnings(f"compress {SOURCES['nrrd']()} --memory 20k")
+    assert_equal(decoded("in.vxw"), VOLUME)
+    assert "too few" in refusal(f"compress {SOURCES['mrc']()} -f --memory 20k")
 
 
 def test_frames_in_another_order_than_the_volume_come_back():

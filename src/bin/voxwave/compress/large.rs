@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use voxwave::io::LargeImage;
+use voxwave::io::{Format, LargeImage};
 use voxwave::stream::Reader;
 
 use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::coding::LOSSY_PALETTE;
-use crate::failure::{Context, Outcome};
+use crate::failure::{Context, Failure, Outcome};
 use crate::output::{protect, scratch_for};
 use crate::report::{self, Sizes};
 
@@ -24,6 +24,16 @@ impl Compress {
             self.memory.bytes,
             scratch_for(&job.output),
         )
+    }
+
+    /// DICOM, NRRD and MetaImage are promised to work under any `--memory`, even if no slab fits it.
+    pub(super) fn is_loaded_after(&self, failure: &Failure, job: &Job) -> bool {
+        use Format::{Dicom, MetaImage, MetaImageDetached, Nrrd, NrrdDetached};
+        let is_promised =
+            |own| matches!(own, Dicom | Nrrd | NrrdDetached | MetaImage | MetaImageDetached);
+        failure.to_string().contains("bytes of memory are too few")
+            && !self.source.is_raw()
+            && Format::from_path(&job.path).ok().is_none_or(is_promised)
     }
 
     pub(super) fn compress_large(

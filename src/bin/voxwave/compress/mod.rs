@@ -97,10 +97,13 @@ impl Compress {
         }
         let draft = match self.exact {
             true => self.compress_exactly(job, makes_folder),
-            false => match self.open_large(job)? {
-                Some(image) => self.compress_large(image, job, makes_folder),
-                None => self.compress_whole(self.load(job)?, job, makes_folder),
-            },
+            false => {
+                match self.open_large(job)?.map(|own| self.compress_large(own, job, makes_folder)) {
+                    Some(Err(failure)) if !self.is_loaded_after(&failure, job) => Err(failure),
+                    Some(Ok(draft)) => Ok(draft),
+                    _ => self.compress_whole(self.load(job)?, job, makes_folder),
+                }
+            }
         };
         self.finish(job, draft?)
     }
