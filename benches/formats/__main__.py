@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from sources import SOURCES, Array, Source
 
-TURNS = 5
+TURNS = 7
 # A child of this process would begin with its peak of memory.
 STARTER = """
 import os, sys, time

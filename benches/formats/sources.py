@@ -71,7 +71,10 @@ def write_mgh(path: Path, volume: Array) -> None:
 
 
 def read_mgh(path: Path) -> Any:
-    return np.asarray(nibabel.load(path, mmap=False).dataobj).T
+    # nibabel multiplies the header's own sides in 32 bits, which 4 GiB overflow.
+    found = nibabel.load(path).dataobj
+    sides = tuple(map(int, found.shape))
+    return np.asarray(nibabel.arrayproxy.ArrayProxy(str(path), (sides, found.dtype, found.offset), mmap=False)).T
 
 
 def write_nrrd(encoding: str) -> Write:
@@ -113,6 +116,7 @@ SOURCES = {
     "HDF5": Source(".h5", write_hdf5(), read_hdf5),
     "HDF5, deflate": Source(".h5", write_hdf5(compression=1, shuffle=True), read_hdf5),
     "HDF5, Blosc": Source(".h5", write_hdf5(chunks=CUBES, **hdf5plugin.Blosc()), read_hdf5),
+    "HDF5, Zstandard": Source(".h5", write_hdf5(chunks=CUBES, **hdf5plugin.Zstd()), read_hdf5),
     "Zarr 2, Blosc": Source(".zarr", write_zarr(zarr_format=2, chunks=CUBES, compressors={"id": "blosc"}), read_zarr),
     "Zarr 3, shards": Source(".zarr", write_zarr(chunks=CUBES, shards=(256, 256, 256)), read_zarr),
     "MRC": Source(".mrc", mrcfile.write, mrcfile.read),

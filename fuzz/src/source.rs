@@ -8,7 +8,7 @@ use voxwave::{Decoder, Encoder};
 use crate::{EXTENSIONS, FOLDER};
 
 /// The codec has targets of its own, and would take most of the time here.
-const MOST_CODED_BYTES: usize = 2000;
+const MOST_CODED_BYTES: u64 = 2000;
 
 /// A file that is accepted must come back, also from transcoding, and must convert without a panic.
 pub fn read(data: &[u8]) {

@@ -217,7 +217,7 @@ impl Compression<'_> {
     }
 
     /// Whether the samples are coded as they are, with no survey.
-    fn is_plain(&self, kind: SampleType) -> bool {
+    pub fn is_plain(&self, kind: SampleType) -> bool {
         kind.is_direct() && !self.recipe.is_lossy() && self.recipe.fill_value.is_none()
     }
 

@@ -182,6 +182,12 @@ impl Encoder {
         self.compression().of_source(samples, shape, sample_type, &mut out)
     }
 
+    /// Whether [`compress_source`](Self::compress_source) surveys such samples before it codes them.
+    #[cfg(feature = "io")]
+    pub(crate) fn reads_twice(&self, sample_type: SampleType) -> bool {
+        !self.compression().is_plain(sample_type)
+    }
+
     fn compress_view(&self, samples: &AnyView<'_>) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         // Pages that are never reached cost nothing, while growing or shrinking would copy the stream.

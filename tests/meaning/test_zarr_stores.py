@@ -248,6 +248,15 @@ def test_only_a_store_is_replaced_and_then_wholly():
     assert sorted(map(str, contents("in.ome.zarr"))) == ["0/zarr.json", "zarr.json"] and not list(Path().glob(".*"))
 
 
+def test_exact_gives_the_store_itself_back():
+    values, _ = microscopy()
+    run("compress in.ome.zarr --exact -o a.vxw")
+    run("decompress a.vxw -o back.zarr --level 1")
+    run("decompress a.vxw -fo back.zarr")
+    assert contents("back.zarr") == contents("in.ome.zarr")
+    assert_equal(decoded("a.vxw"), values)
+
+
 def test_nothing_leads_out_of_a_store():
     def refused(change):
         microscopy()

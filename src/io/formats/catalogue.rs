@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::geometry::Geometry;
 use crate::io::annotations::{Annotations, Attributes, Values, Variable};
 use crate::io::archive::run::Run;
-use crate::io::tiles::Budget;
+use crate::io::tiles::{Budget, Chunked};
 use crate::stream::Source;
 use crate::{Axis, Result, SampleType};
 
@@ -80,7 +80,9 @@ pub enum Stored {
     /// Each with its offset in the source.
     Runs(Arc<dyn Source>, Vec<(usize, Run)>),
     /// Little-endian, in raster order, and of a size that has been checked against the limits.
-    Decoded(Box<dyn Source>),
+    Decoded(Vec<u8>),
+    /// The same, a chunk at a time.
+    Chunks(Box<Chunked>),
 }
 
 /// Its methods are given the number of an entry, and its variable.

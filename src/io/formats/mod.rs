@@ -33,3 +33,4 @@ pub use dicom::transcode;
 pub use jpeg2000::save_slices as save_jpeg2000_slices;
 pub use keys::read_attributes as read_keys;
 pub use table::Format;
+pub use zarr::NODE_FILES as ZARR_NODE_FILES;

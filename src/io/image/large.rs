@@ -9,6 +9,7 @@ use crate::format::container::read_range;
 use crate::geometry::Geometry;
 use crate::io::archive::body::{as_io, from_io};
 use crate::io::archive::plain;
+use crate::io::tiles::{Budget, Spool};
 use crate::stream::{Reader, Region, Source};
 use crate::{AnyArray, Axis, Encoder, Error, Result, SampleType};
 
@@ -22,6 +23,8 @@ pub struct LargeImage {
     /// Little-endian and in raster order.
     pub(crate) samples: Box<dyn Source>,
     modified: Vec<Option<SystemTime>>,
+    /// Where samples that are slow to read can be kept for a second pass.
+    spooling: Option<Budget>,
 }
 
 impl std::fmt::Debug for LargeImage {
@@ -40,7 +43,11 @@ fn modified(image: &Image) -> Vec<Option<SystemTime>> {
 
 impl LargeImage {
     pub(crate) fn new(outline: Image, samples: Box<dyn Source>) -> Self {
-        Self { modified: modified(&outline), outline, samples }
+        Self { modified: modified(&outline), outline, samples, spooling: None }
+    }
+
+    pub(crate) fn spooling(self, spooling: Option<Budget>) -> Self {
+        Self { spooling, ..self }
     }
 
     pub(crate) fn load(self) -> Result<Image> {
@@ -61,8 +68,10 @@ impl LargeImage {
     pub fn compress_to(&self, encoder: Encoder, out: impl Write + Send) -> Result<u64> {
         let layout = self.outline.layout()?;
         let encoder = self.outline.configure(encoder)?;
-        let size =
-            encoder.compress_source(&*self.samples, layout.shape(), layout.sample_type(), out)?;
+        let spooling = self.spooling.as_ref().filter(|_| encoder.reads_twice(layout.sample_type()));
+        let spool = spooling.map(|budget| Spool::new(&*self.samples, budget));
+        let samples = spool.as_ref().map_or(&*self.samples, |own| own);
+        let size = encoder.compress_source(samples, layout.shape(), layout.sample_type(), out)?;
         self.check_unchanged().map(|()| size)
     }
 

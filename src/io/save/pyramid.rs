@@ -15,13 +15,7 @@ use crate::stream::Reader;
 use crate::volume::Layout;
 
 /// An existing folder is replaced as a whole, and only if it is of the same format or empty.
-pub fn save(
-    subject: &Subject<'_>,
-    format: Format,
-    codec: ZarrCodec,
-    path: &Path,
-    replace: bool,
-) -> Result<()> {
+pub fn stage_store(format: Format, path: &Path, replace: bool) -> Result<Staging> {
     let is_empty = path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
     if path.symlink_metadata().is_ok() && !is_empty {
         if Format::of_folder(path) != Some(format) {
@@ -32,13 +26,23 @@ pub fn save(
             return Err(io::Error::new(ErrorKind::AlreadyExists, "it already exists").into());
         }
     }
+    folder_of(path).metadata()?;
+    Staging::in_place_of(path)
+}
+
+pub fn save(
+    subject: &Subject<'_>,
+    format: Format,
+    codec: ZarrCodec,
+    path: &Path,
+    replace: bool,
+) -> Result<()> {
     let is_within =
         |source: &Path| Some(source.canonicalize().ok()?.starts_with(path.canonicalize().ok()?));
     if subject.image.source_paths().iter().any(|source| is_within(source) == Some(true)) {
         return Err(io::Error::other("it holds the input").into());
     }
-    folder_of(path).metadata()?;
-    let staging = Staging::in_place_of(path)?;
+    let staging = stage_store(format, path, replace)?;
     let level_count = add(subject, format, codec, &staging, None)?;
     for labels in &subject.image.labels {
         let reader = Reader::new(labels.stream.clone())?;

@@ -56,6 +56,9 @@ pub trait Chunks: Send + Sync {
     /// Decodes the chunk at a position in the grid, little-endian, and returns its strides in bytes.
     /// What lies outside the array may be missing.
     fn read(&self, position: &[usize], out: &mut SampleBuffer) -> Result<Vec<usize>>;
+
+    /// Whether decoding a chunk takes much longer than copying it.
+    fn are_costly(&self) -> bool;
 }
 
 /// Chunks that were never written cost nothing, so a few bytes can claim any array.
@@ -97,10 +100,14 @@ impl Chunked {
     ) -> Self {
         let [shape, chunk] = [shape, chunk].map(|sides| [sides, &[item_bytes]].concat());
         let chunk_bytes: usize = chunk.iter().product();
-        let store = Store::new(chunk_bytes, budget.memory / 4, Scratch::new(&budget.scratch));
-        // A decoder holds a chunk in up to three forms.
-        let threads = budget.threads_holding(3 * chunk_bytes);
+        let store = Store::new(chunk_bytes, budget.memory / 8, Scratch::new(&budget.scratch));
+        // A decoder holds a chunk in up to three forms, and the allocator keeps some that it has freed.
+        let threads = budget.threads_holding(5 * chunk_bytes);
         Self { chunks: Box::new(chunks), shape, chunk, threads, store }
+    }
+
+    pub fn is_costly(&self) -> bool {
+        self.chunks.are_costly()
     }
 
     fn read_box(&self, wanted: &[Range<usize>], out: &mut [u8]) -> Result<()> {
@@ -186,6 +193,7 @@ mod tests {
 
     use super::*;
     use crate::SampleType;
+    use crate::io::tiles::Spool;
 
     /// Each sample is its own index, and chunks are in Fortran's order.
     struct Counting {
@@ -195,6 +203,10 @@ mod tests {
     }
 
     impl Chunks for Counting {
+        fn are_costly(&self) -> bool {
+            true
+        }
+
         fn read(&self, position: &[usize], out: &mut SampleBuffer) -> Result<Vec<usize>> {
             self.reads.fetch_add(1, Relaxed);
             let reversed = Vec::from_iter(self.chunk.iter().rev().copied());
@@ -217,7 +229,7 @@ mod tests {
         #![proptest_config(crate::testing::cases(200))]
 
         #[test]
-        fn a_pass_gives_every_sample_and_decodes_each_chunk_once(
+        fn a_pass_gives_every_sample_and_decodes_each_chunk_once_and_a_spooled_one_none(
             sides in prop::collection::vec((1..12usize, 1..7usize), 1..5),
             piece in 1..300usize,
             memory in prop::sample::select(vec![0, 4000, 1 << 30]),
@@ -226,11 +238,14 @@ mod tests {
             let budget = Budget { limits: Limits::default(), threads: 2, memory, scratch: std::env::temp_dir() };
             let counting = Counting { shape: shape.clone(), chunk: chunk.clone(), reads: Arc::clone(&reads) };
             let source = Chunked::new(counting, [&shape, &chunk], 4, &budget);
-            let mut found = vec![0u32; shape.iter().product()];
-            for (number, own) in found.chunks_mut(piece).enumerate() {
-                source.read_at((4 * number * piece) as u64, bytemuck::cast_slice_mut(own)).unwrap();
+            let spool = Spool::new(&source, &Budget { memory: 1 << 20, ..budget });
+            for _ in 0..2 {
+                let mut found = vec![0u32; shape.iter().product()];
+                for (number, own) in found.chunks_mut(piece).enumerate() {
+                    spool.read_at((4 * number * piece) as u64, bytemuck::cast_slice_mut(own)).unwrap();
+                }
+                prop_assert!(found.iter().copied().eq(0..found.len() as u32));
             }
-            prop_assert!(found.iter().copied().eq(0..found.len() as u32));
             prop_assert_eq!(reads.load(Relaxed), sides.iter().map(|own| own.0.div_ceil(own.1)).product::<usize>());
         }
     }

@@ -66,12 +66,18 @@ impl Dataset {
         keeps_file: bool,
         budget: &Budget,
     ) -> Result<(LargeImage, bool)> {
+        let decoded = |samples| {
+            let mut outline =
+                Image::outline(layout.clone())?.read_from(&self.path, self.size_on_disk);
+            outline.format = Some(self.catalogue.format.into());
+            Ok::<_, Error>(LargeImage::new(outline, samples))
+        };
         let (body, runs) = match stored {
             Stored::Runs(body, runs) => (Some(body), runs),
-            Stored::Decoded(samples) => {
-                let mut outline = Image::outline(layout)?.read_from(&self.path, self.size_on_disk);
-                outline.format = Some(self.catalogue.format.into());
-                return Ok((LargeImage::new(outline, samples), true));
+            Stored::Decoded(samples) => return Ok((decoded(Box::new(samples))?, false)),
+            Stored::Chunks(chunks) => {
+                let spooling = chunks.is_costly().then(|| budget.clone());
+                return Ok((decoded(chunks)?.spooling(spooling), true));
             }
         };
         let Self { size_on_disk, was_gzipped, .. } = *self;

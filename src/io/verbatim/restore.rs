@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use super::model::{File, Verbatim};
 use crate::Result;
 use crate::io::archive::source::{GZIP_MAGIC, start_of};
-use crate::io::formats::{Format, Writing};
+use crate::io::formats::{Format, Writing, ZARR_NODE_FILES};
 use crate::io::name;
 use crate::io::output::{OutputFile, Staging};
-use crate::io::save::is_folder;
+use crate::io::save::{is_folder, stage_store};
 
 impl Verbatim {
     /// Writes its files as [`save`](crate::io::save) would restore them: into the folder `path`, or the
@@ -18,8 +18,16 @@ impl Verbatim {
     pub fn restore(&self, path: impl AsRef<Path>, replace: bool) -> Result<bool> {
         let (path, mut names) = (path.as_ref(), self.file_names());
         let named = Format::from_path(path).ok();
-        let folder = match &*self.files {
-            _ if is_folder(path) || self.is_folder && named.is_none() => path,
+        let is_store =
+            self.is_folder && ZARR_NODE_FILES.iter().any(|own| names.contains(&own.into()));
+        let staging = match &*self.files {
+            _ if is_store && matches!(named, None | Some(Format::Zarr)) => {
+                stage_store(Format::Zarr, path, replace)?
+            }
+            _ if named == Some(Format::Zarr) => return Ok(false),
+            _ if is_folder(path) || self.is_folder && named.is_none() => {
+                Staging::new(path, replace)?
+            }
             _ if self.is_folder || !self.suits(path, named) => return Ok(false),
             [File { bytes, .. }] => {
                 let mut file = OutputFile::create(path, replace)?;
@@ -33,10 +41,9 @@ impl Verbatim {
                 {
                     names = <[PathBuf; 2]>::from((pair.names)(&names[0])).into();
                 }
-                name::folder_of(path)
+                Staging::new(name::folder_of(path), replace)?
             }
         };
-        let staging = Staging::new(folder, replace)?;
         for (name, file) in names.iter().zip(&self.files) {
             staging.add(name, |out| Ok(out.write_all(&file.bytes)?))?;
         }

@@ -72,7 +72,7 @@ pub fn rows(
         ("axes", Some(Vec::from_iter(geometry.axes(info).iter().map(axis_text)).join(", "))),
         ("space", space),
         ("scaling", scaling),
-        ("padding", geometry.padding().map(|value| value.to_string())),
+        ("padding", geometry.padding().map(number_text)),
         ("values", Some(geometry.photometric()).filter(|own| *own != "plain").map(String::from)),
         (
             "history",
@@ -80,6 +80,12 @@ pub fn rows(
         ),
     ];
     rows.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()
+}
+
+/// Fill values such as 1e20 are mostly 32-bit floats.
+fn number_text(value: f64) -> String {
+    let is_long = value.abs() >= 1e16 && f64::from(value as f32) == value;
+    if is_long { format!("{:e}", value as f32) } else { value.to_string() }
 }
 
 pub fn axis_text(axis: &Axis) -> String {

@@ -173,7 +173,7 @@ impl Store for Units {
         let (unit, kind) =
             (&self.units[number].0, variable.kind.stored_type().unwrap_or(SampleType::U8));
         if matches!(unit.info, HduInfo::CompressedImage { .. }) {
-            return Ok(Stored::Decoded(Box::new(self.tiled(unit, variable, kind, budget)?)));
+            return Ok(Stored::Decoded(self.tiled(unit, variable, kind, budget)?));
         }
         let run = Run::plain(axes_of(&[variable.count()]), kind, ByteOrder::Big);
         let run = Run { packing: types::packing(kind, ByteOrder::Big), ..run };

@@ -18,6 +18,8 @@ use crate::{Decoder, Error, Result, SampleType};
 /// BitGroom, BitRound and Blosc2.
 const FILTERS: [u16; 15] =
     [1, 2, 3, 4, 5, 6, 307, 32_000, 32_001, 32_004, 32_008, 32_015, 32_022, 32_023, 32_026];
+/// Shuffle, Fletcher, Blosc, LZ4 and Blosc2.
+const QUICK_FILTERS: [u16; 5] = [2, 3, 32_001, 32_004, 32_026];
 const OURS: u16 = FILTER_ID as u16;
 
 pub struct Blocks {
@@ -229,6 +231,12 @@ pub fn widened(mut block: Vec<usize>, shape: &[usize], item_bytes: usize) -> Vec
 }
 
 impl Chunks for Blocks {
+    fn are_costly(&self) -> bool {
+        self.dataset
+            .filters()
+            .is_ok_and(|own| own.iter().any(|own| !QUICK_FILTERS.contains(&own.id)))
+    }
+
     fn read(&self, position: &[usize], out: &mut SampleBuffer) -> Result<Vec<usize>> {
         let starts = Vec::from_iter(position.iter().zip(&self.block).map(|(at, side)| at * side));
         let within = |shape: &[usize]| {

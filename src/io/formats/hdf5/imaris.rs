@@ -201,6 +201,10 @@ struct Volumes {
 }
 
 impl Chunks for Volumes {
+    fn are_costly(&self) -> bool {
+        self.volumes[0].are_costly()
+    }
+
     fn read(&self, position: &[usize], out: &mut SampleBuffer) -> Result<Vec<usize>> {
         let strides =
             self.volumes[position[0] * self.channels + position[1]].read(&position[2..], out)?;

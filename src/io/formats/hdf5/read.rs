@@ -128,7 +128,7 @@ impl Store for Datasets {
                 Chunked::new(blocks, [&shape, &block], item_bytes, budget)
             }
         };
-        Ok(Stored::Decoded(Box::new(chunked)))
+        Ok(Stored::Chunks(Box::new(chunked)))
     }
 
     fn other_values(

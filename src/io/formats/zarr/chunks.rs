@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::codecs::Codec;
 use super::folder::Folder;
 use super::metadata::{Array, Coding, Items, Shard, Spelling};
 use crate::base::Limits;
@@ -170,6 +171,14 @@ fn decode(mut bytes: Vec<u8>, coding: &Coding, items: &Items) -> Result<(Vec<u8>
 }
 
 impl Chunks for Reader {
+    fn are_costly(&self) -> bool {
+        let codings =
+            std::iter::successors(Some(&self.array.coding), |own| Some(&own.shard.as_ref()?.inner));
+        codings
+            .flat_map(|own| &own.codecs)
+            .any(|own| matches!(own, Codec::Stream(_) | Codec::Ours(_)))
+    }
+
     fn read(&self, position: &[usize], out: &mut SampleBuffer) -> Result<Vec<usize>> {
         // One row of the fill value stands for all.
         let blank = || {

@@ -15,11 +15,12 @@ use crate::{Error, Limit, Result};
 
 pub const VERSION_3: &str = "zarr.json";
 pub const ARRAY_2: &str = ".zarray";
-pub const GROUP_2: &str = ".zgroup";
+/// A group or an array has one of these files.
+pub const NODE_FILES: [&str; 3] = [VERSION_3, ARRAY_2, ".zgroup"];
 
 /// Whether it is a group or an array.
 pub fn is_node(folder: &Path) -> bool {
-    [VERSION_3, ARRAY_2, GROUP_2].iter().any(|name| folder.join(name).is_file())
+    NODE_FILES.iter().any(|name| folder.join(name).is_file())
 }
 
 /// Its paths are relative, with `/` between folders.

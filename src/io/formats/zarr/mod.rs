@@ -10,6 +10,8 @@ mod plan;
 mod read;
 mod write;
 
+pub use folder::NODE_FILES;
+
 use super::description::{Description, Feature, Holds, Reading, Writing};
 
 pub const ZARR: Description = Description {

@@ -184,7 +184,7 @@ impl Arrays {
 
 impl Store for Arrays {
     fn samples(&self, number: usize, _: &Variable, budget: &Budget) -> Result<Stored> {
-        Ok(Stored::Decoded(Box::new(self.chunked(number, budget)?)))
+        Ok(Stored::Chunks(Box::new(self.chunked(number, budget)?)))
     }
 
     fn other_values(
