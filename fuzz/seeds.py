@@ -114,7 +114,7 @@ def variables(scratch: Path) -> None:
     np.savez_compressed(file := io.BytesIO(), values, names=["a"])
     add("variables", file.getvalue())
 
-    filters = [{}, {"compression": "gzip", "shuffle": True}, {"compression": "lzf"}, {"compression": "szip"}]
+    filters: list[Any] = [{}, {"compression": "gzip", "shuffle": True}, {"compression": "lzf"}, {"compression": "szip"}]
     filters += [{"scaleoffset": 0}, hdf5plugin.Blosc(), hdf5plugin.Blosc2(), hdf5plugin.Bitshuffle(), hdf5plugin.Zstd()]
     for options, libver in itertools.product(filters, ("earliest", "latest")):
         with h5py.File(path, "w", libver=libver) as own:

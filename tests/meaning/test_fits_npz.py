@@ -107,6 +107,8 @@ def test_extensions_and_compressed_tiles():
         assert_equal(found, values)
         assert header["TELESCOP"] == "none" and described(f"out/{name}.vxw")["ever_lossy"] == (name == "NOISY")
     assert_equal(compressed("in.fits --variable 2"), arrays["ERR"])
+    Path("in.fits").write_bytes(Path("in.fits").read_bytes().replace(b"'1PB", b"'1\xffB"))
+    assert "not ASCII" in refusal("compress in.fits --variable DQ")
 
 
 def test_a_scan_as_fits():

@@ -135,9 +135,12 @@ def test_new_files(extension):
 
 
 def test_where_no_slab_fits_the_older_formats_are_loaded():
-    assert "loaded whole" in warnings(f"compress {SOURCES['nrrd']()} --memory 20k")
-    assert_equal(decoded("in.vxw"), VOLUME)
-    assert "too few" in refusal(f"compress {SOURCES['mrc']()} -f --memory 20k")
+    wide = VOLUME.reshape(1, 3, -1).repeat(4, 2)
+    nrrd.write("in.nrrd", wide.T, {"encoding": "raw"})
+    assert "loaded whole" in warnings("compress in.nrrd --memory 1M")
+    assert_equal(decoded("in.vxw"), wide)
+    mrcfile.write("in.mrc", wide)
+    assert "too few" in refusal("compress in.mrc -f --memory 1M")
 
 
 def test_frames_in_another_order_than_the_volume_come_back():

@@ -173,6 +173,11 @@ impl Store for Units {
         let (unit, kind) =
             (&self.units[number].0, variable.kind.stored_type().unwrap_or(SampleType::U8));
         if matches!(unit.info, HduInfo::CompressedImage { .. }) {
+            // The library would cut such a form inside a character.
+            let is_garbled = |card: &[u8; 80]| card.starts_with(b"TFORM") && !card.is_ascii();
+            if self.units[number].1.0.iter().any(is_garbled) {
+                return Err(Error::damaged("the form of a column is not ASCII"));
+            }
             return Ok(Stored::Decoded(self.tiled(unit, variable, kind, budget)?));
         }
         let run = Run::plain(axes_of(&[variable.count()]), kind, ByteOrder::Big);

@@ -70,7 +70,7 @@ def memory(binary: Path, source: Source, path: Path, threads: list[str], volume:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python3 benches/formats", description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measure", choices=["speed", "memory"])
     parser.add_argument("binary", type=Path)
     parser.add_argument("volume", type=Path, help="any file that voxwave reads, of i16, u16 or f32")
