@@ -41,7 +41,8 @@ pub fn save(image: &Image, path: impl AsRef<Path>, replace: bool) -> Result<Vec<
 ///
 /// A volume becomes a file for each slice, `NAME_0000.j2k` and so on, which appear together or not
 /// at all. Each meets `mode` alone, with the value range of the whole image, and is lossless if
-/// nothing less will do. Returns the paths of the files; [`conversion_notes`] says what they lack.
+/// nothing less will do. Returns the paths of the files; [`conversion_notes`](super::conversion_notes)
+/// says what they lack.
 pub fn save_jpeg2000(
     image: &Image,
     path: impl AsRef<Path>,
