@@ -248,6 +248,17 @@ def test_only_a_store_is_replaced_and_then_wholly():
     assert sorted(map(str, contents("in.ome.zarr"))) == ["0/zarr.json", "zarr.json"] and not list(Path().glob(".*"))
 
 
+@pytest.mark.parametrize("command", ["decompress", "convert"])
+@pytest.mark.parametrize("flags", ["", "--exact"])
+def test_a_stream_inside_a_store_does_not_go_with_it(command, flags):
+    zarr.create_array("in.zarr", data=waves(5, 20, 30))
+    run(f"compress in.zarr -o a.vxw {flags}")
+    shutil.move("a.vxw", "in.zarr")
+    before = contents("in.zarr")
+    assert "holds the input" in refusal(f"{command} in.zarr/a.vxw -fo in.zarr")
+    assert contents("in.zarr") == before
+
+
 def test_exact_gives_the_store_itself_back():
     values, _ = microscopy()
     run("compress in.ome.zarr --exact -o a.vxw")

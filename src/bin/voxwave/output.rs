@@ -23,11 +23,14 @@ pub fn create_output(input: &Path, output: &Path, force: bool) -> Outcome<Output
 /// Fails if `output` is `input` under another name. Files that are created from now on are shut to
 /// those who cannot read `input`.
 pub fn protect(input: &Path, output: &Path) -> Outcome {
-    if input
-        .canonicalize()
-        .is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output))
-    {
-        return Err(format!("cannot write {}: it is the input", output.display()).into());
+    if let (Ok(source), Ok(target)) = (input.canonicalize(), output.canonicalize()) {
+        if source == target {
+            return Err(format!("cannot write {}: it is the input", output.display()).into());
+        }
+        // A store is replaced with all that lies in it.
+        if source.starts_with(&target) && voxwave::io::Format::of_folder(output).is_some() {
+            return Err(format!("cannot write {}: it holds the input", output.display()).into());
+        }
     }
     crate::privacy::follow(input, output);
     Ok(())
