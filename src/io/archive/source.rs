@@ -130,7 +130,7 @@ pub fn as_companion(path: &Path, open: fn(&Path) -> Result<SourceFile>) -> Resul
     opened.map_err(|error| naming(error, format_args!("its data file {}", path.display())))
 }
 
-pub const BEGINNING_BYTES: u64 = 1 << 13;
+const BEGINNING_BYTES: u64 = 1 << 13;
 
 /// Enough of a file's beginning, after gunzip, to tell its format.
 pub fn beginning(path: &Path) -> Result<Vec<u8>> {

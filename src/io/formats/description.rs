@@ -151,27 +151,22 @@ impl Reading {
         recognise: fn(&[u8]) -> Option<Evidence>,
         read: fn(SourceFile, &Limits) -> Result<Image>,
     ) -> Self {
-        Self {
-            recognise,
-            read: Read::Image(read),
-            owns_folder: |_| false,
-            yields_to_series: false,
-            header_of: |_| None,
-            data_files: |_| Ok(Vec::new()),
-            series: None,
-            locate: |_, _| Ok(None),
-        }
+        Self::with_defaults(recognise, Read::Image(read))
     }
 
     pub const fn of_variables(
         recognise: fn(&[u8]) -> Option<Evidence>,
         open: fn(&Opening<'_>) -> Result<Catalogue>,
     ) -> Self {
+        Self { yields_to_series: true, ..Self::with_defaults(recognise, Read::Variables(open)) }
+    }
+
+    const fn with_defaults(recognise: fn(&[u8]) -> Option<Evidence>, read: Read) -> Self {
         Self {
             recognise,
-            read: Read::Variables(open),
+            read,
             owns_folder: |_| false,
-            yields_to_series: true,
+            yields_to_series: false,
             header_of: |_| None,
             data_files: |_| Ok(Vec::new()),
             series: None,

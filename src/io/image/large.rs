@@ -50,11 +50,14 @@ impl LargeImage {
         Self { spooling, ..self }
     }
 
-    pub(crate) fn load(self) -> Result<Image> {
+    pub(crate) fn read_samples(&self) -> Result<AnyArray> {
         let mut samples = AnyArray::zeroed(&self.outline.layout()?)?;
         self.samples.read_at(0, samples.bytes_mut())?;
-        self.check_unchanged()?;
-        Ok(self.outline.holding(samples))
+        self.check_unchanged().map(|()| samples)
+    }
+
+    pub(crate) fn load(self) -> Result<Image> {
+        self.read_samples().map(|samples| self.outline.holding(samples))
     }
 
     pub(crate) fn check_unchanged(&self) -> Result<()> {

@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::sync::OnceLock;
 
+use crate::Result;
 use crate::io::archive::body::copy;
 use crate::io::archive::plain::{self, is_large};
 use crate::io::image::{Image, LargeImage};
 use crate::io::tiles::Budget;
 use crate::stream::{Reader, Region};
 use crate::volume::COARSEST_LEVEL;
-use crate::{AnyArray, Result};
 
 /// From here on, reusing a few slabs is faster than touching memory for every sample.
 const WORTH_STREAMING: u64 = 8 << 20;
@@ -64,14 +64,7 @@ impl<'a> Subject<'a> {
             (Feed::Memory, _) => return Ok(self.image),
             (_, Some(loaded)) => return Ok(loaded),
             (Feed::Region(reader, region), None) => reader.read_any(region)?,
-            (Feed::Files(large), None) => {
-                let mut samples = AnyArray::zeroed(&self.image.layout()?)?;
-                large
-                    .samples
-                    .read_at(0, samples.bytes_mut())
-                    .and_then(|()| large.check_unchanged())
-                    .map(|()| samples)?
-            }
+            (Feed::Files(large), None) => large.read_samples()?,
         };
         Ok(self.loaded.get_or_init(|| self.image.clone().holding(samples)))
     }

@@ -11,6 +11,7 @@ use super::json::of_attributes;
 use super::ome::KEPT;
 use super::plan::Plan;
 use crate::base::threads::try_map;
+use crate::codec::slabs::slab_bytes;
 use crate::geometry::Geometry;
 use crate::io::annotations::{Annotations, FILL_VALUE, Kind, base_name, joined};
 use crate::io::formats::description::{Pyramid, ZarrCodec};
@@ -56,7 +57,7 @@ pub fn write(image: &Image, pyramid: &Pyramid<'_>) -> Result<usize> {
         plan.levels(pyramid.level_count),
         pyramid.labels.map_or(String::new(), |name| joined("labels", name)),
     );
-    let layer_bytes = (pyramid.budget.memory / 8).min(64 << 20) as usize;
+    let layer_bytes = slab_bytes(pyramid.budget.memory);
     let chunks = Vec::from_iter(
         levels.iter().map(|shape| plan.chunk(shape, parts * kind.size(), layer_bytes)),
     );
