@@ -17,7 +17,7 @@
 //! | feature | adds |
 //! | --- | --- |
 //! | `gpu` | the `gpu` and `passes` modules and `Device::Gpu`, through wgpu |
-//! | `io` | the `io` module: DICOM, NIfTI, TIFF and other files |
+//! | `io` | the `io` module, for DICOM, NIfTI, TIFF and other files and for edits, and `flow`, for velocity fields |
 //! | `http` | `stream::Http`, which reads ranges over HTTP and HTTPS |
 //! | `view` | the `voxwave view` subcommand, through winit |
 //! | `cli` | the `voxwave` command |
@@ -72,6 +72,8 @@ mod web;
 #[doc = include_str!("../README.md")]
 struct Readme;
 
+#[cfg(feature = "io")]
+pub use analysis::flow;
 pub use analysis::motion;
 pub use base::{Error, Limit, Result, SampleType};
 pub use choose::Effort;

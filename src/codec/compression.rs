@@ -221,7 +221,7 @@ impl Compression<'_> {
         kind.is_direct() && !self.recipe.is_lossy() && self.recipe.fill_value.is_none()
     }
 
-    fn goal(&self, samples: &AnyView<'_>) -> Result<Goal> {
+    pub fn goal(&self, samples: &AnyView<'_>) -> Result<Goal> {
         let workers = self.settings.workers(samples.len() / THREAD_SAMPLES)?;
         let over = &mut |among: Survey| {
             let parts = samples.parts(workers.threads);

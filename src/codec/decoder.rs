@@ -4,7 +4,7 @@ use ndarray::{ArrayD, ArrayViewMut, Dimension};
 
 use super::settings::{Settings, setting_methods};
 use super::{Info, compare};
-use crate::engine::{Coding, PartJob, decode_parts};
+use crate::engine::{Coding, decode_with_insets};
 use crate::format::container::Container;
 use crate::format::record;
 use crate::volume::{AnyViewMut, AnyViewMut5, BrickPart, Window, to_overwrite};
@@ -80,7 +80,8 @@ impl Decoder {
 
     /// Checks every checksum and decodes every brick, without keeping the samples.
     pub fn verify(&self, bytes: &[u8]) -> Result<()> {
-        self.decode(&self.open(bytes)?, None)
+        let container = self.open(bytes)?;
+        self.decode(&container, None).and_then(|()| container.check_all())
     }
 
     /// Decodes the stream and checks that it keeps its mode's promise about `original`. For
@@ -132,14 +133,26 @@ impl Decoder {
         let (header, settings) = (&container.header, &self.settings);
         let split =
             |out| Window::whole(header.layout.extent()).split(header.grid.brick_extent(), out);
-        let mut views = out.map_or_else(Vec::new, split).into_iter();
-        let job = |part: BrickPart| PartJob { index: part.brick.number, part, out: views.next() };
-        let jobs = Vec::from_iter(header.grid.bricks().map(BrickPart::whole).map(job));
-        let (coding, workers) = (Coding::new(header, None), settings.workers(jobs.len())?);
-        let records = |number: usize, part: &BrickPart| {
-            record::read(&container.brick(number)?, &part.brick, coding.version, coding.sample_type)
+        let outs = &mut out.map_or_else(Vec::new, split);
+        let parts = Vec::from_iter(header.grid.bricks().map(BrickPart::whole));
+        let (insets, coding) = (container.edits.over(&parts), Coding::new(header, None));
+        let records = |index: usize, part: &BrickPart| {
+            let segments = match index.checked_sub(parts.len()) {
+                None => container.brick(index)?,
+                Some(own) => container.part(&container.edits.insets[insets[own].inset].entry)?,
+            };
+            record::read(&segments, &part.brick, coding.version, coding.sample_type)
         };
+        let workers = settings.workers(parts.len())?;
         let report = &mut settings.reporter(&header.layout);
-        decode_parts(&settings.device, workers, coding, jobs, &records, report)
+        decode_with_insets(
+            &settings.device,
+            workers,
+            coding,
+            (&parts, &insets),
+            outs,
+            &records,
+            report,
+        )
     }
 }

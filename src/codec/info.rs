@@ -2,7 +2,7 @@
 
 use crate::base::{Limits, Version};
 use crate::format::axes;
-use crate::format::container::{Attachment, Container, Header};
+use crate::format::container::{Attachment, Container, Edits, Header};
 use crate::{Axis, Coder, Mode, Result, SampleType};
 
 /// The description of a stream, read without decoding a sample.
@@ -11,6 +11,7 @@ pub struct Info {
     header: Header,
     attachments: Vec<Attachment>,
     compressed_bytes: u64,
+    unused_bytes: u64,
 }
 
 impl Info {
@@ -20,12 +21,17 @@ impl Info {
     }
 
     pub(crate) fn read_within(bytes: &[u8], limits: &Limits) -> Result<Self> {
-        let Container { header, attachments, .. } = Container::open(bytes, limits)?;
-        Ok(Self::new(header, attachments, bytes.len() as u64))
+        let Container { header, attachments, edits, bytes, .. } = Container::open(bytes, limits)?;
+        Ok(Self::new(header, attachments, bytes.len() as u64, &edits))
     }
 
-    pub(crate) fn new(header: Header, attachments: Vec<Attachment>, compressed_bytes: u64) -> Self {
-        Self { header, attachments, compressed_bytes }
+    pub(crate) fn new(
+        header: Header,
+        attachments: Vec<Attachment>,
+        compressed_bytes: u64,
+        edits: &Edits,
+    ) -> Self {
+        Self { header, attachments, compressed_bytes, unused_bytes: edits.unused_bytes }
     }
 
     pub(crate) fn header(&self) -> &Header {
@@ -102,6 +108,11 @@ impl Info {
     /// The size of the stream.
     pub fn compressed_bytes(&self) -> u64 {
         self.compressed_bytes
+    }
+
+    /// How much of the stream edits have left unused. Compacting gives at least about that much back.
+    pub fn unused_bytes(&self) -> u64 {
+        self.unused_bytes
     }
 
     /// The bytes that [`Encoder::attach`](crate::Encoder::attach) stored under `name`.

@@ -9,6 +9,8 @@ mod encoder;
 mod errors;
 mod info;
 mod output;
+#[cfg(feature = "io")]
+mod patches;
 mod rate;
 #[cfg(feature = "gpu")]
 mod resident;
@@ -16,6 +18,8 @@ mod search;
 mod settings;
 pub mod slabs;
 mod trials;
+#[cfg(feature = "io")]
+pub mod v1;
 mod value_rules;
 
 pub use compare::{Difference, compare};
@@ -25,6 +29,10 @@ pub use decoder::Decoder;
 pub use defaults::{compress, decompress};
 pub use encoder::Encoder;
 pub use info::Info;
+#[cfg(feature = "io")]
+pub use patches::PatchCoder;
+#[cfg(all(feature = "gpu", feature = "io"))]
+pub use resident::readable_type;
 pub(crate) use settings::setting_methods;
 pub use settings::{Progress, Settings};
 #[cfg(any(feature = "io", feature = "unstable-bindings", feature = "unstable-viewer"))]

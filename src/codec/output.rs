@@ -4,12 +4,24 @@ use std::io::Write;
 use std::sync::OnceLock;
 
 use super::settings::Settings;
-use crate::Result;
-use crate::choose::Goal;
-use crate::engine::{Encoded, encode_bricks};
+use crate::choose::{Goal, Precision};
+use crate::engine::{Encoded, Workers, encode_bricks};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Writer};
 use crate::volume::{AnyView5, Brick};
+use crate::{Result, SampleType};
+
+/// As many as the memory lets encode these bricks.
+pub fn workers_for<'a>(
+    settings: &'a Settings,
+    bricks: &[Brick],
+    goal: &Goal,
+) -> Result<Workers<'a>> {
+    /// For each sample of a lossy film, whose ways of lifting are tried side by side.
+    const FILM_BYTES: u64 = 48;
+    let film = bricks.first().filter(|own| own.is_film() && goal.precision.is_some());
+    settings.workers_taking(film.map_or(0, |own| FILM_BYTES * own.samples() as u64), bricks.len())
+}
 
 /// A file that is being written.
 pub struct Output<'a> {
@@ -31,13 +43,17 @@ impl<'a> Output<'a> {
 
     /// `bricks` are the next of the file, with their origins in `volume`.
     pub fn encode(&mut self, volume: &AnyView5<'_>, bricks: &[Brick], goal: &Goal) -> Result<()> {
-        /// For each sample of a lossy film, whose ways of lifting are tried side by side.
-        const FILM_BYTES: u64 = 48;
-        let film = bricks.first().filter(|own| own.is_film() && goal.precision.is_some());
-        let each = film.map_or(0, |own| FILM_BYTES * own.samples() as u64);
-        let (device, workers) =
-            (&self.settings.device, self.settings.workers_taking(each, bricks.len())?);
+        self.note_fill(goal, volume.sample_type());
+        let (device, workers) = (&self.settings.device, workers_for(self.settings, bricks, goal)?);
         encode_bricks(device, workers, volume, bricks, goal, &mut |own| self.add(&own))
+    }
+
+    /// Edits must keep to the same bound, and so need the fill value.
+    pub fn note_fill(&mut self, goal: &Goal, kind: SampleType) {
+        let is_bounded = goal
+            .precision
+            .is_some_and(|own| matches!(own, Precision::Bound(_)) && own.can_lose(kind));
+        self.writer.fill = goal.data.skipped.filter(|_| is_bounded);
     }
 
     pub fn add(&mut self, Encoded { brick, segments, span }: &Encoded) -> Result<()> {

@@ -5,6 +5,7 @@ use std::io::Write;
 use super::compression::{Compression, Recipe};
 use super::output::Output;
 use super::{Encoder, rate};
+use crate::choose::Goal;
 use crate::choose::probe::{Answer, Question, Subject};
 use crate::engine::encode_resident;
 use crate::engine::gpu::{Home, Resident};
@@ -50,17 +51,8 @@ impl Encoder {
         texture: &wgpu::Texture,
         mut out: impl Write + Send,
     ) -> Result<u64> {
-        let (format, size) = (texture.format(), texture.size());
-        let refuse = |why: String| Err(Error::InvalidSetting(why));
-        let Some(sample_type) = sample_type_of(format) else {
-            return refuse(format!("a texture of {format:?} holds none of voxwave's sample types"));
-        };
-        if !texture.usage().contains(wgpu::TextureUsages::COPY_SRC) {
-            return refuse("the texture lacks the usage COPY_SRC".into());
-        }
-        if texture.sample_count() > 1 {
-            return refuse("a multisampled texture cannot be read".into());
-        }
+        let (sample_type, format, size) =
+            (readable_type(texture)?, texture.format(), texture.size());
         let [depth, channels] = [size.depth_or_array_layers, format.components().into()]
             .map(|count| (count > 1).then_some(count));
         let sides = depth.into_iter().chain([size.height, size.width]).chain(channels);
@@ -75,6 +67,21 @@ impl Encoder {
             &mut out,
         )
     }
+}
+
+/// That of the samples in a texture, if they can be copied out.
+pub fn readable_type(texture: &wgpu::Texture) -> Result<SampleType> {
+    let (format, refuse) = (texture.format(), |why: String| Err(Error::InvalidSetting(why)));
+    let Some(sample_type) = sample_type_of(format) else {
+        return refuse(format!("a texture of {format:?} holds none of voxwave's sample types"));
+    };
+    if !texture.usage().contains(wgpu::TextureUsages::COPY_SRC) {
+        return refuse("the texture lacks the usage COPY_SRC".into());
+    }
+    if texture.sample_count() > 1 {
+        return refuse("a multisampled texture cannot be read".into());
+    }
+    Ok(sample_type)
 }
 
 fn sample_type_of(format: wgpu::TextureFormat) -> Option<SampleType> {
@@ -96,6 +103,17 @@ fn sample_type_of(format: wgpu::TextureFormat) -> Option<SampleType> {
 }
 
 impl Compression<'_> {
+    /// For the samples of `bricks`.
+    pub fn resident_goal(&self, volume: &Resident<'_>, bricks: &[Brick]) -> Result<Goal> {
+        let workers = self.settings.workers(bricks.len())?;
+        let over = &mut |among: Survey| {
+            let question = |_: &Brick| Question::Extremes(Subject::default(), among);
+            let answers = volume.ask_each(workers, bricks, &question)?.into_iter();
+            Ok(answers.fold(among.emptied(), |all, own| all.and(own.into_extremes())))
+        };
+        self.goal_by(over, volume.sample_type, bricks.iter().map(|own| own.samples() as u64).sum())
+    }
+
     fn of_resident(
         &self,
         gpu: &Gpu,
@@ -116,13 +134,7 @@ impl Compression<'_> {
         })?;
         let bricks = Vec::from_iter(header.grid.bricks());
         let workers = self.settings.workers(bricks.len())?;
-        let over = &mut |among: Survey| {
-            let question = |_: &Brick| Question::Extremes(Subject::default(), among);
-            let answers = volume.ask_each(workers, &bricks, &question)?.into_iter();
-            Ok(answers.fold(among.emptied(), |all, own| all.and(own.into_extremes())))
-        };
-        let total = volume.extent.iter().product::<usize>() as u64;
-        let mut goal = self.goal_by(over, sample_type, total)?;
+        let mut goal = self.resident_goal(&volume, &bricks)?;
         rate::settle_bound(&mut header, &mut goal);
 
         let mut preview = Preview::blank(&header.layout, bricks.len());
@@ -134,6 +146,7 @@ impl Compression<'_> {
             }
         }
         let mut output = Output::begin(self.settings, &header, &self.recipe.attachments, out)?;
+        output.note_fill(&goal, sample_type);
         encode_resident(workers, &volume, &bricks, &goal, &mut |own| output.add(&own))?;
         output.finish(preview.map(|preview| preview.to_bytes()).as_deref())
     }

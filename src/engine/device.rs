@@ -44,6 +44,12 @@ impl Device {
         }
     }
 
+    /// The one GPU that all work must run on.
+    #[cfg(all(feature = "gpu", feature = "io"))]
+    pub(crate) fn own_gpu(&self) -> Option<&Gpu> {
+        if let Self::Gpu(gpu) | Self::Hybrid(gpu) = self { Some(gpu) } else { None }
+    }
+
     /// Runs `work`, which a profile of the GPU counts as the host's.
     pub(crate) fn hosting<R>(&self, work: impl FnOnce() -> R) -> R {
         match self {

@@ -6,6 +6,7 @@ mod device;
 mod dispatch;
 #[cfg(feature = "gpu")]
 pub mod gpu;
+mod insets;
 mod jobs;
 #[cfg(feature = "gpu")]
 mod pace;
@@ -23,6 +24,7 @@ pub use device::Device;
 #[cfg(feature = "gpu")]
 pub use dispatch::encode_resident;
 pub use dispatch::{decode_parts, encode_bricks};
+pub use insets::decode_with_insets;
 #[cfg(feature = "gpu")]
 use jobs::Done;
 pub use jobs::{Coding, Encoded, PartJob, in_brick};

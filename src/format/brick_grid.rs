@@ -51,15 +51,18 @@ impl BrickGrid {
 
     /// All bricks, the last axis changing fastest.
     pub fn bricks(&self) -> impl Iterator<Item = Brick> + Send + use<> {
-        let (grid, counts) = (*self, self.counts());
-        (0..self.count()).map(move |number| {
-            let origin: Extent = from_fn(|axis| {
-                let faster: usize = counts[axis + 1..].iter().product();
-                number / faster % counts[axis] * grid.brick[axis]
-            });
-            let extent = from_fn(|axis| grid.brick[axis].min(grid.volume[axis] - origin[axis]));
-            Brick { number, origin, extent }
-        })
+        let grid = *self;
+        (0..self.count()).map(move |number| grid.brick(number))
+    }
+
+    pub fn brick(&self, number: usize) -> Brick {
+        let counts = self.counts();
+        let origin: Extent = from_fn(|axis| {
+            let faster: usize = counts[axis + 1..].iter().product();
+            number / faster % counts[axis] * self.brick[axis]
+        });
+        let extent = from_fn(|axis| self.brick[axis].min(self.volume[axis] - origin[axis]));
+        Brick { number, origin, extent }
     }
 }
 

@@ -2,8 +2,10 @@
 
 use std::array::from_fn;
 
+#[cfg(any(feature = "gpu", feature = "io"))]
+use crate::volume::Brick;
 #[cfg(feature = "gpu")]
-use crate::volume::{AnySlice, Brick, Patch};
+use crate::volume::{AnySlice, Patch};
 use crate::volume::{
     AnyView5, COARSEST_LEVEL, Extent, Layout, level_extent, level_steps, positions,
 };
@@ -50,8 +52,22 @@ impl Preview {
         }
     }
 
+    /// Takes its samples from a box of the volume, which begins at `corner` in `samples`.
+    #[cfg(feature = "io")]
+    pub fn add_box(&mut self, own: &Brick, samples: &AnyView5<'_>, corner: Extent) {
+        let ([first, extent], steps) = (self.place_of(own), level_steps(self.level));
+        for index in ndarray::indices(extent) {
+            let (within, size): (Extent, _) = (index.into(), samples.sample_type().size());
+            let at: Extent = from_fn(|axis| first[axis] + within[axis]);
+            let start = size * (0..5).fold(0, |index, axis| index * self.extent[axis] + at[axis]);
+            let sample = samples
+                .sample(from_fn(|axis| corner[axis] + at[axis] * steps[axis] - own.origin[axis]));
+            self.samples[start..][..size].copy_from_slice(sample);
+        }
+    }
+
     /// The box of its samples that lie in a brick.
-    #[cfg(feature = "gpu")]
+    #[cfg(any(feature = "gpu", feature = "io"))]
     fn place_of(&self, brick: &Brick) -> [Extent; 2] {
         let first = level_extent(brick.origin, self.level);
         let end = level_extent(from_fn(|axis| brick.origin[axis] + brick.extent[axis]), self.level);

@@ -107,6 +107,13 @@ pub fn needs_all(first: &[u8], brick: &Brick, version: Version) -> Result<bool> 
     Ok(!has_low_bands(conversion.as_ref(), &plans, brick))
 }
 
+/// The keys of the samples that a brick's conversion sets apart, as far as its beginning shows them.
+#[cfg(feature = "io")]
+pub fn specials(beginning: &[u8]) -> Vec<i64> {
+    let Some((&CONVERTED, rest)) = beginning.split_first() else { return Vec::new() };
+    Conversion::read(&mut BitReader::new(rest)).map(|own| own.specials).unwrap_or_default()
+}
+
 /// A mean makes no sense of masks, of the bits of floats or of numbers that are split in two. And
 /// every frame has coarse levels.
 fn has_low_bands(conversion: Option<&Conversion>, plans: &[Plan], brick: &Brick) -> bool {

@@ -2,12 +2,13 @@
 //! PNG, NumPy and raw files.
 //!
 //! An [`Image`] keeps all that its files held besides the samples, so that [`save`] can give them
-//! back byte for byte.
+//! back byte for byte. An [`Editor`] changes a `.vxw` file in place.
 
 pub(crate) mod annotations;
-mod archive;
+pub(crate) mod archive;
 mod compression;
 mod discover;
+mod edit;
 mod formats;
 pub(crate) mod image;
 mod meter;
@@ -22,6 +23,7 @@ mod verbatim;
 
 pub use annotations::VariableInfo;
 pub use discover::{Input, Survey};
+pub use edit::{Edit, Editor};
 pub use formats::transcode::TransferSyntax;
 pub use formats::{Format, ZarrCodec};
 pub use image::{Image, LargeImage};

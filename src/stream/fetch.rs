@@ -10,9 +10,9 @@ use super::ranges::Ranges;
 use super::recent::Recent;
 use crate::engine::{Coding, in_brick};
 use crate::format::Preview;
-use crate::format::container::{Directory, Entry, Source};
+use crate::format::container::{Directory, Edits, Entry, InsetPart, Source, Span};
 use crate::format::record::{self, Record, Segments};
-use crate::volume::{BrickPart, Extent, Layout, Window};
+use crate::volume::{Brick, BrickPart, Extent, Layout, Window};
 use crate::{Info, Result};
 
 /// An open stream.
@@ -23,6 +23,12 @@ pub struct Stream {
     pub index: HashMap<usize, Entry>,
     /// With its samples as a stored brick has them.
     pub preview: Option<(Preview, Vec<u8>)>,
+    pub edits: Edits,
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
+    pub span: Option<Span>,
+    /// The key of the fill value that its writer named.
+    #[cfg_attr(not(feature = "io"), expect(dead_code))]
+    pub fill: Option<i64>,
     pub frames: KeptFrames,
     /// Stands in for the bricks that a salvaged file lacks.
     zeros: Vec<u8>,
@@ -32,11 +38,15 @@ pub struct Stream {
 pub struct Fetched {
     pub(super) stream: Arc<Stream>,
     pub(super) parts: Vec<BrickPart>,
-    /// For each part.
+    pub(super) insets: Vec<InsetPart>,
+    /// For each part, and then for each inset.
     segments: Vec<Segments>,
     is_preview: bool,
     #[cfg(feature = "gpu")]
     pub(super) extent: Extent,
+    /// What a batch may take of the device's memory, beside the caller's own.
+    #[cfg(feature = "gpu")]
+    pub(super) batch_memory: u64,
 }
 
 /// How a region is made up: of the bricks, or of the preview as if that were one stored brick.
@@ -47,6 +57,15 @@ pub struct Tiling {
     is_preview: bool,
 }
 
+/// Where the segments of a brick or an inset are.
+struct Stored<'a> {
+    part: BrickPart,
+    /// What recent segments are kept under.
+    key: usize,
+    /// A salvaged file lacks some.
+    entry: Option<&'a Entry>,
+}
+
 impl Tiling {
     pub fn parts(&self) -> Vec<BrickPart> {
         self.window.parts(self.volume, self.brick)
@@ -55,7 +74,8 @@ impl Tiling {
 
 impl Stream {
     pub fn new(source: Box<dyn Source>, directory: Directory) -> Result<Self> {
-        let Directory { header, attachments, index, span, preview } = directory;
+        let Directory { header, attachments, index, span, preview, fill, edits, size, .. } =
+            directory;
         let preview = preview.map(|own| Preview::from_bytes(&own, &header.layout)).transpose()?;
         let coding = Coding::new(&header, span);
         let brick_bytes =
@@ -63,7 +83,10 @@ impl Stream {
         Ok(Self {
             zeros: vec![0; if index.len() < header.grid.count() { brick_bytes } else { 0 }],
             preview: preview.map(|own| (own.as_stored(), own)).map(|(stored, own)| (own, stored)),
-            info: Info::new(header, attachments, source.size()),
+            info: Info::new(header, attachments, size, &edits),
+            edits,
+            span,
+            fill,
             frames: KeptFrames::default(),
             coding,
             index,
@@ -90,26 +113,39 @@ impl Stream {
         Tiling { window, volume, brick, is_preview: false }
     }
 
-    /// The size of a part's brick in the file.
-    pub fn brick_bytes(&self, part: &BrickPart) -> u64 {
-        let all = |entry: &Entry| entry.range(0..entry.segments.len());
-        self.index.get(&part.brick.number).map(all).map_or(0, |range| range.end - range.start)
+    /// The size of a brick in the file, with its insets.
+    pub fn brick_bytes(&self, brick: &Brick) -> u64 {
+        let insets = self.edits.insets[self.edits.of_brick(brick.number)].iter();
+        let entries = self.index.get(&brick.number).into_iter().chain(insets.map(|own| &own.entry));
+        entries.map(Entry::bytes).fold(0, u64::saturating_add)
     }
 
     /// Reads the segments that the level usually needs, and then the rest of any brick whose plan
-    /// asks for them.
+    /// asks for them. Insets are read whole at any level.
     pub fn fetch(
         self: &Arc<Self>,
         tiling: &Tiling,
         parts: Vec<BrickPart>,
         recent: &Recent,
     ) -> Result<Fetched> {
-        let mut segments = vec![Segments::new(); parts.len()];
+        let insets = if tiling.is_preview { Vec::new() } else { self.edits.over(&parts) };
+        let mut segments = vec![Segments::new(); parts.len() + insets.len()];
         if !tiling.is_preview {
-            self.read(&parts, &mut segments, recent, |part, _, count| {
+            let of_bricks = parts.iter().map(|own| Stored {
+                part: *own,
+                key: own.brick.number,
+                entry: self.index.get(&own.brick.number),
+            });
+            let of_insets = insets.iter().map(|own| Stored {
+                part: BrickPart { level: 0, ..own.part },
+                key: usize::MAX - own.inset,
+                entry: Some(&self.edits.insets[own.inset].entry),
+            });
+            let stored = Vec::from_iter(of_bricks.chain(of_insets));
+            self.read(&stored, &mut segments, recent, |part, _, count| {
                 Ok(record::segments_for(part.level, count))
             })?;
-            self.read(&parts, &mut segments, recent, |part, own, count| {
+            self.read(&stored, &mut segments, recent, |part, own, count| {
                 let needs_more = own.len() < count
                     && record::needs_all(&own[0], &part.brick, self.coding.version)?;
                 Ok(if needs_more { count } else { own.len() })
@@ -118,41 +154,42 @@ impl Stream {
         Ok(Fetched {
             stream: self.clone(),
             parts,
+            insets,
             segments,
             is_preview: tiling.is_preview,
             #[cfg(feature = "gpu")]
             extent: tiling.window.extent(),
+            #[cfg(feature = "gpu")]
+            batch_memory: 1 << 30,
         })
     }
 
     /// Adds to each part's segments until it has `wanted` of them, out of its brick's count.
     fn read(
         &self,
-        parts: &[BrickPart],
+        stored: &[Stored<'_>],
         segments: &mut [Segments],
         recent: &Recent,
         wanted: impl Fn(&BrickPart, &Segments, usize) -> Result<usize>,
     ) -> Result<()> {
-        let mut needs: Vec<(&BrickPart, &Entry, Range<usize>, &mut Segments)> = Vec::new();
-        for (part, own) in parts.iter().zip(segments) {
-            let Some(entry) = self.index.get(&part.brick.number) else { continue };
+        let mut needs: Vec<(&Stored<'_>, &Entry, Range<usize>, &mut Segments)> = Vec::new();
+        for (stored @ Stored { part, key, entry }, own) in stored.iter().zip(segments) {
+            let Some(entry) = entry else { continue };
             let count = wanted(part, own, entry.segments.len());
             let count = count.map_err(|error| in_brick(error, &part.brick))?;
-            own.extend(
-                (own.len()..count).map_while(|number| recent.get([part.brick.number, number])),
-            );
+            own.extend((own.len()..count).map_while(|number| recent.get([*key, number])));
             let lacking = own.len()..count;
             if !lacking.is_empty() {
-                needs.push((part, entry, lacking, own));
+                needs.push((stored, entry, lacking, own));
             }
         }
         let ranges = needs.iter().map(|(_, entry, lacking, _)| entry.range(lacking.clone()));
         let ranges = Ranges::read(&*self.source, ranges)?;
-        for (part, entry, lacking, own) in needs {
+        for (Stored { part, key, .. }, entry, lacking, own) in needs {
             let checked = entry.split(lacking.clone(), ranges.get(entry.range(lacking)));
             let checked = checked.map_err(|error| in_brick(error, &part.brick))?;
             for segment in checked {
-                recent.insert([part.brick.number, own.len()], segment);
+                recent.insert([*key, own.len()], segment);
                 own.push(segment.to_vec());
             }
         }
@@ -167,7 +204,11 @@ impl Fetched {
     }
 
     pub(super) fn record(&self, index: usize) -> Result<Record<'_>> {
-        let (BrickPart { brick, level, .. }, stream) = (&self.parts[index], &self.stream);
+        let (BrickPart { brick, level, .. }, stream) = match index.checked_sub(self.parts.len()) {
+            None => (&self.parts[index], &self.stream),
+            // Its coarse samples are not those of the volume's levels.
+            Some(own) => (&BrickPart { level: 0, ..self.insets[own].part }, &self.stream),
+        };
         let segments: Vec<_> = self.segments[index].iter().map(Vec::as_slice).collect();
         let sample_type = stream.coding.sample_type;
         match &stream.preview {

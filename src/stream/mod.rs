@@ -14,6 +14,8 @@
 
 #[cfg(feature = "gpu")]
 pub(crate) mod cache;
+#[cfg(feature = "io")]
+pub(crate) mod edit;
 mod fetch;
 mod file;
 mod frames;

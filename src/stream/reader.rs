@@ -15,7 +15,7 @@ use super::{FileSource, Region, Source};
 use crate::base::Limits;
 use crate::base::threads::overlapped;
 use crate::codec::slabs::slab_bytes;
-use crate::engine::{PartJob, decode_parts};
+use crate::engine::decode_with_insets;
 use crate::format::container::Directory;
 use crate::volume::{AnyViewMut5, Brick, Layout, SampleBuffer, Window, zeroed};
 use crate::{AnyArray, Decoder, Info, Result, Sample};
@@ -26,8 +26,8 @@ use crate::{AnyArray, Decoder, Info, Result, Sample};
 /// decoded along with those asked for, in up to a quarter of the decoder's [memory](Decoder::memory).
 #[derive(Clone)]
 pub struct Reader {
-    pub(super) stream: Arc<Stream>,
-    pub(super) decoder: Decoder,
+    pub(crate) stream: Arc<Stream>,
+    pub(crate) decoder: Decoder,
 }
 
 /// A brick that [`Reader::salvage`] did not find intact.
@@ -41,7 +41,7 @@ pub struct MissingBrick {
 }
 
 impl Reader {
-    /// Opens a stream in at most three reads, which include its preview.
+    /// Opens a stream in at most three reads, which include its preview. An edited one may take four.
     pub fn new(source: impl Source + 'static) -> Result<Self> {
         Self::with_decoder(source, Decoder::new())
     }
@@ -70,7 +70,7 @@ impl Reader {
         Self::with_directory(directory, Box::new(source), decoder)
     }
 
-    fn with_directory(
+    pub(crate) fn with_directory(
         directory: Directory,
         source: Box<dyn Source>,
         decoder: Decoder,
@@ -206,7 +206,7 @@ impl Reader {
 
     /// Fetches the next bricks while those before them are decoded. `out` is in raster order,
     /// and aligned for the samples.
-    pub(super) fn read_window(
+    pub(crate) fn read_window(
         &self,
         window: Window,
         out: &mut [u8],
@@ -217,17 +217,25 @@ impl Reader {
         let (parts, most) = (tiling.parts(), slab_bytes(self.memory()) as u64 / 4);
         let mut bytes = 0u64;
         let rounds = Vec::from_iter(parts.chunk_by(|part, _| {
-            bytes = bytes.saturating_add(self.stream.brick_bytes(part));
+            bytes = bytes.saturating_add(self.stream.brick_bytes(&part.brick));
             bytes < most || std::mem::take(&mut bytes) == 0
         }));
         let mut views = tiling.window.split(tiling.brick, out).into_iter();
         let fetch = |parts: &[_]| self.stream.fetch(&tiling, parts.to_vec(), &Recent::default());
         overlapped(rounds.into_iter(), fetch, |fetched| {
-            let job = |(index, &part)| PartJob { index, part, out: views.next() };
-            let jobs = Vec::from_iter(fetched.parts.iter().enumerate().map(job));
+            let outs = &mut Vec::from_iter(views.by_ref().take(fetched.parts.len()));
             let (settings, coding) = (&self.decoder.settings, self.stream.coding);
-            let (device, workers) = (&settings.device, settings.workers(jobs.len())?);
-            decode_parts(device, workers, coding, jobs, &|index, _| fetched.record(index), report)
+            let (device, workers) = (&settings.device, settings.workers(outs.len())?);
+            let parts = (&fetched.parts[..], &fetched.insets[..]);
+            decode_with_insets(
+                device,
+                workers,
+                coding,
+                parts,
+                outs,
+                &|index, _| fetched.record(index),
+                report,
+            )
         })
     }
 }

@@ -23,7 +23,7 @@ impl Reader {
     pub fn verify(&self) -> Result<()> {
         // Decoding goes first, as it can name the brick.
         self.read_to(&Region::whole(0), std::io::sink())?;
-        check_sections(&*self.stream.source)
+        check_sections(&*self.stream.source, self.info().compressed_bytes())
     }
 
     fn write_slabs(&self, region: &Region, out: &mut dyn Write) -> Result<()> {

@@ -8,9 +8,6 @@ use crate::gpu::{Buffer, Gpu, Traffic, traffic};
 use crate::volume::{Brick, BrickPart};
 use crate::{Error, Result};
 
-/// What a batch may take of the device's memory, beside the caller's own.
-const BATCH_MEMORY: u64 = 1 << 30;
-
 type SubmitBatch<'a> = &'a dyn Fn(&mut Decoding<'_>, &[Piece<'_>]) -> Result<()>;
 
 impl Fetched {
@@ -26,6 +23,30 @@ impl Fetched {
         offset: u64,
     ) -> Result<Traffic> {
         self.decode_in_batches(gpu, buffer, offset, &drop)
+    }
+
+    /// As [`decode_to_buffer`](Self::decode_to_buffer), but in batches that take at most `memory`, and it waits to
+    /// see that their streams were whole.
+    #[cfg(feature = "io")]
+    pub(crate) fn decode_checked(
+        mut self,
+        gpu: &Gpu,
+        buffer: &wgpu::Buffer,
+        memory: u64,
+    ) -> Result<()> {
+        let failures = threads::Shelf::default();
+        let check = |batch: Decoded| {
+            let [status] = gpu.run(gpu.recorder(), [batch.decoding.status()])?;
+            batch
+                .decoding
+                .check(&status)
+                .map_err(|(plane, error)| crate::engine::in_brick(error, &batch.owners[plane]))
+        };
+        self.batch_memory = memory.min(self.batch_memory);
+        self.decode_in_batches(gpu, buffer, 0, &|batch| {
+            check(batch).unwrap_or_else(|error| failures.put(error))
+        })?;
+        failures.take().map_or(Ok(()), Err)
     }
 
     /// `submitted` is given each batch, whose status says whether its streams were whole.
@@ -162,15 +183,23 @@ impl Fetched {
         submit_batch: SubmitBatch<'_>,
     ) -> Result<Traffic> {
         let mut decoding =
-            Decoding::new(gpu, self.stream.coding, OnGpu, threads::cores(), BATCH_MEMORY);
+            Decoding::new(gpu, self.stream.coding, OnGpu, threads::cores(), self.batch_memory);
         traffic::of(|| {
             gpu.host(1).working(|| {
-                let parts = Vec::from_iter(self.parts.iter().copied().enumerate());
+                let insets = self.insets.iter().map(|own| own.part);
+                let parts = Vec::from_iter(self.parts.iter().copied().chain(insets).enumerate());
                 let pieces = decoding.pieces(&parts, &|index, _| self.record(index))?;
-                let batches = decoding.batches(&pieces, out_bytes)?;
-                batches
-                    .into_iter()
-                    .try_for_each(|batch| gpu.guarded(|| submit_batch(&mut decoding, batch)))
+                // Each rank of insets writes over what is beneath it, and so needs batches of its own.
+                let ranks = self.insets.chunk_by(|one, next| one.rank == next.rank).map(<[_]>::len);
+                let mut rest = &pieces[..];
+                for count in [self.parts.len()].into_iter().chain(ranks) {
+                    for batch in
+                        decoding.batches(rest.split_off(..count).unwrap_or_default(), out_bytes)?
+                    {
+                        gpu.guarded(|| submit_batch(&mut decoding, batch))?;
+                    }
+                }
+                Ok(())
             })
         })
     }

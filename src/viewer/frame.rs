@@ -120,7 +120,15 @@ impl Frame {
         let first = index * scene.looks[0].channels.len();
         for (out, own) in self.uniforms.layers[first..].iter_mut().zip(&look.channels) {
             let (neutral, [low, high]) = (if own.is_chroma { 0.5 } else { 0.0 }, own.window);
-            *out = Layer { colour: own.colour, neutral, window: [low, high, 0.0, 0.0] };
+            *out = Layer {
+                colour: own.colour,
+                neutral,
+                window: if look.is_reversed {
+                    [high, low, 0.0, 0.0]
+                } else {
+                    [low, high, 0.0, 0.0]
+                },
+            };
         }
         let lookup = subject.geometry.lookup.as_ref();
         let colours = match (look.style, lookup) {

@@ -96,6 +96,8 @@ fn status(scene: &Scene) -> String {
         false => "no orientation".into(),
     }];
     lines.extend((volume.unit() != volume.geometry.unit()).then(|| "mm assumed".into()));
+    #[cfg(feature = "io")]
+    lines.extend(volume.derived.as_ref().map(|own| own.feature.to_string()));
     if look.style != Style::Palette {
         let [low, high] = look.window().map(f64::from);
         lines.push(format!("W {} L {}", rounded(high - low, 4), rounded((low + high) / 2.0, 4)));

@@ -37,13 +37,15 @@ pub struct Look {
     pub solo: Option<usize>,
     pub map: ColourMap,
     pub opacity: f32,
+    /// Whether the bottom of the window is brightest and most opaque.
+    pub is_reversed: bool,
 }
 
 impl Look {
     /// Of the `chosen` channels, or else of those that the file suggests.
     pub fn new(subject: &Subject, chosen: Option<&[usize]>) -> Result<Self> {
         let (info, meaning) = (subject.reader.info(), subject.geometry.meaning);
-        let count = info.channels();
+        let count = subject.extent()[4];
         if let Some(index) = chosen.into_iter().flatten().find(|&&own| own >= count) {
             let why = format!(
                 "channel {index} is not one of the {count}: --channel must be below {count}"
@@ -98,7 +100,24 @@ impl Look {
             }
         }
         let map = if meaning == Meaning::Inverted { ColourMap::INVERSE } else { ColourMap::GREY };
-        Ok(Self { style, channels, solo: None, map, opacity: 1.0 })
+        let own = Self { style, channels, solo: None, map, opacity: 1.0, is_reversed: false };
+        #[cfg(feature = "io")]
+        let own =
+            subject.derived.iter().fold(own, |own, derived| own.showing_vortices(derived.feature));
+        Ok(own)
+    }
+
+    /// They are where Q is above 0, and where λ2 is below.
+    #[cfg(feature = "io")]
+    fn showing_vortices(mut self, feature: crate::analysis::flow::Feature) -> Self {
+        use crate::analysis::flow::Feature::{Lambda2, Q};
+        self.is_reversed = feature == Lambda2;
+        self.change_windows(|[low, high]| match feature {
+            Q => [0.0, high],
+            Lambda2 => [low, 0.0],
+            _ => [low, high],
+        });
+        self
     }
 
     /// Of the first channel, as labels if it seems to have some.

@@ -8,6 +8,8 @@ mod controls;
 mod frame;
 mod host_pages;
 mod labels;
+#[cfg(not(target_family = "wasm"))]
+mod lines;
 mod look;
 mod painter;
 mod panes;
@@ -25,6 +27,8 @@ mod view;
 pub use colours::ColourMap;
 pub use controls::{Button, CONTROLS};
 pub use labels::Label;
+#[cfg(not(target_family = "wasm"))]
+pub use lines::Lines;
 pub use renderer::{bindings, cover, pipeline};
 pub use setting::{PRESETS, Setting};
 #[cfg(not(target_family = "wasm"))]

@@ -40,6 +40,15 @@ fn shader(atlases: &[Atlas], has_overlay: bool) -> String {
 /// One that draws with the fragment shader in `source` into `target`, and takes its layout from there.
 pub fn pipeline(gpu: &Gpu, source: &str, target: wgpu::ColorTargetState) -> wgpu::RenderPipeline {
     let source = format!("{source}{}", include_str!("../../wgsl/view/cover.wgsl"));
+    pipeline_of(gpu, &source, target)
+}
+
+/// As [`pipeline`], with the vertex shader in `source` too.
+pub fn pipeline_of(
+    gpu: &Gpu,
+    source: &str,
+    target: wgpu::ColorTargetState,
+) -> wgpu::RenderPipeline {
     let (label, source) = (Some("voxwave view"), wgpu::ShaderSource::Wgsl(source.into()));
     let module = &gpu.device().create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
     gpu.device().create_render_pipeline(&wgpu::RenderPipelineDescriptor {
@@ -87,19 +96,31 @@ pub fn cover(
     bindings: &wgpu::BindGroup,
     target: &wgpu::Texture,
 ) {
+    submit_pass(gpu, pipeline, bindings, (target, Default::default()), &|pass| {
+        pass.draw(0..3, 0..1)
+    });
+}
+
+pub fn submit_pass(
+    gpu: &Gpu,
+    pipeline: &wgpu::RenderPipeline,
+    bindings: &wgpu::BindGroup,
+    (target, ops): (&wgpu::Texture, wgpu::Operations<wgpu::Color>),
+    draw: &dyn Fn(&mut wgpu::RenderPass<'_>),
+) {
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
     let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
         color_attachments: &[Some(wgpu::RenderPassColorAttachment {
             view: &target.create_view(&Default::default()),
             depth_slice: None,
             resolve_target: None,
-            ops: Default::default(),
+            ops,
         })],
         ..Default::default()
     });
     pass.set_pipeline(pipeline);
     pass.set_bind_group(0, bindings, &[]);
-    pass.draw(0..3, 0..1);
+    draw(&mut pass);
     drop(pass);
     gpu.queue().submit([encoder.finish()]);
 }

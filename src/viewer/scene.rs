@@ -47,6 +47,11 @@ impl Scene {
             }
         }
         let subject = Subject::new(volume, spacing)?;
+        #[cfg(feature = "io")]
+        let subject = settings.iter().try_fold(subject, |subject, setting| match setting {
+            &Setting::Feature(own) => subject.deriving(own, spacing),
+            _ => Ok(subject),
+        })?;
         let mut scene = Self {
             looks: vec![Look::new(&subject, channels)?],
             to_overlay: Default::default(),

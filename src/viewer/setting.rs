@@ -44,6 +44,8 @@ pub enum Setting {
     Spacing([f64; 3]),
     Level(u32),
     IsOverlayLabels(bool),
+    #[cfg(feature = "io")]
+    Feature(crate::analysis::flow::Feature),
 }
 
 impl Setting {
@@ -78,6 +80,11 @@ impl Setting {
                     .ok_or("not three positive numbers such as 2.5,1,1")?,
             ),
             "level" => Self::Level(whole(text)?.try_into().unwrap_or(u32::MAX)),
+            #[cfg(feature = "io")]
+            "feature" => {
+                let all = crate::analysis::flow::Feature::ALL;
+                Self::Feature(all[choice(text, &Vec::from_iter(all.iter().map(|own| own.name())))?])
+            }
             _ => return Err("not a setting of the viewer".into()),
         })
     }

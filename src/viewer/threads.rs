@@ -31,11 +31,12 @@ impl Loader {
         let (status, jobs) = viewer.update(now)?;
         let mut outcome = Ok(status);
         for job in jobs {
-            let (reader, window) = (viewer.reader(job.subject).clone(), job.window.clone());
+            let (subject, window) =
+                (viewer.scene.subjects[job.subject].clone(), job.window.clone());
             let recent = viewer.can_decode(&job).then(|| self.recent[job.subject].clone());
             let work = move || match recent {
-                Some(recent) => reader.fetch_window(window, &recent).map(Arrival::Fetched),
-                None => reader.samples(&window).map(Arrival::Samples),
+                Some(recent) => subject.fetch(window, &recent).map(Arrival::Fetched),
+                None => subject.samples(&window).map(Arrival::Samples),
             };
             match Builder::new().spawn(work) {
                 Ok(thread) => self.jobs.push((job, thread)),

@@ -63,7 +63,7 @@ pub struct Status {
 }
 
 pub struct Viewer {
-    scene: Scene,
+    pub(super) scene: Scene,
     controls: Controls,
     layers: Vec<Layer>,
     store: Store,
@@ -91,11 +91,16 @@ impl Viewer {
         );
         let (mut layers, mut atlases, mut pages) = (Vec::new(), Vec::new(), Vec::new());
         for (subject, look) in scene.looks.iter().enumerate() {
-            let (reader, budget) = (&scene.subjects[subject].reader, memory / count as u64);
-            for pyramid in look.channels.iter().map(|own| Pyramid::new(reader, own.index)) {
+            let (shown, budget) = (&scene.subjects[subject], memory / count as u64);
+            for pyramid in look.channels.iter().map(|own| Pyramid::new(&shown.reader, own.index)) {
                 let schedule = if let Surface::Gpu(gpu, _) = surface {
-                    let (atlas, schedule) =
-                        Atlas::new(gpu, pyramid, reader.info().sample_type(), budget)?;
+                    let (atlas, schedule) = Atlas::new(
+                        gpu,
+                        pyramid,
+                        shown.sample_type(),
+                        budget,
+                        shown.most_loaded(gpu),
+                    )?;
                     atlases.push(atlas);
                     schedule
                 } else {
@@ -127,6 +132,7 @@ impl Viewer {
         })
     }
 
+    #[cfg(target_family = "wasm")]
     pub(crate) fn reader(&self, subject: usize) -> &Reader {
         &self.scene.subjects[subject].reader
     }
@@ -228,9 +234,12 @@ impl Viewer {
             Store::Host(pages) => pages[layer].land(schedule, &load, samples(arrival)),
             Store::Gpu(renderer) => {
                 renderer.atlases[layer].land(schedule, &load, |gpu, landing| match arrival? {
-                    Arrival::Fetched(own) => {
-                        own.decode_to_texture(gpu, landing, wgpu::Origin3d::ZERO).map(drop)
-                    }
+                    Arrival::Fetched(own) => self.scene.subjects[job.subject].decode_to_texture(
+                        gpu,
+                        &own,
+                        &job.window,
+                        landing,
+                    ),
                     Arrival::Samples(own) => {
                         let ([frames, depth, height, width, _], own) =
                             (job.window.extent(), own.as_slice());

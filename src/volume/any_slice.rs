@@ -38,6 +38,12 @@ impl<'a> AnySlice<'a> {
             .map(move |bytes| Self { bytes, ..self })
     }
 
+    #[cfg(feature = "io")]
+    pub fn range(self, samples: std::ops::Range<usize>) -> Self {
+        let size = self.sample_type.size();
+        Self { bytes: &self.bytes[samples.start * size..samples.end * size], ..self }
+    }
+
     pub fn as_view(self) -> AnyView<'a> {
         with_slice!(self, samples => ArrayView1::from(samples).into_dyn().into())
     }

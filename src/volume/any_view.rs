@@ -118,6 +118,13 @@ impl<'a> AnyViewMut5<'a> {
         with_array!(AnyViewMut: self, view => view.view_mut().into())
     }
 
+    /// The box of `extent` that begins at `first`.
+    pub fn cropped(self, first: Extent, extent: Extent) -> Self {
+        (0..5).fold(self, |own, axis| {
+            own.split_at(axis, first[axis]).1.split_at(axis, extent[axis]).0
+        })
+    }
+
     pub fn split_at(self, axis: usize, index: usize) -> (Self, Self) {
         with_array!(AnyViewMut: self, view => {
             let (first, second) = view.split_at(Axis(axis), index);

@@ -142,6 +142,20 @@ impl Axis {
         Self::SPATIAL.contains(&&*self.name)
     }
 
+    /// The size of its step, or 1 if it has none; `None` if its values are not evenly spaced.
+    #[cfg(any(feature = "io", all(feature = "unstable-viewer", not(target_family = "wasm"))))]
+    pub(crate) fn even_step(&self) -> Option<f64> {
+        /// Leaves room for coordinates that were rounded.
+        const TOLERANCE: f64 = 1e-3;
+        let values @ [first, .., last] = self.values() else {
+            return Some(self.step().map_or(1.0, f64::abs));
+        };
+        let step = (last - first) / (values.len() - 1) as f64;
+        let is_even =
+            values.windows(2).all(|two| (two[1] - two[0] - step).abs() <= TOLERANCE * step.abs());
+        (is_even && step.is_normal()).then_some(step.abs())
+    }
+
     /// That of some of its samples.
     #[cfg_attr(not(feature = "io"), expect(dead_code))]
     pub(crate) fn cropped(&self, range: Range<usize>) -> Self {

@@ -29,6 +29,16 @@ impl Brick {
         if self.is_film() { [self.extent[1], self.extent[2], self.extent[3]] } else { self.dims() }
     }
 
+    /// The smallest box that holds both.
+    #[cfg(feature = "io")]
+    pub fn around(&self, other: &Self) -> Self {
+        let origin: Extent = std::array::from_fn(|axis| self.origin[axis].min(other.origin[axis]));
+        let end = |own: &Self, axis: usize| own.origin[axis] + own.extent[axis];
+        let extent =
+            std::array::from_fn(|axis| end(self, axis).max(end(other, axis)) - origin[axis]);
+        Self { origin, extent, ..*self }
+    }
+
     pub fn channels(&self) -> usize {
         self.extent[4]
     }

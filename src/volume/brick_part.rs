@@ -24,6 +24,29 @@ impl BrickPart {
         self.level == 0 && self.place.extent == self.brick.extent
     }
 
+    /// Those of its samples that lie in a box of the volume, as a part of that box.
+    pub fn within(&self, inner: &Brick) -> Option<Self> {
+        let (mut own, steps) = (Self { brick: *inner, ..*self }, level_steps(self.level));
+        for (axis, step) in steps.into_iter().enumerate() {
+            let start = self.brick.origin[axis] + self.first[axis];
+            let before =
+                |at: usize| at.saturating_sub(start).div_ceil(step).min(self.place.extent[axis]);
+            let (skipped, end) =
+                (before(inner.origin[axis]), before(inner.origin[axis] + inner.extent[axis]));
+            own.place.extent[axis] = Some(end - skipped).filter(|&count| count > 0)?;
+            own.place.origin[axis] += skipped;
+            own.first[axis] = start + skipped * step - inner.origin[axis];
+        }
+        Some(own)
+    }
+
+    /// The box of the volume that it stands for, at level 0.
+    #[cfg(feature = "io")]
+    pub fn in_volume(&self) -> Brick {
+        let origin = std::array::from_fn(|axis| self.brick.origin[axis] + self.first[axis]);
+        Brick { origin, ..self.place }
+    }
+
     /// The part with all the brick's channels, as a colour transform needs them.
     pub fn with_all_channels(&self) -> Brick {
         let mut all = self.place;

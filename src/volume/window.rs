@@ -28,7 +28,6 @@ impl Window {
         Self { level: 0, ranges: volume.map(|length| Vec::from_iter(std::iter::once(0..length))) }
     }
 
-    #[cfg(feature = "unstable-viewer")]
     pub fn new(level: u32, ranges: [Range<usize>; 5]) -> Self {
         Self { level, ranges: ranges.map(|own| vec![own]) }
     }

@@ -95,5 +95,6 @@ fn every_shader_translates_to_every_back_end_within_the_default_limits() {
         String::from_iter(["view/tone.wgsl", "view/view.wgsl", "view/cover.wgsl"].map(&mut read));
     check("view.wgsl", &(sampler + stand_ins + &view));
     check("lettering.wgsl", &(read("view/lettering.wgsl") + &read("view/cover.wgsl")));
+    check("lines.wgsl", &read("view/lines.wgsl"));
     assert_eq!(unchecked, BTreeSet::new());
 }

@@ -1,4 +1,4 @@
-// Samples a brick cache. The constants for its bindings and its sample type come before this text.
+// Samples a brick cache. The constants for its bindings and its sample type, and shared/reals.wgsl, come before this text.
 
 const VOXWAVE_PAGE = 32u;
 
@@ -18,30 +18,7 @@ fn voxwave_fields(row: u32) -> vec4<u32> {
 }
 
 fn voxwave_texel(at: vec3<u32>) -> f32 {
-    let bits = textureLoad(voxwave_atlas, at, 0);
-    if VOXWAVE_BITS == 64u && VOXWAVE_IS_FLOAT {
-        let exponent = clamp(i32((bits.y >> 20u) & 0x7ffu) - 896, 0, 255);
-        let fraction = ((bits.y & 0xfffffu) << 3u) | (bits.x >> 29u);
-        return bitcast<f32>((bits.y & 0x80000000u) | (u32(exponent) << 23u) | select(fraction, 0u, exponent == 0));
-    }
-    if VOXWAVE_BITS == 64u {
-        if VOXWAVE_IS_SIGNED && i32(bits.y) < 0 {
-            return -(f32(~bits.y) * 4294967296.0 + f32(~bits.x) + 1.0);
-        }
-        return f32(bits.y) * 4294967296.0 + f32(bits.x);
-    }
-    if VOXWAVE_BITS == 16u && VOXWAVE_IS_FLOAT {
-        // unpack2x16float is not on every device.
-        let field = (bits.x >> 10u) & 31u;
-        let normal = (select(field + 112u, 255u, field == 31u) << 23u) | ((bits.x & 1023u) << 13u);
-        let size = select(normal, bitcast<u32>(f32(bits.x & 1023u) / 16777216.0), field == 0u);
-        return bitcast<f32>(((bits.x & 0x8000u) << 16u) | size);
-    }
-    if VOXWAVE_IS_FLOAT {
-        return bitcast<f32>(bits.x);
-    }
-    let spare = (64u - VOXWAVE_BITS) % 32u;
-    return select(f32(bits.x), f32(i32(bits.x << spare) >> spare), VOXWAVE_IS_SIGNED);
+    return voxwave_real(textureLoad(voxwave_atlas, at, 0).xy, VOXWAVE_BITS, VOXWAVE_IS_SIGNED, VOXWAVE_IS_FLOAT);
 }
 
 fn voxwave_square(low: vec2<u32>, high: vec2<u32>, z: u32, part: vec2<f32>) -> f32 {

@@ -1,4 +1,3 @@
-use std::io::{Error, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -11,7 +10,7 @@ use crate::coding::mode_text;
 use crate::failure::{Context, Failure, Outcome};
 use crate::input::{self, Contents};
 use crate::options::{Compute, Memory, Writing};
-use crate::output::protect;
+use crate::output::{protect, refuse_existing};
 use crate::report::{self, Sizes};
 use crate::slices::Slices;
 
@@ -84,10 +83,7 @@ impl Decompress {
         let output =
             (self.output.clone()).unwrap_or_else(|| default_output(&name, &info, is_whole));
         protect(&self.input, &output)?;
-        // Saving would find this too, but only after the work of decoding.
-        if output.is_file() && !self.force {
-            return Err(Error::new(ErrorKind::AlreadyExists, "it already exists")).writing(&output);
-        }
+        refuse_existing(&output, self.force)?;
         let raw_bytes = (shape.iter().product::<usize>() * info.sample_type().size()) as u64;
         let machine = self.compute.open(raw_bytes)?.within(self.memory.bytes);
         let (decoder, writer) =

@@ -11,6 +11,7 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 pub trait Context<T> {
     fn reading(self, path: &Path) -> Outcome<T>;
     fn writing(self, path: &Path) -> Outcome<T>;
+    fn editing(self, path: &Path) -> Outcome<T>;
     /// For a job that does both.
     fn converting(self, input: &Path, output: &Path) -> Outcome<T>;
 }
@@ -22,6 +23,10 @@ impl<T, E: Into<Error>> Context<T> for Result<T, E> {
 
     fn writing(self, path: &Path) -> Outcome<T> {
         self.map_err(|error| describe(error.into(), "write", path))
+    }
+
+    fn editing(self, path: &Path) -> Outcome<T> {
+        self.map_err(|error| describe(error.into(), "edit", path))
     }
 
     fn converting(self, input: &Path, output: &Path) -> Outcome<T> {
@@ -41,6 +46,9 @@ fn describe(error: Error, verb: &str, path: &Path) -> Failure {
             "; give -o a folder to compress each image by itself"
         }
         Error::Unsupported(why) if why.ends_with("as one variable") => "; --variable names one",
+        Error::InvalidSetting(why) if why.ends_with("an edit must give up") => {
+            "; --discard-source does"
+        }
         _ => "",
     };
     format!("cannot {verb} {}: {error}{hint}", path.display()).into()

@@ -2,13 +2,16 @@
 
 mod bench;
 mod coding;
+mod compact;
 mod compare;
 mod completions;
 mod compress;
 mod convert;
 mod decompress;
+mod derive;
 mod devices;
 mod failure;
+mod field;
 mod info;
 mod input;
 mod motion;
@@ -20,6 +23,8 @@ mod report;
 mod signals;
 mod slices;
 mod source;
+mod trace;
+mod update;
 mod urls;
 mod verify;
 #[cfg(feature = "view")]
@@ -58,7 +63,11 @@ enum Command {
     Verify(verify::Verify),
     Convert(convert::Convert),
     Compare(compare::Compare),
+    Update(update::Update),
+    Compact(compact::Compact),
     Motion(motion::Motion),
+    Derive(derive::Derive),
+    Trace(trace::Trace),
     #[cfg(feature = "view")]
     View(Box<view::View>),
     Devices(devices::Devices),
@@ -86,7 +95,11 @@ fn main() -> ExitCode {
         Command::Verify(command) => command.run(),
         Command::Convert(command) => command.run(),
         Command::Compare(command) => command.run(),
+        Command::Update(command) => command.run(),
+        Command::Compact(command) => command.run(),
         Command::Motion(command) => command.run(),
+        Command::Derive(command) => command.run(),
+        Command::Trace(command) => command.run(),
         #[cfg(feature = "view")]
         Command::View(command) => command.run(),
         Command::Devices(command) => command.run(),

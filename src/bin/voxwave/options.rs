@@ -78,7 +78,7 @@ pub struct Machine {
     pub device: Device,
     pub threads: usize,
     pub instruction_set: InstructionSet,
-    memory: u64,
+    pub memory: u64,
     #[cfg_attr(not(feature = "gpu"), expect(dead_code))]
     is_automatic: bool,
 }
@@ -117,25 +117,29 @@ impl Compute {
     }
 }
 
+/// Gives a job of the library the settings of a [`Machine`].
+macro_rules! on_machine {
+    ($machine:expr, $job:expr) => {
+        $job.memory($machine.memory)
+            .device($machine.device.clone())
+            .threads($machine.threads)
+            .instruction_set($machine.instruction_set)
+    };
+}
+
+pub(crate) use on_machine;
+
 impl Machine {
     pub fn within(self, memory: u64) -> Self {
         Self { memory, ..self }
     }
 
     pub fn encoder(&self) -> Encoder {
-        Encoder::new()
-            .memory(self.memory)
-            .device(self.device.clone())
-            .threads(self.threads)
-            .instruction_set(self.instruction_set)
+        on_machine!(self, Encoder::new())
     }
 
     pub fn decoder(&self) -> Decoder {
-        Decoder::new()
-            .memory(self.memory)
-            .device(self.device.clone())
-            .threads(self.threads)
-            .instruction_set(self.instruction_set)
+        on_machine!(self, Decoder::new())
     }
 
     /// The adapter's name and whether it is a software one, unless this is the CPU.

@@ -1,5 +1,6 @@
 //! Where outputs go, and that they do their inputs no harm.
 
+use std::io::{Error, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -34,6 +35,14 @@ pub fn protect(input: &Path, output: &Path) -> Outcome {
     }
     crate::privacy::follow(input, output);
     Ok(())
+}
+
+/// Saving would find this too, but only after all the work.
+pub fn refuse_existing(output: &Path, force: bool) -> Outcome {
+    match output.is_file() && !force {
+        true => Err(Error::new(ErrorKind::AlreadyExists, "it already exists")).writing(output),
+        false => Ok(()),
+    }
 }
 
 pub fn make_folder(folder: &Path) -> Outcome {

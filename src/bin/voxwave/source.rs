@@ -9,6 +9,7 @@ use voxwave::{Axis, Decoder, SampleType};
 
 use crate::failure::{Context, Outcome};
 use crate::input;
+use crate::urls::url;
 
 /// A file to compress.
 #[derive(Args)]
@@ -120,6 +121,12 @@ pub fn is_stream(path: &Path) -> bool {
     let mut start = [0; 4];
     std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
         && start == *b"\x89VXW"
+}
+
+/// Whether it is to be opened as a stream. A pipe cannot be looked into first.
+pub fn is_coded(path: &Path) -> bool {
+    let is_named = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
+    url(path).is_some() || is_named || !(path.is_file() || path.is_dir()) || is_stream(path)
 }
 
 /// Also decodes a .vxw file.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::section::LEAD_BYTES;
+use super::source::{Source, read_range};
 use crate::primitive::{ByteReader, ByteWriter, crc32};
 use crate::{Error, Result};
 
@@ -58,6 +59,21 @@ impl Entry {
             lengths.fold(self.offset, u64::saturating_add)
         };
         end(segments.start)..end(segments.end)
+    }
+
+    /// Where all of them lie.
+    pub fn whole(&self) -> Range<u64> {
+        self.range(0..self.segments.len())
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.whole().end - self.offset
+    }
+
+    /// Reads and checks all segments.
+    pub fn fetch(&self, source: &dyn Source) -> Result<Vec<Vec<u8>>> {
+        let bytes = read_range(source, self.whole())?;
+        Ok(self.split(0..self.segments.len(), &bytes)?.into_iter().map(Vec::from).collect())
     }
 
     /// Parts and checks the bytes of [`Entry::range`].

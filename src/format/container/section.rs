@@ -13,6 +13,10 @@ pub const BRICK: Tag = *b"BRIK";
 pub const INDEX: Tag = *b"INDX";
 pub const SPAN: Tag = *b"span";
 pub const PREVIEW: Tag = *b"prev";
+pub const FILL: Tag = *b"fill";
+pub const SIZE: Tag = *b"size";
+pub const PART: Tag = *b"PART";
+pub const EDITS: Tag = *b"EDIT";
 pub const TAIL: Tag = *b"TAIL";
 pub const VERBATIM: Tag = *b"FILE";
 

@@ -11,6 +11,9 @@ use crate::Result;
 use crate::base::Limits;
 use crate::primitive::ByteWriter;
 
+/// A smaller volume has no room to state its size, and so is copied for its first edit.
+const LEAST_EDITABLE_BYTES: u64 = 4 << 20;
+
 pub struct Writer<'a> {
     out: &'a mut (dyn Write + Send),
     position: u64,
@@ -19,6 +22,8 @@ pub struct Writer<'a> {
     span: Option<Span>,
     /// Only coarse levels need the span.
     has_levels: bool,
+    /// The key of the fill value that edits must keep apart.
+    pub fill: Option<i64>,
 }
 
 impl<'a> Writer<'a> {
@@ -28,7 +33,19 @@ impl<'a> Writer<'a> {
         attachments: &[Attachment],
         limits: &Limits,
     ) -> Result<Self> {
+        let is_editable = header.layout.raw_bytes() >= LEAST_EDITABLE_BYTES;
+        Self::begin_as(is_editable, out, header, attachments, limits)
+    }
+
+    pub fn begin_as(
+        is_editable: bool,
+        out: &'a mut (dyn Write + Send),
+        header: &Header,
+        attachments: &[Attachment],
+        limits: &Limits,
+    ) -> Result<Self> {
         let mut head = vec![(section::HEADER, header.to_bytes(), &[][..])];
+        head.resize(if is_editable { 3 } else { 1 }, (section::SIZE, vec![0; 8], &[]));
         for (name, bytes) in attachments {
             let mut label = Vec::new();
             label.put_sized(name.as_bytes());
@@ -47,6 +64,7 @@ impl<'a> Writer<'a> {
             bricks: 0,
             span: None,
             has_levels: false,
+            fill: None,
         };
         for (tag, lead, rest) in head {
             writer.section(tag, &[&lead, rest])?;
@@ -80,6 +98,9 @@ impl<'a> Writer<'a> {
         self.section(section::INDEX, &[&index])?;
         if let Some(span) = self.span.filter(|_| self.has_levels) {
             self.section(section::SPAN, &[span.map(i64::to_le_bytes).as_flattened()])?;
+        }
+        if let Some(fill) = self.fill {
+            self.section(section::FILL, &[&fill.to_le_bytes()])?;
         }
         if let Some(preview) = preview {
             self.section(section::PREVIEW, &[preview])?;

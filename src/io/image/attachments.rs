@@ -15,6 +15,16 @@ const FORMAT_ATTACHMENT: &str = "voxwave.format";
 const FILES_ATTACHMENT: &str = "voxwave.files";
 /// Empty; it tells a folder from a file without unpacking either.
 const FOLDER_ATTACHMENT: &str = "voxwave.folder";
+/// Empty; the command leaves it where every byte of the source was asked for.
+const EXACT_ATTACHMENT: &str = "voxwave.exact";
+/// Those that new samples make untrue.
+pub const SOURCE_ATTACHMENTS: [&str; 3] = [FILES_ATTACHMENT, FOLDER_ATTACHMENT, EXACT_ATTACHMENT];
+
+/// Whether a stream would lose anything with those. A header of NumPy says no more than the stream's own.
+pub fn holds_source(info: &Info) -> bool {
+    let has = |name| info.attachment(name).is_some();
+    has(EXACT_ATTACHMENT) || has(FILES_ATTACHMENT) && Image::format_of(info) != Some("npy")
+}
 
 impl Image {
     /// For a stream that has bricks.
@@ -97,7 +107,7 @@ impl Image {
         keeps_files: bool,
         limits: &Limits,
     ) -> Result<Self> {
-        self.axes = Some(axes);
+        self.axes = Some(Self::implied_axes(info, axes));
         if let Some(packed) = info.attachment(FILES_ATTACHMENT).filter(|_| keeps_files) {
             self.original = Some(Original::unpack(
                 packed,
@@ -110,16 +120,20 @@ impl Image {
         self.labels = Labels::streams(info).map(|own| Labels::new(own.0, own.1.into())).collect();
         (self.format, self.geometry) =
             (Self::format_of(info).map(String::from), Geometry::from_info(info)?);
-        if let Some(last) = self.axes.iter_mut().flatten().last().filter(|last| !last.is_spatial())
-            && info.format_version() == 1
-            && self.format.as_deref() == Some("png")
-        {
-            // Version 1 did not name axes.
-            *last = Axis::named(Axis::COLOUR);
-        }
         let ratio = info.raw_bytes() as f64 / info.compressed_bytes() as f64;
         self.lossy_ratio = (!info.mode().is_lossless()).then_some(ratio);
         Ok(self)
+    }
+
+    /// Version 1 did not name axes, so there the channels of a PNG file are colours.
+    pub(crate) fn implied_axes(info: &Info, mut axes: Vec<Axis>) -> Vec<Axis> {
+        if let Some(last) = axes.last_mut().filter(|last| !last.is_spatial())
+            && info.format_version() == 1
+            && Self::format_of(info) == Some("png")
+        {
+            *last = Axis::named(Axis::COLOUR);
+        }
+        axes
     }
 
     /// The usual extension of the format that a stream was made from.

@@ -11,6 +11,7 @@ mod large;
 mod model;
 mod notes;
 
+pub use attachments::{SOURCE_ATTACHMENTS, holds_source};
 pub use axes::picture_axes;
 pub use contents::Contents;
 #[cfg(feature = "unstable-bindings")]

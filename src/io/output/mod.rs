@@ -6,6 +6,7 @@ mod folder;
 mod gzip;
 mod unfinished;
 
+pub use durable::sync;
 pub use file::OutputFile;
 pub use folder::{Staging, spare};
 pub use gzip::gzip_if;

@@ -31,9 +31,13 @@ impl Verbatim {
 
     /// Reads and checks a `.vxw` file, or returns `None` if it is an ordinary stream or none at all.
     pub fn open(source: &dyn Source) -> Result<Option<Self>> {
-        let start = read_range(source, 0..source.size().min(verbatim::TELLING_BYTES as u64))?;
         let read = || Self::parse(&read_range(source, 0..source.size())?, &Limits::default());
-        verbatim::is_verbatim(&start).then(read).transpose()
+        Self::is_in(source)?.then(read).transpose()
+    }
+
+    pub(crate) fn is_in(source: &dyn Source) -> Result<bool> {
+        let start = read_range(source, 0..source.size().min(verbatim::TELLING_BYTES as u64))?;
+        Ok(verbatim::is_verbatim(&start))
     }
 
     pub(super) fn parse(file: &[u8], limits: &Limits) -> Result<Self> {

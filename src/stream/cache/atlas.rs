@@ -19,16 +19,17 @@ pub struct Atlas {
 }
 
 impl Atlas {
-    /// With the schedule that fills it.
+    /// With the schedule that fills it, in loads of at most `most_loaded` samples.
     pub fn new(
         gpu: &Gpu,
         pyramid: Pyramid,
         sample_type: SampleType,
         budget: u64,
+        most_loaded: u64,
     ) -> Result<(Self, Schedule)> {
         let size = sample_type.size() as u64;
         let bytes = |dims: Dims| dims.iter().map(|&side| side as u64).product::<u64>() * size;
-        let group = Group::within(&pyramid, budget / 4 / size);
+        let group = Group::within(&pyramid, most_loaded.min(budget / 4 / size));
         let (landing, table_bytes) = (group.samples(&pyramid), 4 * pyramid.table_length() as u64);
         let (fixed, page) = (table_bytes + bytes(landing), bytes([PAGE_WITH_HALO; 3]));
         let least = fixed + 2 * page;
@@ -65,7 +66,8 @@ impl Atlas {
         let (bits, is_signed, is_float) = (8 * kind.size(), kind.is_signed(), kind.is_float());
         format!(
             "const VOXWAVE_GROUP = {group};\nconst VOXWAVE_BINDING = {binding};\nconst VOXWAVE_BITS = {bits}u;\n\
-             const VOXWAVE_IS_SIGNED = {is_signed};\nconst VOXWAVE_IS_FLOAT = {is_float};\n{}",
+             const VOXWAVE_IS_SIGNED = {is_signed};\nconst VOXWAVE_IS_FLOAT = {is_float};\n{}{}",
+            include_str!("../../../wgsl/shared/reals.wgsl"),
             include_str!("../../../wgsl/stream/cache.wgsl")
         )
     }

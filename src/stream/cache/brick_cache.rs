@@ -40,8 +40,10 @@ impl BrickCache {
             &format!("channel {channel} is not one of the {channels}, which count from 0"),
         )?;
         let (pyramid, kind) = (Pyramid::new(reader, channel), reader.info().sample_type());
-        let ((atlas, schedule), recent) =
-            (Atlas::new(gpu, pyramid, kind, budget)?, Arc::new(Recent::new(RECENT_BYTES)));
+        let ((atlas, schedule), recent) = (
+            Atlas::new(gpu, pyramid, kind, budget, u64::MAX)?,
+            Arc::new(Recent::new(RECENT_BYTES)),
+        );
         Ok(Self { reader: reader.clone(), recent, atlas, schedule, loads: Vec::new() })
     }
 

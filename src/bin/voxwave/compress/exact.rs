@@ -2,17 +2,25 @@
 
 use std::path::Path;
 
+use voxwave::Encoder;
 use voxwave::io::Verbatim;
 
 use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::failure::{Context, Outcome};
+use crate::options::Machine;
 use crate::output::protect;
 
 /// How much larger than its source the result may be, for each file.
 const ALLOWANCE: u64 = 2048;
 
 impl Compress {
+    /// Under the promise it marks the stream, so that no edit breaks that unasked.
+    pub(super) fn encoder(&self, machine: &Machine) -> Encoder {
+        let encoder = self.coding.apply(machine.encoder());
+        if self.exact { encoder.attach("voxwave.exact", []) } else { encoder }
+    }
+
     /// The samples are coded if that keeps the promise, and otherwise the files are kept verbatim.
     pub(super) fn compress_exactly(&self, job: &Job, makes_folder: bool) -> Outcome<Draft> {
         let mut notes = Vec::new();

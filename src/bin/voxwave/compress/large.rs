@@ -47,7 +47,7 @@ impl Compress {
             image.strip_metadata();
         }
         let machine = self.compute.open(image.raw_bytes())?.within(self.memory.bytes);
-        let encoder = self.coding.apply(machine.encoder());
+        let encoder = self.encoder(&machine);
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;
 

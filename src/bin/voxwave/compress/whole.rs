@@ -37,7 +37,7 @@ impl Compress {
             );
         }
         let machine = self.compute.open(samples.raw_bytes())?;
-        let encoder = image.configure(self.coding.apply(machine.encoder())).reading(path)?;
+        let encoder = image.configure(self.encoder(&machine)).reading(path)?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;
 

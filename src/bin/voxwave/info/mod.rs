@@ -74,6 +74,7 @@ impl Info {
                 "source_is_folder": is_folder,
                 "raw_bytes": sizes.raw_bytes,
                 "compressed_bytes": sizes.compressed_bytes,
+                "unused_bytes": info.unused_bytes(),
                 "ratio": sizes.ratio(),
                 "bits_per_sample": sizes.bits_per_sample(),
             });
@@ -112,7 +113,16 @@ impl Info {
                 }),
             ),
             ("raw", format!("{} bytes", sizes.raw_bytes)),
-            ("compressed", format!("{} bytes", sizes.compressed_bytes)),
+            (
+                "compressed",
+                match info.unused_bytes() {
+                    0 => format!("{} bytes", sizes.compressed_bytes),
+                    unused => format!(
+                        "{} bytes, of which `compact` gives back {unused}",
+                        sizes.compressed_bytes
+                    ),
+                },
+            ),
             (
                 "ratio",
                 format!("{:.2} ({:.3} bits per sample)", sizes.ratio(), sizes.bits_per_sample()),

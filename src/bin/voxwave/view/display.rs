@@ -3,8 +3,9 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
+use voxwave::Decoder;
 use voxwave::gpu::Gpu;
-use voxwave::viewer::{self, Label, Loader, Status, Surface, Viewer};
+use voxwave::viewer::{self, Label, Lines, Loader, Status, Surface, Viewer};
 use voxwave::wgpu::util::{BufferInitDescriptor, DeviceExt, TextureDataOrder};
 use voxwave::wgpu::{self, BindingResource, TextureFormat, TextureUsages};
 
@@ -12,6 +13,7 @@ use super::View;
 use super::lettering::Lettering;
 use super::streams::Stream;
 use crate::failure::{Context, Outcome};
+use crate::source::read_any;
 
 pub const FORMAT: TextureFormat = TextureFormat::Rgba8Unorm;
 
@@ -24,6 +26,7 @@ pub struct Display {
     /// Without labels, which change with every move of the pointer.
     picture: Option<wgpu::Texture>,
     labels: Vec<Label>,
+    lines: Option<Lines>,
     pipeline: wgpu::RenderPipeline,
     /// The first error of the device, at which wgpu would otherwise panic.
     failure: Arc<OnceLock<String>>,
@@ -63,6 +66,11 @@ impl Display {
             Viewer::new(&volume.reader, overlay, &options.settings()?, surface, options.gpu_memory);
         let mut viewer = viewer.reading(&options.source.path)?;
         viewer.resize(options.size);
+        let lines = options.lines.as_deref().map(|path| {
+            let lines = read_any(path, None, &Decoder::new())?;
+            Lines::new(&viewer, &options.settings()?, lines.samples(), &gpu, FORMAT).reading(path)
+        });
+        let lines = lines.transpose()?;
         Ok(Self {
             pipeline: viewer::pipeline(
                 &gpu,
@@ -76,6 +84,7 @@ impl Display {
             start: Instant::now(),
             picture: None,
             labels: Vec::new(),
+            lines,
             failure,
         })
     }
@@ -102,6 +111,7 @@ impl Display {
             .insert(kept.unwrap_or_else(|| device.create_texture(&texture(pixels, FORMAT, usage))));
         if is_stale {
             self.viewer.draw(picture)?;
+            self.lines.iter().try_for_each(|lines| lines.draw(&self.viewer, picture))?;
         }
         self.labels = self.viewer.labels();
         let Lettering { sheet, places } =

@@ -30,6 +30,12 @@ pub struct View {
     /// Labels or a second volume to draw over it
     #[arg(long, value_name = "FILE")]
     pub overlay: Option<PathBuf>,
+    /// Show speed, divergence, vorticity, q or lambda2 of a velocity field, derived as its bricks are decoded
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["web", "channel"], value_parser = setting("feature"))]
+    feature: Option<String>,
+    /// Draw the lines that `trace` has written to a .npy file
+    #[arg(long, value_name = "LINES.npy", conflicts_with = "web")]
+    pub lines: Option<PathBuf>,
     /// mip, transfer or iso [default: transfer]
     #[arg(long, value_name = "KIND", value_parser = setting("render"))]
     render: Option<String>,
@@ -119,7 +125,8 @@ impl View {
     }
 
     pub fn settings(&self) -> Result<Vec<Setting>, String> {
-        self.given().map(|(name, text)| Setting::parse(name, text)).collect()
+        let feature = self.feature.as_deref().map(|text| ("feature", text));
+        self.given().chain(feature).map(|(name, text)| Setting::parse(name, text)).collect()
     }
 }
 

@@ -17,7 +17,7 @@ use crate::report;
 
 pub fn save(options: &View, path: &Path) -> Outcome {
     require_png(path, "a screenshot")?;
-    options.overlay.iter().try_for_each(|overlay| protect(overlay, path))?;
+    options.overlay.iter().chain(&options.lines).try_for_each(|own| protect(own, path))?;
     let (input, [width, height]) = (&options.source.path, options.size);
     let (file, streams) = (create_output(input, path, options.force)?, options.streams()?);
     let mut display = Display::new(Gpu::open()?, &streams, options, FORMAT)?;

@@ -12,8 +12,7 @@ use crate::failure::{Context, Outcome};
 use crate::input::{self, Contents};
 use crate::output::create_output;
 use crate::report;
-use crate::source::is_stream;
-use crate::urls::url;
+use crate::source::is_coded;
 
 /// Larger sources are compressed slab by slab.
 const MEMORY: u64 = 4 << 30;
@@ -41,12 +40,6 @@ impl View {
         };
         Ok((volume, self.overlay.as_deref().map(Stream::open).transpose()?))
     }
-}
-
-/// A pipe cannot be looked into first.
-fn is_coded(path: &Path) -> bool {
-    let is_named = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
-    url(path).is_some() || is_named || !(path.is_file() || path.is_dir()) || is_stream(path)
 }
 
 fn encoder() -> Encoder {

@@ -1,0 +1,118 @@
+//! From stored samples to velocities.
+
+use crate::geometry::Geometry;
+use crate::simd::{Isa, vectorized};
+use crate::volume::{AnySlice, Number};
+use crate::{Error, Result, SampleType};
+
+#[derive(Clone, Debug)]
+pub struct Reals {
+    pub kind: SampleType,
+    slope: f64,
+    intercept: f64,
+    /// The stored values from the first to the second of each are no data.
+    gaps: Vec<[f64; 2]>,
+}
+
+impl Reals {
+    /// `fill` is a fill value that the geometry does not know of.
+    pub fn new(kind: SampleType, geometry: &Geometry, fill: Option<f64>) -> Result<Self> {
+        if geometry.scales.len() > 1 || geometry.lookup.is_some() {
+            return Err(Error::Unsupported(
+                "velocities with a lookup table, or a scale for each slice".into(),
+            ));
+        }
+        let stored =
+            |value: f64| if kind.is_float() { kind.real(kind.nearest_key(value)) } else { value };
+        let padding = geometry.padding.first().zip(geometry.padding.last());
+        let padding = padding.map(|(&one, &other)| [one.min(other), one.max(other)].map(stored));
+        let missing =
+            geometry.rules.missing.iter().copied().chain(fill).map(|own| [stored(own); 2]);
+        let invalid = geometry.rules.valid.into_iter().flat_map(|ends| {
+            [
+                [f64::NEG_INFINITY, stored(ends[0]).next_down()],
+                [stored(ends[1]).next_up(), f64::INFINITY],
+            ]
+        });
+        let [slope, intercept] = geometry.scale(0);
+        Ok(Self {
+            kind,
+            slope,
+            intercept,
+            gaps: padding.into_iter().chain(missing).chain(invalid).collect(),
+        })
+    }
+
+    pub fn values(&self, samples: AnySlice<'_>, out: &mut [f32]) {
+        let (slope, intercept) = (self.slope, self.intercept);
+        if self.kind == SampleType::F32 && [slope, intercept] == [1.0, 0.0] {
+            out.copy_from_slice(bytemuck::cast_slice(samples.bytes()));
+        } else {
+            with_slice!(samples, samples => for (out, own) in out.iter_mut().zip(samples) {
+                *out = (own.to_real() * slope + intercept) as f32;
+            });
+        }
+        self.mark_gaps(samples, out);
+    }
+
+    /// `factor` times each value of `high` less that of `low`. Wide samples are subtracted before they are rounded.
+    pub fn differences(
+        &self,
+        isa: Isa,
+        [low, high]: [AnySlice<'_>; 2],
+        factor: f64,
+        out: &mut [f32],
+    ) {
+        let factor = factor * self.slope;
+        if self.kind == SampleType::F32 {
+            let ([low, high], factor) = (
+                [low, high].map(|own| bytemuck::cast_slice::<u8, f32>(own.bytes())),
+                factor as f32,
+            );
+            vectorized!(isa, _ => for ((out, low), high) in out.iter_mut().zip(low).zip(high) {
+                *out = (high - low) * factor;
+            });
+        } else {
+            with_slice!(low, low => wide_differences(low, bytemuck::cast_slice(high.bytes()), factor, out));
+        }
+        [low, high].into_iter().for_each(|own| self.mark_gaps(own, out));
+    }
+
+    fn mark_gaps(&self, samples: AnySlice<'_>, out: &mut [f32]) {
+        for &[low, high] in &self.gaps {
+            with_slice!(samples, samples => for (out, own) in out.iter_mut().zip(samples) {
+                *out = if (low <= own.to_real()) & (own.to_real() <= high) { f32::NAN } else { *out };
+            });
+        }
+    }
+
+    /// For `reals` in wgsl/analysis/velocity.wgsl.
+    #[cfg(feature = "gpu")]
+    pub fn constants(&self) -> Vec<u32> {
+        let kind = self.kind;
+        let fields = [
+            8 * kind.size() as u32,
+            kind.is_signed().into(),
+            kind.is_float().into(),
+            self.gaps.len() as u32,
+        ];
+        // An open end must not round onto the valid value beside it.
+        let narrowed = |&[low, high]: &[f64; 2]| match (low as f32, high as f32) {
+            (_, end) if low.is_infinite() && f64::from(end) > high => [f32::MIN, end.next_down()],
+            (start, _) if high.is_infinite() && f64::from(start) < low => {
+                [start.next_up(), f32::MAX]
+            }
+            (start, end) => [start.max(f32::MIN), end.min(f32::MAX)],
+        };
+        let numbers = [self.slope as f32, self.intercept as f32]
+            .into_iter()
+            .chain(self.gaps.iter().flat_map(narrowed));
+        fields.into_iter().chain(numbers.map(f32::to_bits)).collect()
+    }
+}
+
+fn wide_differences<T: Number>(low: &[T], high: &[T], factor: f64, out: &mut [f32]) {
+    for ((out, low), high) in out.iter_mut().zip(low).zip(high) {
+        *out = ((high.to_real() - low.to_real()) * factor) as f32;
+    }
+}
