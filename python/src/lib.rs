@@ -7,8 +7,10 @@ mod chunks;
 mod decode;
 mod describe;
 mod device;
+mod editor;
 mod encode;
 mod error;
+mod flow;
 mod interrupt;
 mod limits;
 mod motion;
@@ -24,6 +26,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("DeviceError", py.get_type::<error::DeviceError>())?;
     module.add("FormatError", py.get_type::<error::FormatError>())?;
     module.add_class::<reader::Reader>()?;
+    module.add_class::<editor::Editor>()?;
     module.add_class::<describe::Description>()?;
     module.add_function(wrap_pyfunction!(chunks::compress_chunk, module)?)?;
     module.add_function(wrap_pyfunction!(chunks::decompress_rounded, module)?)?;
@@ -31,6 +34,8 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
+    module.add_function(wrap_pyfunction!(flow::derive, module)?)?;
+    module.add_function(wrap_pyfunction!(flow::trace, module)?)?;
     module.add_function(wrap_pyfunction!(limits::limit, module)?)?;
     module.add_function(wrap_pyfunction!(motion::motion, module)?)?;
     module.add_function(wrap_pyfunction!(encode::check, module)?)?;

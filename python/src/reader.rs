@@ -62,7 +62,7 @@ fn open(source: Arc<dyn Source>) -> voxwave::Result<(stream::Reader, u64)> {
 
 #[pyclass(frozen, module = "voxwave._native")]
 pub struct Reader {
-    reader: stream::Reader,
+    pub reader: stream::Reader,
     http: Option<Arc<Http>>,
     /// The location without its secrets.
     name: PathBuf,

@@ -8,6 +8,7 @@ True
 
 from ._axes import Axis
 from ._coding import compress, decompress, save
+from ._flow import derive, trace
 from ._lazy import LazyArray, open
 from ._motion import motion
 from ._native import DeviceError, FormatError, __version__, limit
@@ -20,8 +21,10 @@ __all__ = [
     "__version__",
     "compress",
     "decompress",
+    "derive",
     "limit",
     "motion",
     "open",
     "save",
+    "trace",
 ]

@@ -25,6 +25,10 @@ class File:
         self.is_url = name.lower().startswith(("http://", "https://"))
         self.location = name if self.is_url else os.path.abspath(name)
         self._headers = tuple((headers or {}).items())
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Goes on with what the file holds now."""
         reader = Reader(self.location, self.is_url, self._headers)
         self.name = reader.name
         self._opened: tuple[int, Reader] | None = (os.getpid(), reader)

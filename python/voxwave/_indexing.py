@@ -1,7 +1,7 @@
-"""NumPy indexing of an array that can only be read in boxes."""
+"""NumPy indexing of an array that can only be read and written in boxes."""
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from typing import Any
 
@@ -34,6 +34,39 @@ def select(
                 part = part.take(np.asarray(along) - along[0], axis)
         compact[place] = part
     return compact[compact_key]
+
+
+def assign(
+    key: Any, values: Array, shape: Sequence[int], chunks: Sequence[int], read: Callable[[Box], Array]
+) -> tuple[Iterable[tuple[Box, Array]], bool]:
+    """The boxes to write, and whether they also hold samples that were only read and must not change."""
+    positions, compact_key = _compact(key, shape)
+    lengths = [len(along) for along in positions]
+    is_forward = all(own.step > 0 if isinstance(own, slice) else np.ndim(own) == 0 and not _is_mask(own) for own in compact_key)
+    if 0 not in lengths and is_forward and all(map(_is_dense, positions)):
+        selected = np.broadcast_to(0, lengths)[compact_key].shape
+        while values.ndim > len(selected) and values.shape[0] == 1:
+            values = values[0, ...]
+        try:
+            return [(_box(positions), np.broadcast_to(values, selected).reshape(lengths))], False
+        except ValueError:
+            raise ValueError(f"cannot write values of shape {values.shape} to a region of shape {selected}") from None
+    compact, is_written = np.empty(lengths, values.dtype), np.zeros(lengths, bool)
+    compact[compact_key], is_written[compact_key] = values, True
+    if 0 in lengths:
+        return [], False
+    if is_written.all() and all(map(_is_dense, positions)):
+        return [(_box(positions), compact)], False
+
+    def merged() -> Iterator[tuple[Box, Array]]:
+        for place in product(*map(_runs, positions, chunks)):
+            if is_written[place].any():
+                wanted = [along[run] for along, run in zip(positions, place, strict=True)]
+                part, within = read(_box(wanted)), np.ix_(*(np.asarray(along) - along[0] for along in wanted))
+                part[within] = np.where(is_written[place], compact[place], part[within])
+                yield _box(wanted), part
+
+    return merged(), True
 
 
 def _is_dense(along: Positions) -> bool:

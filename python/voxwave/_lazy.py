@@ -4,16 +4,17 @@ import copy
 import math
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ._axes import SPATIAL, Axis, plain
 from ._file import File
-from ._indexing import Box, select
-from ._samples import Array, dtype_of, shape_of
+from ._indexing import Box, assign, select
+from ._samples import Array, as_stored, dtype_of, shape_of, stored_view
 from ._settings import Device, Placement, place
+from ._writer import Writer
 
 
 class LazyArray:
@@ -21,6 +22,8 @@ class LazyArray:
 
     Indexing follows NumPy, returns a NumPy array and reads only the bricks that it touches. Threads
     can share it. A pickle holds its location, which the receiving process must be able to read.
+
+    With mode "r+", each assignment to level 0 changes the file, wholly or not at all. A pickle is read-only.
 
     Attributes:
         dtype: The type of the samples.
@@ -39,6 +42,8 @@ class LazyArray:
         mode: "lossless", "max-error", "max-relative-error", "psnr" or "bits-per-sample".
         max_error: How far a sample of level 0 can be from its original, if the mode bounds that.
     """
+
+    _writer: Writer | None = None
 
     def __init__(self, file: File, placement: Placement) -> None:
         reader = file.reader()
@@ -128,6 +133,25 @@ class LazyArray:
     def __getitem__(self, key: Any) -> Any:
         return select(key, self.shape, self.chunks, self.dtype, self._read)
 
+    def __setitem__(self, key: Any, values: Any) -> None:
+        with self._writing().editing() as editor:
+            boxes, holds_others = assign(key, as_stored(values, self.dtype), self.shape, self.chunks, self._read)
+            patches = (([start for start, _ in box], stored_view(patch)) for box, patch in boxes)
+            editor.write(patches, holds_others, self._placement)
+
+    def compact(self) -> None:
+        """Gives back the space that assignments have left unused. No sample changes."""
+        with self._writing().editing() as editor:
+            editor.compact(self._placement)
+
+    def __copy__(self) -> "LazyArray":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in self.__dict__.items() if name != "_writer"}
+
     def __len__(self) -> int:
         return self.shape[0]
 
@@ -142,7 +166,9 @@ class LazyArray:
         return np.asarray(self[...], dtype)
 
     def close(self) -> None:
-        """Lets go of the file, for all levels. Indexing opens it again."""
+        """Lets go of the file, for all levels. Indexing opens it again, but only for reading."""
+        if self._writer is not None:
+            self._writer.close()
         self._file.close()
 
     def __enter__(self) -> "LazyArray":
@@ -157,6 +183,13 @@ class LazyArray:
     def __repr__(self) -> str:
         return f"<voxwave.LazyArray {self._file.name!r} shape={self.shape} dtype={self.dtype} level={self.level}>"
 
+    def _writing(self) -> Writer:
+        if self._writer is None:
+            raise TypeError('the file is open for reading; open it with mode="r+" to change it')
+        if self.level > 0:
+            raise ValueError("only level 0 can be written; the others follow")
+        return self._writer
+
     def _read(self, box: Box) -> Array:
         if self.dtype.kind == "c":
             return self._file.reader().read(self.level, [*box, (0, 2)], self._placement).view(self.dtype)[..., 0]
@@ -165,26 +198,37 @@ class LazyArray:
 
 def open(
     path_or_url: str | os.PathLike[str],
+    mode: Literal["r", "r+"] = "r",
     *,
     level: int = 0,
     device: Device = "auto",
     threads: int | None = None,
     headers: Mapping[str, str] | None = None,
+    discard_source: bool = False,
 ) -> LazyArray:
     """Opens a `.vxw` file or an HTTP(S) URL of one, and reads only its header, index and preview.
 
     Args:
+        mode: "r+" allows assignments, and keeps other writers out until the array is closed.
         level: The resolution level; each halves z, y and x.
         device: Where regions are decoded.
         threads: The most CPU threads for one read; one per core by default.
         headers: For a URL, such as {"Authorization": "Bearer ..."}. They go to its host alone, and into pickles.
+        discard_source: Lets the first assignment give up the headers and tags of the files that it was made
+            from, and restoring them byte for byte. Without it, such a file does not open for writing.
 
     Raises:
         OSError: The file or the server cannot be read. Status 404 is a FileNotFoundError, 401 and 403 are
-            a PermissionError, and there are TimeoutError and ConnectionError.
+            a PermissionError, and there are TimeoutError and ConnectionError. A file that another writer has
+            open is a BlockingIOError.
         FormatError: The file is damaged, truncated or foreign.
     """
-    levels = LazyArray(File(path_or_url, headers), place(device, threads)).levels
+    if mode not in ("r", "r+"):
+        raise ValueError(f'the mode {mode!r} is not "r" or "r+"')
+    file = File(path_or_url, headers)
+    levels = LazyArray(file, place(device, threads)).levels
     if not 0 <= level < len(levels):
         raise ValueError(f"there is no level {level}: the file has levels 0 to {len(levels) - 1}")
+    if mode == "r+":
+        levels[level]._writer = Writer(file, discard_source)
     return levels[level]

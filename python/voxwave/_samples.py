@@ -58,6 +58,22 @@ def prepare(values: ArrayLike, settings: Settings) -> tuple[Array, Settings]:
     return stored_view(array), settings
 
 
+def as_stored(values: Any, dtype: np.dtype[Any]) -> Array:
+    """An array must have the type already. Numbers and lists take it, if that only rounds floats."""
+    if isinstance(values, np.ma.MaskedArray) and np.ma.getmaskarray(values).any():
+        raise TypeError("the mask of a masked array would be lost: pass array.filled(value)")
+    given = np.asarray(values)
+    if given.dtype.newbyteorder("=") == dtype:
+        return np.require(given, dtype, "A")
+    if given.ndim > 0 and hasattr(values, "dtype") or given.dtype.kind not in ("biufc" if dtype.kind == "c" else "biuf"):
+        raise TypeError(f"the values are {given.dtype}, but the file holds {dtype}")
+    with np.errstate(all="ignore"):
+        stored = given.astype(dtype)
+    if not np.array_equal(*((np.isfinite(stored), np.isfinite(given)) if dtype.kind in "fc" else (stored, given))):
+        raise ValueError(f"the values do not fit {dtype}, which the file holds")
+    return stored
+
+
 def dtype_of(stream: Description) -> np.dtype[Any]:
     stored: np.dtype[Any] = np.dtype(stream.dtype)
     if stream.is_complex and stored.name in ("float32", "float64") and stream.channels_last and stream.shape[-1] == 2:

@@ -21,6 +21,23 @@ def place(device: Device, threads: int | None) -> Placement:
     return Placement(device, threads or 0)
 
 
+class Velocities(NamedTuple):
+    # A native reader, or an array.
+    samples: object
+    spacing: Sequence[float] | None
+    time_step: float | None
+    memory: int | None
+
+
+class Course(NamedTuple):
+    step: float
+    steps: int
+    interpolation: str
+    tolerance: float | None
+    time: int
+    path_lines: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     max_error: float | None = None
