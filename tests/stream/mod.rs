@@ -3,6 +3,9 @@
 mod cache;
 mod commands;
 mod devices;
+mod edits;
+mod edits_damage;
+mod flow;
 mod http;
 mod large;
 mod levels;
