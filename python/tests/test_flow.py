@@ -34,8 +34,8 @@ def swirls(shape, spacing=SPACING):
     return np.stack([3 * np.sin(z / 2) + np.cos(y / 3), np.sin(x / 17) + np.cos(z), 0.4 * np.sin(y + x / 29)], -1)
 
 
-def assert_features(field, spacing, **settings):
-    for name, expected in features(field, spacing).items():
+def assert_features(field, **settings):
+    for name, expected in features(field, settings.get("spacing", (1, 1, 1))).items():
         found = voxwave.derive(field, name, **settings)
         assert found.dtype == "f4" and found.shape == expected.shape
         assert np.abs(found - expected).max() <= 2e-6 * np.abs(expected).max(), name
@@ -45,8 +45,8 @@ def assert_features(field, spacing, **settings):
 def bricks(tmp_path_factory):
     """Several along each axis, with a last one that is thin."""
     path = tmp_path_factory.mktemp("flow") / "a.vxw"
-    voxwave.save(path, swirls((18, 290, 290)).astype("f4"), spacing=SPACING, max_error=1e-4)
-    assert all(np.array(voxwave.open(path).chunks[:3]) < (18, 290, 290))
+    voxwave.save(path, swirls((18, 330, 290)).astype("f4"), spacing=SPACING, max_error=1e-4)
+    assert all(np.array(voxwave.open(path).chunks[:3]) < (18, 330, 290))
     return path
 
 
@@ -57,7 +57,7 @@ def bricks(tmp_path_factory):
 )
 def test_features_agree_with_numpy(device, shape, dtype, scale):
     field = (np.random.default_rng(3).normal(size=(*shape, 3)) * scale).astype(dtype)
-    assert_features(field[..., ::-1, :], SPACING, spacing=SPACING, device=device)
+    assert_features(field[..., ::-1, :], spacing=SPACING, device=device)
 
 
 @DEVICES
@@ -76,7 +76,7 @@ def test_lambda2_keeps_its_digits_where_two_eigenvalues_meet(device):
 
 
 def test_doubles_are_subtracted_before_they_are_rounded():
-    assert_features(1e6 + swirls((5, 6, 7)), (1, 1, 1))
+    assert_features(1e6 + swirls((5, 6, 7)))
 
 
 @DEVICES
@@ -94,7 +94,7 @@ def test_a_helix_is_followed_to_fourth_order(device, options):
 
 @DEVICES
 def test_lines_through_bricks_agree_with_scipy(bricks, device):
-    field, seeds = voxwave.open(bricks)[...], np.random.default_rng(4).uniform(0.45, 0.65, (6, 3)) * [578, 72, 8.5]
+    field, seeds = voxwave.open(bricks)[...], np.random.default_rng(4).uniform(0.45, 0.65, (6, 3)) * [578, 82, 8.5]
     grid = [np.arange(n) * step for n, step in zip(field.shape, SPACING, strict=False)]
     velocity = RegularGridInterpolator(grid, field.astype("f8"), bounds_error=False, fill_value=None)
     flow = solve_ivp(lambda _, at: velocity(at.reshape(-1, 3)[:, ::-1]).ravel(), (0, 3), seeds.ravel(), t_eval=[0, 1, 2, 3], rtol=1e-10, atol=1e-9)

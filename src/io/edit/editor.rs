@@ -8,7 +8,7 @@ use ndarray::{AsArray, Dimension};
 
 use super::bound::Bound;
 use super::locked::LockedFile;
-use super::rewrite::{append_insets, check_same, migrated_attachments};
+use super::rewrite::{append_insets, check_same, missing_attachments};
 use crate::base::Limits;
 use crate::codec::{Settings, setting_methods};
 use crate::format::container::Directory;
@@ -128,10 +128,13 @@ impl Editor {
         }
     }
 
-    /// Copies a file that is of version 1, verbatim, or has no room to state its size.
+    /// Copies a file that is of version 1, verbatim, has no room to state its size, or lacks an attachment.
     pub(super) fn make_editable(&mut self) -> Result<()> {
         self.reload()?;
-        if self.is_verbatim || self.directory.stated_size.is_none() {
+        if self.is_verbatim
+            || self.directory.stated_size.is_none()
+            || !missing_attachments(&self.reader()?)?.is_empty()
+        {
             self.rewrite()
         } else {
             Ok(())
@@ -163,7 +166,9 @@ impl Editor {
     fn rewrite(&mut self) -> Result<()> {
         let reader = self.reader()?.decoder(Decoder { settings: self.settings.clone() });
         let mut copy = OutputFile::create(&self.file.path, true)?;
-        let staying = rewrite(&reader, &migrated_attachments(&reader, &self.directory), &mut copy)?;
+        let attachments =
+            [self.directory.attachments.clone(), missing_attachments(&reader)?].concat();
+        let staying = rewrite(&reader, &attachments, &mut copy)?;
         append_insets(&reader, &staying, &mut copy)?;
         if reader.info().format_version() == 1 {
             check_same(&self.reader()?, copy.source()?)?;

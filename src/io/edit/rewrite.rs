@@ -4,22 +4,31 @@ use std::io::{Seek, SeekFrom, Write};
 
 use crate::format::axes;
 use crate::format::container::{Attachment, Directory, StatedSize};
-use crate::io::image::Image;
+use crate::io::annotations::Kind;
+use crate::io::formats::npy::header::Header;
+use crate::io::image::{BOOLEAN_ATTACHMENT, Image, numpy_header};
 use crate::io::output::OutputFile;
 use crate::stream::edit::Revision;
 use crate::stream::{FileSource, Reader, Region};
 use crate::{Error, Result};
 
-/// The stream's own, with the axes where version 1 only implied them.
-pub fn migrated_attachments(reader: &Reader, directory: &Directory) -> Vec<Attachment> {
-    let (info, mut attachments) = (reader.info(), directory.attachments.clone());
+/// Those that say what version 1 only implied, or what only a header says that an edit drops.
+pub fn missing_attachments(reader: &Reader) -> Result<Vec<Attachment>> {
+    let (info, mut attachments) = (reader.info(), Vec::new());
+    let header = numpy_header(info, reader.limits())?.and_then(|own| Header::parse(&own).ok());
+    if header.is_some_and(|own| own.kind == Kind::Booleans)
+        && info.mode().is_lossless()
+        && info.attachment(BOOLEAN_ATTACHMENT).is_none()
+    {
+        attachments.push((BOOLEAN_ATTACHMENT.into(), Vec::new()));
+    }
     if info.format_version() == 1 {
         let implied = Image::implied_axes(info, info.axes());
         attachments.extend(
             (implied != info.axes()).then(|| (axes::ATTACHMENT.into(), axes::pack(&implied))),
         );
     }
-    attachments
+    Ok(attachments)
 }
 
 /// Adds some of the reader's insets to a whole `copy`, as one edit.

@@ -13,7 +13,7 @@ mod mgh;
 mod mrc;
 mod netcdf;
 mod nifti;
-mod npy;
+pub(super) mod npy;
 mod npz;
 mod nrrd;
 mod planes;

@@ -17,13 +17,25 @@ const FILES_ATTACHMENT: &str = "voxwave.files";
 const FOLDER_ATTACHMENT: &str = "voxwave.folder";
 /// Empty; the command leaves it where every byte of the source was asked for.
 const EXACT_ATTACHMENT: &str = "voxwave.exact";
+/// Empty; the samples stand for booleans.
+pub const BOOLEAN_ATTACHMENT: &str = "voxwave.boolean";
 /// Those that new samples make untrue.
 pub const SOURCE_ATTACHMENTS: [&str; 3] = [FILES_ATTACHMENT, FOLDER_ATTACHMENT, EXACT_ATTACHMENT];
 
-/// Whether a stream would lose anything with those. A header of NumPy says no more than the stream's own.
+/// Whether a stream would lose anything with those. All that a header of NumPy means can be said without it.
 pub fn holds_source(info: &Info) -> bool {
     let has = |name| info.attachment(name).is_some();
     has(EXACT_ATTACHMENT) || has(FILES_ATTACHMENT) && Image::format_of(info) != Some("npy")
+}
+
+/// The header of the `.npy` file that a stream was made from.
+pub fn numpy_header(info: &Info, limits: &Limits) -> Result<Option<Vec<u8>>> {
+    let packed =
+        info.attachment(FILES_ATTACHMENT).filter(|_| Image::format_of(info) == Some("npy"));
+    let kept = packed.map(|own| {
+        Original::unpack(own, &info.header().layout, Image::came_from_folder(info), limits)
+    });
+    Ok(kept.transpose()?.and_then(|own| Some(own.files.first()?.head().to_vec())))
 }
 
 impl Image {
@@ -116,6 +128,7 @@ impl Image {
                 limits,
             )?);
         }
+        self.is_boolean = info.attachment(BOOLEAN_ATTACHMENT).is_some();
         self.annotations = Annotations::from_info(info, limits)?;
         self.labels = Labels::streams(info).map(|own| Labels::new(own.0, own.1.into())).collect();
         (self.format, self.geometry) =
@@ -165,6 +178,9 @@ impl Image {
         }
         encoder =
             Geometry { was_lossy: self.was_lossy(), ..self.geometry.clone() }.configure(encoder);
+        if self.is_boolean && encoder.chosen_mode().is_lossless() {
+            encoder = encoder.attach(BOOLEAN_ATTACHMENT, []);
+        }
         if let Some(annotations) = &self.annotations {
             encoder = annotations.attach(encoder)?;
         }

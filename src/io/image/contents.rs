@@ -29,6 +29,7 @@ pub struct Contents {
     pub loose: Vec<(Vec<u8>, Run)>,
     /// The value of the samples that no file has. Without one, each must be there exactly once.
     pub blank: Option<f64>,
+    pub is_boolean: bool,
     pub notes: Notes,
 }
 
@@ -36,7 +37,17 @@ impl Contents {
     /// With the usual axes, and nothing said about the samples.
     pub fn new(format: &'static str, layout: Layout, files: Vec<SourceFile>) -> Self {
         let (axes, geometry, notes) = (layout.usual_axes(), Geometry::default(), Notes::default());
-        Self { format, layout, axes, geometry, files, loose: Vec::new(), blank: None, notes }
+        Self {
+            format,
+            layout,
+            axes,
+            geometry,
+            files,
+            loose: Vec::new(),
+            blank: None,
+            is_boolean: false,
+            notes,
+        }
     }
 
     /// Checks every run against the array and its file, before anything is spent on them.
@@ -149,6 +160,7 @@ impl Contents {
         image.original = (!files.is_empty()).then_some(Original { is_folder: false, files });
         (image.format, image.geometry, image.notes) =
             (Some(self.format.into()), self.geometry, self.notes);
+        image.is_boolean = self.is_boolean;
         image.set_axes(self.axes);
         Ok(image)
     }

@@ -64,6 +64,7 @@ impl Image {
                 Kind::Complex(kind)
             }
             Kind::Booleans if kind == SampleType::U8 => Kind::Booleans,
+            _ if self.is_boolean && kind == SampleType::U8 => Kind::Booleans,
             _ => Kind::Numbers(kind),
         };
         if variable.name.is_empty() {

@@ -11,7 +11,7 @@ mod large;
 mod model;
 mod notes;
 
-pub use attachments::{SOURCE_ATTACHMENTS, holds_source};
+pub use attachments::{BOOLEAN_ATTACHMENT, SOURCE_ATTACHMENTS, holds_source, numpy_header};
 pub use axes::picture_axes;
 pub use contents::Contents;
 #[cfg(feature = "unstable-bindings")]

@@ -27,6 +27,8 @@ pub struct Image {
     pub(crate) original: Option<Original>,
     pub(crate) annotations: Option<Annotations>,
     pub(crate) labels: Vec<Labels>,
+    /// Whether the samples are bytes that stand for booleans.
+    pub(super) is_boolean: bool,
     /// The compression ratio, if the samples come from a lossy stream.
     pub(crate) lossy_ratio: Option<f64>,
     source_paths: Vec<PathBuf>,
@@ -51,6 +53,7 @@ impl Image {
             original: None,
             annotations: None,
             labels: Vec::new(),
+            is_boolean: false,
             lossy_ratio: None,
             source_paths: Vec::new(),
             source_bytes: 0,

@@ -5,8 +5,8 @@ use std::array::from_fn;
 
 use crate::analysis::flow::field::{Field, Ranges};
 
-/// Bricks begin on multiples of it along x and y.
-const SIDE: usize = 32;
+/// Those that a tile may have along x and y. Bricks begin on multiples of each.
+const SIDES: [usize; 3] = [8, 16, 32];
 /// In a table, for a tile that has no slot.
 pub const MISSING: u32 = u32::MAX;
 
@@ -43,12 +43,23 @@ fn each([first, last]: [Vector; 2]) -> impl Iterator<Item = Vector> {
 
 impl Tiles {
     /// Of all frames, or of the one that is given.
-    pub fn new(field: &Field<'_>, only: Option<usize>) -> Self {
+    ///
+    /// Small tiles keep the borders of many bricks in little `memory`, but take longer to fill and need larger tables.
+    pub fn new(field: &Field<'_>, only: Option<usize>, memory: u64) -> Self {
+        const TABLE_BYTES: u64 = 8;
+        let [small, medium, large] = SIDES.map(|side| Self::with_side(field, only, side));
+        let fits_all =
+            (large.count() as u64).saturating_mul(12 * large.positions() as u64) <= memory / 4;
+        let suits = |own: &Self| !fits_all && own.count() as u64 <= memory / 32 / TABLE_BYTES;
+        [small, medium].into_iter().find(suits).unwrap_or(large)
+    }
+
+    fn with_side(field: &Field<'_>, only: Option<usize>, side: usize) -> Self {
         let [mut size, mut brick] = [field.size(), field.brick()].map(|[t, z, y, x]| [x, y, z, t]);
         if only.is_some() {
             (size[3], brick[3]) = (1, 1);
         }
-        let sides = [SIDE.min(brick[0]), SIDE.min(brick[1]), brick[2], 1];
+        let sides = [side.min(brick[0]), side.min(brick[1]), brick[2], 1];
         Self {
             size,
             sides,

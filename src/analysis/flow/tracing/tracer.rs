@@ -141,8 +141,14 @@ impl Tracer {
         let bytes = (seeds.nrows() as u64 * (self.steps as u64 + 1)).saturating_mul(12);
         self.settings.limits.check(Limit::DecodedBytes, bytes)?;
 
-        let ([z, y, x], tiles) =
-            (field.spacing()?, Tiles::new(field, (!self.has_path_lines).then_some(self.frame)));
+        let ([z, y, x], tiles) = (
+            field.spacing()?,
+            Tiles::new(
+                field,
+                (!self.has_path_lines).then_some(self.frame),
+                self.settings.slab_memory(),
+            ),
+        );
         let taps = if self.interpolation == Interpolation::Cubic { 4 } else { 2 };
         let frames_a_step = if self.has_path_lines { step / field.time_step()? } else { 0.0 };
         let rules = Rules {

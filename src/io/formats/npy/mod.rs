@@ -42,7 +42,11 @@ fn read(mut file: SourceFile) -> Result<Contents> {
     file.runs.push((header.length, run));
     let meaning = if is_complex { Meaning::Complex } else { Meaning::Plain };
     let geometry = Geometry { meaning, ..Geometry::default() };
-    Ok(Contents { geometry, ..Contents::new(NPY.extensions[0], layout, vec![file]) })
+    Ok(Contents {
+        geometry,
+        is_boolean: header.kind == Kind::Booleans,
+        ..Contents::new(NPY.extensions[0], layout, vec![file])
+    })
 }
 
 fn header_for(image: &Image, _: Option<&std::path::Path>) -> Result<Vec<u8>> {
