@@ -29,7 +29,9 @@ def test_assignment_follows_numpy(tmp_path_factory, key):
     assert np.array_equal(voxwave.decompress(path.read_bytes()), expected)
 
 
-@pytest.mark.parametrize("key", [np.s_[::2, 3], FIELD > 0.5, np.s_[[0, 5], [1, 19], [29, 0]], np.s_[1:3, ::-1], np.s_[2]])
+@pytest.mark.parametrize(
+    "key", [np.s_[::2, 3], FIELD > 0.5, np.s_[[0, 5], [1, 19], [29, 0]], np.s_[1:3, ::-1], np.s_[2]]
+)
 def test_a_lossy_file_keeps_the_samples_that_a_key_passes_over(tmp_path, key):
     voxwave.save(tmp_path / "a.vxw", FIELD, max_error=0.05)
     with voxwave.open(tmp_path / "a.vxw", "r+") as array:

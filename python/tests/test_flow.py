@@ -12,7 +12,8 @@ DEVICES = pytest.mark.parametrize("device", ["cpu", "gpu"])
 def features(field, spacing):
     field = np.asarray(field, "f8")
     along = [
-        np.gradient(field, spacing[axis], axis=axis - 4) if field.shape[axis - 4] > 1 else 0 * field for axis in (2, 1, 0)
+        np.gradient(field, spacing[axis], axis=axis - 4) if field.shape[axis - 4] > 1 else 0 * field
+        for axis in (2, 1, 0)
     ]
     gradient = np.stack(along, -1)
     strain, spin = (gradient + gradient.swapaxes(-1, -2)) / 2, (gradient - gradient.swapaxes(-1, -2)) / 2
@@ -53,7 +54,13 @@ def bricks(tmp_path_factory):
 @DEVICES
 @pytest.mark.parametrize(
     ("shape", "dtype", "scale"),
-    [((5, 6, 7), "f4", 1), ((2, 4, 5, 33), "f8", 1e-9), ((1, 9, 2), "i2", 999), ((3, 1, 1), "f2", 1), ((2, 3, 4), "f4", 1e12)],
+    [
+        ((5, 6, 7), "f4", 1),
+        ((2, 4, 5, 33), "f8", 1e-9),
+        ((1, 9, 2), "i2", 999),
+        ((3, 1, 1), "f2", 1),
+        ((2, 3, 4), "f4", 1e12),
+    ],
 )
 def test_features_agree_with_numpy(device, shape, dtype, scale):
     field = (np.random.default_rng(3).normal(size=(*shape, 3)) * scale).astype(dtype)
@@ -97,18 +104,31 @@ def test_lines_through_bricks_agree_with_scipy(bricks, device):
     field, seeds = voxwave.open(bricks)[...], np.random.default_rng(4).uniform(0.45, 0.65, (6, 3)) * [578, 82, 8.5]
     grid = [np.arange(n) * step for n, step in zip(field.shape, SPACING, strict=False)]
     velocity = RegularGridInterpolator(grid, field.astype("f8"), bounds_error=False, fill_value=None)
-    flow = solve_ivp(lambda _, at: velocity(at.reshape(-1, 3)[:, ::-1]).ravel(), (0, 3), seeds.ravel(), t_eval=[0, 1, 2, 3], rtol=1e-10, atol=1e-9)
+    flow = solve_ivp(
+        lambda _, at: velocity(at.reshape(-1, 3)[:, ::-1]).ravel(),
+        (0, 3),
+        seeds.ravel(),
+        t_eval=[0, 1, 2, 3],
+        rtol=1e-10,
+        atol=1e-9,
+    )
     expected = flow.y.reshape(-1, 3, 4).swapaxes(1, 2)
     fixed = voxwave.trace(bricks, seeds, step=0.01, steps=300, device=device)[:, ::100]
     adaptive = voxwave.trace(bricks, seeds, step=1, steps=3, tolerance=1e-7, device=device, memory=8 << 20)
     coarse = voxwave.trace(bricks, seeds, step=1, steps=3)
-    assert np.abs(fixed - expected).max() < 1e-4 and np.abs(adaptive - expected).max() < 2e-4 < np.abs(coarse - expected).max() / 10
+    assert (
+        np.abs(fixed - expected).max() < 1e-4
+        and np.abs(adaptive - expected).max() < 2e-4 < np.abs(coarse - expected).max() / 10
+    )
 
 
 @DEVICES
 def test_cubic_interpolation_is_exact_for_a_cubic_up_to_the_faces(device):
     x, y, z = places((2, 6, 40))
-    field, seeds = np.stack([(y - 2) ** 3 / 9 + z, 0 * x, 0 * x], -1), np.array([[20, 0.3, 0.5], [20, 2.5, 1], [20, 4.9, 0]])
+    field, seeds = (
+        np.stack([(y - 2) ** 3 / 9 + z, 0 * x, 0 * x], -1),
+        np.array([[20, 0.3, 0.5], [20, 2.5, 1], [20, 4.9, 0]]),
+    )
     moved = voxwave.trace(field, seeds, step=1, steps=1, interpolation="cubic", device=device)[:, 1] - seeds
     assert np.allclose(moved[:, 0], (seeds[:, 1] - 2) ** 3 / 9 + seeds[:, 2], atol=1e-5)
 
@@ -120,8 +140,14 @@ def test_a_line_is_nan_once_it_leaves_the_field_or_meets_a_hole(device, adaptive
     field[:, 6, 5] = np.nan
     seeds = [[6, 0, 2], [6.5, 1, 1], [0.5, 6, 1], [9.01, 0, 0], [np.nan, 0, 0], [0, 0, np.inf]]
     lines = voxwave.trace(field, seeds, step=1, steps=5, adaptive=adaptive, device=device)
-    assert (~np.isnan(lines)).all(-1).sum(1).tolist() == [4, 3, 4, 0, 0, 0] == (~np.isnan(lines)).any(-1).sum(1).tolist()
-    assert np.allclose(lines[0, 3], [9, 0, 2]) and voxwave.trace(field, np.zeros((0, 3)), step=1, steps=5).shape == (0, 6, 3)
+    assert (
+        (~np.isnan(lines)).all(-1).sum(1).tolist() == [4, 3, 4, 0, 0, 0] == (~np.isnan(lines)).any(-1).sum(1).tolist()
+    )
+    assert np.allclose(lines[0, 3], [9, 0, 2]) and voxwave.trace(field, np.zeros((0, 3)), step=1, steps=5).shape == (
+        0,
+        6,
+        3,
+    )
 
 
 @DEVICES
@@ -136,7 +162,9 @@ def test_path_lines_follow_time_and_end_with_it(tmp_path, device):
 
     time = np.where(np.arange(11) <= 8, np.arange(11), np.nan)
     np.testing.assert_allclose(way(step=1, path_lines=True), time**2 / 4, atol=1e-5)
-    np.testing.assert_allclose(way(step=-1, path_lines=True, time=4, adaptive=True), (8 - time) ** 2 / 4 - 16, atol=1e-5)
+    np.testing.assert_allclose(
+        way(step=-1, path_lines=True, time=4, adaptive=True), (8 - time) ** 2 / 4 - 16, atol=1e-5
+    )
     np.testing.assert_allclose(way(step=0.5, time=3), 1.5 * np.arange(11), atol=1e-5)
 
 

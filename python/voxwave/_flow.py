@@ -95,7 +95,9 @@ def trace(
     )
 
 
-def _velocities(field: Field, spacing: Sequence[float] | None, time_step: float | None, memory: int | None) -> Velocities:
+def _velocities(
+    field: Field, spacing: Sequence[float] | None, time_step: float | None, memory: int | None
+) -> Velocities:
     if spacing is not None and len(spacing) != 3:
         raise ValueError(f"the spacing {spacing} is not three distances, along z, y and x")
     if memory is not None and memory < 1:

@@ -42,7 +42,9 @@ def assign(
     """The boxes to write, and whether they also hold samples that were only read and must not change."""
     positions, compact_key = _compact(key, shape)
     lengths = [len(along) for along in positions]
-    is_forward = all(own.step > 0 if isinstance(own, slice) else np.ndim(own) == 0 and not _is_mask(own) for own in compact_key)
+    is_forward = all(
+        own.step > 0 if isinstance(own, slice) else np.ndim(own) == 0 and not _is_mask(own) for own in compact_key
+    )
     if 0 not in lengths and is_forward and all(map(_is_dense, positions)):
         selected = np.broadcast_to(0, lengths)[compact_key].shape
         while values.ndim > len(selected) and values.shape[0] == 1:

@@ -65,7 +65,11 @@ def as_stored(values: Any, dtype: np.dtype[Any]) -> Array:
     given = np.asarray(values)
     if given.dtype.newbyteorder("=") == dtype:
         return np.require(given, dtype, "A")
-    if given.ndim > 0 and hasattr(values, "dtype") or given.dtype.kind not in ("biufc" if dtype.kind == "c" else "biuf"):
+    if (
+        given.ndim > 0
+        and hasattr(values, "dtype")
+        or given.dtype.kind not in ("biufc" if dtype.kind == "c" else "biuf")
+    ):
         raise TypeError(f"the values are {given.dtype}, but the file holds {dtype}")
     with np.errstate(all="ignore"):
         stored = given.astype(dtype)

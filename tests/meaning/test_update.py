@@ -40,7 +40,8 @@ def test_a_kept_source_is_given_up_only_by_the_flag_and_its_geometry_stays(sourc
 
 
 @pytest.mark.parametrize(
-    "convert", [np.asfortranarray, lambda own: own.astype(">i2"), lambda own: own > 400, lambda own: own * np.complex64(1 + 2j)]
+    "convert",
+    [np.asfortranarray, lambda own: own.astype(">i2"), lambda own: own > 400, lambda own: own * np.complex64(1 + 2j)],
 )
 def test_a_numpy_file_needs_no_flag_unless_it_was_promised_back(convert):
     expected = convert(SCAN)

@@ -16,7 +16,9 @@ SPACING = (2.0, 0.5, 0.25)
 
 def vortex(shape=(16, 64, 128)):
     """About the middle of y and x, with a core of radius 4."""
-    z, y, x = np.meshgrid(*(step * (np.arange(n) - n // 2) for n, step in zip(shape, SPACING, strict=True)), indexing="ij")
+    z, y, x = np.meshgrid(
+        *(step * (np.arange(n) - n // 2) for n, step in zip(shape, SPACING, strict=True)), indexing="ij"
+    )
     turn = np.exp(-(x**2 + y**2) / 32)
     return np.stack([-y * turn, x * turn, 0.3 + 0 * z], -1).astype("f4")
 
@@ -36,7 +38,9 @@ def field():
     return vortex()
 
 
-@pytest.mark.parametrize(("source", "output"), [("field.vxw", "a.nii"), ("field.nrrd", "a.mha"), ("field.nrrd --memory 1M", "a.nrrd")])
+@pytest.mark.parametrize(
+    ("source", "output"), [("field.vxw", "a.nii"), ("field.nrrd", "a.mha"), ("field.nrrd --memory 1M", "a.nrrd")]
+)
 def test_a_feature_lies_where_its_field_does(field, source, output):
     run(f"derive {source} --feature divergence -o {output}")
     image = itk.ReadImage(output)
@@ -120,6 +124,8 @@ def test_the_viewer_draws_a_line_where_it_runs(field):
     changed = np.abs(picture(f"{flags} --lines lines.npy") - picture(flags)).max(-1) > 40
     rows, columns = np.nonzero(changed[:150, :150])
     pixels = 150 / 32 / 1.04
-    assert np.allclose([columns.min(), columns.max(), rows.mean()], 74.5 + pixels * np.array([-11.875, 12.125, -7.75]), atol=1.5)
+    assert np.allclose(
+        [columns.min(), columns.max(), rows.mean()], 74.5 + pixels * np.array([-11.875, 12.125, -7.75]), atol=1.5
+    )
     # It is far from the coronal slice, and the rendering has it too.
     assert not changed[:150, 150:].any() and changed[150:, 150:].sum() > 50

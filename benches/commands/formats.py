@@ -9,40 +9,15 @@ import json
 import math
 import shutil
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
-from sources import SOURCES, Array, Source
+from measuring import Array, print_row, repeated, run, samples_of
+from sources import SOURCES, Source
 
 TURNS = 7
-# A child of this process would begin with its peak of memory.
-STARTER = """
-import os, sys, time
-start = time.perf_counter()
-_, status, usage = os.wait4(os.posix_spawn(sys.argv[1], sys.argv[1:], os.environ), 0)
-print(time.perf_counter() - start, usage.ru_maxrss)
-sys.exit(status != 0)
-"""
-
-
-def run(*words: object) -> tuple[float, float]:
-    """Its seconds, and its peak in MiB."""
-    done = subprocess.run([sys.executable, "-S", "-c", STARTER, *map(str, words)], capture_output=True, text=True)
-    if done.returncode or "loaded whole" in done.stderr or "in memory" in done.stderr:
-        raise SystemExit(done.stderr)
-    seconds, kibibytes = done.stdout.split()[-2:]
-    return float(seconds), int(kibibytes) / 1024
-
-
-def repeated(volume: Array, mebibytes: int, side: int) -> Array:
-    """Mirrored at each face, in slices of `side` squared."""
-    depth = max((mebibytes << 20) // (side * side * volume.itemsize), 1)
-    volume = volume.reshape(-1, *volume.shape[-2:])[:depth, :side, :side]
-    widths = [(0, wanted - own) for wanted, own in zip((depth, side, side), volume.shape, strict=True)]
-    return np.pad(volume, widths, "symmetric")
 
 
 def speed(binary: Path, source: Source, path: Path, threads: list[str]) -> dict[str, float]:
@@ -54,16 +29,16 @@ def speed(binary: Path, source: Source, path: Path, threads: list[str]) -> dict[
         command = [str(binary), "bench", str(path), "--json", "--device", "cpu", "--runs", "1", *threads]
         report = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
         stream.unlink(missing_ok=True)
-        whole, _ = run(binary, "compress", path, "-o", stream, "--device", "cpu", *threads)
+        whole = run(binary, "compress", path, "-o", stream, "--device", "cpu", *threads).seconds
         best = np.minimum(best, [reading, raw_bytes / 1e6 / report["encode_mb_per_s"], whole])
     return {"library, s": best[0], "coding, s": best[1], "command, s": best[2], "ratio": best[2] / best[:2].sum()}
 
 
 def memory(binary: Path, source: Source, path: Path, threads: list[str], volume: Array) -> dict[str, float]:
     stream = path.with_name("stream.vxw")
-    _, compressing = run(binary, "compress", path, "-o", stream, "--device", "cpu", *threads)
+    compressing = run(binary, "compress", path, "-o", stream, "--device", "cpu", *threads).peak
     shutil.rmtree(path) if path.is_dir() else path.unlink()
-    _, decompressing = run(binary, "decompress", stream, "-fo", path, "--device", "cpu", *threads)
+    decompressing = run(binary, "decompress", stream, "-fo", path, "--device", "cpu", *threads).peak
     if not np.array_equal(source.read(path), volume):
         raise SystemExit(f"{path.name} has come back with other samples")
     return {"compress, MiB": compressing, "decompress, MiB": decompressing}
@@ -80,9 +55,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=SOURCES, default=list(SOURCES))
     arguments = parser.parse_args()
     binary, threads = arguments.binary.absolute(), ["--threads", arguments.threads] if arguments.threads else []
-    with tempfile.TemporaryDirectory() as scratch:
-        run(binary, "convert", arguments.volume, "-o", f"{scratch}/volume.npy")
-        volume = np.load(f"{scratch}/volume.npy").squeeze()
+    volume = samples_of(binary, arguments.volume)
     volume = repeated(volume if volume.dtype.kind == "f" else volume.astype("i2"), arguments.mebibytes, arguments.side)
     names = [name for name in arguments.only if volume.dtype.kind != "f" or SOURCES[name].holds_floats]
     for name in names:
@@ -93,9 +66,7 @@ def main() -> None:
                 row = speed(binary, source, path, threads)
             else:
                 row = memory(binary, source, path, threads, volume)
-        if name == names[0]:
-            print(f"| | {' | '.join(row)} |", "| --- " * (len(row) + 1) + "|", sep="\n")
-        print(f"| {name} | {' | '.join(f'{own:.3g}' for own in row.values())} |", flush=True)
+        print_row(name, row)
 
 
 if __name__ == "__main__":

@@ -15,9 +15,8 @@ import pydicom
 import SimpleITK as itk
 import zarr
 from astropy.io import fits
-from numpy.typing import NDArray
+from measuring import Array
 
-Array = NDArray[Any]
 Write = Callable[[Path, Array], object]
 
 
