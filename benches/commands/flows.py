@@ -82,7 +82,10 @@ def memory(binary: Path, mebibytes: int, scratch: Path) -> None:
             run(binary, *words, "-fo", scratch / "out.npy", "--device", "cpu", "--memory", own)
             for own in (f"{mebibytes // 10}M", f"{4 * mebibytes}M")
         ]
-        tight, roomy = (own.bytes_read / stream.stat().st_size for own in costs)
+        # A large result is read back from the file that it has waited in.
+        result = (scratch / "out.npy").stat().st_size
+        waited = result if result > (mebibytes // 10 << 20) / 8 else 0
+        tight, roomy = np.array([costs[0].bytes_read - waited, costs[1].bytes_read]) / stream.stat().st_size
         print_row(
             name,
             {

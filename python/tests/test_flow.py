@@ -36,18 +36,21 @@ def swirls(shape, spacing=SPACING):
 
 
 def assert_features(field, **settings):
-    for name, expected in features(field, settings.get("spacing", (1, 1, 1))).items():
+    every = features(field, settings.get("spacing", (1, 1, 1)))
+    for name, expected in every.items():
         found = voxwave.derive(field, name, **settings)
+        # Along a single axis these two are differences of equal squares.
+        scale = every["vorticity"] ** 2 if name in ("q", "lambda2") else expected
         assert found.dtype == "f4" and found.shape == expected.shape
-        assert np.abs(found - expected).max() <= 2e-6 * np.abs(expected).max(), name
+        assert np.abs(found - expected).max() <= 2e-6 * np.abs(scale).max(), name
 
 
 @pytest.fixture(scope="module")
 def bricks(tmp_path_factory):
     """Several along each axis, with a last one that is thin."""
     path = tmp_path_factory.mktemp("flow") / "a.vxw"
-    voxwave.save(path, swirls((18, 330, 290)).astype("f4"), spacing=SPACING, max_error=1e-4)
-    assert all(np.array(voxwave.open(path).chunks[:3]) < (18, 330, 290))
+    voxwave.save(path, swirls((18, 470, 290)).astype("f4"), spacing=SPACING, max_error=1e-4)
+    assert all(np.array(voxwave.open(path).chunks[:3]) < (18, 470, 290))
     return path
 
 
@@ -101,7 +104,7 @@ def test_a_helix_is_followed_to_fourth_order(device, options):
 
 @DEVICES
 def test_lines_through_bricks_agree_with_scipy(bricks, device):
-    field, seeds = voxwave.open(bricks)[...], np.random.default_rng(4).uniform(0.45, 0.65, (6, 3)) * [578, 82, 8.5]
+    field, seeds = voxwave.open(bricks)[...], np.random.default_rng(4).uniform(0.45, 0.65, (6, 3)) * [578, 117, 8.5]
     grid = [np.arange(n) * step for n, step in zip(field.shape, SPACING, strict=False)]
     velocity = RegularGridInterpolator(grid, field.astype("f8"), bounds_error=False, fill_value=None)
     flow = solve_ivp(

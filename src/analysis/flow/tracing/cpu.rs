@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::budget::Budget;
 use super::particle::{ENDED, Particle, RUNNING};
 use super::rules::Rules;
 use super::schedule::Engine;
@@ -26,6 +27,7 @@ pub struct Cpu<'a> {
     sink: Sink<'a>,
     /// Slot after slot, and then one position more.
     pool: Vec<[f32; 3]>,
+    decoders: usize,
     spare: Shelf<SampleBuffer>,
 }
 
@@ -33,19 +35,28 @@ impl<'a> Cpu<'a> {
     pub fn new(
         settings: &'a Settings,
         field: &'a Field<'a>,
-        (tiles, capacity): (&'a Tiles, usize),
+        (tiles, budget): (&'a Tiles, Budget),
         rules: &'a Rules,
         sink: Sink<'a>,
     ) -> Result<Self> {
-        let pool = zeros(capacity * tiles.positions() + 1)?;
-        Ok(Self { settings, field, tiles, rules, sink, pool, spare: Shelf::default() })
+        let pool = zeros(budget.tiles * tiles.positions() + 1)?;
+        Ok(Self {
+            settings,
+            field,
+            tiles,
+            rules,
+            sink,
+            pool,
+            decoders: budget.threads,
+            spare: Shelf::default(),
+        })
     }
 }
 
 impl Engine for Cpu<'_> {
     fn load(&mut self, loads: Vec<Load>) -> Result<()> {
         let (field, [width, height, ..], workers) =
-            (self.field, self.tiles.sides, self.settings.workers(loads.len())?);
+            (self.field, self.tiles.sides, self.settings.workers(loads.len().min(self.decoders))?);
         let mut alone = self.settings.clone();
         alone.threads = 1;
         let mut slots =

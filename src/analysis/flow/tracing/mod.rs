@@ -1,6 +1,7 @@
 //! The paths of particles. Each runs until it needs a brick that is not decoded, and then waits with the others
 //! that need that one.
 
+mod budget;
 mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;

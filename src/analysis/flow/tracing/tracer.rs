@@ -4,10 +4,11 @@ use std::path::Path;
 
 use ndarray::{Array3, ArrayView2, AsArray, Dimension};
 
+use super::budget::Budget;
 use super::cpu::Cpu;
 use super::particle::{ENDED, Particle, WAITING};
 use super::rules::{Interpolation, Rules};
-use super::schedule::{Engine, MOST_NEEDED, Schedule};
+use super::schedule::{Engine, Schedule};
 use super::tiles::Tiles;
 use super::vtk;
 use crate::analysis::flow::field::Field;
@@ -200,14 +201,10 @@ impl Job<'_> {
             .map(drop)
     }
 
-    /// How many tiles are kept: what is left after an eighth each for particles and lines, and the threads' share.
-    fn capacity(&self, most_bytes: u64) -> Result<usize> {
-        const THREAD_BYTES: u64 = 40 << 20;
-        let (settings, memory) = (&self.tracer.settings, self.tracer.settings.slab_memory());
-        let threads = settings.workers(usize::MAX)?.threads as u64 * THREAD_BYTES;
-        let bytes = (memory / 4 * 3).saturating_sub(threads).max(memory / 4).min(most_bytes);
-        let fitting = usize::try_from(bytes / 12).unwrap_or(usize::MAX) / self.tiles.positions();
-        Ok(fitting.max(MOST_NEEDED).min(self.tiles.count()))
+    fn budget(&self, pool_bytes: u64) -> Result<Budget> {
+        let (settings, [seeds, points, _]) = (&self.tracer.settings, self.shape());
+        let threads = settings.workers(usize::MAX)?.threads;
+        Ok(Budget::new(settings.slab_memory(), pool_bytes, &self.tiles, [seeds, points], threads))
     }
 
     fn run(&self, sink: Sink<'_>) -> Result<()> {
@@ -229,33 +226,30 @@ impl Job<'_> {
         };
         #[cfg(feature = "gpu")]
         if let Some(gpu) = settings.device.own_gpu() {
-            let capacity = self.capacity(4 * gpu.binding_items() as u64)?;
+            let budget = self.budget(4 * gpu.binding_items() as u64)?;
             let engine = &mut super::gpu::OnGpu::new(
                 gpu,
                 settings,
                 field,
-                (&self.tiles, capacity),
+                (&self.tiles, budget.tiles),
                 rules,
                 &reporting,
             )?;
-            return self.follow(engine, capacity, &reporting);
+            return self.follow(engine, budget, &reporting);
         }
-        let capacity = self.capacity(u64::MAX)?;
+        let budget = self.budget(u64::MAX)?;
         self.follow(
-            &mut Cpu::new(settings, field, (&self.tiles, capacity), rules, &reporting)?,
-            capacity,
+            &mut Cpu::new(settings, field, (&self.tiles, budget), rules, &reporting)?,
+            budget,
             &reporting,
         )
     }
 
-    fn follow(&self, engine: &mut dyn Engine, capacity: usize, sink: Sink<'_>) -> Result<()> {
+    fn follow(&self, engine: &mut dyn Engine, budget: Budget, sink: Sink<'_>) -> Result<()> {
         let (tracer, rules) = (self.tracer, &self.rules);
-        let mut schedule = Schedule::new(&self.tiles, rules.taps, capacity, tracer.step < 0.0);
-        // A particle is in two lists while it moves from one to the other.
-        let together = (tracer.settings.slab_memory() / 16 / size_of::<Particle>() as u64)
-            .clamp(1, u32::MAX.into()) as usize;
-        for first in (0..self.seeds.nrows()).step_by(together) {
-            let lines = first..self.seeds.nrows().min(first.saturating_add(together));
+        let mut schedule = Schedule::new(&self.tiles, rules.taps, budget.tiles, tracer.step < 0.0);
+        for first in (0..self.seeds.nrows()).step_by(budget.particles) {
+            let lines = first..self.seeds.nrows().min(first.saturating_add(budget.particles));
             let mut ready =
                 lines.map(|line| self.release(line, sink)).collect::<Result<Vec<_>>>()?;
             loop {
