@@ -18,6 +18,8 @@ fn no_room<T>(count: usize) -> Error {
 pub fn to_overwrite<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
     let mut items = Vec::<T>::new();
     items.try_reserve_exact(count).map_err(|_| no_room::<T>(count))?;
+    #[cfg(all(target_os = "linux", any(feature = "gpu", feature = "io")))]
+    ask_for_huge_pages(items.spare_capacity_mut());
     // SAFETY: there is room for `count` items. To the compiler, the empty assembly has written them
     // with some bytes, and any bytes are a valid `Pod`.
     unsafe {
@@ -25,6 +27,26 @@ pub fn to_overwrite<T: bytemuck::Pod>(count: usize) -> Result<Vec<T>> {
         items.set_len(count);
     }
     Ok(items)
+}
+
+/// They spare a large array nearly all its page faults.
+#[cfg(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_os = "linux",
+    any(feature = "gpu", feature = "io")
+))]
+#[allow(unsafe_code)]
+fn ask_for_huge_pages<T>(room: &mut [T]) {
+    use rustix::mm::{Advice, madvise};
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = room.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
+    let bytes = size_of_val(room).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if bytes > HUGE_PAGE {
+        // SAFETY: the range lies within `room`, and this advice changes no contents.
+        let _ = unsafe {
+            madvise(room.as_mut_ptr().byte_add(skipped).cast(), bytes, Advice::LinuxHugepage)
+        };
+    }
 }
 
 #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]

@@ -1,7 +1,6 @@
 //! From stored samples to velocities.
 
 use crate::geometry::Geometry;
-use crate::simd::{Isa, vectorized};
 use crate::volume::{AnySlice, Number};
 use crate::{Error, Result, SampleType};
 
@@ -55,35 +54,29 @@ impl Reals {
         self.mark_gaps(samples, out);
     }
 
-    /// `factor` times each value of `high` less that of `low`. Wide samples are subtracted before they are rounded.
-    pub fn differences(
-        &self,
-        isa: Isa,
-        [low, high]: [AnySlice<'_>; 2],
-        factor: f64,
-        out: &mut [f32],
-    ) {
-        let factor = factor * self.slope;
-        if self.kind == SampleType::F32 {
-            let ([low, high], factor) = (
-                [low, high].map(|own| bytemuck::cast_slice::<u8, f32>(own.bytes())),
-                factor as f32,
-            );
-            vectorized!(isa, _ => for ((out, low), high) in out.iter_mut().zip(low).zip(high) {
-                *out = (high - low) * factor;
-            });
-        } else {
-            with_slice!(low, low => wide_differences(low, bytemuck::cast_slice(high.bytes()), factor, out));
-        }
-        [low, high].into_iter().for_each(|own| self.mark_gaps(own, out));
+    /// What a difference of stored values is multiplied by.
+    pub fn slope(&self) -> f64 {
+        self.slope
     }
 
-    fn mark_gaps(&self, samples: AnySlice<'_>, out: &mut [f32]) {
+    /// Whether 32 bits hold every stored value.
+    pub fn are_narrow(&self) -> bool {
+        self.kind == SampleType::F32 || self.kind.size() <= 2
+    }
+
+    /// Puts NaN wherever `samples` has no data.
+    pub fn mark_gaps<R: Copy + From<f32>>(&self, samples: AnySlice<'_>, out: &mut [R]) {
         for &[low, high] in &self.gaps {
             with_slice!(samples, samples => for (out, own) in out.iter_mut().zip(samples) {
-                *out = if (low <= own.to_real()) & (own.to_real() <= high) { f32::NAN } else { *out };
+                *out = if (low <= own.to_real()) & (own.to_real() <= high) { f32::NAN.into() } else { *out };
             });
         }
+    }
+
+    /// The stored values, if they are `R` already and none stands for no data.
+    pub fn as_they_are<'a, R: crate::Sample>(&self, samples: AnySlice<'a>) -> Option<&'a [R]> {
+        (self.kind == R::TYPE && self.gaps.is_empty())
+            .then(|| bytemuck::cast_slice(samples.bytes()))
     }
 
     /// For `reals` in wgsl/analysis/velocity.wgsl.
@@ -108,11 +101,5 @@ impl Reals {
             .into_iter()
             .chain(self.gaps.iter().flat_map(narrowed));
         fields.into_iter().chain(numbers.map(f32::to_bits)).collect()
-    }
-}
-
-fn wide_differences<T: Number>(low: &[T], high: &[T], factor: f64, out: &mut [f32]) {
-    for ((out, low), high) in out.iter_mut().zip(low).zip(high) {
-        *out = ((high.to_real() - low.to_real()) * factor) as f32;
     }
 }

@@ -1,17 +1,23 @@
-//! Features on CPU threads, row by row.
+//! Features on CPU threads. Each takes a strip of rows through the slices, three of which stay in its cache.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::feature::{self, Feature};
+use super::planes::{Planes, Real};
 use super::stencil::{Block, Stencil};
 use crate::Result;
 use crate::analysis::flow::field::Ranges;
 use crate::base::threads::try_map;
+use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
 use crate::volume::AnySlice;
 
 /// Fewer do not repay a thread.
-const THREAD_SAMPLES: usize = 1 << 16;
+const THREAD_POSITIONS: usize = 1 << 16;
+/// Of a strip, in one slice.
+const STRIP_POSITIONS: usize = 1 << 12;
+const FEWEST_STRIP_ROWS: usize = 8;
 
 /// Fills `out` for the box `wanted`. Each of its neighbours is in one of `blocks`.
 pub fn derive(
@@ -19,69 +25,126 @@ pub fn derive(
     threads: usize,
     stencil: &Stencil,
     blocks: &[Block<AnySlice<'_>>],
-    wanted: &Ranges,
+    [frames, slices, rows, columns]: &Ranges,
     out: &mut [f32],
 ) -> Result<()> {
-    let [_, slices, rows, columns] = wanted.clone().map(|own| own.len());
-    let each = (out.len() / columns).div_ceil(threads).max(THREAD_SAMPLES / columns).max(1);
-    let work = |(share, out): (usize, &mut [f32])| {
-        let mut own =
-            Rows { isa, stencil, blocks, slopes: [(); 3].map(|()| vec![0.0; 3 * columns]) };
-        for (row, out) in (share * each..).zip(out.chunks_mut(columns)) {
-            let within = [row / rows / slices, row / rows % slices, row % rows];
-            own.derive(
-                std::array::from_fn(|axis| wanted[axis].start + within[axis]),
-                &wanted[3],
-                out,
-            );
+    let threads = threads.min(out.len() / THREAD_POSITIONS).max(1);
+    let height = (STRIP_POSITIONS / columns.len()).max(FEWEST_STRIP_ROWS);
+    let mut strips = Vec::new();
+    for (t, frame) in frames.clone().zip(out.chunks_mut(slices.len() * rows.len() * columns.len()))
+    {
+        let first = strips.len();
+        strips.extend(
+            rows.clone().step_by(height).map(|y| (t, y..rows.end.min(y + height), Vec::new())),
+        );
+        for slice in frame.chunks_mut(rows.len() * columns.len()) {
+            let parts = strips[first..].iter_mut().zip(slice.chunks_mut(height * columns.len()));
+            parts.for_each(|(strip, out)| strip.2.push(out));
+        }
+    }
+    let work = |(t, rows, outs): (usize, Range<usize>, Vec<&mut [f32]>)| {
+        let (strip, outs) =
+            (Strip { isa, stencil, blocks, t, rows, columns }, slices.clone().zip(outs).collect());
+        match stencil.feature {
+            Feature::Speed => strip.speeds(outs),
+            _ if stencil.reals.are_narrow() => strip.by_gradients::<f32>(outs),
+            _ => strip.by_gradients::<f64>(outs),
         }
         Ok(())
     };
-    try_map(threads, out.chunks_mut(each * columns).enumerate(), work).map(drop)
+    try_map(threads, strips, work).map(drop)
 }
 
-struct Rows<'a> {
+struct Strip<'a> {
     isa: Isa,
     stencil: &'a Stencil,
     blocks: &'a [Block<AnySlice<'a>>],
-    /// Along x, y and z.
-    slopes: [Vec<f32>; 3],
+    t: usize,
+    rows: Range<usize>,
+    columns: &'a Range<usize>,
 }
 
-impl<'a> Rows<'a> {
-    fn row(&self, at: [usize; 3], columns: Range<usize>) -> AnySlice<'a> {
-        let Block { ranges, samples } = self
-            .blocks
-            .iter()
-            .find(|own| own.ranges[1].contains(&at[1]))
-            .expect("its slice was read");
-        let index = |index: usize, (range, at): (&Range<usize>, usize)| {
-            index * range.len() + at - range.start
-        };
-        let first = ranges.iter().zip(at.into_iter().chain([columns.start])).fold(0, index);
-        samples.range(3 * first..3 * (first + columns.len()))
+/// Each slice, and where its rows of a strip go.
+type Outs<'a> = Vec<(usize, &'a mut [f32])>;
+
+impl Strip<'_> {
+    fn speeds(&self, outs: Outs<'_>) {
+        let mut values = vec![0.0; 3 * self.columns.len()];
+        for (z, out) in outs {
+            for (y, out) in self.rows.clone().zip(out.chunks_mut(self.columns.len())) {
+                self.stencil.reals.values(
+                    Block::row_among(self.blocks, [self.t, z, y], self.columns),
+                    &mut values,
+                );
+                vectorized!(self.isa, _ => for (out, &own) in out.iter_mut().zip(values.as_chunks().0) {
+                    *out = feature::length(own);
+                });
+            }
+        }
     }
 
-    fn derive(&mut self, at: [usize; 3], columns: &Range<usize>, out: &mut [f32]) {
-        let (isa, feature) = (self.isa, self.stencil.feature);
-        if feature == Feature::Speed {
-            self.stencil.reals.values(self.row(at, columns.clone()), &mut self.slopes[0]);
-        } else {
-            self.differentiate(at, columns);
+    fn by_gradients<R: Real>(&self, outs: Outs<'_>) {
+        let (stencil, width) = (self.stencil, self.columns.len());
+        let neighbours = |axis: usize, at: usize| {
+            let (ends, factor) = stencil.neighbours(axis, at);
+            (ends, R::of(factor * stencil.reals.slope()))
+        };
+        let mut along_x = Vec::from_iter(self.columns.clone().map(|x| neighbours(2, x).1));
+        along_x.resize(width.next_multiple_of(RUN), R::default());
+        let mut ring = [(); 3].map(|()| Planes::<R>::around(stencil, &self.rows, self.columns));
+        let (mut filled, mut values) = (0, vec![0.0; along_x.len()]);
+        for (z, out) in outs {
+            let ([behind, ahead], along_z) = neighbours(0, z);
+            for next in filled.max(behind)..=ahead {
+                ring[next % 3].fill(self.isa, stencil, self.blocks, [self.t, next]);
+            }
+            filled = ahead + 1;
+            for (y, out) in self.rows.clone().zip(out.chunks_mut(width)) {
+                let ([above, below], along_y) = neighbours(1, y);
+                let runs = |z: usize, y, shift| from_fn(|part| ring[z % 3].runs(y, part, shift));
+                let row = Row {
+                    sides: [
+                        [runs(z, y, 0), runs(z, y, 2)],
+                        [runs(z, above, 1), runs(z, below, 1)],
+                        [runs(behind, y, 1), runs(ahead, y, 1)],
+                    ],
+                    along_x: along_x.as_chunks().0,
+                    others: [along_y, along_z],
+                };
+                row.derive(self.isa, stencil.feature, values.as_chunks_mut().0);
+                out.copy_from_slice(&values[..width]);
+            }
         }
-        let [x, y, z] = self.slopes.each_ref().map(|own| &own.as_chunks::<3>().0[..out.len()]);
+    }
+}
+
+struct Row<'a, R> {
+    /// Along x, y and z, the parts of the low and of the high neighbours.
+    sides: [[[&'a [[R; RUN]]; 3]; 2]; 3],
+    /// What makes their differences slopes.
+    along_x: &'a [[R; RUN]],
+    others: [R; 2],
+}
+
+impl<R: Real> Row<'_, R> {
+    fn derive(&self, isa: Isa, feature: Feature, out: &mut [[f32; RUN]]) {
         // A function that is passed as a value may not be inlined, and then is not vectorised.
         macro_rules! each {
             ($formula:path) => {
-                for (((out, &x), &y), &z) in out.iter_mut().zip(x).zip(y).zip(z) {
-                    *out = $formula([x, y, z]);
+                for (run, out) in out.iter_mut().enumerate() {
+                    let [x, y, z] = self.slopes(run);
+                    for (lane, out) in out.iter_mut().enumerate() {
+                        *out = $formula([
+                            [x[0][lane], x[1][lane], x[2][lane]],
+                            [y[0][lane], y[1][lane], y[2][lane]],
+                            [z[0][lane], z[1][lane], z[2][lane]],
+                        ]);
+                    }
                 }
             };
         }
         vectorized!(isa, _ => match feature {
-            Feature::Speed => for (out, &own) in out.iter_mut().zip(x) {
-                *out = feature::length(own);
-            },
+            Feature::Speed => unreachable!("it needs no gradient"),
             Feature::Divergence => each!(feature::divergence),
             Feature::Vorticity => each!(feature::vorticity),
             Feature::Q => each!(feature::q),
@@ -89,24 +152,18 @@ impl<'a> Rows<'a> {
         });
     }
 
-    fn differentiate(&mut self, at @ [t, z, y]: [usize; 3], columns: &Range<usize>) {
-        let (isa, stencil) = (self.isa, self.stencil);
-        let (ends, factor) = stencil.neighbours(0, z);
-        let rows = ends.map(|z| self.row([t, z, y], columns.clone()));
-        stencil.reals.differences(isa, rows, factor, &mut self.slopes[2]);
-        let (ends, factor) = stencil.neighbours(1, y);
-        let rows = ends.map(|y| self.row([t, z, y], columns.clone()));
-        stencil.reals.differences(isa, rows, factor, &mut self.slopes[1]);
-
-        let inner_start = columns.start.max(1).min(columns.end);
-        let inner_end = columns.end.min(stencil.size[2] - 1).max(inner_start);
-        for run in [columns.start..inner_start, inner_start..inner_end, inner_end..columns.end] {
-            if !run.is_empty() {
-                let (ends, factor) = stencil.neighbours(2, run.start);
-                let rows = ends.map(|x| self.row(at, x..x + run.len()));
-                let out = &mut self.slopes[0][3 * (run.start - columns.start)..][..3 * run.len()];
-                stencil.reals.differences(isa, rows, factor, out);
+    #[inline(always)]
+    fn slopes(&self, run: usize) -> [[[f32; RUN]; 3]; 3] {
+        let factors = [self.along_x[run], [self.others[0]; RUN], [self.others[1]; RUN]];
+        let mut slopes = [[[0.0; RUN]; 3]; 3];
+        for axis in 0..3 {
+            for (part, out) in slopes[axis].iter_mut().enumerate() {
+                let (low, high) = (self.sides[axis][0][part][run], self.sides[axis][1][part][run]);
+                for lane in 0..RUN {
+                    out[lane] = ((high[lane] - low[lane]) * factors[axis][lane]).narrowed();
+                }
             }
         }
+        slopes
     }
 }

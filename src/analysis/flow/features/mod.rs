@@ -8,6 +8,7 @@ mod feature;
 mod gpu;
 #[cfg(feature = "unstable-viewer")]
 mod pages;
+mod planes;
 mod stencil;
 
 pub use deriver::Deriver;

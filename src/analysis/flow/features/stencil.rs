@@ -6,6 +6,7 @@ use super::Feature;
 use crate::Result;
 use crate::analysis::flow::field::{Field, Ranges};
 use crate::analysis::flow::reals::Reals;
+use crate::volume::AnySlice;
 
 pub struct Stencil {
     pub feature: Feature,
@@ -19,6 +20,19 @@ pub struct Stencil {
 pub struct Block<Samples> {
     pub ranges: Ranges,
     pub samples: Samples,
+}
+
+impl<'a> Block<AnySlice<'a>> {
+    /// Some columns of the row at t, z and y, from the block that has its slice.
+    pub fn row_among(blocks: &[Self], at: [usize; 3], columns: &Range<usize>) -> AnySlice<'a> {
+        let own =
+            blocks.iter().find(|own| own.ranges[1].contains(&at[1])).expect("its slice was read");
+        let index = |index: usize, (range, at): (&Range<usize>, usize)| {
+            index * range.len() + at - range.start
+        };
+        let first = own.ranges.iter().zip(at.into_iter().chain([columns.start])).fold(0, index);
+        own.samples.range(3 * first..3 * (first + columns.len()))
+    }
 }
 
 impl Stencil {

@@ -1,8 +1,7 @@
 //! Shares the memory out among particles, lines, the threads that decode, and tiles.
 
 use super::particle::Particle;
-use super::schedule::MOST_NEEDED;
-use super::tiles::Tiles;
+use super::tiles::{MOST_NEEDED, Tiles};
 
 /// What a thread takes to decode a brick of three channels.
 const THREAD_BYTES: u64 = 40 << 20;

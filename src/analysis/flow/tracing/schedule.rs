@@ -7,11 +7,9 @@
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Unbounded};
 
+use super::budget::Budget;
 use super::particle::Particle;
-use super::tiles::{Load, MISSING, Tiles, Vector};
-
-/// One interpolation reads at most so many tiles.
-pub const MOST_NEEDED: usize = 16;
+use super::tiles::{Load, MISSING, MOST_NEEDED, Tiles, Vector};
 
 /// A brick's place in a sweep.
 type Turn = [usize; 4];
@@ -39,6 +37,8 @@ pub struct Schedule<'a> {
     /// The tile in each slot that is in use, and the round that last needed it.
     held: Vec<(usize, u64)>,
     capacity: usize,
+    /// How many bricks can be decoded at once.
+    together: usize,
     round: u64,
     /// Each particle under one brick that it lacks.
     waiting: BTreeMap<Turn, Vec<Waiter>>,
@@ -47,7 +47,7 @@ pub struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    pub fn new(tiles: &'a Tiles, taps: Vector, capacity: usize, is_backward: bool) -> Self {
+    pub fn new(tiles: &'a Tiles, taps: Vector, budget: Budget, is_backward: bool) -> Self {
         let (table, (held, round, waiting, last)) =
             (vec![MISSING; tiles.count()], Default::default());
         Self {
@@ -57,7 +57,8 @@ impl<'a> Schedule<'a> {
             table,
             wanted: vec![0; tiles.count()],
             held,
-            capacity,
+            capacity: budget.tiles,
+            together: budget.threads,
             round,
             waiting,
             last,
@@ -130,9 +131,14 @@ impl<'a> Schedule<'a> {
         let (mut orders, mut served, mut pinned) = (Vec::new(), Vec::new(), 0);
         // What was decoded last should stay, as particles often turn back.
         let fits_all = self.capacity >= self.tiles.count();
-        let most_bricks =
-            if fits_all { usize::MAX } else { self.capacity / self.tiles.per_brick() / 4 };
+        let most_bricks = if fits_all {
+            usize::MAX
+        } else {
+            self.together.min(self.capacity / self.tiles.per_brick() / 4)
+        };
+        let mut first = None;
         while let Some(turn) = self.next_turn() {
+            first.get_or_insert((turn, self.is_descending));
             let mut group = self.waiting.remove(&turn).unwrap_or_default();
             while let Some(mut waiter) =
                 group.pop_if(|_| fits_all || pinned + MOST_NEEDED <= self.capacity)
@@ -149,6 +155,8 @@ impl<'a> Schedule<'a> {
                 break;
             }
         }
+        // Those of the first turn may go on to a brick that this round has passed over.
+        (self.last, self.is_descending) = first.unwrap_or_default();
         (orders, served)
     }
 

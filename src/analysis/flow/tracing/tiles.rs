@@ -7,6 +7,8 @@ use crate::analysis::flow::field::{Field, Ranges};
 
 /// Those that a tile may have along x and y. Bricks begin on multiples of each.
 const SIDES: [usize; 3] = [8, 16, 32];
+/// One interpolation reads at most so many tiles.
+pub const MOST_NEEDED: usize = 16;
 /// In a table, for a tile that has no slot.
 pub const MISSING: u32 = u32::MAX;
 

@@ -247,7 +247,7 @@ impl Job<'_> {
 
     fn follow(&self, engine: &mut dyn Engine, budget: Budget, sink: Sink<'_>) -> Result<()> {
         let (tracer, rules) = (self.tracer, &self.rules);
-        let mut schedule = Schedule::new(&self.tiles, rules.taps, budget.tiles, tracer.step < 0.0);
+        let mut schedule = Schedule::new(&self.tiles, rules.taps, budget, tracer.step < 0.0);
         for first in (0..self.seeds.nrows()).step_by(budget.particles) {
             let lines = first..self.seeds.nrows().min(first.saturating_add(budget.particles));
             let mut ready =
