@@ -76,7 +76,7 @@ struct Readme;
 pub use analysis::flow;
 pub use analysis::motion;
 pub use base::{Error, Limit, Result, SampleType};
-pub use choose::Effort;
+pub use choose::{ChannelTransform, Effort, SpatialTransform};
 pub use codec::{Decoder, Difference, Encoder, Info, Progress, compare, compress, decompress};
 pub use coder::{CodeBlock, Coder};
 pub use engine::{CancelToken, Device};

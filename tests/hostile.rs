@@ -1,7 +1,9 @@
 //! Real files with damage, and streams whose checksums were made to fit their damage.
 
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, Coder, Decoder, Encoder, Error, Mode, SampleType};
+use voxwave::{
+    AnyArray, ChannelTransform, Coder, Decoder, Encoder, Error, Mode, SampleType, SpatialTransform,
+};
 
 use crate::common::reseal::reseal;
 use crate::common::{self, Pattern, sections, volume};
@@ -58,6 +60,33 @@ fn victims(coder: Coder) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// With a DCT, a Daubechies wavelet, a KLT and vector quantization.
+fn named_victims() -> Vec<Vec<u8>> {
+    let (field, bounded) = (common::field(&[9, 18, 41]), Encoder::new().mode(Mode::MaxError(0.1)));
+    let holed = field.mapv(|own| if own > field[[4, 9, 20]] { f64::NAN } else { own });
+    let files = [
+        bounded.clone().transform(SpatialTransform::Dct).compress(&field),
+        bounded.clone().transform(SpatialTransform::Db4).compress(&field),
+        bounded.channel_transform(ChannelTransform::Klt).compress(&common::field(&[18, 41, 4])),
+        Encoder::new().coder(Coder::Vq).mode(Mode::BitsPerSample(4.0)).compress(&holed),
+    ];
+    files.map(Result::unwrap).into()
+}
+
+#[test]
+fn no_flipped_bit_in_the_plan_of_a_named_transform_is_a_panic_at_any_level() {
+    for file in named_victims() {
+        let (_, brick) = sections(&file).into_iter().find(|(tag, _)| tag == b"BRIK").unwrap();
+        let is_refused = |bit: &usize| {
+            let mut forged = file.clone();
+            forged[brick.start + bit / 8] ^= 1 << (bit % 8);
+            reseal(&mut forged);
+            Reader::new(forged).unwrap().read_any(&Region::whole(*bit as u32 % 3 * 2)).is_err()
+        };
+        assert!((20..790).contains(&(0..800).filter(is_refused).count()));
+    }
+}
+
 #[test]
 fn no_flipped_bit_in_the_plan_of_a_film_is_a_panic_at_any_level() {
     for file in &victims(Coder::Ans)[4..] {
@@ -77,9 +106,10 @@ fn no_flipped_bit_in_the_plan_of_a_film_is_a_panic_at_any_level() {
 #[test]
 fn forged_streams_fail_or_decode_alike_on_every_device() {
     let implementations = common::implementations();
-    for &coder in Coder::ALL {
+    let of_coders = Coder::ALL.iter().map(|&coder| (coder.name(), victims(coder)));
+    for (coder, victims) in of_coders.chain([("named transforms", named_victims())]) {
         let (mut refused, mut accepted) = (0, 0);
-        for (seed, file) in victims(coder).into_iter().enumerate() {
+        for (seed, file) in victims.into_iter().enumerate() {
             let (_, brick) = sections(&file).into_iter().find(|(tag, _)| tag == b"BRIK").unwrap();
             let plan = scattered(8 * 60, seed as u64).take(25);
             for bit in plan.chain(scattered(8 * brick.len(), seed as u64).take(25)) {

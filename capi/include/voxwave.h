@@ -117,7 +117,13 @@ enum {
     VOXWAVE_BITS_PER_SAMPLE = 4
 };
 
-enum { VOXWAVE_CODER_ANS = 0, VOXWAVE_CODER_BCWT = 1, VOXWAVE_CODER_RLH = 2, VOXWAVE_CODER_EBCOT = 3 };
+enum {
+    VOXWAVE_CODER_ANS = 0,
+    VOXWAVE_CODER_BCWT = 1,
+    VOXWAVE_CODER_RLH = 2,
+    VOXWAVE_CODER_EBCOT = 3,
+    VOXWAVE_CODER_VQ = 4 /* only with VOXWAVE_BITS_PER_SAMPLE */
+};
 
 enum {
     VOXWAVE_CHANNELS_GUESS = 0, /* the last of three or more axes, if it is at most 4 long */

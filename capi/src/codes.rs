@@ -7,7 +7,7 @@ use crate::status::{Outcome, invalid};
 
 /// From 1 on.
 const SAMPLE_TYPES: [SampleType; 11] = [U8, I8, U16, I16, U32, I32, U64, I64, F32, F64, F16];
-const CODERS: [Coder; 4] = [Coder::Ans, Coder::Bcwt, Coder::Rlh, Coder::Ebcot];
+const CODERS: [Coder; 5] = [Coder::Ans, Coder::Bcwt, Coder::Rlh, Coder::Ebcot, Coder::Vq];
 const MODES: [fn(f64) -> Mode; 5] =
     [|_| Mode::Lossless, Mode::MaxError, Mode::MaxRelativeError, Mode::Psnr, Mode::BitsPerSample];
 

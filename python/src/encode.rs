@@ -29,6 +29,8 @@ pub struct Settings {
     bits_per_sample: Option<f64>,
     fill_value: Option<f64>,
     coder: Option<String>,
+    transform: Option<String>,
+    channels: Option<String>,
     effort: Option<i64>,
     code_block: Option<String>,
     frames_together: Option<usize>,
@@ -84,6 +86,12 @@ impl Settings {
             self.geometry()?.configure(ENCODER.with(Encoder::clone).mode(self.mode()?));
         if let Some(coder) = &self.coder {
             encoder = encoder.coder(coder.parse()?);
+        }
+        if let Some(transform) = &self.transform {
+            encoder = encoder.transform(transform.parse()?);
+        }
+        if let Some(channels) = &self.channels {
+            encoder = encoder.channel_transform(channels.parse()?);
         }
         if let Some(effort) = self.effort {
             encoder = encoder.effort(effort.to_string().parse()?);

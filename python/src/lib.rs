@@ -12,6 +12,7 @@ mod encode;
 mod error;
 mod flow;
 mod interrupt;
+mod lifting;
 mod limits;
 mod motion;
 mod reader;
@@ -36,6 +37,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
     module.add_function(wrap_pyfunction!(flow::derive, module)?)?;
     module.add_function(wrap_pyfunction!(flow::trace, module)?)?;
+    module.add_function(wrap_pyfunction!(lifting::lift, module)?)?;
     module.add_function(wrap_pyfunction!(limits::limit, module)?)?;
     module.add_function(wrap_pyfunction!(motion::motion, module)?)?;
     module.add_function(wrap_pyfunction!(encode::check, module)?)?;

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._axes import Axes, named
 from ._samples import Array, dtype_of, is_usable_in_place, prepare, shape_of, stored_view
-from ._settings import Coder, Device, Placement, Settings, place
+from ._settings import Channels, Transform, Coder, Device, Placement, Settings, place
 
 Data: TypeAlias = bytes | bytearray | memoryview | mmap | NDArray[np.uint8]
 
@@ -25,6 +25,8 @@ def compress(
     bits_per_sample: float | None = None,
     fill_value: float | None = None,
     coder: Coder | None = None,
+    transform: Transform | None = None,
+    channels: Channels | None = None,
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     frames_together: int | None = None,
@@ -42,7 +44,9 @@ def compress(
         psnr: At least this peak signal-to-noise ratio, in dB.
         bits_per_sample: The result is no larger than this.
         fill_value: Marks missing data. It comes back exactly, as NaN and infinities do, and no other sample takes it.
-        coder: The entropy coder; `ans` by default.
+        coder: The entropy coder; `ans` by default. `vq` has a fixed rate, and needs `bits_per_sample`.
+        transform: What is done along z, y and x; "auto" by default. "dct" needs a lossy mode.
+        channels: Whether lossy modes take a KLT across the channels; by default where that pays.
         effort: 1 is the fastest and 4 the smallest; 2 by default. With 4, a coarse level reads
             the whole file.
         code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
@@ -67,6 +71,8 @@ def compress(
         bits_per_sample=bits_per_sample,
         fill_value=fill_value,
         coder=coder,
+        transform=transform,
+        channels=channels,
         effort=effort,
         code_block=_sides(code_block),
         frames_together=frames_together,
@@ -91,6 +97,8 @@ def save(
     bits_per_sample: float | None = None,
     fill_value: float | None = None,
     coder: Coder | None = None,
+    transform: Transform | None = None,
+    channels: Channels | None = None,
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     frames_together: int | None = None,
@@ -119,6 +127,8 @@ def save(
         bits_per_sample=bits_per_sample,
         fill_value=fill_value,
         coder=coder,
+        transform=transform,
+        channels=channels,
         effort=effort,
         code_block=_sides(code_block),
         frames_together=frames_together,

@@ -41,6 +41,7 @@ class LazyArray:
         coder: The entropy coder's name.
         mode: "lossless", "max-error", "max-relative-error", "psnr" or "bits-per-sample".
         max_error: How far a sample of level 0 can be from its original, if the mode bounds that.
+        reached_psnr, reached_max_error: What the `vq` coder has measured; otherwise None.
     """
 
     _writer: Writer | None = None
@@ -54,6 +55,7 @@ class LazyArray:
         self.scaling = tuple((slope, intercept) for slope, intercept in stream.scaling)
         self.channels_last = stream.channels_last and self.dtype.kind != "c"
         self.coder, self.mode, self.max_error = stream.coder, stream.mode, stream.max_error
+        self.reached_psnr, self.reached_max_error = stream.reached_psnr, stream.reached_max_error
         self.space, self.padding, self.photometric = stream.space, stream.padding, stream.photometric
         self.ever_lossy, table = stream.ever_lossy, stream.lookup_table
         self.lookup_table = table and (table[0], np.array(table[1], np.uint16))

@@ -6,7 +6,9 @@ from typing import Literal, NamedTuple
 
 from ._axes import Axis
 
-Coder = Literal["ans", "bcwt", "ebcot", "rlh"]
+Coder = Literal["ans", "bcwt", "ebcot", "rlh", "vq"]
+Transform: TypeAlias = Literal["auto", "5/3", "9/7", "db2", "db3", "db4", "dct"]
+Channels: TypeAlias = Literal["auto", "klt", "none"]
 Device = Literal["auto", "cpu", "gpu", "hybrid"]
 
 
@@ -46,6 +48,8 @@ class Settings:
     bits_per_sample: float | None = None
     fill_value: float | None = None
     coder: str | None = None
+    transform: str | None = None
+    channels: str | None = None
     effort: int | None = None
     code_block: str | None = None
     frames_together: int | None = None

@@ -41,7 +41,6 @@ pub fn map<Item: Sync, Output: Send>(
 }
 
 /// What `work` makes of each item, on up to `threads` threads. It stops at an error, and returns the earliest.
-#[cfg(feature = "io")]
 pub fn try_map<Item: Send, Output: Send>(
     threads: usize,
     items: impl IntoIterator<Item = Item>,

@@ -3,8 +3,10 @@
 #![allow(missing_docs)]
 
 mod buffers;
+mod lifting;
 
 pub use buffers::{bytes_of, most_bytes, read_in_raster_order, zeroed};
+pub use lifting::lift;
 
 pub use crate::chunk::{Chunk, decode_rounded, filter, is_rounded, to_bare};
 pub use crate::geometry::Geometry;

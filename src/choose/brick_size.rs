@@ -73,6 +73,57 @@ pub fn brick_grid(
     BrickGrid::new(volume, brick).expect("a film keeps the limits of the format")
 }
 
+/// Bricks with up to 256 channels, for a KLT.
+pub fn klt_grid(layout: &Layout, usual: BrickGrid) -> BrickGrid {
+    let (volume @ [.., all], brick) = (layout.extent(), usual.brick_extent());
+    if brick[4] == all && brick[0] == 1 {
+        return usual;
+    }
+    let channels = all.div_ceil(all.div_ceil(MOST_CHANNELS));
+    boxes(volume, 2 * TARGET_SAMPLES / channels, channels)
+}
+
+/// Bricks of one channel, which are large enough to repay a codebook.
+pub fn fixed_rate_grid(layout: &Layout) -> BrickGrid {
+    const SMALLEST_LONE_FRAME: usize = 1 << 20;
+    let volume @ [frames, ..] = layout.extent();
+    let mut brick = boxes(volume, 4 * TARGET_SAMPLES, 1).brick_extent();
+    let padded = brick[1] * brick[2] * brick[3].next_multiple_of(32);
+    if padded < SMALLEST_LONE_FRAME {
+        brick[0] = frames
+            .div_ceil(frames.div_ceil((4 * TARGET_SAMPLES / padded).min(LONGEST_SIDE / brick[1])));
+    }
+    BrickGrid::new(volume, brick).expect("stacked frames keep the limits of the format")
+}
+
+/// Boxes of one frame with at most about so many `positions`, cut evenly. Their rows and columns stay long.
+fn boxes(volume: Extent, positions: usize, channels: usize) -> BrickGrid {
+    const ALIGNMENTS: [usize; 3] = [4, 32, 32];
+    const WEIGHTS: [usize; 3] = [8, 2, 1];
+    let whole = [volume[1], volume[2], volume[3]];
+    let (mut sides, mut parts) = (whole, [1usize; 3]);
+    let is_large = |[depth, height, width]: [usize; 3]| {
+        depth * height * width > positions + positions / 8
+            || depth * height * width.next_multiple_of(32) * channels > MOST_PADDED_SAMPLES
+            || depth.max(height).max(width) > LONGEST_SIDE
+    };
+    while is_large(sides) {
+        let urgency = |&axis: &usize| {
+            (
+                sides[axis] > LONGEST_SIDE,
+                sides[axis] > ALIGNMENTS[axis],
+                sides[axis] * WEIGHTS[axis],
+            )
+        };
+        let axis = (0..3).max_by_key(urgency).unwrap_or(0);
+        parts[axis] += parts[axis].div_ceil(8);
+        sides[axis] =
+            whole[axis].div_ceil(parts[axis]).next_multiple_of(ALIGNMENTS[axis]).min(whole[axis]);
+    }
+    BrickGrid::new(volume, [1, sides[0], sides[1], sides[2], channels])
+        .expect("the boxes keep the limits of the format")
+}
+
 /// A brick of at most `most` frames, in place of one that is `alone` in time, or has small frames stacked.
 fn film(volume: Extent, mut alone: Extent, aim: Aim, most: usize, is_lossless: bool) -> Extent {
     let ([count, depth, height, width, _], channels) = (volume, alone[4]);
@@ -222,6 +273,9 @@ mod tests {
             let brick = grid_for(volume, aim, mixes).brick_extent();
             prop_assert!(aim != Aim::Layers || brick.iter().product::<usize>() <= 2 * TARGET_SAMPLES);
             prop_assert!(BrickGrid::new(volume, brick).is_some());
+            for channels in [1, 256] {
+                prop_assert!(boxes(volume, (4 << 20) / channels, channels.min(volume[4])).count() > 0);
+            }
             for (most, is_lossless) in [(1, true), (5, false), (16, true), (16, false)] {
                 let film = film(volume, brick, aim, most, is_lossless);
                 prop_assert!(film[0] <= most && BrickGrid::new(volume, film).is_some());

@@ -4,7 +4,8 @@
 use std::array::from_fn;
 
 use super::probe::{Probe, at_once};
-use super::{Goal, Layers};
+use super::{Goal, Layers, fixed_rate};
+use crate::Coder;
 use crate::coder::WordBuffers;
 use crate::format::record::Segments;
 use crate::simd::Isa;
@@ -38,6 +39,9 @@ impl Choice {
     }
 
     pub async fn by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+        if goal.coder == Coder::Vq {
+            return Self { layers: fixed_rate::layers(&probe, goal).await, coded: None };
+        }
         let precision = goal.precision.filter(|own| own.can_lose(probe.sample_type));
         let goal = goal.with_precision(precision);
         if let Some(precision) = precision

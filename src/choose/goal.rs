@@ -6,7 +6,7 @@ use super::conversion::Precision;
 use super::film::Lifted;
 use super::recall::Recall;
 use crate::transform::layers::Survey;
-use crate::{CodeBlock, Coder, Effort};
+use crate::{CodeBlock, Coder, Effort, SpatialTransform};
 
 /// What every brick of a volume must keep.
 #[derive(Clone)]
@@ -16,6 +16,11 @@ pub struct Goal {
     pub precision: Option<Precision>,
     pub coder: Coder,
     pub effort: Effort,
+    pub transform: SpatialTransform,
+    /// Whether lossy bricks take a KLT across their channels.
+    pub has_klt: bool,
+    /// What each sample may take with the `vq` coder.
+    pub fixed_bits: f64,
     pub code_block: Option<CodeBlock>,
     /// The motion in each channel of a film, while a step is sought.
     pub motion: Arc<Recall<Vec<Lifted>>>,

@@ -1,12 +1,12 @@
 //! Decides what a brick's layers are, and plans each. This is the same for every device.
 
-use super::Goal;
 use super::conversion::{Chosen, Fixed, Precision, Scale, exact, fine};
 use super::lossless::{mask_plan, plan};
 use super::lossy::lossy_plan;
 use super::numbers::Numbers;
 use super::probe::Probe;
-use super::values::analyse;
+use super::values::{Analysis, analyse};
+use super::{Goal, named};
 use crate::Effort;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
@@ -31,7 +31,7 @@ impl Layers {
             let numbers = Numbers::direct(&probe);
             let analysis = analyse(numbers).await;
             let span = analysis.keys;
-            let plans = vec![plan(numbers, analysis, goal.effort, buffers).await];
+            let plans = vec![first_plan(numbers, analysis, goal, buffers).await];
             Self { converter: None, plans, span }
         } else {
             Self::converted(probe, goal, precision, buffers).await
@@ -66,7 +66,11 @@ impl Layers {
         let mut plans = Vec::from_iter(first);
         for index in plans.len()..conversion.layer_count() - usize::from(conversion.has_mask()) {
             let numbers = Numbers::layer(&probe, &conversion, index, data);
-            plans.push(plan(numbers, analyse(numbers).await, goal.effort, buffers).await);
+            let analysis = analyse(numbers).await;
+            plans.push(match index {
+                0 => first_plan(numbers, analysis, goal, buffers).await,
+                _ => plan(numbers, analysis, goal.effort, buffers).await,
+            });
         }
         plans.extend(conversion.has_mask().then(|| mask_plan(&probe.brick)));
         Self { converter: Some(Converter { rounding: probe.rounding, conversion }), plans, span }
@@ -80,7 +84,22 @@ impl Layers {
         raw_bytes: usize,
     ) -> Option<Segments> {
         let conversion = self.converter.as_ref().map(|own| &own.conversion);
-        record::write(conversion, &self.plans, planes, brick, raw_bytes)
+        self.plans
+            .first()
+            .and_then(|_| record::write(conversion, &self.plans, planes, brick, raw_bytes))
+    }
+}
+
+/// For a first layer that keeps every bit. Only that takes a wavelet which the caller has named.
+async fn first_plan(
+    numbers: Numbers<'_>,
+    analysis: Analysis,
+    goal: &Goal,
+    buffers: &mut WordBuffers,
+) -> Plan {
+    match goal.transform.filter() {
+        Some(filter) => named::plan(numbers, analysis, filter, goal.effort, buffers).await,
+        None => plan(numbers, analysis, goal.effort, buffers).await,
     }
 }
 

@@ -1,6 +1,5 @@
-//! Chooses between the 9/7 with quantization, and rounding followed by lossless coding.
+//! Chooses between a transform with quantization, and rounding followed by lossless coding.
 
-use super::Goal;
 use super::conversion::{Fixed, Precision};
 use super::film::Lifted;
 use super::maps::MapChooser;
@@ -8,17 +7,17 @@ use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
 use super::trial::Trial;
+use super::{Goal, dct, klt};
 use crate::coder::WordBuffers;
 use crate::format::Plan;
 use crate::simd::{Isa, vectorized};
-use crate::transform::Transform;
-
+use crate::transform::klt::Components;
+use crate::transform::lossy::Quantized;
 use crate::transform::prepare::{Fill, ValueMap};
-use crate::transform::quantize::Quantized;
-use crate::transform::wavelet::MOST_Z_LEVELS;
-use crate::transform::whiten::Whitening;
+use crate::transform::wavelet::{Filter, MOST_Z_LEVELS};
+use crate::transform::{PlaneTransform, Transform};
 use crate::volume::nearest;
-use crate::{Coder, Effort};
+use crate::{Coder, Effort, SpatialTransform};
 
 /// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
 /// and its corrections. But it adds noise, which costs more than that below this many bits.
@@ -45,17 +44,23 @@ pub async fn lossy_plan(
     numbers: Numbers<'_>,
     fixed: &Fixed<'_>,
     precision: Precision,
-    &Goal { coder, effort, ref motion, .. }: &Goal,
+    goal @ &Goal { coder, effort, ref motion, transform: asked, .. }: &Goal,
     buffers: &mut WordBuffers,
 ) -> Option<Plan> {
     let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
     let tiles = Tiles::cut(numbers, &Fill::default(), effort).await;
     let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
-    let mut lifted = Vec::new();
+    let (mut lifted, has_klt) =
+        (Vec::new(), goal.has_klt && brick.channels() > 1 && !brick.is_film());
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
         Precision::Step(step) => (step / fixed.unit, ROUNDING, None),
+        Precision::Bound(_) if has_klt || asked != SpatialTransform::Auto => {
+            let step = f64::from(fixed.tolerance * BOUNDED_STEP / 16);
+            lifted = lift(numbers, &map, step, effort, buffers).await;
+            (step, ROUNDING, Some(fixed.tolerance))
+        }
         Precision::Bound(_) => {
             let mut rounded = tiles.clone();
             let tiled: &mut [i32] = bytemuck::cast_slice_mut(rounded.samples.bytes_mut());
@@ -80,7 +85,7 @@ pub async fn lossy_plan(
         }
     };
     // Corrections hold plane by plane, so a bound rules the colour transform out.
-    if tolerance.is_none() && matches!(brick.channels(), 3 | 4) {
+    if tolerance.is_none() && !has_klt && matches!(brick.channels(), 3 | 4) {
         map = MapChooser { isa, tiles: &tiles, buffers }
             .cheaper(map.clone(), ValueMap { colour: true, ..map });
     }
@@ -91,21 +96,68 @@ pub async fn lossy_plan(
     };
     let transform = |(channel, lifts_z): (usize, bool)| {
         let scale = COLOUR_STEPS.get(channel).filter(|_| map.colour).unwrap_or(&1.0);
-        let levels = Quantized::levels(if lifts_z { MOST_Z_LEVELS } else { 0 });
+        let z_levels = if lifts_z { MOST_Z_LEVELS } else { 0 };
         Quantized {
-            levels,
-            whitening: vec![Whitening::SMOOTH],
-            step: (step * scale).round() as u32,
             rounding,
             is_thinned: tolerance.is_none() && !truncates,
             slope: truncates.then_some(TRUNCATED_SLOPE),
             tolerance,
+            ..Quantized::new(
+                asked.filter().unwrap_or(Filter::Cdf97),
+                z_levels,
+                (step * scale).round() as u32,
+            )
         }
     };
     let mut planes = Vec::from_iter(lifts_z.into_iter().enumerate().map(transform));
+    if has_klt {
+        let is_deep = |own: &&Quantized| own.reduces_z();
+        let is_mostly_deep = 2 * planes.iter().filter(is_deep).count() > planes.len();
+        planes = Vec::from_iter(planes.iter().find(|own| is_deep(own) == is_mostly_deep).cloned());
+    }
+    if asked == SpatialTransform::Dct {
+        // Chroma, lifted frames and components reach further than samples.
+        let reach = if has_klt { (brick.channels() as f64).sqrt() } else { 1.0 }
+            * if map.colour || brick.is_film() { 2.0 } else { 1.0 };
+        let wanted = (brick.channel_samples()
+            / 8
+            / dct::BOX
+                .iter()
+                .zip(brick.frame_dims())
+                .map(|(&own, side)| side.min(own))
+                .product::<usize>())
+        .max(1);
+        let (boxes, pool) = (
+            Tiles::cut_spaced(numbers, &Fill::default(), dct::BOX, 1, wanted).await,
+            &mut buffers.wide.pool,
+        );
+        for (plane, stack) in planes.iter_mut().zip(boxes.planes(isa, &map, pool)) {
+            let own = pool.parts_of(&stack, boxes.stack.tiles);
+            *plane = dct::best(isa, plane, &own, reach * fixed.size(), trial.may_lift_z, pool)
+                .unwrap_or(plane.clone());
+            pool.give(own.into_iter().chain([stack]));
+        }
+    }
+    if has_klt {
+        let basis = klt::plan(
+            numbers.probe,
+            &fixed.in_units().conversion,
+            fixed.size(),
+            step * if truncates { TRUNCATED_STEPS } else { 1.0 },
+            tolerance.is_some(),
+        )
+        .await;
+        return Some(Plan {
+            is_stacked: true,
+            ..Plan::new(map, vec![Components { basis, each: planes.remove(0) }.into()])
+        });
+    }
     // A truncated word would carry its error into the neighbours that it predicts.
     let is_flat_search = tolerance.is_none() && !trial.stack.is_deep();
-    if !truncates && (effort >= Effort::Thorough || effort == Effort::Normal && is_flat_search) {
+    if !truncates
+        && asked != SpatialTransform::Dct
+        && (effort >= Effort::Thorough || effort == Effort::Normal && is_flat_search)
+    {
         let large = Tiles::cut_large(numbers, &Fill::default(), 2).await;
         for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))
         {

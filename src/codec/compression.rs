@@ -7,17 +7,20 @@ use super::output::{Output, Whole};
 use super::settings::Settings;
 use super::trials::Trials;
 use super::value_rules::ValueRules;
-use super::{rate, slabs};
+use super::{fixed_rate, rate, slabs};
 use crate::base::{Version, threads};
 use crate::choose::{
-    Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, has_plateaus, is_exact,
+    Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, fixed_rate_grid, has_plateaus, is_exact,
 };
 use crate::format::container::{Attachment, Header, Source};
 use crate::format::{BrickGrid, Preview};
 use crate::simd::gather;
 use crate::transform::layers::{Survey, survey_by, survey_marked, survey_padded};
 use crate::volume::{AnyView, AnyView5, Brick, Layout, MOST_FILM_FRAMES, SampleBuffer};
-use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType};
+use crate::{
+    AnyArray, Axis, ChannelTransform, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType,
+    SpatialTransform,
+};
 
 /// Fewer do not repay a thread for their survey.
 const THREAD_SAMPLES: usize = 1 << 21;
@@ -28,6 +31,8 @@ pub struct Recipe {
     pub coder: Coder,
     pub code_block: Option<CodeBlock>,
     pub effort: Effort,
+    pub transform: SpatialTransform,
+    pub channels: ChannelTransform,
     pub mode: Mode,
     pub frames_together: Option<usize>,
     pub fill_value: Option<f64>,
@@ -56,6 +61,35 @@ impl Recipe {
         }
         let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
         Layout::new(shape, has_channels, sample_type)
+    }
+
+    /// `stored` is the mode that the samples' meaning leaves.
+    fn check_suits(&self, layout: &Layout, stored: Mode) -> Result<()> {
+        let Self { coder, transform, channels, mode, .. } = *self;
+        let is_klt = channels == ChannelTransform::Klt;
+        let why = match coder {
+            Coder::Vq if !matches!(mode, Mode::BitsPerSample(_)) => {
+                format!(
+                    "the vq coder has a fixed rate and can promise no bound, so it needs bits-per-sample, not {}",
+                    mode.name()
+                )
+            }
+            Coder::Vq if stored != mode => {
+                "the vq coder would change values that are labels or flags".into()
+            }
+            Coder::Vq if transform != SpatialTransform::Auto || is_klt => {
+                "the vq coder takes no transform".into()
+            }
+            _ if mode.is_lossless() && transform == SpatialTransform::Dct => {
+                "the DCT needs a lossy mode".into()
+            }
+            _ if mode.is_lossless() && is_klt => "the KLT needs a lossy mode".into(),
+            _ if is_klt && layout.extent()[4] == 1 => {
+                format!("the KLT needs several channels, but {:?} has one", layout.shape())
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::InvalidSetting(why))
     }
 
     fn is_lossy(&self) -> bool {
@@ -102,11 +136,16 @@ impl Compression<'_> {
         let (mut goal, whole) =
             (self.goal(samples)?, Whole::new(&volume, &self.recipe.attachments));
         rate::settle_bound(&mut header, &mut goal);
+        if header.coder == Coder::Vq {
+            return fixed_rate::compress(self.settings, &whole, &header, &goal, out);
+        }
+        let rival = self.settle_channels(&mut header, &mut goal, read)?;
         if rate::needs_trials(header.mode) {
             let settings = self.settings.for_trials();
-            let (settled, best) = Trials { settings, whole: &whole, header: &header, goal: &goal }
-                .run(&|| self.lossless_grid(&header.layout, read))?;
-            (header, goal.precision) = (settled, best.as_ref().map(|own| own.precision));
+            let trials = Trials { settings, whole: &whole, header: &header, goal: &goal };
+            let (settled, best) =
+                trials.run(rival, &|| self.lossless_grid(&header.layout, read))?;
+            (header, goal) = (settled, best.as_ref().map_or(goal, |own| own.goal.clone()));
             if let Some(best) = best.filter(|_| self.settings.device.includes_cpu()) {
                 return whole.copy(self.settings, &header, &best.bricks, out);
             }
@@ -131,9 +170,9 @@ impl Compression<'_> {
         }
         rate::refuse_trials(header.mode)?;
         let layout = header.layout.clone();
-        self.settle_grid(&mut header, &|boxes| {
-            boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect()
-        })?;
+        let read: ReadBoxes<'_> =
+            &|boxes| boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect();
+        self.settle_grid(&mut header, read)?;
         let (plan, recipe) = (slabs::plan(&header, self.settings.slab_memory())?, self.recipe);
         let valid = recipe.has_marks().then(|| recipe.rules.valid_keys(kind));
         let mut digest = Digest::within(valid.unwrap_or(kind.finite_keys()));
@@ -146,6 +185,8 @@ impl Compression<'_> {
         }
         let mut goal = self.goal(&digest.into_samples(kind).as_slice().as_view())?;
         rate::settle_bound(&mut header, &mut goal);
+        self.settle_channels(&mut header, &mut goal, read)?;
+        let plan = slabs::plan(&header, self.settings.slab_memory())?;
 
         let mut preview = Preview::blank(&header.layout, header.grid.count());
         let mut output = Output::begin(self.settings, &header, &self.recipe.attachments, out)?;
@@ -174,8 +215,12 @@ impl Compression<'_> {
         let layout = self.recipe.layout(shape, sample_type)?;
         layout.check(&self.settings.limits).and(layout.check_addressable())?;
         let mode = self.recipe.rules.stored_mode(mode.validate()?, sample_type);
-        let grid = brick_grid(&layout, mode, effort, self.recipe.frames_together);
-        let is_archive = effort == Effort::Archive;
+        self.recipe.check_suits(&layout, mode)?;
+        let grid = match coder {
+            Coder::Vq => fixed_rate_grid(&layout),
+            _ => brick_grid(&layout, mode, effort, self.recipe.frames_together),
+        };
+        let is_archive = effort == Effort::Archive || coder == Coder::Vq;
         Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
     }
 
@@ -199,14 +244,19 @@ impl Compression<'_> {
             .map(|own| brick_grid(&layout, Mode::Lossless, effort, own));
         Ok((
             layout.raw_bytes(),
-            lossless.iter().map(BrickGrid::count).fold(grid.count(), usize::max),
+            lossless
+                .iter()
+                .map(BrickGrid::count)
+                .fold(grid.count().max(crate::choose::klt_grid(&layout, grid).count()), usize::max),
         ))
     }
 
     /// Lets the samples decide the bricks, where they have a say.
     pub fn settle_grid(&self, header: &mut Header, read: ReadBoxes<'_>) -> Result<()> {
         let (layout, frames) = (&header.layout, header.grid.brick_extent()[0]);
-        let is_open = self.recipe.frames_together.is_none() && layout.extent()[1] > SHALLOW;
+        let is_open = self.recipe.frames_together.is_none()
+            && layout.extent()[1] > SHALLOW
+            && header.coder != Coder::Vq;
         // Labels are rounded or kept exactly, and gain more from their slices than from other frames.
         if is_exact(header.mode, layout.sample_type())
             || is_open && frames > 1 && has_plateaus(layout.extent(), read)?
@@ -240,7 +290,8 @@ impl Compression<'_> {
         kind: SampleType,
         total: u64,
     ) -> Result<Goal> {
-        let Recipe { coder, code_block, effort, fill_value, padding, ref rules, .. } = *self.recipe;
+        let Recipe { coder, code_block, effort, transform, fill_value, padding, ref rules, .. } =
+            *self.recipe;
         let data = match self.is_plain(kind) {
             true => Survey::EVERYTHING,
             false if self.recipe.has_marks() => {
@@ -253,6 +304,16 @@ impl Compression<'_> {
                 None => survey_by(over, kind, total, fill_value)?,
             },
         };
-        Ok(Goal { data, precision: None, coder, effort, code_block, motion: Default::default() })
+        Ok(Goal {
+            data,
+            precision: None,
+            coder,
+            effort,
+            transform,
+            has_klt: false,
+            fixed_bits: 0.0,
+            code_block,
+            motion: Default::default(),
+        })
     }
 }

@@ -9,7 +9,10 @@ use super::settings::{Settings, setting_methods};
 use crate::format::axes;
 use crate::format::container::Source;
 use crate::volume::AnyView;
-use crate::{AnyArray, Axis, CodeBlock, Coder, Effort, Mode, Result, Sample, SampleType};
+use crate::{
+    AnyArray, Axis, ChannelTransform, CodeBlock, Coder, Effort, Mode, Result, Sample, SampleType,
+    SpatialTransform,
+};
 
 /// Compresses arrays, losslessly unless it is given a [`Mode`].
 ///
@@ -57,6 +60,20 @@ impl Encoder {
     #[must_use]
     pub fn effort(mut self, effort: Effort) -> Self {
         self.recipe.effort = effort;
+        self
+    }
+
+    /// The transform along z, y and x. A brick that cannot take it, or that is smaller lossless, still has another.
+    #[must_use]
+    pub fn transform(mut self, transform: SpatialTransform) -> Self {
+        self.recipe.transform = transform;
+        self
+    }
+
+    /// Whether lossy modes take a KLT across the channels.
+    #[must_use]
+    pub fn channel_transform(mut self, transform: ChannelTransform) -> Self {
+        self.recipe.channels = transform;
         self
     }
 

@@ -1,8 +1,11 @@
 //! Adds up how far decoded samples are from their originals.
 
+use crate::engine::{Coding, Encoded, Workspace, cpu};
+use crate::format::record;
+use crate::simd::Isa;
 use crate::transform::layers::Survey;
-use crate::volume::AnySlice;
-use crate::{Sample, SampleType};
+use crate::volume::{AnySlice, AnyViewMut5, BrickPart, SampleBuffer};
+use crate::{Result, Sample, SampleType};
 
 #[derive(Clone, Copy)]
 pub struct Errors {
@@ -19,6 +22,27 @@ impl Errors {
         let scale =
             Some(data.range(sample_type).min(f64::MAX)).filter(|&range| range > 0.0).unwrap_or(1.0);
         Self { data: *data, scale, squares: 0.0, largest: 0.0, changed_specials: 0 }
+    }
+
+    /// Decodes a brick whose originals are in the workspace.
+    pub fn add_brick(
+        &mut self,
+        isa: Isa,
+        coding: Coding,
+        Encoded { brick, segments, .. }: &Encoded,
+        workspace: &mut Workspace,
+    ) -> Result<()> {
+        let (kind, mut decoded) = (coding.sample_type, SampleBuffer::default());
+        let record = record::read(
+            &Vec::from_iter(segments.iter().map(Vec::as_slice)),
+            brick,
+            coding.version,
+            kind,
+        )?;
+        let out = AnyViewMut5::brick(kind, brick, decoded.resize(kind, brick.samples()));
+        cpu::decode(isa, coding, &record, &BrickPart::whole(*brick), out, workspace)?;
+        self.add_all(workspace.samples.as_slice(), decoded.as_slice());
+        Ok(())
     }
 
     /// Both are of one type.

@@ -84,8 +84,27 @@ impl Info {
         is_bounded.then_some(self.header.limit)
     }
 
+    /// The PSNR in dB that the samples have, if the encoder has measured it, as it does for [`Coder::Vq`].
+    pub fn reached_psnr(&self) -> Option<f64> {
+        self.errors().map(
+            |[range, rmse, _]| {
+                if rmse > 0.0 { 20.0 * (range / rmse).log10() } else { f64::INFINITY }
+            },
+        )
+    }
+
+    /// Likewise, how far the furthest sample is from its original.
+    pub fn reached_max_error(&self) -> Option<f64> {
+        self.errors().map(|[.., largest]| largest)
+    }
+
+    fn errors(&self) -> Option<[f64; 3]> {
+        bytemuck::try_pod_read_unaligned(self.attachment(super::fixed_rate::ERRORS_ATTACHMENT)?)
+            .ok()
+    }
+
     /// Whether a coarse level reads only a small part of the stream. That is not promised for
-    /// [`Effort::Archive`](crate::Effort::Archive) or format version 1, whose levels may need all of it.
+    /// [`Effort::Archive`](crate::Effort::Archive), [`Coder::Vq`] or format version 1, whose levels may need all of it.
     pub fn has_coarse_levels(&self) -> bool {
         self.header.version != Version::V1 && !self.header.is_archive
     }

@@ -1,5 +1,6 @@
 //! Whole arrays to streams and back: the encoder, the decoder and their settings.
 
+mod channels;
 mod compare;
 mod compression;
 mod decoder;
@@ -7,6 +8,7 @@ mod defaults;
 mod digest;
 mod encoder;
 mod errors;
+mod fixed_rate;
 mod info;
 mod output;
 #[cfg(feature = "io")]

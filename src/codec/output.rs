@@ -3,11 +3,14 @@
 use std::io::Write;
 use std::sync::OnceLock;
 
+use super::errors::Errors;
 use super::settings::Settings;
 use crate::choose::{Goal, Precision};
-use crate::engine::{Encoded, Workers, encode_bricks};
+use crate::engine::{Coding, Encoded, Workers, Workspace, encode_bricks, queue};
 use crate::format::Preview;
 use crate::format::container::{Attachment, Header, Writer};
+use crate::simd::gather;
+use crate::transform::layers::Survey;
 use crate::volume::{AnyView5, Brick};
 use crate::{Result, SampleType};
 
@@ -17,9 +20,10 @@ pub fn workers_for<'a>(
     bricks: &[Brick],
     goal: &Goal,
 ) -> Result<Workers<'a>> {
-    /// For each sample of a lossy film, whose ways of lifting are tried side by side.
+    /// For each sample of a lossy film, whose ways of lifting are tried side by side, and about as much for a KLT.
     const FILM_BYTES: u64 = 48;
-    let film = bricks.first().filter(|own| own.is_film() && goal.precision.is_some());
+    let film =
+        bricks.first().filter(|own| (own.is_film() || goal.has_klt) && goal.precision.is_some());
     settings.workers_taking(film.map_or(0, |own| FILM_BYTES * own.samples() as u64), bricks.len())
 }
 
@@ -72,7 +76,7 @@ impl<'a> Output<'a> {
 /// A volume in memory, of which several files may be written. Each method returns the size of one.
 pub struct Whole<'a, 'samples> {
     pub volume: &'a AnyView5<'samples>,
-    attachments: &'a [Attachment],
+    pub attachments: &'a [Attachment],
     preview: OnceLock<Vec<u8>>,
 }
 
@@ -106,6 +110,29 @@ impl<'a, 'samples> Whole<'a, 'samples> {
             .iter()
             .try_for_each(|own| workers.check_cancelled().and_then(|()| output.add(own)))?;
         output.finish(self.preview(header))
+    }
+
+    /// How far some coded bricks are from the volume's samples.
+    pub fn errors(
+        &self,
+        settings: &Settings,
+        header: &Header,
+        data: &Survey,
+        bricks: &[Encoded],
+    ) -> Result<Errors> {
+        let (workers, none) =
+            (settings.workers(bricks.len())?, Errors::new(self.volume.sample_type(), data));
+        let measure = |workspace: &mut Workspace, encoded: &mut &Encoded| {
+            let mut own = none;
+            gather(self.volume, &encoded.brick, &mut workspace.samples);
+            own.add_brick(workers.isa, Coding::new(header, None), encoded, workspace).map(|()| own)
+        };
+        let mut all = none;
+        queue::run(workers, bricks.iter().collect(), &measure, &mut |own| {
+            (all.squares, all.largest) = (all.squares + own.squares, all.largest.max(own.largest));
+            Ok(())
+        })?;
+        Ok(all)
     }
 
     fn preview(&self, header: &Header) -> Option<&[u8]> {

@@ -5,8 +5,8 @@ use std::io::Write;
 use super::compression::{Compression, Recipe};
 use super::output::Output;
 use super::{Encoder, rate};
-use crate::choose::Goal;
 use crate::choose::probe::{Answer, Question, Subject};
+use crate::choose::{Goal, ReadBoxes};
 use crate::engine::encode_resident;
 use crate::engine::gpu::{Home, Resident};
 use crate::format::Preview;
@@ -125,17 +125,19 @@ impl Compression<'_> {
         let mut header = self.header(shape, sample_type)?;
         rate::refuse_trials(header.mode)?;
         let volume = Resident { gpu, home, extent: header.layout.extent(), sample_type };
-        self.settle_grid(&mut header, &|boxes| {
+        let read: ReadBoxes<'_> = &|boxes| {
             Ok(volume
                 .ask_each(self.settings.workers(1)?, boxes, &|own| Question::first(own.samples()))?
                 .into_iter()
                 .map(Answer::into_samples)
                 .collect())
-        })?;
+        };
+        self.settle_grid(&mut header, read)?;
+        let mut goal = self.resident_goal(&volume, &Vec::from_iter(header.grid.bricks()))?;
+        rate::settle_bound(&mut header, &mut goal);
+        self.settle_channels(&mut header, &mut goal, read)?;
         let bricks = Vec::from_iter(header.grid.bricks());
         let workers = self.settings.workers(bricks.len())?;
-        let mut goal = self.resident_goal(&volume, &bricks)?;
-        rate::settle_bound(&mut header, &mut goal);
 
         let mut preview = Preview::blank(&header.layout, bricks.len());
         if let Some(preview) = &mut preview {

@@ -56,20 +56,22 @@ pub fn plan(header: &Header, memory: u64) -> Result<Vec<Slab>> {
     Ok(slabs)
 }
 
-/// A box of the first channel.
+/// A box, channel after channel.
 pub fn read_box(source: &dyn Source, layout: &Layout, own: &Brick) -> Result<SampleBuffer> {
     let ([_, depth, height, width, channels], size) =
         (layout.extent(), layout.sample_type().size());
-    let ([first_t, first_z, first_y, x, _], [frames, slices, rows, columns, _]) =
+    let ([first_t, first_z, first_y, x, first_channel], [frames, slices, rows, columns, _]) =
         (own.origin, own.extent);
     let (mut samples, mut row) = (SampleBuffer::default(), vec![0; columns * channels * size]);
-    let outs = samples.resize(layout.sample_type(), own.samples()).chunks_mut(columns * size);
-    for ([t, z, y], out) in positions([frames, slices, rows]).zip(outs) {
+    let all = samples.resize(layout.sample_type(), own.samples());
+    for (index, [t, z, y]) in positions([frames, slices, rows]).enumerate() {
         let first = (((first_t + t) * depth + first_z + z) * height + first_y + y) * width + x;
         source.read_at((first * channels * size) as u64, &mut row)?;
-        out.chunks_mut(size)
-            .zip(row.chunks(size).step_by(channels))
-            .for_each(|(to, from)| to.copy_from_slice(from));
+        for (channel, out) in (first_channel..).zip(all.chunks_mut(own.channel_samples() * size)) {
+            let out = out[index * columns * size..].chunks_mut(size);
+            out.zip(row.chunks(size).skip(channel).step_by(channels))
+                .for_each(|(to, from)| to.copy_from_slice(from));
+        }
     }
     Ok(samples)
 }

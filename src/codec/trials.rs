@@ -9,10 +9,10 @@ use super::search::Search;
 use super::settings::Settings;
 use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Encoded, Workspace, cpu, queue};
+use crate::format::BrickGrid;
 use crate::format::container::Header;
 use crate::format::mode::attenuation;
-use crate::format::{BrickGrid, record};
-use crate::volume::{AnyViewMut5, Brick, BrickPart, SampleBuffer};
+use crate::volume::Brick;
 use crate::{Error, Mode, Result};
 
 /// The search stops within 0.1 dB of a PSNR, or 0.5 % of a size.
@@ -33,24 +33,37 @@ pub struct Trials<'a, 'samples> {
 
 /// The bricks of a trial.
 pub struct Coded {
-    pub precision: Precision,
+    pub goal: Goal,
+    grid: BrickGrid,
+    /// Of a trial that has been decoded.
+    rmse: f64,
     pub bricks: Vec<Encoded>,
 }
 
 impl Trials<'_, '_> {
     /// The header to write, and its bricks unless they are lossless. Those of the `exact` grid may make a smaller file
     /// although no lossy brick is larger than it would be lossless.
-    pub fn run(&self, exact: &dyn Fn() -> Result<BrickGrid>) -> Result<(Header, Option<Coded>)> {
+    /// The `rival` bricks are tried with a KLT too.
+    pub fn run(
+        &self,
+        rival: Option<BrickGrid>,
+        exact: &dyn Fn() -> Result<BrickGrid>,
+    ) -> Result<(Header, Option<Coded>)> {
         let range = rate::range(self.header, self.goal);
-        let (best, limit) = match self.header.mode {
-            Mode::BitsPerSample(bits) => (self.for_size(bits, range)?, 0.0),
-            Mode::Psnr(decibels) => {
-                let rmse = range * attenuation(decibels);
-                (self.for_rmse(rmse * SAFETY, range)?, rmse)
-            }
-            _ => unreachable!("a bound needs no trials"),
+        let limit = if let Mode::Psnr(decibels) = self.header.mode {
+            range * attenuation(decibels)
+        } else {
+            0.0
         };
-        let lossy = Header { limit, ..self.header.clone() };
+        let best = match rival {
+            Some(grid) => self.better(grid, limit, range)?,
+            None => self.search(limit, range)?,
+        };
+        let lossy = Header {
+            limit,
+            grid: best.as_ref().map_or(self.header.grid, |own| own.grid),
+            ..self.header.clone()
+        };
         let lossless = Header { grid: exact()?, ..lossy.clone() };
         let size = best.as_ref().map_or_else(|| self.lossless_size(), |own| self.size(own))?;
         match self.whole.encode(&self.settings, &lossless, self.goal, &mut Room(size)) {
@@ -60,12 +73,59 @@ impl Trials<'_, '_> {
         }
     }
 
+    fn search(&self, rmse: f64, range: f64) -> Result<Option<Coded>> {
+        match self.header.mode {
+            Mode::BitsPerSample(bits) => self.for_size(bits, range),
+            _ => self.for_rmse(rmse * SAFETY, range),
+        }
+    }
+
+    /// The best with a KLT in the bricks of `grid`, or without one.
+    fn better(&self, grid: BrickGrid, rmse: f64, range: f64) -> Result<Option<Coded>> {
+        let (header, goal) =
+            (&Header { grid, ..self.header.clone() }, &Goal { has_klt: true, ..self.goal.clone() });
+        let with_klt = Trials { settings: self.settings.clone(), whole: self.whole, header, goal };
+        let klt = match with_klt.search(rmse, range) {
+            Ok(Some(own)) => with_klt.measured(own)?,
+            Ok(None) | Err(Error::InvalidSetting(_)) => return self.search(rmse, range),
+            Err(error) => return Err(error),
+        };
+        // Mostly, one trial is both larger and further off.
+        let (usual, size) = (
+            self.code(2.0 * klt.goal.precision.map_or(0.0, Precision::bound), true)?,
+            self.size(&klt)?,
+        );
+        if usual.rmse >= klt.rmse && self.size(&usual)? >= size {
+            return Ok(Some(klt));
+        }
+        let usual = match self.search(rmse, range) {
+            Ok(Some(own)) => self.measured(own)?,
+            Ok(None) | Err(Error::InvalidSetting(_)) => return Ok(Some(klt)),
+            Err(error) => return Err(error),
+        };
+        let wins = if rmse > 0.0 { size < self.size(&usual)? } else { klt.rmse < usual.rmse };
+        Ok(Some(if wins { klt } else { usual }))
+    }
+
+    fn measured(&self, own: Coded) -> Result<Coded> {
+        match self.header.mode {
+            Mode::BitsPerSample(_) => Ok(Coded {
+                rmse: self
+                    .whole
+                    .errors(&self.settings, self.header, &self.goal.data, &own.bricks)?
+                    .rmse(),
+                ..own
+            }),
+            _ => Ok(own),
+        }
+    }
+
     fn for_rmse(&self, most: f64, range: f64) -> Result<Option<Coded>> {
         if most < f64::MIN_POSITIVE {
             return Ok(None);
         }
         Search { range, rises: true, close: CLOSE_RMSE }.run(most * STEP_OVER_RMSE, |step| {
-            self.code(step, true).map(|(errors, coded)| (errors.rmse() / most, coded))
+            self.code(step, true).map(|coded| (coded.rmse / most, coded))
         })
     }
 
@@ -77,7 +137,7 @@ impl Trials<'_, '_> {
             return Ok(None);
         }
         let trial = |step| {
-            let coded = self.code(step, false)?.1;
+            let coded = self.code(step, false)?;
             let size = self.size(&coded)?;
             least = least.min(size);
             Ok((size as f64 / most.max(1.0), coded))
@@ -99,11 +159,16 @@ impl Trials<'_, '_> {
     }
 
     fn size(&self, coded: &Coded) -> Result<u64> {
-        self.whole.copy(&self.settings, self.header, &coded.bricks, &mut io::sink())
+        self.whole.copy(
+            &self.settings,
+            &Header { grid: coded.grid, ..self.header.clone() },
+            &coded.bricks,
+            &mut io::sink(),
+        )
     }
 
     /// The errors are zero unless it `decodes`.
-    fn code(&self, step: f64, decodes: bool) -> Result<(Errors, Coded)> {
+    fn code(&self, step: f64, decodes: bool) -> Result<Coded> {
         let (precision, volume) = (Precision::Step(step), self.whole.volume);
         let goal = self.goal.with_precision(Some(precision));
         let (kind, coding) = (volume.sample_type(), Coding::new(self.header, None));
@@ -113,12 +178,7 @@ impl Trials<'_, '_> {
             let (encoded, mut errors) =
                 (cpu::encode(workers.isa, volume, brick, &goal, workspace), none);
             if decodes {
-                let segments = Vec::from_iter(encoded.segments.iter().map(Vec::as_slice));
-                let record = record::read(&segments, brick, self.header.version, kind)?;
-                let (mut decoded, all) = (SampleBuffer::default(), BrickPart::whole(*brick));
-                let out = AnyViewMut5::brick(kind, brick, decoded.resize(kind, brick.samples()));
-                cpu::decode(workers.isa, coding, &record, &all, out, workspace)?;
-                errors.add_all(workspace.samples.as_slice(), decoded.as_slice());
+                errors.add_brick(workers.isa, coding, &encoded, workspace)?;
             }
             Ok((errors.squares, encoded))
         };
@@ -131,7 +191,7 @@ impl Trials<'_, '_> {
             bricks.push(own);
             Ok(())
         })?;
-        Ok((errors, Coded { precision, bricks }))
+        Ok(Coded { goal, grid: self.header.grid, rmse: errors.rmse(), bricks })
     }
 }
 

@@ -16,6 +16,7 @@ mod testing;
 #[cfg(test)]
 mod tests;
 mod tuning;
+pub mod vq;
 
 pub use buffers::{Buffers, WordBuffers};
 pub use code_block::CodeBlock;

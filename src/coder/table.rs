@@ -31,8 +31,7 @@ macro_rules! coders {
         }
 
         impl Coder {
-            /// Every coder of this release.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
+            pub(crate) const KNOWN: &[Self] = &[$(Self::$variant),*];
 
             /// The name that the command line uses.
             pub fn name(self) -> &'static str {
@@ -121,6 +120,14 @@ coders! {
     Rlh = 2 in rlh with super::rlh::Scratch,
     /// JPEG 2000's bit-plane coder, over code-blocks of up to three dimensions.
     Ebcot = 3 in ebcot with super::ebcot::Scratch,
+    /// Vector quantization at a fixed rate, for volumes that stay compressed in GPU memory. It needs
+    /// [`Mode::BitsPerSample`](crate::Mode::BitsPerSample).
+    Vq = 4 in vq with super::vq::Scratch,
+}
+
+impl Coder {
+    /// Every coder that serves every mode, and so not [`Coder::Vq`].
+    pub const ALL: &[Self] = &[Self::Ans, Self::Bcwt, Self::Rlh, Self::Ebcot];
 }
 
 #[cfg(feature = "gpu")]
@@ -155,9 +162,9 @@ impl FromStr for Coder {
     type Err = Error;
 
     fn from_str(text: &str) -> std::result::Result<Self, Error> {
-        let found = Self::ALL.iter().find(|coder| coder.name().eq_ignore_ascii_case(text));
+        let found = Self::KNOWN.iter().find(|coder| coder.name().eq_ignore_ascii_case(text));
         found.copied().ok_or_else(|| {
-            let known: Vec<_> = Self::ALL.iter().map(|coder| coder.name()).collect();
+            let known: Vec<_> = Self::KNOWN.iter().map(|coder| coder.name()).collect();
             Error::InvalidSetting(format!("coder {text:?} is not one of: {}", known.join(", ")))
         })
     }

@@ -1,6 +1,7 @@
 //! What an encoder may ask of a coder.
 
 use super::CodeBlock;
+use super::vq::Rate;
 use crate::base::Version;
 
 /// What an encoder may choose for one plane.
@@ -14,4 +15,6 @@ pub struct Tuning {
     pub code_block: Option<CodeBlock>,
     /// Drops whatever gains less squared error than this for each byte.
     pub slope: Option<f64>,
+    /// For `vq`.
+    pub rate: Option<Rate>,
 }

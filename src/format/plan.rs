@@ -2,9 +2,10 @@
 
 use crate::base::Version;
 use crate::coder::Tuning;
+use crate::coder::vq::Rate;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::Transform;
-use crate::transform::corrections::Corrections;
+use crate::transform::plain::Plain;
 use crate::transform::prepare::ValueMap;
 use crate::transform::wavelet::LEVELS;
 use crate::volume::{Brick, Dims};
@@ -15,9 +16,10 @@ pub struct Plan {
     pub map: ValueMap,
     /// One for each channel, then one for each mask, then one for each plane of corrections.
     pub transforms: Vec<Transform>,
-    /// Whether the channels, each one slice, are the slices of one plane. So are their masks.
+    /// Whether the channels lie behind each other in one plane. So are their masks.
     pub is_stacked: bool,
-    /// Decoders need neither of these.
+    /// Decoders need none of these.
+    pub rate: Option<Rate>,
     pub code_block: Option<CodeBlock>,
     pub is_quick: bool,
 }
@@ -26,19 +28,24 @@ impl Plan {
     /// Adds the planes of corrections that `transforms` call for.
     pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
         let corrected = transforms.iter().filter_map(Transform::tolerance).count();
-        transforms.resize(transforms.len() + corrected, Corrections.into());
-        Self { map, transforms, is_stacked: false, code_block: None, is_quick: false }
+        transforms.resize(transforms.len() + corrected, Transform::Corrections(Plain));
+        Self { map, transforms, is_stacked: false, rate: None, code_block: None, is_quick: false }
     }
 
     /// The size of each plane.
     pub fn dims(&self, brick: &Brick) -> Dims {
         let [depth, height, width] = brick.dims();
-        [if self.is_stacked { brick.channels() } else { depth }, height, width]
+        [if self.is_stacked { brick.channels() * depth } else { depth }, height, width]
     }
 
     /// Of words, before those of masks and corrections.
     pub fn value_planes(&self, brick: &Brick) -> usize {
         if self.is_stacked { 1 } else { brick.channels() }
+    }
+
+    /// How many channels a plane holds.
+    pub fn channels_together(&self, brick: &Brick) -> usize {
+        brick.channels() / self.value_planes(brick)
     }
 
     /// With masks, and without corrections.
@@ -54,7 +61,13 @@ impl Plan {
                 self.transforms[plane],
                 Transform::Interlace(_) | Transform::InterlacedFilm(_)
             );
-        Tuning { code_block: self.code_block, slope, is_quick, ..Tuning::default() }
+        Tuning {
+            code_block: self.code_block,
+            slope,
+            is_quick,
+            rate: self.rate,
+            ..Tuning::default()
+        }
     }
 
     /// If a plane has corrections: the plane that holds them, and the tolerance that they keep.
@@ -97,6 +110,16 @@ impl Plan {
         let can_stack = brick.dims()[0] == 1
             && !is_quantized
             && !self.transforms.iter().any(Transform::reduces_z);
+        if let Some(Transform::Klt(own)) =
+            self.transforms.iter().find(|own| matches!(own, Transform::Klt(_)))
+        {
+            let ValueMap { wide, colour, mix, .. } = &self.map;
+            let is_alone = self.plane_count(brick) == 1 && !colour && !mix.is_used();
+            return match *wide && is_alone && own.basis.channels() == brick.channels() {
+                true => Ok(()),
+                false => Err(Error::damaged("a KLT does not suit its brick")),
+            };
+        }
         if self
             .transforms
             .iter()

@@ -12,17 +12,19 @@ pub struct Space {
     capacity: usize,
     /// There may be more than [`BANKS`], which then do not fit.
     used: Vec<usize>,
+    /// The items of the largest block.
+    pub largest: usize,
 }
 
 impl Space {
     /// Where 32-bit words have pairs, the first item must be left to `OVERFLOW` of wgsl/shared/banks.wgsl.
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, used: vec![0] }
+        Self { capacity, used: vec![0], largest: 0 }
     }
 
     /// One whose first bank is a buffer that is taken already.
     pub fn beside(capacity: usize) -> Self {
-        Self { capacity, used: vec![0, 0] }
+        Self { capacity, used: vec![0, 0], largest: 0 }
     }
 
     pub fn take(&mut self, dims: Dims, word_bits: u32, has_pairs: bool) -> Block {
@@ -34,6 +36,7 @@ impl Space {
         }
         let bank = self.used.len() - 1;
         self.used[bank] += items;
+        self.largest = self.largest.max(items);
         make(self.used[bank] - items, dims, word_bits).in_bank(bank)
     }
 

@@ -70,11 +70,27 @@ impl Block {
         Self { offset, dims: dims.map(|side| side as u32), ..self }
     }
 
-    /// Itself, or each of its slices.
-    pub fn unstacked(self, is_stacked: bool) -> impl Iterator<Item = Self> {
+    /// Cuts it into `count` of equal depth.
+    pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
         let [depth, height, width] = self.dims();
-        let each = if is_stacked { 1 } else { depth };
-        (0..depth / each).map(move |z| self.part([z, 0, 0], [each, height, width]))
+        (0..count).map(move |part| {
+            self.part([part * depth / count, 0, 0], [depth / count, height, width])
+        })
+    }
+
+    /// The same words, with an axis as their x. Of the other two, the later is their y.
+    pub fn along(self, axis: usize) -> Self {
+        debug_assert_eq!(self.has_pairs, 0);
+        let order = [[1, 2, 0], [0, 2, 1], [0, 1, 2]][axis];
+        let [slice_stride, row_stride, column_stride] =
+            order.map(|own| [self.slice_stride, self.row_stride, self.column_stride][own]);
+        Self {
+            dims: order.map(|own| self.dims[own]),
+            slice_stride,
+            row_stride,
+            column_stride,
+            ..self
+        }
     }
 
     pub fn band(self, place: &Subband) -> Self {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::gpu::Block;
 use crate::transform::wavelet::levels::uniform;
-use crate::transform::wavelet::{Filter, Level, subbands};
+use crate::transform::wavelet::{Daubechies, Filter, Level, subbands};
 use crate::volume::Subband;
 use crate::{Error, Result};
 
@@ -21,6 +21,12 @@ pub enum Wavelet {
     /// CDF 9/7 in fixed point. Each step rounds to a whole word, so give small samples a few
     /// fractional bits. [`Passes::quantize`](super::Passes::quantize) does its final scaling.
     Cdf97,
+    /// Daubechies' orthogonal wavelet of 4 taps, in fixed point as the 9/7 is.
+    Db2,
+    /// That of 6 taps.
+    Db3,
+    /// That of 8 taps.
+    Db4,
 }
 
 /// The shape of a plane of words, and how it is split into subbands. A buffer may hold up to 4,096
@@ -53,6 +59,9 @@ impl Decomposition {
         let filter = match wavelet {
             Wavelet::Cdf53 => Filter::CDF_5_3,
             Wavelet::Cdf97 => Filter::Cdf97,
+            Wavelet::Db2 => Filter::Daubechies(Daubechies::Two),
+            Wavelet::Db3 => Filter::Daubechies(Daubechies::Three),
+            Wavelet::Db4 => Filter::Daubechies(Daubechies::Four),
         };
         Ok(Self { shape, wavelet, levels: uniform(filter, levels, z_levels) })
     }

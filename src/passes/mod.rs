@@ -20,9 +20,11 @@
 mod bcwt;
 mod checks;
 mod context;
+mod dct;
 mod decomposition;
 mod ht;
 mod huffman;
+mod klt;
 mod motion;
 mod primitives;
 mod runs;
@@ -30,12 +32,16 @@ mod status;
 #[cfg(test)]
 mod tests;
 mod transforms;
+mod vq;
 
 pub use crate::transform::motion::search::{BlockMethod, BlockSearch};
 pub use context::{Item, Passes};
+pub use dct::BlockDct;
 pub use decomposition::{Decomposition, Wavelet};
 pub use huffman::{HuffmanBits, HuffmanTable};
+pub use klt::{Covariance, Klt};
 pub use motion::BlockMatches;
 pub use primitives::{Compacted, PackedBits};
 pub use runs::{RunKind, Runs};
 pub use status::Status;
+pub use vq::Codewords;

@@ -8,6 +8,7 @@ use super::{Decomposition, Passes, Wavelet};
 use crate::coder::rlh;
 use crate::engine::gpu::Restoring;
 use crate::gpu::{Banks, Block, Buffer, PassList, Recorder, Space};
+use crate::transform::copy::{self, Copying};
 use crate::transform::prepare::ValueMap;
 use crate::transform::quantize::{LARGEST_STEP, Quantizer, band_quantizers};
 use crate::transform::wavelet::Lifting;
@@ -79,7 +80,13 @@ impl Passes {
         decomposition: &Decomposition,
         words: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.lift(encoder, decomposition, words, Way::Forward)
+        self.split(
+            encoder,
+            (&Lifting(&decomposition.levels), WAVELET_COPIES),
+            decomposition,
+            words,
+            Way::Forward,
+        )
     }
 
     /// Undoes [`Passes::wavelet_forward`].
@@ -89,18 +96,26 @@ impl Passes {
         decomposition: &Decomposition,
         words: &Buffer<i32>,
     ) -> Result<Buffer<i32>> {
-        self.lift(encoder, decomposition, words, Way::Inverse)
+        self.split(
+            encoder,
+            (&Lifting(&decomposition.levels), WAVELET_COPIES),
+            decomposition,
+            words,
+            Way::Inverse,
+        )
     }
 
-    fn lift(
+    /// Runs a stage between planes and their bands, which takes room for so many copies of the words.
+    pub(super) fn split(
         &self,
         encoder: &mut CommandEncoder,
+        (stage, copies): (&dyn GpuStage, usize),
         decomposition: &Decomposition,
         words: &Buffer<i32>,
         way: Way,
     ) -> Result<Buffer<i32>> {
-        let (len, levels) = (words.len(), &decomposition.levels);
-        at_most(len, self.max_len() / WAVELET_COPIES, "a wavelet transform on this device")?;
+        let len = words.len();
+        at_most(len, self.max_len() / copies, "this transform on this device")?;
         // The bands lie in the first bank, and the planes in the second.
         let (mut passes, places) =
             (PassList::new(Space::beside(self.max_len())), decomposition.places());
@@ -111,8 +126,8 @@ impl Passes {
             let (chain, bands) =
                 (&mut passes.chain(), Vec::from_iter(places.iter().map(|place| block.band(place))));
             match way {
-                Way::Forward => Lifting(levels).chain_forward(chain, &[plane], &bands),
-                Way::Inverse => Lifting(levels).chain_inverse(chain, &bands, &[plane], None),
+                Way::Forward => stage.chain_forward(chain, &[plane], &bands),
+                Way::Inverse => stage.chain_inverse(chain, &bands, &[plane], None),
             }
         }
         self.record(encoder, |recorder| {
@@ -124,8 +139,8 @@ impl Passes {
         })?
     }
 
-    /// Divides the bands of each plane by `step`, from 1 to 2^30, and rounds to nearest. With the
-    /// 9/7, each band's step is scaled so that errors in all bands weigh the same.
+    /// Divides the bands of each plane by `step`, from 1 to 2^30, and rounds to nearest. Except with
+    /// the 5/3, each band's step is scaled so that errors in all bands weigh the same.
     pub fn quantize(
         &self,
         encoder: &mut CommandEncoder,
@@ -162,19 +177,23 @@ impl Passes {
             (decomposition, decomposition.places());
         let quantizers = match wavelet {
             Wavelet::Cdf53 => vec![Quantizer { step, rounding: step / 2 }; places.len()],
-            Wavelet::Cdf97 => band_quantizers(*shape, levels, step, TO_NEAREST),
+            _ => band_quantizers(*shape, levels, step, TO_NEAREST),
         };
         let mut tasks = Vec::new();
         for plane in decomposition.planes(words.len())? {
             tasks.extend(places.iter().zip(&quantizers).map(|(place, &quantizer)| {
                 let band = plane.band(place);
                 let quantized = quantize::gpu::through(band, quantizer);
-                if way == Way::Forward { [band, quantized] } else { [quantized, band] }
+                if way == Way::Forward {
+                    Copying::new(band, quantized)
+                } else {
+                    Copying::new(quantized, band)
+                }
             }));
         }
         self.record(encoder, |recorder| {
             let copy = copy_of(recorder, words, words.len());
-            quantize::gpu::copy(recorder, &alone(recorder, &copy), &tasks);
+            copy::record(recorder, &alone(recorder, &copy), &tasks);
             copy
         })
     }

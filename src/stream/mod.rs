@@ -31,6 +31,8 @@ mod secrets;
 mod slabs;
 #[cfg(feature = "gpu")]
 pub(crate) mod upload;
+#[cfg(feature = "gpu")]
+mod vq_volume;
 
 #[cfg(feature = "gpu")]
 pub use cache::{BrickCache, CacheStatus};
@@ -42,5 +44,7 @@ pub use http::{Http, HttpOptions};
 pub use reader::{MissingBrick, Reader};
 pub use region::Region;
 pub use secrets::without_secrets;
+#[cfg(feature = "gpu")]
+pub use vq_volume::VqVolume;
 
 pub use crate::format::container::Source;

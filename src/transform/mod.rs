@@ -4,12 +4,18 @@
 //! [`Transform`], which is a list of stages.
 
 pub mod channels;
+#[cfg(feature = "gpu")]
+pub mod copy;
 pub mod corrections;
+pub mod dct;
 pub mod film;
 mod interface;
 pub mod interlace;
+pub mod klt;
 pub mod layers;
+pub mod lossy;
 pub mod motion;
+pub mod plain;
 pub mod predict;
 pub mod prepare;
 pub mod quantize;
@@ -17,6 +23,8 @@ pub mod regress;
 mod residual;
 mod stage;
 mod table;
+#[cfg(test)]
+mod testing;
 pub mod wavelet;
 pub mod weights;
 pub mod whiten;

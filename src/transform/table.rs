@@ -85,10 +85,12 @@ macro_rules! transforms {
 transforms! {
     Wavelet(super::wavelet::Wavelet) = [0],
     Predict(super::predict::Predictor) = [1, 2, 3, 6, 7, 8],
-    Quantized(super::quantize::Quantized) = [4, 5],
+    Quantized(super::lossy::Quantized) = [4, 5, 13, 14],
     Interlace(super::interlace::Interlace) = [9],
     Regress(super::regress::Regression) = [10],
     InterlacedFilm(super::film::Film<super::interlace::Interlace>) = [11],
-    QuantizedFilm(super::film::Film<super::quantize::Quantized>) = [12],
-    Corrections(super::corrections::Corrections) = [],
+    QuantizedFilm(super::film::Film<super::lossy::Quantized>) = [12],
+    Klt(super::klt::Components) = [15],
+    Plain(super::plain::Plain<false>) = [16],
+    Corrections(super::plain::Plain<true>) = [],
 }

@@ -6,6 +6,7 @@
 mod colours;
 mod controls;
 mod frame;
+mod holding;
 mod host_pages;
 mod labels;
 #[cfg(not(target_family = "wasm"))]

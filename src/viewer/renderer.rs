@@ -1,26 +1,28 @@
-//! Draws frames from atlases, on a GPU.
+//! Draws frames on a GPU.
 
 use std::fmt::Write;
 
 use super::frame::{Frame, Uniforms};
+use super::holding::Holding;
 use crate::gpu::Gpu;
-use crate::stream::cache::atlas::Atlas;
 
 pub struct Renderer {
     pub gpu: Gpu,
     /// One for each layer.
-    pub atlases: Vec<Atlas>,
+    pub holdings: Vec<Holding>,
     pipeline: wgpu::RenderPipeline,
     uniforms: wgpu::Buffer,
     tables: wgpu::Buffer,
     bindings: wgpu::BindGroup,
 }
 
-/// Each layer has the cache's shader under names of its own.
-fn shader(atlases: &[Atlas], has_overlay: bool) -> String {
+/// Each layer has its shader under names of its own.
+fn shader(holdings: &[Holding], has_overlay: bool) -> String {
     let (mut text, mut cases) = (format!("const HAS_OVERLAY = {has_overlay};\n"), String::new());
-    for (layer, atlas) in (0..).zip(atlases) {
-        let own = atlas.shader(0, 2 + 2 * layer);
+    let mut binding = 2;
+    for (layer, holding) in holdings.iter().enumerate() {
+        let own = holding.shader(binding);
+        binding += 1 + u32::from(holding.atlas().is_some());
         let rename = |text: String, name| text.replace(name, &format!("{name}{layer}"));
         text += &["voxwave", "Voxwave", "VOXWAVE"].into_iter().fold(own, rename);
         let case = if layer == 0 { "default".into() } else { format!("case {layer}u") };
@@ -127,9 +129,14 @@ pub fn submit_pass(
 
 impl Renderer {
     /// For frames with tables as long as those of `first`.
-    pub fn new(gpu: &Gpu, atlases: Vec<Atlas>, first: &Frame, format: wgpu::TextureFormat) -> Self {
+    pub fn new(
+        gpu: &Gpu,
+        holdings: Vec<Holding>,
+        first: &Frame,
+        format: wgpu::TextureFormat,
+    ) -> Self {
         let has_overlay = first.uniforms.dyes[1].layers[1] > 0;
-        let pipeline = pipeline(gpu, &shader(&atlases, has_overlay), format.into());
+        let pipeline = pipeline(gpu, &shader(&holdings, has_overlay), format.into());
         let buffer = |size: usize, usage| {
             gpu.device().create_buffer(&wgpu::BufferDescriptor {
                 label: None,
@@ -140,17 +147,19 @@ impl Renderer {
         };
         let uniforms = buffer(size_of::<Uniforms>(), wgpu::BufferUsages::UNIFORM);
         let tables = buffer(size_of_val(&first.tables[..]), wgpu::BufferUsages::STORAGE);
-        let views =
-            Vec::from_iter(atlases.iter().map(|own| own.texture.create_view(&Default::default())));
+        let views = Vec::from_iter(
+            holdings.iter().map(|own| Some(own.atlas()?.texture.create_view(&Default::default()))),
+        );
         let mut resources = vec![uniforms.as_entire_binding(), tables.as_entire_binding()];
-        for (atlas, view) in atlases.iter().zip(&views) {
-            resources.extend([
-                wgpu::BindingResource::TextureView(view),
-                atlas.table.as_entire_binding(),
-            ]);
+        for (holding, view) in holdings.iter().zip(&views) {
+            resources.extend(
+                view.iter()
+                    .map(wgpu::BindingResource::TextureView)
+                    .chain([holding.buffer().as_entire_binding()]),
+            );
         }
         let bindings = bindings(gpu, &pipeline, resources);
-        Self { gpu: gpu.clone(), atlases, pipeline, uniforms, tables, bindings }
+        Self { gpu: gpu.clone(), holdings, pipeline, uniforms, tables, bindings }
     }
 
     pub fn draw(&self, frame: &Frame, target: &wgpu::Texture) {
@@ -164,8 +173,10 @@ impl Renderer {
 #[cfg(target_family = "wasm")]
 impl Drop for Renderer {
     fn drop(&mut self) {
-        self.atlases
+        self.holdings.iter().for_each(|own| own.buffer().destroy());
+        self.holdings
             .iter()
+            .filter_map(Holding::atlas)
             .flat_map(|own| [&own.texture, &own.landing])
             .for_each(wgpu::Texture::destroy);
     }

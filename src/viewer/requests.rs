@@ -10,13 +10,13 @@ use crate::stream::cache::schedule::Schedule;
 /// One channel of a subject.
 pub struct Layer {
     pub subject: usize,
-    pub schedule: Schedule,
+    /// One that stays compressed has no pages.
+    pub schedule: Option<Schedule>,
 }
 
 impl Layer {
     /// At which `pane` shows it. The rendering takes one that fits, beside the slices and the next time step.
     pub fn level(&self, scene: &Scene, pane: &Pane) -> u32 {
-        let (pyramid, capacity) = (&self.schedule.pyramid, self.schedule.capacity());
         let level = match self.subject {
             0 => pane.level,
             _ => {
@@ -28,6 +28,8 @@ impl Layer {
                     .max(scene.finest)
             }
         };
+        let Some(schedule) = &self.schedule else { return level };
+        let (pyramid, capacity) = (&schedule.pyramid, schedule.capacity());
         let room = (capacity * 3 / 4 / pyramid.frames.min(2)).max(1);
         let fits = |&level: &u32| {
             pane.through.is_some()
@@ -59,6 +61,8 @@ impl Layer {
             );
             low as usize..(high + 1.0) as usize
         });
-        self.schedule.request(level, &ranges, pane.through.is_some().into());
+        self.schedule
+            .iter_mut()
+            .for_each(|own| own.request(level, &ranges, pane.through.is_some().into()));
     }
 }

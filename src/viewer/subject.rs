@@ -58,6 +58,11 @@ impl Subject {
         })
     }
 
+    /// Whether it shows the file's own samples.
+    pub fn is_stored(&self) -> bool {
+        self.extent() == self.reader.info().header().layout.extent()
+    }
+
     pub fn sample_type(&self) -> SampleType {
         #[cfg(feature = "io")]
         if self.derived.is_some() {

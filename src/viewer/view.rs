@@ -2,6 +2,7 @@
 
 use super::controls::{Button, Controls};
 use super::frame::Frame;
+use super::holding::Holding;
 use super::host_pages::HostPages;
 use super::labels::{Label, labels};
 use super::painter::Painter;
@@ -13,11 +14,11 @@ use super::setting::{CONVENTIONS, RENDERINGS, Setting};
 use crate::geometry::units::seconds;
 use crate::geometry::vector::Vector;
 use crate::gpu::Gpu;
-use crate::stream::cache::atlas::{self, Atlas};
+use crate::stream::cache::atlas;
 use crate::stream::cache::pages::Pyramid;
 use crate::stream::cache::schedule::Load;
 use crate::stream::{Fetched, Reader};
-use crate::volume::{SampleBuffer, Window};
+use crate::volume::{COARSEST_LEVEL, SampleBuffer, Window};
 use crate::{Error, Result};
 
 /// Films whose time step lies within these seconds play at their own speed, and others at ten frames a second.
@@ -89,31 +90,26 @@ impl Viewer {
             Frame::new(&scene, &[]),
             scene.looks.iter().map(|own| own.channels.len()).sum::<usize>(),
         );
-        let (mut layers, mut atlases, mut pages) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut layers, mut holdings, mut pages) = (Vec::new(), Vec::new(), Vec::new());
         for (subject, look) in scene.looks.iter().enumerate() {
             let (shown, budget) = (&scene.subjects[subject], memory / count as u64);
-            for pyramid in look.channels.iter().map(|own| Pyramid::new(&shown.reader, own.index)) {
+            for channel in look.channels.iter().map(|own| own.index) {
                 let schedule = if let Surface::Gpu(gpu, _) = surface {
-                    let (atlas, schedule) = Atlas::new(
-                        gpu,
-                        pyramid,
-                        shown.sample_type(),
-                        budget,
-                        shown.most_loaded(gpu),
-                    )?;
-                    atlases.push(atlas);
+                    let (holding, schedule) = Holding::new(gpu, shown, channel, budget)?;
+                    holdings.push(holding);
                     schedule
                 } else {
-                    let (own, schedule) = HostPages::new(pyramid, budget);
+                    let (own, schedule) =
+                        HostPages::new(Pyramid::new(&shown.reader, channel), budget);
                     pages.push(own);
-                    schedule
+                    Some(schedule)
                 };
                 layers.push(Layer { subject, schedule });
             }
         }
         let store = match surface {
             Surface::Gpu(gpu, format) => {
-                Store::Gpu(gpu.guarded(|| Ok(Renderer::new(gpu, atlases, &frame, format)))?)
+                Store::Gpu(gpu.guarded(|| Ok(Renderer::new(gpu, holdings, &frame, format)))?)
             }
             Surface::Host => Store::Host(pages),
         };
@@ -145,35 +141,40 @@ impl Viewer {
         panes.retain(|own| own.0.through.is_some() || matches!(self.store, Store::Gpu(_)));
         let mut status = Status { is_stale: self.status.is_stale, ..Status::default() };
         for (index, layer) in self.layers.iter_mut().enumerate() {
-            if layer.schedule.set_time(scene.frame_of(layer.subject))? {
-                status.is_stale = true;
-                if let Store::Gpu(renderer) = &self.store {
-                    renderer.atlases[index].write_table(&layer.schedule);
+            let step = scene.frame_of(layer.subject);
+            status.is_stale |= match &mut self.store {
+                Store::Gpu(renderer) => {
+                    renderer.holdings[index].set_time(layer.schedule.as_mut(), step)?
                 }
-            }
+                Store::Host(_) => {
+                    layer.schedule.as_mut().map_or(Ok(false), |own| own.set_time(step))?
+                }
+            };
+            let coarsest =
+                layer.schedule.as_ref().map_or(COARSEST_LEVEL, |own| own.pyramid.coarsest());
             // The first picture costs no read beyond the preview.
             let preview = scene.subjects[layer.subject].reader.preview_level();
-            let finest = if self.has_sketch {
+            let finest = if self.has_sketch || layer.schedule.is_none() {
                 0
             } else {
-                preview.unwrap_or(layer.schedule.pyramid.coarsest())
+                preview.unwrap_or(coarsest)
             };
             for (pane, levels) in &mut panes {
-                levels[layer.subject] =
-                    layer.level(scene, pane).max(finest).min(layer.schedule.pyramid.coarsest());
+                levels[layer.subject] = layer.level(scene, pane).max(finest).min(coarsest);
                 if layer.subject == 0 || scene.shows_overlay {
                     layer.request(scene, pane, levels[layer.subject]);
                 }
             }
-            layer.schedule.review();
-            while let Some(load) = layer.schedule.next_load() {
+            let Some(schedule) = &mut layer.schedule else { continue };
+            schedule.review();
+            while let Some(load) = schedule.next_load() {
                 jobs.push(Job {
                     subject: layer.subject,
                     window: load.window.clone(),
                     load: Some((index, load)),
                 });
             }
-            let own = layer.schedule.take_status();
+            let own = schedule.take_status();
             status.pending += own.pending;
             status.prefetching += own.prefetching;
             status.refused += own.refused;
@@ -229,35 +230,35 @@ impl Viewer {
             self.probes[job.subject].answer(samples.as_ref().ok());
             return samples.map(drop);
         };
-        let schedule = &mut self.layers[layer].schedule;
+        let schedule = self.layers[layer].schedule.as_mut().expect("only a schedule makes loads");
         match &mut self.store {
             Store::Host(pages) => pages[layer].land(schedule, &load, samples(arrival)),
             Store::Gpu(renderer) => {
-                renderer.atlases[layer].land(schedule, &load, |gpu, landing| match arrival? {
-                    Arrival::Fetched(own) => self.scene.subjects[job.subject].decode_to_texture(
-                        gpu,
-                        &own,
-                        &job.window,
-                        landing,
-                    ),
-                    Arrival::Samples(own) => {
-                        let ([frames, depth, height, width, _], own) =
-                            (job.window.extent(), own.as_slice());
-                        let layout = wgpu::TexelCopyBufferLayout {
-                            offset: 0,
-                            bytes_per_row: Some((width * own.sample_type().size()) as u32),
-                            rows_per_image: Some(height as u32),
-                        };
-                        let size = atlas::extent([frames * depth, height, width]);
-                        gpu.queue().write_texture(
-                            landing.as_image_copy(),
-                            own.bytes(),
-                            layout,
-                            size,
-                        );
-                        Ok(())
-                    }
-                })
+                renderer.holdings[layer].atlas().expect("it has a schedule").land(
+                    schedule,
+                    &load,
+                    |gpu, landing| match arrival? {
+                        Arrival::Fetched(own) => self.scene.subjects[job.subject]
+                            .decode_to_texture(gpu, &own, &job.window, landing),
+                        Arrival::Samples(own) => {
+                            let ([frames, depth, height, width, _], own) =
+                                (job.window.extent(), own.as_slice());
+                            let layout = wgpu::TexelCopyBufferLayout {
+                                offset: 0,
+                                bytes_per_row: Some((width * own.sample_type().size()) as u32),
+                                rows_per_image: Some(height as u32),
+                            };
+                            let size = atlas::extent([frames * depth, height, width]);
+                            gpu.queue().write_texture(
+                                landing.as_image_copy(),
+                                own.bytes(),
+                                layout,
+                                size,
+                            );
+                            Ok(())
+                        }
+                    },
+                )
             }
         }
     }
@@ -283,7 +284,7 @@ impl Viewer {
         let layers = pages
             .iter()
             .zip(&self.layers)
-            .map(|(pages, layer)| pages.sampler(&layer.schedule))
+            .filter_map(|(pages, layer)| Some(pages.sampler(layer.schedule.as_ref()?)))
             .collect();
         Ok(Painter { frame: &self.frame, layers }.paint())
     }

@@ -1,5 +1,6 @@
 //! Three-dimensional arrays of words, padded so that vector code needs no tail loops.
 
+use std::any::Any;
 use std::ops::{Index, IndexMut, Range};
 
 use super::Word;
@@ -114,6 +115,18 @@ impl<W: Word> Grid<W> {
     }
 }
 
+/// Names the type of words that a plan has made sure of.
+pub fn wide<W: Word>(grid: &mut Grid<W>) -> &mut Grid<i32> {
+    (grid as &mut dyn Any).downcast_mut().expect("the plan has 32-bit words")
+}
+
+/// The same grid, where a plan has made sure that both types are `i32`.
+pub fn retyped<W: Word, V: Word>(mut grid: Grid<W>) -> Grid<V> {
+    let mut own = Grid::default();
+    std::mem::swap(wide(&mut own), wide(&mut grid));
+    own
+}
+
 /// Every position of a box in raster order.
 pub fn positions([depth, height, width]: Dims) -> impl DoubleEndedIterator<Item = Dims> {
     (0..depth).flat_map(move |z| (0..height).flat_map(move |y| (0..width).map(move |x| [z, y, x])))
@@ -148,6 +161,11 @@ pub struct GridPool<W> {
 }
 
 impl<W: Word> GridPool<W> {
+    /// As [`wide`].
+    pub fn wide(&mut self) -> &mut GridPool<i32> {
+        (self as &mut dyn Any).downcast_mut().expect("the plan has 32-bit words")
+    }
+
     /// A grid with arbitrary contents.
     pub fn take(&mut self, dims: Dims) -> Grid<W> {
         self.take_as_wide_as(dims, dims[2])
@@ -218,12 +236,11 @@ impl<W: Word> GridPool<W> {
         stacks
     }
 
-    /// Makes a grid of each slice.
-    pub fn unstack(&mut self, stacks: Vec<Grid<W>>) -> Vec<Grid<W>> {
-        let each = stacks.iter().flat_map(|stack| (0..stack.dims[0]).map(move |z| (stack, z)));
-        let slices = each.map(|(stack, z)| self.slices_of(stack, &[z])).collect();
+    /// Undoes [`stack`](Self::stack).
+    pub fn unstack(&mut self, stacks: Vec<Grid<W>>, count: usize) -> Vec<Grid<W>> {
+        let parts = stacks.iter().flat_map(|stack| self.parts_of(stack, count)).collect();
         self.give(stacks);
-        slices
+        parts
     }
 
     pub fn give(&mut self, grids: impl IntoIterator<Item = Grid<W>>) {

@@ -27,7 +27,7 @@ pub use any_view::{AnyView, AnyView5, AnyViewMut, AnyViewMut5, CHANNEL_FIRST};
 pub use axis::Axis;
 pub use brick::{Brick, MOST_FILM_FRAMES};
 pub use brick_part::BrickPart;
-pub use grid::{Dims, Grid, GridPool, positions};
+pub use grid::{Dims, Grid, GridPool, positions, retyped, wide};
 pub use layout::{Extent, Layout, saturating_product};
 pub use level::{COARSEST_LEVEL, level_extent, level_steps};
 pub use number::{Number, nearest, nearest_long, round_to_whole};

@@ -28,6 +28,7 @@ impl Window {
         Self { level: 0, ranges: volume.map(|length| Vec::from_iter(std::iter::once(0..length))) }
     }
 
+    #[cfg(any(feature = "gpu", feature = "io", test))]
     pub fn new(level: u32, ranges: [Range<usize>; 5]) -> Self {
         Self { level, ranges: ranges.map(|own| vec![own]) }
     }

@@ -14,7 +14,7 @@ const HOT: &[&str] = &[
     "ans_survey",
     "compensate",
     "convert",
-    "copy_frames",
+    "copy_block",
     "interlace_forward",
     "interlace_inverse",
     "mix_channels",

@@ -10,8 +10,8 @@ use std::path::Path;
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use naga::{AddressSpace, ShaderStage};
-use voxwave::stream::{BrickCache, Reader};
-use voxwave::{Device, wgpu};
+use voxwave::stream::{BrickCache, Reader, VqVolume};
+use voxwave::{Coder, Device, Encoder, Mode, wgpu};
 
 use crate::common::{self, files_under};
 
@@ -94,6 +94,12 @@ fn every_shader_translates_to_every_back_end_within_the_default_limits() {
     let view =
         String::from_iter(["view/tone.wgsl", "view/view.wgsl", "view/cover.wgsl"].map(&mut read));
     check("view.wgsl", &(sampler + stand_ins + &view));
+    let quantized = Encoder::new().coder(Coder::Vq).mode(Mode::BitsPerSample(4.0));
+    let reader =
+        Reader::new(quantized.compress(&ndarray::Array2::<i16>::eye(64)).unwrap()).unwrap();
+    let sampler = VqVolume::new(&gpu, &reader, 0).unwrap().shader(1);
+    assert!(sampler.ends_with(&read("stream/vq_volume.wgsl")));
+    check("view.wgsl with vq", &(sampler + stand_ins + &view));
     check("lettering.wgsl", &(read("view/lettering.wgsl") + &read("view/cover.wgsl")));
     check("lines.wgsl", &read("view/lines.wgsl"));
     assert_eq!(unchecked, BTreeSet::new());

@@ -7,6 +7,7 @@ mod edits;
 mod edits_damage;
 mod flow;
 mod http;
+mod in_place;
 mod large;
 mod levels;
 mod regions;

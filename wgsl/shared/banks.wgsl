@@ -87,6 +87,11 @@ fn set_pair(block: Block, at: vec3<u32>, given: vec2<i32>) {
     set_item(block, at, pair.x);
 }
 
+// As `set_pair`. Unless `minuend` is empty, it writes that less the pair.
+fn set_result(block: Block, minuend: Block, at: vec3<u32>, pair: vec2<i32>) {
+    set_pair(block, at, pair_at(minuend, at) + select(-pair, pair, minuend.width == 0u));
+}
+
 // The upper position of the `index`-th pair of a block.
 fn pair_position(index: u32, block: Block) -> vec3<u32> {
     return position(index, vec3(block.width, divide_up(block.height, 2u), block.depth)) * vec3(1u, 2u, 1u);

@@ -1,8 +1,7 @@
-// Parts a plane into frames, and stacks the bands of frames with their trends, as in src/transform/film/.
+// Stacks the bands of frames with their trends, as in src/transform/film/.
 
 struct Job {
-    // In `blocks`. A copy has its source, its destination and perhaps a minuend. A stack has the
-    // stacked band, and then that of each frame.
+    // In `blocks`: the stacked band, and then that of each frame.
     first_block: u32,
     blocks: u32,
     is_tall: u32,
@@ -15,18 +14,6 @@ struct Job {
 const THREADS = 256u;
 
 @group(0) @binding(4) var<storage, read> blocks: array<Block>;
-
-@compute @workgroup_size(THREADS)
-fn copy_frames(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-    let task = find_task(workgroup);
-    let first = task.job.first_block;
-    let at = pair_position(task.group * THREADS + thread, blocks[first]);
-    var pair = pair_at(blocks[first], at);
-    if task.job.blocks == 3u {
-        pair = pair_at(blocks[first + 2u], at) - pair;
-    }
-    set_pair(blocks[first + 1u], at, pair);
-}
 
 // A history is the last word, the one before it and the running mean.
 fn guess_from(job: Job, history: vec3<i32>) -> Guess {

@@ -1,5 +1,5 @@
-// A block with a step quantizes what is written to it and restores what is read, so these passes
-// only copy. A wavelet needs neither, unless its bands are thinned.
+// A block with a step quantizes what is written to it and restores what is read, so a transform needs no pass
+// for that, unless its bands are thinned.
 
 struct Job {
     source: Block,
@@ -7,13 +7,6 @@ struct Job {
 }
 
 const THREADS = 256u;
-
-@compute @workgroup_size(THREADS)
-fn quantize(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-    let task = find_task(workgroup);
-    let at = pair_position(task.group * THREADS + thread, task.job.source);
-    set_pair(task.job.destination, at, pair_at(task.job.source, at));
-}
 
 fn magnitude(word: i32) -> u32 {
     return select(u32(word), 0u - u32(word), word < 0);

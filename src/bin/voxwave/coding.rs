@@ -3,15 +3,21 @@
 use clap::Args;
 use serde_json::Value;
 use voxwave::io::Geometry;
-use voxwave::{CodeBlock, Coder, Effort, Encoder, Info, Mode};
+use voxwave::{ChannelTransform, CodeBlock, Coder, Effort, Encoder, Info, Mode, SpatialTransform};
 
 pub const LOSSY_PALETTE: &str = "the samples are palette indices, whose colours lossy coding would scramble; compress them losslessly";
 
 #[derive(Args)]
 pub struct Coding {
-    /// The entropy coder: ans, bcwt, rlh or ebcot
+    /// The coder: ans, bcwt, rlh or ebcot; or vq, which needs --bits-per-sample
     #[arg(long, value_name = "NAME", default_value_t)]
     coder: Coder,
+    /// The transform along z, y and x: auto, 5/3, 9/7, db2, db3, db4, or in lossy modes dct
+    #[arg(long, value_name = "NAME", default_value_t)]
+    transform: SpatialTransform,
+    /// The transform across channels in lossy modes: auto, klt or none
+    #[arg(long, value_name = "NAME", default_value_t)]
+    channels: ChannelTransform,
     /// The size of ebcot's code-blocks [default: 16x16x16 for volumes, 64x64 for images]
     #[arg(long, value_name = "SIZE")]
     code_block: Option<CodeBlock>,
@@ -66,6 +72,8 @@ impl Coding {
     /// Whether any flag is set that only a .vxw file can follow.
     pub fn has_stream_flags(&self) -> bool {
         self.coder != Coder::default()
+            || self.transform != SpatialTransform::default()
+            || self.channels != ChannelTransform::default()
             || self.effort != Effort::default()
             || self.code_block.is_some()
             || self.frames_together.is_some()
@@ -81,7 +89,12 @@ impl Coding {
 
     pub fn apply(&self, encoder: Encoder) -> Encoder {
         let encoder = self.code_block.into_iter().fold(
-            encoder.coder(self.coder).effort(self.effort).mode(self.mode()),
+            encoder
+                .coder(self.coder)
+                .transform(self.transform)
+                .channel_transform(self.channels)
+                .effort(self.effort)
+                .mode(self.mode()),
             Encoder::code_block,
         );
         let encoder = self
@@ -109,7 +122,13 @@ pub fn mode_text(info: &Info) -> String {
             format!("lossy, maximum error {bound:?} ({share:?} of the value range)")
         }
         (Mode::Psnr(decibels), _) => format!("lossy, PSNR at least {decibels} dB"),
-        (Mode::BitsPerSample(bits), _) => format!("lossy, at most {bits} bits per sample"),
+        (Mode::BitsPerSample(bits), _) => {
+            let reached = info.reached_psnr().zip(info.reached_max_error());
+            let reached = reached.map(|(psnr, most)| {
+                format!("; PSNR {psnr:.2} dB, largest error {:?}", most as f32)
+            });
+            format!("lossy, at most {bits} bits per sample{}", reached.unwrap_or_default())
+        }
         (other, _) => other.name().into(),
     }
 }
@@ -119,6 +138,8 @@ pub fn with_mode_keys(mut object: Value, info: &Info) -> Value {
     object["mode"] = info.mode().name().into();
     object["mode_setting"] = info.mode().setting().into();
     object["max_error"] = info.max_error().into();
+    object["reached_psnr"] = info.reached_psnr().into();
+    object["reached_max_error"] = info.reached_max_error().into();
     object["max_real_error"] = max_real_error(info).into();
     object
 }

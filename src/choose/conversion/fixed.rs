@@ -37,6 +37,13 @@ impl<'a> Fixed<'a> {
         Some(Self { tolerance, unit: 1.0 / units, exponent, base, scale })
     }
 
+    /// The largest size of a number in units.
+    pub fn size(&self) -> f64 {
+        let [low, high] =
+            [self.scale.low, self.scale.high].map(|own| (own / self.unit - self.base as f64).abs());
+        low.max(high)
+    }
+
     /// For a transform that keeps the tolerance itself.
     pub fn in_units(&self) -> Chosen {
         self.with_step(1)

@@ -4,7 +4,7 @@ use super::lifting::Lifter;
 use crate::Effort;
 use crate::simd::Isa;
 use crate::transform::film::{Film, Stacking, TimeLifting};
-use crate::transform::quantize::Quantized;
+use crate::transform::lossy::Quantized;
 use crate::volume::{Grid, GridPool};
 
 /// Larger words could overflow between two blocks, at a coarse level.

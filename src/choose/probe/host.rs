@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use super::{Answer, FloatBits, Question, Subject};
 use crate::SampleType;
 use crate::simd::Isa;
-use crate::transform::layers::{Survey, convert_with_holes};
+use crate::transform::klt::covariance;
+use crate::transform::layers::{Survey, convert, convert_with_holes};
 use crate::volume::{AnySlice, Integer, Number, Patch, SampleBuffer};
 
 /// Spans up to this are marked in a table; wider ones are hashed.
@@ -18,6 +19,16 @@ pub fn answer_here(isa: Isa, samples: AnySlice<'_>, question: &Question) -> Answ
         Question::Patches(ref patches) => Answer::Samples(copy(samples, patches)),
         Question::Extremes(ref subject, among) => {
             Answer::Extremes(among.within(isa, seen(isa, samples, subject, &mut numbers)))
+        }
+        Question::Products(brick, ref converter, ref samplings) => {
+            convert(
+                isa,
+                &converter.conversion,
+                samples,
+                [brick.extent[2], brick.extent[3]],
+                &mut numbers,
+            );
+            Answer::Sums(samplings.iter().map(|own| covariance::sums(isa, &numbers, own)).collect())
         }
         Question::FloatBits(_, among) => Answer::FloatBits(float_bits(samples, among)),
         Question::Distinct { ref subject, among, is_outside, most } => {

@@ -14,7 +14,8 @@ use crate::SampleType;
 #[cfg(feature = "gpu")]
 use crate::base::threads::Shelf;
 use crate::simd::Isa;
-use crate::transform::layers::{Conversion, Rounding, Survey};
+use crate::transform::klt::covariance::Sampling;
+use crate::transform::layers::{Conversion, Converter, Rounding, Survey};
 use crate::volume::{AnySlice, Brick, Patch, SampleBuffer};
 
 /// About how many samples the searches for fill values, gaps and repeating bits read.
@@ -113,6 +114,16 @@ impl<'a> Probe<'a> {
         self.ask(Question::Distinct { subject, among: data, is_outside: true, most })
             .await
             .into_keys()
+    }
+
+    /// The sums of the products of the channels of a conversion's first layer, for each sampling.
+    pub async fn products(
+        &self,
+        conversion: &Conversion,
+        samplings: Vec<Sampling>,
+    ) -> Vec<Vec<i64>> {
+        let converter = Converter { rounding: self.rounding, conversion: conversion.clone() };
+        self.ask(Question::Products(self.brick, converter, samplings)).await.into_sums()
     }
 
     fn subject(&self, layer: Layer<'_>) -> Subject {

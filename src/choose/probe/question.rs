@@ -1,7 +1,8 @@
 //! What can be asked about the samples of a brick, which lie channel after channel.
 
-use crate::transform::layers::{Conversion, Rounding, Survey};
-use crate::volume::{Patch, SampleBuffer};
+use crate::transform::klt::covariance::Sampling;
+use crate::transform::layers::{Conversion, Converter, Rounding, Survey};
+use crate::volume::{Brick, Patch, SampleBuffer};
 
 /// The keys of the samples after any rounding, or the numbers of one layer outside its holes.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +24,8 @@ pub enum Question {
         is_outside: bool,
         most: usize,
     },
+    /// Of the first layer, with its holes filled.
+    Products(Brick, Converter, Vec<Sampling>),
 }
 
 #[cfg(feature = "gpu")]
@@ -39,6 +42,8 @@ pub enum Answer {
     FloatBits(FloatBits),
     /// Ascending, or `None` if there are too many.
     Distinct(Option<Vec<i64>>),
+    /// For each sampling.
+    Sums(Vec<Vec<i64>>),
 }
 
 /// Each is for the answer to its own kind of question.
@@ -56,6 +61,11 @@ impl Answer {
     pub fn into_float_bits(self) -> FloatBits {
         let Self::FloatBits(bits) = self else { unreachable!("bits were asked for") };
         bits
+    }
+
+    pub fn into_sums(self) -> Vec<Vec<i64>> {
+        let Self::Sums(sums) = self else { unreachable!("products were asked for") };
+        sums
     }
 
     pub fn into_keys(self) -> Option<Vec<i64>> {

@@ -87,10 +87,10 @@ impl LayerJob<'_> {
         let (mut planes, pool) = (self.planes(layer, dims, buffers)?, &mut buffers.pool);
         pool.give(planes.drain(count..));
         if plan.is_stacked {
-            planes = pool.unstack(planes);
+            planes = pool.unstack(planes, brick.channels());
         }
         if !self.part.is_whole() {
-            let together = brick.channels() / plan.value_planes(brick);
+            let together = plan.channels_together(brick);
             for (planes, transform) in planes.chunks_mut(together).zip(&plan.transforms) {
                 let shape = transform.shape(dims, self.skipped);
                 for plane in planes {

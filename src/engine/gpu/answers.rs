@@ -7,8 +7,9 @@ use crate::Result;
 use crate::choose::probe::{Answer, FloatBits, Question, Subject};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Buffer, Gpu, Jobs, Kernel, Work, bare_shader};
+use crate::transform::klt::covariance::{Sampling, gpu as covariance};
 use crate::transform::layers::Survey;
-use crate::transform::layers::gpu::{Keys, Lens, Packed};
+use crate::transform::layers::gpu::{Keys, Lens, Packed, convert};
 use crate::volume::{Patch, SampleBuffer};
 
 const SUMMARIZE: Kernel = Kernel {
@@ -68,6 +69,17 @@ pub fn answer(
             [samples.raw(), &recorder.constants(&inquiry.values), items.raw(), slots.raw()];
         recorder.dispatch(&SUMMARIZE, &inquiry.summaries, &buffers);
         recorder.dispatch(&DISTINCT, &inquiry.lists, &buffers);
+        let mut converted = Vec::new();
+        for ((packed, question), place) in questions.iter().zip(&places) {
+            let Question::Products(brick, converter, samplings) = question else { continue };
+            let (numbers, mut first) =
+                (convert(gpu, &mut recorder, samples, &[(brick, *packed, converter)]), place.start);
+            for own in samplings {
+                covariance::record(&mut recorder, numbers.raw(), own, items.raw(), first);
+                first += covariance::ITEMS * own.sums();
+            }
+            converted.push(numbers);
+        }
         let download = gpu.download(recorder, &[&items])?;
         let (read, own) = (download.view()?, questions.iter().zip(&places));
         Ok(own.map(|(asked, place)| interpret(asked, &read[0][place.clone()])).collect())
@@ -90,6 +102,10 @@ impl Inquiry {
                 let job = self.job(packed, subject, among);
                 self.summaries.push(work, job);
                 self.items += groups * SUMMARY_ITEMS;
+            }
+            Question::Products(_, _, ref samplings) => {
+                self.items +=
+                    samplings.iter().map(|own| covariance::ITEMS * own.sums()).sum::<usize>()
             }
             Question::Distinct { ref subject, among, is_outside, most } => {
                 let most = most.min(packed.count);
@@ -151,6 +167,15 @@ fn interpret((packed, question): &(Packed, Question), items: &[u32]) -> Answer {
             };
             Answer::FloatBits(summaries.map(own).fold(FloatBits::NONE, FloatBits::and))
         }
+        Question::Products(_, _, samplings) => {
+            let mut rest = items;
+            let sums = |own: &Sampling| {
+                covariance::sums(
+                    rest.split_off(..covariance::ITEMS * own.sums()).unwrap_or_default(),
+                )
+            };
+            Answer::Sums(samplings.iter().map(sums).collect())
+        }
         Question::Distinct { .. } => {
             Answer::Distinct(items[1..].get(..2 * items[0] as usize).map(|halves| {
                 let mut keys = Vec::from_iter(halves.chunks(2).map(long));
@@ -187,6 +212,8 @@ mod tests {
             let across = Patch { first: 0, extent, strides: [0, 2 * height * width, 0, 3, width] };
             let mut questions = vec![Question::Patches(vec![across, Patch::rows(width - 1, [1, height, 1], [0, width]), across])];
             questions.extend(stored.sample_type().is_float().then(|| Question::FloatBits(subject(None), finite)));
+            let sampling = Sampling::new(case.brick.channels(), case.brick.channel_samples(), most + 1, 1 << 20);
+            questions.push(Question::Products(case.brick, case.converter.clone(), vec![sampling, Sampling { lag: 1, ..sampling }]));
             for layer in [None, Some(0), Some(usize::from(conversion.low_bits > 0))] {
                 for (among, is_outside) in [(Survey::EVERYTHING, false), (finite, true), (narrow, false)] {
                     questions.push(Question::Extremes(subject(layer), among));
@@ -205,6 +232,7 @@ mod tests {
                     }
                     Question::Extremes(..) => assert_eq!(found.into_extremes(), here(rounded.as_slice()).into_extremes()),
                     Question::FloatBits(..) => assert_eq!(found.into_float_bits(), here(rounded.as_slice()).into_float_bits()),
+                    Question::Products(..) => assert_eq!(found.into_sums(), here(rounded.as_slice()).into_sums()),
                     Question::Distinct { .. } => assert_eq!(found.into_keys(), here(rounded.as_slice()).into_keys()),
                 }
             }

@@ -17,6 +17,7 @@ const PLAIN_WORD_BYTES: u64 = 32;
 #[derive(Clone, Copy, Default)]
 pub struct Needs {
     pub bank_items: usize,
+    pub largest_block: usize,
     pub planes: usize,
     /// The words that the coder sees, with the padding that thin planes cost it.
     pub coded_words: usize,
@@ -35,6 +36,7 @@ impl Needs {
         let padding = if height.min(width) < 4 { 3 } else { 1 };
         Self {
             bank_items: space.items(),
+            largest_block: space.largest,
             planes,
             coded_words: padding * coded_words,
             ..Self::default()
@@ -44,6 +46,7 @@ impl Needs {
     fn plus(self, other: Self) -> Self {
         Self {
             bank_items: self.bank_items + other.bank_items,
+            largest_block: self.largest_block.max(other.largest_block),
             planes: self.planes + other.planes,
             coded_words: self.coded_words + other.coded_words,
             sample_bytes: self.sample_bytes + other.sample_bytes,
@@ -75,9 +78,7 @@ impl Budget {
 
     /// Cuts bricks into the fewest runs that fit, of about equal length. One brick may pass the memory.
     pub fn batches(&self, bricks: &[(Brick, Needs)]) -> Result<Vec<Range<usize>>> {
-        if let Some((brick, _)) =
-            bricks.iter().find(|(brick, needs)| !self.fits_buffers(brick, needs))
-        {
+        if let Some((brick, _)) = bricks.iter().find(|(_, needs)| !self.fits_buffers(needs)) {
             return Err(Error::Gpu(format!(
                 "brick {} is too large for this device's buffers",
                 brick.number
@@ -89,12 +90,7 @@ impl Budget {
     }
 
     fn fill(&self, bricks: &[(Brick, Needs)], longest: usize) -> Vec<Range<usize>> {
-        let largest =
-            bricks.iter().map(|(brick, _)| brick).max_by_key(|brick| brick.channel_samples());
-        let fits = |needs: &Needs| {
-            largest.is_some_and(|brick| self.fits_buffers(brick, needs))
-                && self.bytes(needs) <= self.memory
-        };
+        let fits = |needs: &Needs| self.fits_buffers(needs) && self.bytes(needs) <= self.memory;
         let (mut batches, mut sum): (Vec<Range<usize>>, _) = (Vec::new(), Needs::default());
         for (index, &(_, needs)) in bricks.iter().enumerate() {
             sum = sum.plus(needs);
@@ -111,9 +107,9 @@ impl Budget {
         batches
     }
 
-    fn fits_buffers(&self, largest: &Brick, needs: &Needs) -> bool {
+    fn fits_buffers(&self, needs: &Needs) -> bool {
         // A plane that does not fit the end of a bank leaves that unused.
-        let unused = (BANKS - 1) * largest.channel_samples() + 1;
+        let unused = (BANKS - 1) * needs.largest_block + 1;
         let most_words =
             if self.takes_banks { 2 * self.items } else { self.items.min(MOST_PLAIN_WORDS) };
         needs.bank_items + unused <= BANKS * self.items

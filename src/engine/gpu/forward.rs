@@ -65,7 +65,10 @@ impl Pairs {
         };
         let is_lossy = matches!(
             transform,
-            Transform::Quantized(_) | Transform::QuantizedFilm(_) | Transform::Corrections(_)
+            Transform::Quantized(_)
+                | Transform::QuantizedFilm(_)
+                | Transform::Klt(_)
+                | Transform::Corrections(_)
         );
         // The two finest resolutions hold nearly all words, and the smallest.
         let is_likely = |place: &Subband| {
@@ -107,7 +110,7 @@ impl Chains {
             let own = rest.split_off(..plan.transforms.len()).unwrap_or_default();
             let planes = (0..plan.plane_count(brick))
                 .map(|index| chain_plane(&mut passes, plan, plan.dims(brick), own, index));
-            planes.flat_map(|plane| plane.unstacked(plan.is_stacked)).collect()
+            planes.flat_map(|plane| plane.parts(plan.channels_together(brick))).collect()
         };
         let inputs = layers().map(chain_layer).collect();
         Ok(Self { planes, passes, coded_items, inputs })

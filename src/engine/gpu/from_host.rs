@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use super::encode::{encode_load, encode_with_cpu_coder, finish};
 use super::forward::Planned;
 use super::load::Load;
+use super::planning::plan_on_device;
 use crate::Result;
 use crate::choose::{Choice, Goal};
 use crate::engine::{Done, Encoded, Workers, Workspace, queue};
@@ -24,13 +25,26 @@ struct Upload<'a, 'samples> {
 
 impl Upload<'_, '_> {
     /// The brick's samples stay in the workspace.
+    fn write(
+        &self,
+        brick: &Brick,
+        packed: Packed,
+        Workspace { samples, .. }: &mut Workspace,
+    ) -> Result<()> {
+        self.gpu.host(1).uncounted(|| {
+            gather(self.volume, brick, samples);
+            self.gpu.write(&self.load.samples, packed.first_byte, samples.padded_bytes())
+        })
+    }
+
+    /// Writes it too.
     fn plan(&self, brick: Brick, packed: Packed, workspace: &mut Workspace) -> Result<Planned> {
-        let (Self { gpu, isa, volume, goal, load }, host) = (self, self.gpu.host(1));
+        self.write(&brick, packed, workspace)?;
         let Workspace { words, samples, .. } = workspace;
-        host.uncounted(|| gather(volume, &brick, samples));
-        let layers =
-            host.working(|| Choice::new(*isa, samples.as_slice(), &brick, goal, words).layers);
-        host.uncounted(|| gpu.write(&load.samples, packed.first_byte, samples.padded_bytes()))?;
+        let layers = self
+            .gpu
+            .host(1)
+            .working(|| Choice::new(self.isa, samples.as_slice(), &brick, self.goal, words).layers);
         Ok(Planned { brick, packed, layers })
     }
 }
@@ -58,13 +72,21 @@ pub fn encode(
         let jobs = Vec::from_iter(bricks.iter().copied().zip(load.places.iter().copied()));
         let (upload, mut planned) =
             (Upload { gpu, isa: workers.isa, volume, goal, load }, Vec::new());
-        let plan = |workspace: &mut Workspace, &mut (brick, packed): &mut (Brick, Packed)| {
-            upload.plan(brick, packed, workspace)
-        };
+        let plan =
+            |workspace: &mut Workspace, &mut (brick, packed): &mut (Brick, Packed)| match goal
+                .has_klt
+            {
+                true => upload.write(&brick, packed, workspace).map(|()| None),
+                false => upload.plan(brick, packed, workspace).map(Some),
+            };
         queue::run(workers, jobs, &plan, &mut |own| {
-            planned.push(own);
+            planned.extend(own);
             Ok(())
         })?;
+        // The covariance of a KLT is work for the device.
+        if goal.has_klt {
+            planned = plan_on_device(gpu, workers, &upload.load, bricks, goal)?;
+        }
         drop(own_turn);
         let done = &move |index, own| done(first + index, own);
         let code = || encode_load(gpu, workers, &upload.load, &planned, goal.coder, &stored, done);

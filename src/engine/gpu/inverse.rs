@@ -146,10 +146,15 @@ impl<'a> Chains<'a> {
                     let amounts = |(holder, tolerance): (usize, u32)| {
                         corrections::gpu::amounts(own[holder].bands[0], tolerance)
                     };
-                    let corrections = layer.corrections(index).map(amounts);
+                    let count = layer.plan.channels_together(brick);
+                    let mut corrections = layer
+                        .corrections(index)
+                        .map(amounts)
+                        .into_iter()
+                        .flat_map(move |own| own.parts(count));
                     plane
-                        .unstacked(layer.plan.is_stacked)
-                        .map(move |plane| Source::new(plane, shape, corrections))
+                        .parts(count)
+                        .map(move |plane| Source::new(plane, shape, corrections.next()))
                 };
                 let own = Vec::from_iter((0..layer.plan.plane_count(brick)).flat_map(source));
                 mixes.push((&layer.plan.map.mix, own.iter().map(Source::plane).collect()));

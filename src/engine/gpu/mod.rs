@@ -10,6 +10,7 @@ mod from_host;
 mod inverse;
 mod load;
 mod patches;
+mod planning;
 mod resident;
 mod restore;
 

@@ -1,18 +1,14 @@
 //! Encodes a volume that lies in the caller's buffer or texture. The host sees only the patches and
 //! summaries that the chooser asks for.
 
-use std::pin::Pin;
-use std::sync::{Mutex, PoisonError};
-use std::task::{Context, Poll, Waker};
-
 use super::answers::answer;
 use super::encode::encode_load;
 use super::forward::Planned;
 use super::load::Load;
 use super::patches::Packing;
-use crate::choose::probe::{Answer, Mailbox, Probe, Question};
-use crate::choose::{Choice, Goal, Layers};
-use crate::coder::WordBuffers;
+use super::planning::plan_on_device;
+use crate::choose::Goal;
+use crate::choose::probe::{Answer, Question};
 use crate::engine::{Done, Encoded, Workers};
 use crate::format::record;
 use crate::gpu::Gpu;
@@ -68,55 +64,12 @@ impl Resident<'_> {
                     answer(gpu, &load.samples, &[(*packed, all)])?.remove(0).into_samples();
                 Ok(record::stored(samples.as_slice().bytes(), brick))
             };
-            let planned = self.plan(workers, &load, bricks, goal)?;
+            let planned = plan_on_device(gpu, workers, &load, bricks, goal)?;
             let done = &move |index, own| done(first + index, own);
             encode_load(gpu, workers, &load, &planned, goal.coder, &stored, done)?;
             first += bricks.len();
         }
         Ok(())
-    }
-
-    /// Each brick's chooser runs until it has a question, and one submission answers them all.
-    fn plan(
-        &self,
-        workers: Workers<'_>,
-        load: &Load,
-        bricks: &[Brick],
-        goal: &Goal,
-    ) -> Result<Vec<Planned>> {
-        type Choosing<'a> = Mutex<Pin<Box<dyn Future<Output = Layers> + Send + 'a>>>;
-        let mailboxes = Vec::from_iter(bricks.iter().map(|_| Mailbox::default()));
-        let choosers = Vec::from_iter(bricks.iter().zip(&mailboxes).map(|(brick, mailbox)| {
-            let probe = Probe::by_mail(workers.isa, brick, self.sample_type, mailbox);
-            let choose =
-                async move { Choice::by(probe, goal, &mut WordBuffers::default()).await.layers };
-            Choosing::new(Box::pin(choose))
-        }));
-        let mut planned = Vec::from_iter(bricks.iter().map(|_| None));
-        let mut waiting = Vec::from_iter(0..bricks.len());
-        loop {
-            workers.check_cancelled()?;
-            let polled = self.gpu.host(workers.threads).map(waiting.len(), |index| {
-                let mut chooser =
-                    choosers[waiting[index]].lock().unwrap_or_else(PoisonError::into_inner);
-                chooser.as_mut().poll(&mut Context::from_waker(Waker::noop()))
-            });
-            for (&index, poll) in waiting.iter().zip(polled) {
-                if let Poll::Ready(layers) = poll {
-                    planned[index] =
-                        Some(Planned { brick: bricks[index], packed: load.places[index], layers });
-                }
-            }
-            waiting.retain(|&index| planned[index].is_none());
-            if waiting.is_empty() {
-                return Ok(planned.into_iter().flatten().collect());
-            }
-            let asked =
-                |&index: &usize| Some((load.places[index], mailboxes[index].question.take()?));
-            let answers =
-                answer(self.gpu, &load.samples, &Vec::from_iter(waiting.iter().filter_map(asked)))?;
-            waiting.iter().zip(answers).for_each(|(&index, own)| mailboxes[index].answer.put(own));
-        }
     }
 
     /// Submits the packing of `bricks`. Pooled buffers can serve again at once, as the queue keeps the order.

@@ -65,7 +65,7 @@ impl Header {
             |what: &str, id: u8| Error::Unsupported(format!("{what} {id} needs a newer voxwave"));
         let sample_type = (SampleType::ALL.iter().find(|known| known.id() == sample_type))
             .ok_or_else(|| newer("sample type", sample_type))?;
-        let coder = (Coder::ALL.iter().find(|known| known.id() == coder))
+        let coder = (Coder::KNOWN.iter().find(|known| known.id() == coder))
             .ok_or_else(|| newer("coder", coder))?;
         let lossy = (mode != Mode::Lossless.id())
             .then(|| Mode::lossy_from_id(mode).ok_or_else(|| newer("mode", mode)))

@@ -17,7 +17,7 @@ use crate::io::output::OutputFile;
 use crate::io::verbatim::Verbatim;
 use crate::stream::edit::rewrite;
 use crate::stream::{FileSource, Reader, Source};
-use crate::{Decoder, Error, Result};
+use crate::{Coder, Decoder, Error, Result};
 
 /// Changes boxes of a `.vxw` file in place. Until it is dropped, other editors of that file are refused.
 ///
@@ -78,6 +78,11 @@ impl Editor {
             source = Arc::new(files.to_stream()?);
         }
         let directory = Directory::read(&*source, &Limits::default())?;
+        if directory.header.coder == Coder::Vq {
+            return Err(Error::Unsupported(
+                "editing a file of the vq coder, whose rate is fixed".into(),
+            ));
+        }
         let own = Self {
             settings: Settings::default(),
             file,

@@ -1,5 +1,6 @@
 //! Every pass against a reference on the CPU.
 
+mod bases;
 mod huffman;
 mod primitives;
 mod runs;

@@ -20,7 +20,9 @@ fn joined(decomposition: &Decomposition, bands: &[Grid<i32>]) -> Vec<i32> {
 }
 
 fn decompositions() -> impl Strategy<Value = Decomposition> {
-    let wavelet = prop::sample::select(&[Wavelet::Cdf53, Wavelet::Cdf97][..]);
+    let wavelet = prop::sample::select(
+        &[Wavelet::Cdf53, Wavelet::Cdf97, Wavelet::Db2, Wavelet::Db3, Wavelet::Db4][..],
+    );
     (wavelet, testing::dims(), 0usize..8, 0usize..4).prop_map(
         |(wavelet, shape, levels, z_levels)| {
             Decomposition::new(wavelet, shape, levels, z_levels.min(levels)).unwrap()

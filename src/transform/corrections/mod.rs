@@ -3,28 +3,10 @@
 #[cfg(feature = "gpu")]
 pub mod gpu;
 
-use super::quantize::{self, Quantizer, wide};
-use super::{PlaneTransform, Stages};
-use crate::Result;
-use crate::primitive::{BitReader, BitWriter};
+use super::Stages;
+use super::quantize::{self, Quantizer};
 use crate::simd::Isa;
-use crate::volume::{Dims, Grid, GridPool, Word};
-
-/// A plane of corrections is coded as it is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Corrections;
-
-impl PlaneTransform for Corrections {
-    fn read(_: usize, _: &mut BitReader<'_>, _: Dims) -> Result<Self> {
-        Ok(Self)
-    }
-
-    fn write(&self, _: &mut BitWriter) {}
-
-    fn stages<W: Word>(&self, _: Dims, _: usize) -> Stages<'_, W> {
-        Stages(Vec::new())
-    }
-}
+use crate::volume::{Grid, GridPool, Word, wide};
 
 /// The bands of a plane, and the corrections that keep it within `tolerance`.
 pub fn forward<W: Word>(

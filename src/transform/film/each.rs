@@ -1,13 +1,28 @@
 //! The stage that takes each frame through a stage of its own.
 
 use crate::simd::Isa;
-use crate::transform::stage::Stage;
-use crate::volume::{Grid, GridPool, Word};
+use crate::transform::stage::{Stage, Stages};
+use crate::volume::{Dims, Grid, GridPool, Word};
 
-/// The stages are of one kind. Their bands lie frame after frame.
-pub struct Each<'a, W>(pub Vec<Box<dyn Stage<W> + 'a>>);
+/// The stages are of one kind. Their bands lie frame after frame, and the frames have that size.
+pub struct Each<'a, W>(
+    pub Vec<Box<dyn Stage<W> + 'a>>,
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code))] pub Dims,
+);
 
-impl<W: Word> Each<'_, W> {
+impl<'a, W: Word> Each<'a, W> {
+    /// One for each stage of some frames' transforms.
+    pub fn list(
+        frames: impl Iterator<Item = Stages<'a, W>>,
+        dims: Dims,
+    ) -> impl Iterator<Item = Box<dyn Stage<W> + 'a>> {
+        let mut own = Vec::from_iter(frames.map(|own| own.0.into_iter()));
+        std::iter::from_fn(move || {
+            Some(Box::new(Self(own.iter_mut().map(Iterator::next).collect::<Option<_>>()?, dims))
+                as _)
+        })
+    }
+
     fn map(
         &self,
         bands: Vec<Grid<W>>,

@@ -9,17 +9,17 @@ use super::lifting::{Step, Steps};
 use super::stacking::Stack;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
+use crate::transform::copy::{COPYING, Copying};
 use crate::transform::motion::compensate::gpu::{COMPENSATING, Compensation};
 use crate::transform::stage::{GpuStage, Way};
 use crate::volume::Dims;
 
-const COPY: Kernel = Kernel {
-    entry_point: "copy_frames",
+const STACK: Kernel = Kernel {
+    entry_point: "stack_frames",
     source: banked_shader!("transform/residual", "transform/film"),
     buffers: &[Write, Write, Write, Read],
 };
-const STACK: Kernel = Kernel { entry_point: "stack_frames", ..COPY };
-const UNSTACK: Kernel = Kernel { entry_point: "unstack_frames", ..COPY };
+const UNSTACK: Kernel = Kernel { entry_point: "unstack_frames", ..STACK };
 
 const THREADS: usize = 256;
 
@@ -46,10 +46,6 @@ fn record(recorder: &mut Recorder<'_>, kernel: &Kernel, banks: &Banks, tasks: &[
     recorder.dispatch(kernel, &jobs, &banks.and(&[&recorder.constants(&blocks)]));
 }
 
-const COPYING: Pass<Task> = Pass {
-    name: "copying frames",
-    record: |recorder, banks, tasks| record(recorder, &COPY, banks, tasks),
-};
 const STACKING: Pass<Task> = Pass {
     name: "stacking",
     record: |recorder, banks, tasks| record(recorder, &STACK, banks, tasks),
@@ -59,18 +55,6 @@ const UNSTACKING: Pass<Task> = Pass {
     record: |recorder, banks, tasks| record(recorder, &UNSTACK, banks, tasks),
 };
 
-/// With a `minuend`, it writes that less the source.
-fn copy(from: Block, to: Block, minuend: Option<Block>) -> Task {
-    Task(Job::zeroed(), [from, to].into_iter().chain(minuend).collect(), from.pairs())
-}
-
-impl Frames {
-    fn part(&self, plane: Block, frame: usize) -> Block {
-        let [depth, height, width] = plane.dims();
-        plane.part([frame * depth / self.0, 0, 0], [depth / self.0, height, width])
-    }
-}
-
 impl GpuStage for Frames {
     fn inputs(&self, outputs: &[Block], whole: Dims, space: &mut Space, _: Way) -> Vec<Block> {
         vec![space.take_tight(whole, outputs[0].word_bits())]
@@ -79,7 +63,7 @@ impl GpuStage for Frames {
     fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
         chain.then(
             &COPYING,
-            (0..self.0).map(|frame| copy(self.part(inputs[0], frame), outputs[frame], None)),
+            inputs[0].parts(self.0).zip(outputs).map(|(from, &to)| Copying::new(from, to)),
         );
     }
 
@@ -90,14 +74,9 @@ impl GpuStage for Frames {
         inputs: &[Block],
         minuend: Option<Block>,
     ) {
-        let back = |frame| {
-            copy(
-                outputs[frame],
-                self.part(inputs[0], frame),
-                minuend.map(|own| self.part(own, frame)),
-            )
-        };
-        chain.then(&COPYING, (0..self.0).map(back));
+        let mut minuends = minuend.into_iter().flat_map(|own| own.parts(self.0));
+        let back = |(&from, to)| Copying::new(from, to).taken_from(minuends.next());
+        chain.then(&COPYING, outputs.iter().zip(inputs[0].parts(self.0)).map(back));
     }
 }
 
@@ -134,7 +113,7 @@ impl GpuStage for Steps {
     ) {
         if outputs != frames {
             let moved = outputs.iter().zip(frames).filter(|(from, to)| from != to);
-            chain.then(&COPYING, moved.map(|(&from, &to)| copy(from, to, None)));
+            chain.then(&COPYING, moved.map(|(&from, &to)| Copying::new(from, to)));
         }
         self.0.iter().rev().for_each(|step| chain_step(chain, step, frames, true));
     }
@@ -148,16 +127,9 @@ impl<W> Each<'_, W> {
 }
 
 impl<W> GpuStage for Each<'_, W> {
-    fn inputs(
-        &self,
-        outputs: &[Block],
-        [depth, height, width]: Dims,
-        space: &mut Space,
-        way: Way,
-    ) -> Vec<Block> {
-        let dims = [depth / self.0.len(), height, width];
+    fn inputs(&self, outputs: &[Block], _: Dims, space: &mut Space, way: Way) -> Vec<Block> {
         let inputs =
-            |frame: usize| self.0[frame].inputs(self.own(outputs, frame), dims, space, way);
+            |frame: usize| self.0[frame].inputs(self.own(outputs, frame), self.1, space, way);
         (0..self.0.len()).flat_map(inputs).collect()
     }
 

@@ -5,8 +5,8 @@ use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
 use crate::simd::Isa;
 use crate::transform::motion::{Blocks, Motion, Shift, compensate};
-use crate::transform::quantize::wide;
 use crate::transform::stage::Stage;
+use crate::volume::wide;
 use crate::volume::{Dims, Grid, GridPool, Word};
 
 const MOST_LEVELS: usize = 4;

@@ -13,8 +13,9 @@ mod tests;
 mod transform;
 mod trend;
 
+pub use each::Each;
 pub use lifting::{Step, TimeLifting, blocks, steps};
 pub use prediction::{Prediction, Sources, predicted_vector, vector_bits};
-pub use stacking::Stacking;
+pub use stacking::{Stack, Stacking};
 pub use transform::Film;
 pub use trend::{History, TERMS};

@@ -5,8 +5,7 @@ use crate::primitive::{BitReader, BitWriter};
 use crate::simd::Isa;
 use crate::testing::{self, Texture};
 use crate::transform::interlace::{Interlace, Rule};
-use crate::transform::quantize::Quantized;
-use crate::transform::whiten::Whitening;
+use crate::transform::lossy::Quantized;
 use crate::transform::{PlaneTransform, Transform};
 use crate::volume::{Dims, Grid, GridPool, Word};
 
@@ -152,9 +151,9 @@ proptest! {
 
     #[test]
     fn every_device_agrees_on_a_lossy_film((frames, frame) in sizes(), seed: u64, levels in 0..5usize, z_levels in 0..3usize, skipped in 1..6usize) {
-        let own = |frame| Quantized {
-            levels: Quantized::levels(z_levels), whitening: vec![Whitening::SMOOTH], step: 40 + 9 * frame as u32,
-            rounding: 0, is_thinned: false, slope: None, tolerance: None,
+        let own = |frame| {
+            let own = Quantized::new(crate::transform::wavelet::Filter::Cdf97, z_levels, 40 + 9 * frame as u32);
+            if seed % 3 == 0 { own.in_blocks(crate::transform::dct::Blocks { levels: 3, fraction_bits: 3 }, z_levels) } else { own }
         };
         let trends = vec![Vec::new(); own(0).shape([1; 3], 0).bands.len()];
         let film = Film { lifting: lifting(frames, frame, levels, seed), frames: (0..frames).map(own).collect(), stacking: Stacking { is_tall: levels == 0, trends } };

@@ -31,21 +31,25 @@ fn band_count(transform: &impl PlaneTransform) -> usize {
     transform.shape([1; 3], 0).bands.len()
 }
 
+/// Whether their bands are the same, and so is the gain of their coarse levels.
+fn are_alike<T: PlaneTransform>(one: &T, other: &T) -> bool {
+    let looks = |own: &T| (band_count(own), own.shape([2; 3], 1).scale);
+    looks(one) == looks(other)
+}
+
 impl<T: PlaneTransform + Clone + PartialEq> PlaneTransform for Film<T> {
     fn read(_: usize, bits: &mut BitReader<'_>, [depth, height, width]: Dims) -> Result<Self> {
         let count = 1 + bits.count(MOST_FILM_FRAMES - 1, "the number of frames")?;
         let frame = [depth.div_ceil(count), height, width];
         let (lifting, mut frames) = (TimeLifting::read(bits, frame, count)?, Vec::<T>::new());
         for _ in 0..count {
-            let own = match bits.count(2, "a frame's transform")?.checked_sub(1) {
+            let own = match bits.count(4, "a frame's transform")?.checked_sub(1) {
                 Some(variant) => {
                     Some(T::read(variant, bits, frame)?).filter(|own| own.variant() == variant)
                 }
                 None => frames.last().cloned(),
             };
-            let own = own.filter(|own| {
-                frames.first().is_none_or(|first| band_count(first) == band_count(own))
-            });
+            let own = own.filter(|own| frames.first().is_none_or(|first| are_alike(first, own)));
             frames.push(own.ok_or_else(|| Error::damaged("its frames have unlike transforms"))?);
         }
         let stacking = Stacking::read(bits, band_count(&frames[0]))?;
@@ -71,16 +75,12 @@ impl<T: PlaneTransform + Clone + PartialEq> PlaneTransform for Film<T> {
 
     fn stages<W: Word>(&self, whole: Dims, skipped: usize) -> Stages<'_, W> {
         let (count, frame) = (self.frames.len(), self.frame(whole));
-        let PlaneShape { bands: places, shifts, .. } = self.frames[0].shape(frame, skipped);
+        let PlaneShape { dims, bands: places, shifts, .. } = self.frames[0].shape(frame, skipped);
         let mut stages = Stages(vec![Box::new(Frames(count))]);
         if self.is_lifted() {
             stages.0.push(Box::new(self.lifting.stage(count, shifts)));
         }
-        let mut own =
-            Vec::from_iter(self.frames.iter().map(|own| own.stages(frame, skipped).0.into_iter()));
-        while let Some(each) = own.iter_mut().map(Iterator::next).collect() {
-            stages.0.push(Box::new(Each(each)));
-        }
+        stages.0.extend(Each::list(self.frames.iter().map(|own| own.stages(frame, skipped)), dims));
         stages.0.push(Box::new(Stack {
             stacking: &self.stacking,
             order: self.lifting.order(count),

@@ -6,12 +6,11 @@ use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work,
 use crate::transform::stage::{GpuStage, Way};
 use crate::volume::Dims;
 
-const COPY: Kernel = Kernel {
-    entry_point: "quantize",
+const THIN: Kernel = Kernel {
+    entry_point: "thin",
     source: banked_shader!("transform/quantize"),
     buffers: &[Write, Write, Write],
 };
-const THIN: Kernel = Kernel { entry_point: "thin", ..COPY };
 
 const THREADS: usize = 256;
 
@@ -19,27 +18,21 @@ pub fn through(block: Block, Quantizer { step, rounding }: Quantizer) -> Block {
     block.quantized(step, rounding)
 }
 
-/// From each first block to the second, which may lie in the same place.
-pub fn copy(recorder: &mut Recorder<'_>, banks: &Banks, blocks: &[[Block; 2]]) {
-    record(recorder, &COPY, banks, blocks);
-}
-
-/// As [`copy`] without the strays. Here the two must lie apart.
+/// From each first block to the second, without the strays. The two must lie apart.
 pub fn thin(recorder: &mut Recorder<'_>, banks: &Banks, blocks: &[[Block; 2]]) {
-    record(recorder, &THIN, banks, blocks);
-}
-
-fn record(recorder: &mut Recorder<'_>, kernel: &Kernel, banks: &Banks, blocks: &[[Block; 2]]) {
     let mut jobs = Jobs::default();
     blocks.iter().for_each(|&job| jobs.push(Work::threads(job[0].pairs(), THREADS), job));
-    recorder.dispatch(kernel, &jobs, &banks.and(&[]));
+    recorder.dispatch(&THIN, &jobs, &banks.and(&[]));
 }
 
-const THINNING: Pass<[Block; 2]> = Pass { name: "thinning", record: thin };
+pub const THINNING: Pass<[Block; 2]> = Pass { name: "thinning", record: thin };
 
 impl Quantize {
     fn quantized(&self, bands: &[Block]) -> impl Iterator<Item = Block> {
-        bands.iter().zip(&self.quantizers).map(|(&band, &quantizer)| through(band, quantizer))
+        let quantized = |(index, &band): (usize, &Block)| {
+            self.quantizers.get(index).map_or(band, |&own| through(band, own))
+        };
+        bands.iter().enumerate().map(quantized)
     }
 }
 

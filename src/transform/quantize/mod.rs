@@ -9,18 +9,14 @@ mod steps;
 #[cfg(test)]
 mod tests;
 mod thin;
-mod transform;
-
-use std::any::Any;
 
 pub use quantizer::{LARGEST_STEP, Quantize, Quantizer};
 pub use steps::band_quantizers;
-use thin::thin;
-pub use transform::Quantized;
+pub use thin::thin;
 
 use super::stage::Stage;
 use crate::simd::{Isa, vectorized};
-use crate::volume::{Grid, GridPool, Word};
+use crate::volume::{Grid, GridPool, Word, wide};
 
 /// Quantizes `words`, or how far they are from `less`. Both grids must have one pitch.
 pub fn forward(isa: Isa, words: &mut Grid<i32>, less: Option<&Grid<i32>>, quantizer: Quantizer) {
@@ -36,11 +32,6 @@ pub fn inverse(isa: Isa, words: &mut Grid<i32>, plus: Option<&Grid<i32>>, step: 
         Isa::Reference => reference::inverse(words, plus, step),
         _ => vectorized!(isa, simd => simd::inverse(simd, words, plus, step)),
     }
-}
-
-/// Names the type of words that a plan has made sure of.
-pub fn wide<W: Word>(grid: &mut Grid<W>) -> &mut Grid<i32> {
-    (grid as &mut dyn Any).downcast_mut().expect("plans quantize 32-bit words only")
 }
 
 impl<W: Word> Stage<W> for Quantize {

@@ -20,7 +20,7 @@ impl Quantizer {
 
 /// The stage.
 pub struct Quantize {
-    /// One for each band.
+    /// One for each band, or none where an earlier stage has quantized.
     pub quantizers: Vec<Quantizer>,
     /// Whether stray words are cleared first.
     pub is_thinned: bool,

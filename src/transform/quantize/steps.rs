@@ -1,22 +1,23 @@
-//! A step for each subband of the 9/7, so that errors in all of them weigh the same.
+//! A step for each subband of a wavelet, so that errors in all of them weigh the same.
 
 use super::{LARGEST_STEP, Quantizer};
 use crate::transform::wavelet::{Level, regions};
 use crate::volume::Dims;
 
-/// The lifting leaves out the final scaling by 1.149604, in 65536ths: a low half is that much too
-/// small for an orthonormal transform, and a high half that much too large.
-const GAIN: u64 = 75_340;
-
 /// In the order of [`subbands`](crate::transform::wavelet::subbands). `rounding` is in 256ths of a step.
 pub fn band_quantizers(dims: Dims, levels: &[Level], step: u32, rounding: u32) -> Vec<Quantizer> {
     let (mut low, mut finest_first) = (u64::from(step) << 16, Vec::new());
     for (level, region) in levels.iter().zip(regions(dims, levels)) {
+        let scale = level.in_plane.missing_scale();
         let scaled = |band: usize| {
             let split_axes =
                 (0..3).filter(|&axis| level.filters()[axis].is_some() && region[axis] > 1);
             split_axes.fold(low, |step, axis| {
-                if band >> (2 - axis) & 1 == 1 { (step * GAIN) >> 16 } else { (step << 16) / GAIN }
+                if band >> (2 - axis) & 1 == 1 {
+                    (step * scale) >> 16
+                } else {
+                    (step << 16) / scale
+                }
             })
         };
         finest_first.extend((1..level.band_count()).rev().map(scaled));

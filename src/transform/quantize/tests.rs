@@ -37,6 +37,7 @@ proptest! {
         }
         #[cfg(feature = "gpu")]
         {
+            use crate::transform::copy::{self, Copying};
             use testing::gpu::{run, space, upload};
             let mut space = space(dims.iter().product());
             let [source, stored] = [(); 2].map(|()| space.take(dims, 32, false));
@@ -46,9 +47,9 @@ proptest! {
             prop_assert_eq!(run(&banks, &[stored], |recorder| gpu::thin(recorder, &banks, &[[source, through]])), [thinned]);
 
             reference::forward(&mut expected, None, quantizer);
-            prop_assert_eq!(&run(&banks, &[stored], |recorder| gpu::copy(recorder, &banks, &[[source, through]]))[0], &expected);
+            prop_assert_eq!(&run(&banks, &[stored], |recorder| copy::record(recorder, &banks, &[Copying::new(source, through)]))[0], &expected);
             reference::inverse(&mut expected, None, step);
-            prop_assert_eq!(run(&banks, &[source], |recorder| gpu::copy(recorder, &banks, &[[through, source]])), [expected]);
+            prop_assert_eq!(run(&banks, &[source], |recorder| copy::record(recorder, &banks, &[Copying::new(through, source)])), [expected]);
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The lifting filters.
 
+use super::daubechies::{Daubechies, Skew};
+
 /// How odd samples are predicted from the even ones around them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Prediction {
@@ -35,12 +37,15 @@ pub enum Filter {
     Interpolating { prediction: Prediction, update: bool },
     /// The four steps of CDF 9/7 in fixed point, without the final scaling. For 32-bit words only.
     Cdf97,
+    /// Likewise.
+    Daubechies(Daubechies),
 }
 
 /// What the steps of CDF 9/7 add to odd, even, odd and even words: these times the sum of the two
-/// neighbours, over `2^CDF_9_7_BITS`.
+/// neighbours, over `2^WEIGHTED_BITS`.
 pub const CDF_9_7_WEIGHTS: [i32; 4] = [-51_974, -1_736, 28_931, 14_533];
-pub const CDF_9_7_BITS: u32 = 15;
+pub const WEIGHTED_BITS: u32 = 15;
+pub const MOST_STEPS: usize = 5;
 
 impl Filter {
     pub const CDF_5_3: Self = Self::new(Prediction::Taps2, true);
@@ -57,6 +62,7 @@ impl Filter {
                 prediction as u32 | u32::from(!update) << 2
             }
             Self::Cdf97 => 1 << Self::ID_BITS,
+            Self::Daubechies(_) => unreachable!("only the fields of quantized planes name it"),
         }
     }
 
@@ -70,15 +76,34 @@ impl Filter {
 
     /// The lifting steps in the forward direction.
     pub fn steps(self) -> impl DoubleEndedIterator<Item = Step> {
-        let steps = match self {
-            Self::Interpolating { prediction, update } => {
-                [Some(Step::Predict(prediction)), update.then_some(Step::Update), None, None]
-            }
-            Self::Cdf97 => [0, 1, 2, 3].map(|index| {
-                Some(Step::Weighted { parity: 1 - index % 2, weight: CDF_9_7_WEIGHTS[index] })
-            }),
+        let step = move |index: usize| match self {
+            Self::Interpolating { prediction, .. } if index == 0 => Some(Step::Predict(prediction)),
+            Self::Interpolating { update, .. } => (update && index == 1).then_some(Step::Update),
+            Self::Cdf97 => CDF_9_7_WEIGHTS
+                .get(index)
+                .map(|&weight| Step::Weighted { parity: 1 - index % 2, weight }),
+            Self::Daubechies(own) => own.steps().get(index).copied().map(Step::Skewed),
         };
-        steps.into_iter().flatten()
+        (0..MOST_STEPS).filter_map(step)
+    }
+
+    /// The final scaling that the lifting leaves out, in 65536ths. A low half is that much too small for an orthonormal
+    /// transform, and a high half that much too large.
+    pub fn missing_scale(self) -> u64 {
+        match self {
+            Self::Interpolating { .. } => 78_643,
+            Self::Cdf97 => 75_340,
+            Self::Daubechies(own) => [54_822, 68_651, 55_191][own as usize],
+        }
+    }
+
+    /// What one level multiplies a constant line by.
+    pub fn gain(self) -> f64 {
+        match self {
+            Self::Interpolating { .. } => 1.0,
+            Self::Cdf97 => 1.230_157_8,
+            Self::Daubechies(own) => [1.690_609_4, 1.350_052_4, 1.679_313_3][own as usize],
+        }
     }
 }
 
@@ -89,7 +114,11 @@ pub enum Step {
     /// Adds to even words.
     Update,
     /// Adds to the words of one parity.
-    Weighted { parity: usize, weight: i32 },
+    Weighted {
+        parity: usize,
+        weight: i32,
+    },
+    Skewed(Skew),
 }
 
 impl Step {
@@ -98,7 +127,7 @@ impl Step {
         match self {
             Self::Predict(_) => 1,
             Self::Update => 0,
-            Self::Weighted { parity, .. } => parity,
+            Self::Weighted { parity, .. } | Self::Skewed(Skew { parity, .. }) => parity,
         }
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::geometry::regions;
-use super::{Filter, Level, Lifting, Prediction};
+use super::{Daubechies, Filter, Level, Lifting, Prediction, skewed_gpu};
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
 use crate::transform::stage::{GpuStage, Way};
@@ -100,9 +100,14 @@ impl Round {
     }
 }
 
-/// Whether a thread's registers can lift with it along z.
+/// Whether it lifts along z both ways. The tiles' kernel does that in a thread's registers.
 pub fn is_short(filter: Filter) -> bool {
-    matches!(filter, Filter::Cdf97 | Filter::Interpolating { prediction: Prediction::Taps2, .. })
+    matches!(
+        filter,
+        Filter::Cdf97
+            | Filter::Daubechies(_)
+            | Filter::Interpolating { prediction: Prediction::Taps2, .. }
+    )
 }
 
 fn record(recorder: &mut Recorder<'_>, banks: &Banks, splits: &[Split], way: Way) {
@@ -132,6 +137,11 @@ const UNLIFTING: Pass<Split> = Pass {
 };
 
 impl Lifting<'_> {
+    /// Such a filter serves all levels and axes.
+    fn skewed(&self) -> Option<Daubechies> {
+        if let Filter::Daubechies(own) = self.0.first()?.in_plane { Some(own) } else { None }
+    }
+
     /// From the finest level on, with new blocks for the low bands in between. Levels that have
     /// nothing left to split are left out.
     fn splits(
@@ -174,6 +184,9 @@ impl GpuStage for Lifting<'_> {
     }
 
     fn chain_forward(&self, chain: &mut Chain<'_>, inputs: &[Block], outputs: &[Block]) {
+        if let Some(filter) = self.skewed() {
+            return skewed_gpu::chain_forward(chain, filter, self.0, inputs[0], outputs);
+        }
         let splits = self.splits(chain.space(), inputs[0], None, outputs);
         chain.then(&LIFTING, splits);
     }
@@ -185,6 +198,9 @@ impl GpuStage for Lifting<'_> {
         inputs: &[Block],
         minuend: Option<Block>,
     ) {
+        if let Some(filter) = self.skewed() {
+            return skewed_gpu::chain_inverse(chain, filter, self.0, outputs, (inputs[0], minuend));
+        }
         let splits = self.splits(chain.space(), inputs[0], minuend, outputs);
         chain.then(&UNLIFTING, splits);
     }

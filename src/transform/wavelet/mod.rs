@@ -1,5 +1,6 @@
-//! Lifting wavelets in integers, and so exactly reversible, with whole-sample symmetric extension.
+//! Lifting wavelets in integers, and so exactly reversible.
 
+mod daubechies;
 mod filter;
 mod geometry;
 #[cfg(feature = "gpu")]
@@ -7,11 +8,14 @@ pub mod gpu;
 pub mod levels;
 mod reference;
 mod simd;
+#[cfg(feature = "gpu")]
+mod skewed_gpu;
 #[cfg(test)]
 mod tests;
 mod transform;
 mod walk;
 
+pub use daubechies::Daubechies;
 pub use filter::{Filter, Prediction, mirror};
 pub use geometry::{Level, Lifting, joined_dims, regions, subbands};
 pub use levels::{LEVELS, MOST_Z_LEVELS};

@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use super::filter::{CDF_9_7_BITS, Step, mirror};
+use super::daubechies::Skew;
+use super::filter::{Step, WEIGHTED_BITS, mirror};
 use super::geometry::regions;
 use super::{Filter, Level, subbands};
 use crate::volume::{Dims, Grid, Subband, Word};
@@ -59,7 +60,18 @@ fn lift<W: Word>(line: &mut [W], step: Step, sign: i64) {
             }
             Step::Update => (pair(line, at, 1) + 2) >> 2,
             Step::Weighted { weight, .. } => {
-                (i64::from(weight) * pair(line, at, 1) + (1 << (CDF_9_7_BITS - 1))) >> CDF_9_7_BITS
+                (i64::from(weight) * pair(line, at, 1) + (1 << (WEIGHTED_BITS - 1)))
+                    >> WEIGHTED_BITS
+            }
+            Step::Skewed(Skew { parity, offset, weights }) => {
+                let last = (line.len() + parity) / 2 - 1;
+                let other = |tap: isize| {
+                    line[2 * (at / 2).saturating_add_signed(offset + tap).min(last) + 1 - parity]
+                };
+                let products = (0..)
+                    .zip(weights)
+                    .map(|(tap, weight)| i64::from(other(tap).signed()) * i64::from(weight));
+                (products.sum::<i64>() + (1 << (WEIGHTED_BITS - 1))) >> WEIGHTED_BITS
             }
         };
         line[at] = line[at].plus(W::wrap((sign * amount) as i32));

@@ -53,8 +53,10 @@ proptest! {
     fn every_implementation_agrees(dims in testing::dims(), texture in testing::textures(), levels in levels()) {
         check::<i16>(dims, texture, &levels);
         check::<i32>(dims, texture, &levels);
-let irrational = |level: &Level| Level { along_z: level.along_z.and(Some(Filter::Cdf97)), in_plane: Filter::Cdf97 };
-check::<i32>(dims, texture, &levels.iter().map(irrational).collect::<Vec<_>>());
+        for filter in [Filter::Cdf97, Filter::Daubechies([Daubechies::Two, Daubechies::Three, Daubechies::Four][texture.1 as usize % 3])] {
+            let irrational = |level: &Level| Level { along_z: level.along_z.and(Some(filter)), in_plane: filter };
+            check::<i32>(dims, texture, &levels.iter().map(irrational).collect::<Vec<_>>());
+        }
     }
 }
 

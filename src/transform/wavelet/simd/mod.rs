@@ -1,6 +1,7 @@
 //! The wavelet transform in vector code. Along z and y whole rows are lifted in place; along x
 //! the halves are first parted, so that every step is one flat loop over a slice.
 
+mod skewed;
 mod steps;
 
 use fearless_simd::prelude::*;

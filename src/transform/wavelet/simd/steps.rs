@@ -4,11 +4,12 @@ use std::array::from_fn;
 
 use fearless_simd::Simd;
 
+use super::skewed;
 use crate::simd::run::{RUN, Run, load, shift_unsigned, splat, store};
 use crate::simd::{Isa, vectorized};
-use crate::transform::wavelet::filter::{CDF_9_7_BITS, Step, mirror};
+use crate::transform::wavelet::filter::{Step, WEIGHTED_BITS, mirror};
 use crate::transform::wavelet::{Filter, Prediction};
-use crate::volume::{Grid, Word};
+use crate::volume::{Grid, Word, wide};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Direction {
@@ -38,6 +39,7 @@ macro_rules! specialize {
             Step::Predict(Prediction::Taps4) => specialize!($isa, $subtract, $run, 2, PREDICT, $arguments),
             Step::Predict(Prediction::Taps6) => specialize!($isa, $subtract, $run, 3, PREDICT, $arguments),
             Step::Predict(Prediction::Taps8) => specialize!($isa, $subtract, $run, 4, PREDICT, $arguments),
+            Step::Skewed(_) => unreachable!("it has loops of its own"),
             Step::Weighted { .. } => {
                 assert_eq!(W::WIDTH, 32, "the 9/7 needs 32-bit words");
                 if const { W::WIDTH == 32 } {
@@ -65,7 +67,12 @@ pub fn lift_lines<W: Word>(
 ) {
     if words.len() >= 2 * pitch {
         for (step, subtract) in steps(filter, way) {
-            specialize!(isa, step, subtract, step_lines(step, words, pitch));
+            match step {
+                Step::Skewed(own) => {
+                    skewed::lines(isa, own, subtract, bytemuck::cast_slice_mut(words), pitch)
+                }
+                _ => specialize!(isa, step, subtract, step_lines(step, words, pitch)),
+            }
         }
     }
 }
@@ -86,7 +93,10 @@ pub fn lift_halves<W: Word>(
     for (step, subtract) in steps(filter, direction) {
         let (target, source) =
             if step.parity() == 1 { (&mut *high, &mut *low) } else { (&mut *low, &mut *high) };
-        specialize!(isa, step, subtract, step_half(step, target, source, z));
+        match step {
+            Step::Skewed(own) => skewed::half(isa, own, subtract, wide(target), wide(source), z),
+            _ => specialize!(isa, step, subtract, step_half(step, target, source, z)),
+        }
     }
 }
 
@@ -182,9 +192,9 @@ fn apply<S: Simd, W: Word, const PAIRS: usize, const KIND: u8, const SUBTRACT: b
             UPDATE => ((sums[0] >> 1) + W::wrap(1)) >> 1,
             // The high and low bits are weighted apart, for the same reason.
             _ => {
-                let low = (sums[0] & W::wrap((1 << CDF_9_7_BITS) - 1)) * weight
-                    + W::wrap(1 << (CDF_9_7_BITS - 1));
-                (sums[0] >> CDF_9_7_BITS) * weight + (low >> CDF_9_7_BITS)
+                let low = (sums[0] & W::wrap((1 << WEIGHTED_BITS) - 1)) * weight
+                    + W::wrap(1 << (WEIGHTED_BITS - 1));
+                (sums[0] >> WEIGHTED_BITS) * weight + (low >> WEIGHTED_BITS)
             }
         };
         let words = load(simd, &target[run], 0);

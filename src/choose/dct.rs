@@ -1,0 +1,87 @@
+//! Chooses the size of a DCT's blocks, by the coefficients that each size leaves in a few boxes.
+
+use fearless_simd::f32x16;
+use fearless_simd::prelude::*;
+
+use super::errors::{ONE_BIT, logarithm};
+use super::regression::total;
+use crate::simd::run::{RUN, first_lanes, load, to_floats};
+use crate::simd::{Isa, vectorized};
+use crate::transform::dct::{Blocks, Dct};
+use crate::transform::lossy::Quantized;
+use crate::transform::quantize::Quantizer;
+use crate::transform::wavelet::LEVELS;
+use crate::transform::whiten::{self, Whitening};
+use crate::volume::{Dims, Grid, GridPool};
+
+/// It has room for the largest blocks.
+pub const BOX: Dims = [32, 64, 64];
+/// With this, the logarithm of a coefficient follows its cost.
+const SIZE_OF_A_STEP: f32 = 2.6;
+/// A mean is rounded before it is predicted, and so is never free.
+const BITS_OF_A_MEAN: f64 = 1.0;
+/// The share of the bits that a larger block must save, as it is slower.
+const TIME_OF_A_LEVEL: f64 = 0.003;
+
+/// What quantizing and coding a band costs in bits, with its error counted as bits too.
+pub fn cost(isa: Isa, band: &Grid<i32>, step: u32) -> f64 {
+    let ([depth, height, width], factor, mut sum) =
+        (band.dims(), SIZE_OF_A_STEP / step as f32, 0.0);
+    vectorized!(isa, simd => for z in 0..depth {
+        let (mut logs, mut lanes) = (f32x16::splat(simd, 0.0), [0.0; RUN]);
+        for y in 0..height {
+            for x in (0..width).step_by(RUN) {
+                let words = load(simd, band.words(), band.row_start(z, y) + x) & first_lanes::<_, i32>(simd, RUN.min(width - x));
+                let steps = to_floats::<_, i32>(words) * factor;
+                logs += logarithm(steps * steps + 1.0);
+            }
+        }
+        logs.store_slice(&mut lanes);
+        sum += total(&lanes);
+    });
+    sum / ONE_BIT / 2.0
+}
+
+/// The best DCT in place of a `wavelet`, for words of up to `size`. `None` if those are too many steps for any.
+pub fn best(
+    isa: Isa,
+    wavelet: &Quantized,
+    boxes: &[Grid<i32>],
+    size: f64,
+    may_be_deep: bool,
+    pool: &mut GridPool<i32>,
+) -> Option<Quantized> {
+    let (dims, step) = (boxes[0].dims(), wavelet.step.max(1));
+    let deepest = if may_be_deep { dims[0].next_power_of_two().ilog2() as usize } else { 0 };
+    let mut tried = |levels: usize, z_levels: usize| {
+        let blocks = Blocks::fitting(levels, z_levels, size / f64::from(step))?;
+        let own = wavelet.in_blocks(blocks, z_levels);
+        let (dct, mut bits) =
+            (Dct::new(dims, &own.levels, blocks, 0, Quantizer { step, rounding: 0 }, false), 0.0);
+        for own in boxes {
+            let mut plane = pool.copy_of(own);
+            let mut bands = dct.coefficients(isa, &mut plane, pool);
+            whiten::forward(isa, &mut bands[0], Whitening::SMOOTH);
+            // Other boxes would predict the first mean.
+            bands[0][[0; 3]] = 0;
+            bits += BITS_OF_A_MEAN * bands[0].dims().iter().product::<usize>() as f64;
+            bits += bands.iter().map(|band| cost(isa, band, step)).sum::<f64>();
+            pool.give(bands.into_iter().chain([plane]));
+        }
+        Some((bits * (1.0 + TIME_OF_A_LEVEL * (levels + z_levels) as f64), own))
+    };
+    let cheaper = |one: &(f64, Quantized), other: &(f64, Quantized)| one.0.total_cmp(&other.0);
+    let middle = LEVELS - 1;
+    let mut depths = vec![0, deepest.min(2), deepest.min(middle)];
+    depths.dedup();
+    let first = depths
+        .into_iter()
+        .filter_map(|own| Some((tried(middle, own)?, own)))
+        .min_by(|one, other| cheaper(&one.0, &other.0));
+    let (first, z_levels) = first.map_or((None, 0), |(own, z_levels)| (Some(own), z_levels));
+    let sides = (Blocks::FEWEST_LEVELS..=LEVELS).filter(|&own| own != middle);
+    let others = sides.filter_map(|levels| {
+        tried(levels, if z_levels == middle { deepest } else { z_levels }.min(levels))
+    });
+    first.into_iter().chain(others).min_by(cheaper).map(|own| own.1)
+}

@@ -1,0 +1,90 @@
+//! Finds the nearest codewords, and moves each codeword to the mean of its vectors.
+
+#[cfg(feature = "gpu")]
+pub mod gpu;
+mod reference;
+mod simd;
+
+use crate::Result;
+use crate::simd::Isa;
+
+/// Of a codebook. It bounds the loops of a GPU's thread.
+pub const MOST_ENTRIES: usize = 1 << 18;
+/// The sums of so many vectors fit 32 bits.
+pub const MOST_TRAINED: usize = 1 << 18;
+
+/// One after another. The squares of one add up to at most 2^29, and no value passes 2^12 in size.
+pub struct Vectors {
+    pub values: Vec<i16>,
+    pub length: usize,
+}
+
+impl Vectors {
+    pub fn count(&self) -> usize {
+        self.values.len() / self.length
+    }
+
+    pub fn get(&self, index: usize) -> &[i16] {
+        &self.values[index * self.length..][..self.length]
+    }
+
+    fn every(&self, stride: usize) -> impl Iterator<Item = &[i16]> {
+        self.values.chunks(self.length).step_by(stride)
+    }
+}
+
+/// For each vector, the first of its nearest codewords, and its squared distance.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Found {
+    pub indices: Vec<u32>,
+    pub distances: Vec<u32>,
+}
+
+pub trait Searcher {
+    /// Takes a codebook through rounds of k-means on every `stride`-th vector, and searches it once more for those. A
+    /// codeword without vectors stays.
+    fn refine(&mut self, codebook: &mut Vec<i16>, stride: usize, rounds: usize) -> Result<Found>;
+}
+
+pub type Open<'a> =
+    &'a dyn for<'vectors> Fn(&'vectors Vectors) -> Result<Box<dyn Searcher + 'vectors>>;
+
+pub struct Host<'a> {
+    pub isa: Isa,
+    pub vectors: &'a Vectors,
+}
+
+impl Host<'_> {
+    fn search(&self, codebook: &[i16], stride: usize) -> Found {
+        match self.isa {
+            Isa::Reference => reference::search(self.vectors, codebook, stride),
+            isa => simd::search(isa, self.vectors, codebook, stride),
+        }
+    }
+}
+
+impl Searcher for Host<'_> {
+    fn refine(&mut self, codebook: &mut Vec<i16>, stride: usize, rounds: usize) -> Result<Found> {
+        let length = self.vectors.length;
+        for _ in 0..rounds {
+            let (mut sums, mut counts) =
+                (vec![0i32; codebook.len()], vec![0; codebook.len() / length]);
+            for (vector, index) in
+                self.vectors.every(stride).zip(self.search(codebook, stride).indices)
+            {
+                counts[index as usize] += 1;
+                sums[index as usize * length..]
+                    .iter_mut()
+                    .zip(vector)
+                    .for_each(|(sum, &own)| *sum += i32::from(own));
+            }
+            for (entry, (own, sum)) in
+                codebook.iter_mut().zip(sums).enumerate().filter(|own| counts[own.0 / length] > 0)
+            {
+                let count = counts[entry / length];
+                *own = (sum.signum() * ((sum.abs() + count / 2) / count)) as i16;
+            }
+        }
+        Ok(self.search(codebook, stride))
+    }
+}
