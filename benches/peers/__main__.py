@@ -5,6 +5,7 @@ Integer files are measured lossless, floats within bounds as well, and RGB files
 
 import argparse
 import importlib.util
+import json
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -21,19 +22,23 @@ Figures = dict[str, float]
 Measure = Callable[[Subject, Array], Iterator[Row]]
 
 
-def measures_for(array: Array) -> list[Measure]:
+def measures_for(array: Array, has_channels: bool) -> list[Measure]:
     has_package = importlib.util.find_spec("voxwave") is not None
+    named = importlib.import_module("transforms") if has_package else None
+    if has_channels and array.shape[-1] > 4:
+        return [named.klt] if named else []
+    volumes = [named.wavelets, named.vq] if named and not has_channels else []
     if array.dtype.kind == "f":
-        filters = [importlib.import_module("hdf5").filters] if has_package else []
-        return [lossy.bounded, lossy.floats, *filters]
+        filters = [importlib.import_module("hdf5").filters, named.dct] if named else []
+        return [lossy.bounded, lossy.floats, *filters, *volumes]
     measures: list[Measure] = [lossless.settings, lossless.export, htj2k.htj2k] if array.itemsize <= 2 else []
     if array.shape[2:] == (3,) and array.dtype == "u1":
-        measures.append(lossy.photos)
+        measures += [lossy.photos, named.dct] if named else [lossy.photos]
     elif measures and has_package:
         measures.append(importlib.import_module("package").package)
         if array.ndim == 4 and array.min() >= 0 and array.max() < 1 << 12:
             measures += [importlib.import_module("series").films, importlib.import_module("series").fields]
-    return measures
+    return measures + volumes
 
 
 def mean(rows: list[Figures]) -> Figures:
@@ -56,14 +61,15 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--plot", type=Path, help="where to draw size against speed, as .png or .svg")
     measures = ["settings", "export", "htj2k", "bounded", "floats", "filters", "photos", "package", "films", "fields"]
-    parser.add_argument("--only", nargs="+", choices=measures)
+    parser.add_argument("--only", nargs="+", choices=[*measures, "klt", "dct", "wavelets", "vq"])
     arguments = parser.parse_args()
     found: dict[str, dict[str, list[Figures]]] = defaultdict(lambda: defaultdict(list))
     for path in sorted(arguments.folder.iterdir()):
         with tempfile.TemporaryDirectory() as scratch:
             subject = Subject(arguments.binary.absolute(), path, Path(scratch))
             array = subject.samples()
-            for measure in measures_for(array):
+            channels = json.loads(subject.run("info", subject.compress("--effort", 1), "--json"))["channels"]
+            for measure in measures_for(array, channels > 1):
                 if not arguments.only or measure.__name__ in arguments.only:
                     for title, name, figures in measure(subject, array):
                         found[title][name].append(figures)

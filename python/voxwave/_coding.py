@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._axes import Axes, named
 from ._samples import Array, dtype_of, is_usable_in_place, prepare, shape_of, stored_view
-from ._settings import Channels, Transform, Coder, Device, Placement, Settings, place
+from ._settings import Channels, Coder, Device, Placement, Settings, Transform, place
 
 Data: TypeAlias = bytes | bytearray | memoryview | mmap | NDArray[np.uint8]
 

@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 from ._axes import Axis
 
 Coder = Literal["ans", "bcwt", "ebcot", "rlh", "vq"]
-Transform: TypeAlias = Literal["auto", "5/3", "9/7", "db2", "db3", "db4", "dct"]
-Channels: TypeAlias = Literal["auto", "klt", "none"]
+Transform = Literal["auto", "5/3", "9/7", "db2", "db3", "db4", "dct"]
+Channels = Literal["auto", "klt", "none"]
 Device = Literal["auto", "cpu", "gpu", "hybrid"]
 
 

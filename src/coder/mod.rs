@@ -21,4 +21,4 @@ pub mod vq;
 pub use buffers::{Buffers, WordBuffers};
 pub use code_block::CodeBlock;
 pub use table::Coder;
-pub use tuning::Tuning;
+pub use tuning::{Rate, Tuning};

@@ -1,7 +1,6 @@
 //! What an encoder may ask of a coder.
 
 use super::CodeBlock;
-use super::vq::Rate;
 use crate::base::Version;
 
 /// What an encoder may choose for one plane.
@@ -17,4 +16,11 @@ pub struct Tuning {
     pub slope: Option<f64>,
     /// For `vq`.
     pub rate: Option<Rate>,
+}
+
+/// What a plane may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    pub bytes: usize,
+    pub most_index_bits: u32,
 }

@@ -1,8 +1,7 @@
 //! The choices that one brick, or one of its layers, was coded with.
 
 use crate::base::Version;
-use crate::coder::Tuning;
-use crate::coder::vq::Rate;
+use crate::coder::{Rate, Tuning};
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::Transform;
 use crate::transform::plain::Plain;

@@ -40,7 +40,7 @@ def test_the_viewer_shows_every_sample_in_a_quarter_of_the_raw_memory():
 def test_a_klt_gives_the_same_file_slab_by_slab():
     cube = np.tile(SCAN[:3], (1, 4, 3)).transpose(1, 2, 0) @ np.random.default_rng(0).normal(size=(3, 40))
     np.save("a.npy", cube.astype("f4"))
-    for name, flags in [("a", ""), ("b", "--memory 32M"), ("c", "--channels none")]:
+    for name, flags in [("a", ""), ("b", "--memory 48M"), ("c", "--channels none")]:
         run(f"compress a.npy -o {name}.vxw --axes y,x,channel --max-error 4 --transform db3 {flags}")
     assert Path("a.vxw").read_bytes() == Path("b.vxw").read_bytes()
     assert 3 * Path("a.vxw").stat().st_size < Path("c.vxw").stat().st_size

@@ -22,13 +22,6 @@ use crate::{Error, Result};
 
 pub type Scratch = ();
 
-/// What a plane may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rate {
-    pub bytes: usize,
-    pub most_index_bits: u32,
-}
-
 /// What a mask takes.
 pub fn mask_bytes(labels: &[i32]) -> usize {
     write_runs(labels).len()

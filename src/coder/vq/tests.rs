@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::search::{Searcher, Vectors};
 use super::*;
+use crate::coder::Rate;
 use crate::testing::{self, Texture};
 
 proptest! {

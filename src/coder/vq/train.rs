@@ -3,11 +3,12 @@
 //! The codebook is doubled for as long as that saves more error than the means lose. New codewords are vectors that are
 //! picked in proportion to their error, and rounds of k-means follow. All of it is in integers.
 
+use super::blocks;
 use super::chunk::{Fields, MOST_MEAN_BITS};
 use super::means::Means;
 use super::search::{Found, MOST_ENTRIES, MOST_TRAINED, Open, Searcher, Vectors};
-use super::{Rate, blocks};
 use crate::Result;
+use crate::coder::Rate;
 use crate::volume::Dims;
 
 /// While the codebook grows, it is trained on so many vectors for each codeword.

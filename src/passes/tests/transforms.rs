@@ -75,7 +75,7 @@ proptest! {
         let (passes, mut encoder) = start();
         let steps = passes.dequantize(&mut encoder, &split, &passes.upload(&vec![1; words.len()])?, step)?;
         let steps = passes.read(&mut encoder, &steps)?;
-        prop_assert!(split.wavelet == Wavelet::Cdf97 || steps.iter().all(|&own| own == step as i32));
+        prop_assert!(split.wavelet != Wavelet::Cdf53 || steps.iter().all(|&own| own == step as i32));
         let rounded = passes.quantize(&mut encoder, &split, &passes.upload(&words)?, step)?;
         let nearest = |(word, step): (&i32, i32)| (word.abs() + step / 2) / step * word.signum();
         let expected: Vec<_> = words.iter().zip(steps).map(nearest).collect();

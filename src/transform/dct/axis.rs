@@ -18,8 +18,13 @@ pub struct Axis {
 impl Axis {
     /// Blocks have `2^levels` words, and the last perhaps fewer. An octave has its lowest frequency of all whole blocks
     /// first if it is `by_frequency`, and otherwise block after block.
+    ///
+    /// Beyond its own levels, each that is `skipped` leaves out every second block.
     pub fn new(length: usize, levels: usize, skipped: usize, by_frequency: bool) -> Self {
-        let (skipped, whole) = (skipped.min(levels), 1usize << levels);
+        let (further, skipped, whole) =
+            (skipped.saturating_sub(levels), skipped.min(levels), 1usize << levels);
+        let last = ((length - 1) / whole) >> further;
+        let length = last * whole + whole.min(length - (last << further) * whole);
         let (side, count, rest) = (whole >> skipped, length / whole, length % whole);
         let mut order = Vec::new();
         for level in (skipped..=levels).rev() {

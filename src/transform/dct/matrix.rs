@@ -45,9 +45,16 @@ pub fn forward(length: usize) -> &'static Matrix {
             let again = sum(&|other| gram[frequency * length + other] * own(other, at));
             (2.0 * own(frequency, at) - again) * f64::from(1 << FORWARD_BITS)
         });
-        // A constant block must have only a mean.
-        for frequency in 1..length {
-            matrix[0][frequency] -= matrix.iter().map(|own| own[frequency]).sum::<i32>();
+        // A constant block must have only a mean, and that as precisely as can be.
+        for frequency in 0..length {
+            let wanted = if frequency == 0 {
+                (f64::from(1 << FORWARD_BITS) / own(0, 0)).round() as i32
+            } else {
+                0
+            };
+            let excess = matrix.iter().map(|own| own[frequency]).sum::<i32>() - wanted;
+            (0..excess.unsigned_abs() as usize)
+                .for_each(|at| matrix[at % length][frequency] -= excess.signum());
         }
         matrix
     })

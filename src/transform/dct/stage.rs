@@ -1,17 +1,18 @@
-//! The stage, and what all its implementations share.
+//! What all implementations of the stage share.
 
+use super::Axis;
 use super::matrix::{FORWARD_BITS, INVERSE_BITS};
-use super::{Axis, reference, simd};
-use crate::simd::Isa;
-use crate::transform::quantize::{self, Quantizer};
-use crate::transform::stage::Stage;
+use crate::transform::quantize::Quantizer;
 use crate::transform::wavelet::levels::{uniform, without_finest, z_levels};
-use crate::transform::wavelet::{self, Filter, Level, subbands};
-use crate::volume::{Dims, Grid, GridPool, Subband, Word, retyped, wide};
+use crate::transform::wavelet::{Filter, Level, Prediction, subbands};
+use crate::volume::{Dims, Subband};
 
 /// The forward transform weighs the low bits of its words apart, and drops so many bits of each of their products.
 pub(super) const DROPPED_BITS: u32 = 3;
 pub(super) const LOW_HALF: i32 = 1 << (FORWARD_BITS - DROPPED_BITS - 1);
+
+/// It leaves the low band as it is, since the mean of a short block has another scale.
+const OF_MEANS: Filter = Filter::new(Prediction::Taps2, false);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Blocks {
@@ -66,17 +67,20 @@ impl Dct {
         is_thinned: bool,
     ) -> Self {
         let counts = [z_levels(levels), blocks.levels, blocks.levels];
-        let axes =
-            std::array::from_fn(|axis| Axis::new(whole[axis], counts[axis], skipped, axis == 2));
+        let axes = std::array::from_fn(|axis| {
+            Axis::new(
+                whole[axis],
+                counts[axis],
+                if axis == 0 { skipped.min(counts[0]) } else { skipped },
+                axis == 2,
+            )
+        });
         let places = subbands(
             axes.each_ref().map(Axis::len),
             without_finest(&levels[..blocks.levels], skipped),
         );
-        let coarse = uniform(
-            Filter::CDF_5_3,
-            levels.len() - blocks.levels.max(skipped.min(levels.len())),
-            0,
-        );
+        let coarse =
+            uniform(OF_MEANS, levels.len() - blocks.levels.max(skipped.min(levels.len())), 0);
         Self {
             axes,
             is_deep: counts[0] > 0,
@@ -100,50 +104,5 @@ impl Dct {
     /// How far the inverse shifts its sums along z, y and x.
     pub(super) fn shifts(&self) -> [u32; 3] {
         [INVERSE_BITS, INVERSE_BITS, INVERSE_BITS - self.fraction_bits]
-    }
-
-    /// Before they are quantized, in the order of its places.
-    pub fn coefficients(
-        &self,
-        isa: Isa,
-        plane: &mut Grid<i32>,
-        pool: &mut GridPool<i32>,
-    ) -> Vec<Grid<i32>> {
-        match isa {
-            Isa::Reference => reference::forward(self, plane),
-            _ => simd::forward(isa, self, plane, pool),
-        }
-    }
-}
-
-impl<W: Word> Stage<W> for Dct {
-    fn forward(&self, isa: Isa, mut planes: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {
-        let mut bands = self.coefficients(isa, wide(&mut planes[0]), pool.wide());
-        pool.give(planes);
-        for band in &mut bands {
-            if self.is_thinned {
-                quantize::thin(isa, band, self.quantizer);
-            }
-            quantize::forward(isa, band, None, self.quantizer);
-        }
-        let means = wavelet::forward(isa, bands.remove(0), &self.coarse, pool.wide());
-        means.into_iter().chain(bands).map(retyped).collect()
-    }
-
-    fn inverse(&self, isa: Isa, bands: Vec<Grid<W>>, pool: &mut GridPool<W>) -> Vec<Grid<W>> {
-        let (mut bands, pool) = (Vec::from_iter(bands.into_iter().map(retyped)), pool.wide());
-        let means =
-            wavelet::inverse(isa, bands.drain(..self.coarse_bands()).collect(), &self.coarse, pool);
-        bands.insert(0, means);
-        let plane = match isa {
-            Isa::Reference => reference::inverse(self, &bands),
-            _ => simd::inverse(isa, self, &bands, pool),
-        };
-        pool.give(bands);
-        vec![retyped(plane)]
-    }
-
-    fn is_lossy(&self) -> bool {
-        true
     }
 }

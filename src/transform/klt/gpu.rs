@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Projection;
-use super::projection::Project;
+use super::stage::Project;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Chain, Jobs, Kernel, Pass, Recorder, Space, Work, banked_shader};
 use crate::transform::stage::{GpuStage, Way};

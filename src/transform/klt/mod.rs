@@ -7,6 +7,7 @@ pub mod gpu;
 mod projection;
 mod reference;
 mod simd;
+mod stage;
 #[cfg(test)]
 mod tests;
 mod transform;

@@ -2,7 +2,7 @@
 //! stacked as a film's frames are, and so share the coder's tables.
 
 use super::Basis;
-use super::projection::Project;
+use super::stage::Project;
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::film::{Each, Stack, Stacking};

@@ -4,6 +4,9 @@
 pub mod gpu;
 mod reference;
 mod simd;
+mod vectors;
+
+pub use vectors::{Found, Vectors};
 
 use crate::Result;
 use crate::simd::Isa;
@@ -12,33 +15,6 @@ use crate::simd::Isa;
 pub const MOST_ENTRIES: usize = 1 << 18;
 /// The sums of so many vectors fit 32 bits.
 pub const MOST_TRAINED: usize = 1 << 18;
-
-/// One after another. The squares of one add up to at most 2^29, and no value passes 2^12 in size.
-pub struct Vectors {
-    pub values: Vec<i16>,
-    pub length: usize,
-}
-
-impl Vectors {
-    pub fn count(&self) -> usize {
-        self.values.len() / self.length
-    }
-
-    pub fn get(&self, index: usize) -> &[i16] {
-        &self.values[index * self.length..][..self.length]
-    }
-
-    fn every(&self, stride: usize) -> impl Iterator<Item = &[i16]> {
-        self.values.chunks(self.length).step_by(stride)
-    }
-}
-
-/// For each vector, the first of its nearest codewords, and its squared distance.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub struct Found {
-    pub indices: Vec<u32>,
-    pub distances: Vec<u32>,
-}
 
 pub trait Searcher {
     /// Takes a codebook through rounds of k-means on every `stride`-th vector, and searches it once more for those. A

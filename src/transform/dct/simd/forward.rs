@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::{i32x8, i32x16};
 
-use super::{EIGHT, Matrices, Pieces};
+use super::pieces::{EIGHT, Matrices, Pieces, by_width};
 use crate::simd::run::{RUN, load, store};
 use crate::simd::{Isa, vectorized};
 use crate::transform::dct::matrix::{FORWARD_BITS, LONGEST, Matrix};

@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8, i32x16};
 
 use super::lines::Lines;
-use super::{EIGHT, Matrices, Pieces};
+use super::pieces::{EIGHT, Matrices, Pieces, by_width};
 use crate::simd::run::{RUN, first_lanes, is_zero, load, store};
 use crate::simd::{Isa, vectorized};
 use crate::transform::dct::matrix::LONGEST;
