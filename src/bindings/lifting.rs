@@ -1,12 +1,20 @@
 //! A wavelet alone on the CPU, so that it can be held against other libraries.
 
-use ndarray::{Array3, ArrayView3, s};
+use std::cell::RefCell;
 
+use ndarray::{Array3, ArrayView3};
+
+use crate::base::memory::to_overwrite;
 use crate::simd::Isa;
 use crate::transform::wavelet::levels::uniform;
 use crate::transform::wavelet::{forward, subbands};
-use crate::volume::{Dims, GridPool, Subband, to_overwrite};
+use crate::volume::{Dims, GridPool, Subband, positions};
 use crate::{Error, Result, SpatialTransform};
+
+thread_local! {
+    /// As a codec's thread keeps its own.
+    static POOL: RefCell<GridPool<i32>> = RefCell::default();
+}
 
 /// The bands lie as the GPU's pass leaves them.
 pub fn lift(
@@ -21,23 +29,20 @@ pub fn lift(
             "lifting needs a wavelet, and words in raster order".into(),
         ));
     };
-    let (dims, levels, pool) = (
-        Dims::from(words.dim()),
-        uniform(filter, levels.into(), z_levels.into()),
-        &mut GridPool::default(),
-    );
-    let mut out: Array3<i32> =
-        to_overwrite(words.shape())?.into_dimensionality().expect("it has three axes");
-    let mut plane = pool.take(dims);
-    plane.rows_mut().zip(all.chunks(dims[2])).for_each(|(row, own)| row.copy_from_slice(own));
-    for (band, Subband { origin: [z, y, x], dims, .. }) in
-        forward(Isa::best(), plane, &levels, pool).iter().zip(subbands(dims, &levels))
-    {
-        let mut part = out.slice_mut(s![z..z + dims[0], y..y + dims[1], x..x + dims[2]]);
-        part.rows_mut()
-            .into_iter()
-            .zip(band.rows())
-            .for_each(|(mut row, own)| row.assign(&ndarray::aview1(own)));
-    }
-    Ok(out)
+    let (dims @ [_, height, width], levels) =
+        (Dims::from(words.dim()), uniform(filter, levels.into(), z_levels.into()));
+    let mut out = to_overwrite(all.len())?;
+    POOL.with_borrow_mut(|pool| {
+        let mut plane = pool.take(dims);
+        plane.rows_mut().zip(all.chunks(width)).for_each(|(row, own)| row.copy_from_slice(own));
+        let bands = forward(Isa::best(), plane, &levels, pool);
+        for (band, Subband { origin, dims, .. }) in bands.iter().zip(subbands(dims, &levels)) {
+            for ([z, y, _], row) in positions([dims[0], dims[1], 1]).zip(band.rows()) {
+                out[((origin[0] + z) * height + origin[1] + y) * width + origin[2]..][..row.len()]
+                    .copy_from_slice(row);
+            }
+        }
+        pool.give(bands);
+    });
+    Ok(Array3::from_shape_vec(dims, out).expect("it has a word for each"))
 }

@@ -11,9 +11,7 @@ use crate::geometry::Geometry;
 use crate::geometry::vector::Vector;
 use crate::gpu::Gpu;
 use crate::stream::{Fetched, Reader};
-use crate::volume::{
-    AnySlice, Extent, Number, SampleBuffer, Window, level_extent, saturating_product,
-};
+use crate::volume::{AnySlice, Extent, Number, Window, level_extent, saturating_product};
 use crate::{Error, Result, SampleType};
 
 /// A survey has at most so many samples. A preview that has the fewest stands in for a finer level.
@@ -71,7 +69,8 @@ impl Subject {
         self.reader.info().sample_type()
     }
 
-    pub fn samples(&self, window: &Window) -> Result<SampleBuffer> {
+    #[cfg(not(target_family = "wasm"))]
+    pub fn samples(&self, window: &Window) -> Result<crate::volume::SampleBuffer> {
         #[cfg(feature = "io")]
         if let Some(derived) = &self.derived {
             return derived.samples(&self.reader.decoder.settings, window);

@@ -90,8 +90,8 @@ impl Trainer<'_> {
 
     /// With entries as coarse as their error allows, and as many bits for the mean as are left.
     fn candidate(&self, block: Dims, index_bits: u32, codebook: &[i16], error: u64) -> Candidate {
-        // Rounding then adds at most a 48th to the error.
-        let entry_shift = ((error / self.vectors.length as u64 / 4).max(1).ilog2() / 2).min(8);
+        // Rounding then adds at most a 144th to the error.
+        let entry_shift = ((error / self.vectors.length as u64 / 12).max(1).ilog2() / 2).min(8);
         let largest =
             codebook.iter().map(|own| own.unsigned_abs() >> entry_shift).max().unwrap_or(0);
         let entry_bits = (17 - (largest + largest / 8).leading_zeros()).min(16 - entry_shift);

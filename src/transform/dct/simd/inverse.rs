@@ -1,6 +1,8 @@
 //! From quantized coefficients to words. The frequencies that are not zero are listed first, so that empty blocks, rows and
 //! slices cost next to nothing.
 
+use std::array::from_fn;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x16, i32x8, i32x16};
 
@@ -16,7 +18,7 @@ pub fn inverse(isa: Isa, dct: &Dct, bands: &[Grid<i32>], pool: &mut GridPool<i32
     let (mut plane, pieces) = (pool.take(dct.dims()), Pieces::new(dct));
     let ([_, height, width], pitch, matrices) =
         (plane.dims(), plane.pitch(), dct.axes.each_ref().map(Axis::inverse));
-    let (mut sorted, mut blocks) = (vec![0; width + 2 * RUN], vec![0; width + LONGEST]);
+    let mut sorted = vec![0; (width + 2 * RUN) * dct.axes[1].side];
     let mut along_x = AlongX::new(&dct.axes[2], &matrices[2], dct.shifts()[2]);
     let scale = Some((dct.quantizer.step as i32, dct.fraction_bits));
     let lines = |axis: usize, last: usize, count: usize, scale| Lines {
@@ -32,14 +34,16 @@ pub fn inverse(isa: Isa, dct: &Dct, bands: &[Grid<i32>], pool: &mut GridPool<i32
             let mut live_slices = 0;
             for z in slices.clone() {
                 let mut live_rows = 0;
-                for y in rows.clone() {
-                    vectorized!(isa, simd => if gather(simd, &pieces, bands, [z, y], &mut sorted) {
-                        let axis = along_x.axis;
-                        by_width!(axis.side, inverse_row(simd, &mut along_x, &sorted, &mut blocks));
-                        plane.row_mut(z, y).copy_from_slice(&blocks[..width]);
-                        live_rows |= 1 << (y - rows.start);
-                    });
-                }
+                // Loads would wait for a row that has only just been stored in pieces.
+                vectorized!(isa, simd => for (y, out) in rows.clone().zip(sorted.chunks_mut(width + 2 * RUN)) {
+                    live_rows |= u32::from(gather(simd, &pieces, bands, [z, y], out)) << (y - rows.start);
+                });
+                vectorized!(isa, simd => for (row, own) in sorted.chunks(width + 2 * RUN).enumerate() {
+                    if live_rows >> row & 1 == 1 {
+                        let start = plane.row_start(z, rows.start + row);
+                        by_width!(along_x.axis.side, inverse_row(simd, &mut along_x, own, &mut plane.words_mut()[start..]));
+                    }
+                });
                 if live_rows != 0 || !dct.is_deep {
                     let start = plane.row_start(z, rows.start);
                     lines(1, last_y, rows.len(), scale.filter(|_| !dct.is_deep)).undo(
@@ -91,44 +95,61 @@ struct AlongX<'a> {
     shift: u32,
     /// For each two frequencies of a whole block, their weights in the halves of an item.
     paired: [[i32; LONGEST]; LONGEST / 2],
-    /// For each such two in a row that are not all zero: their number, and their words in all whole blocks.
-    live: Vec<(usize, Vec<i32>)>,
+    /// The same for the last block.
+    last: [[i32; LONGEST]; LONGEST / 2],
+    /// The numbers of those in a row that are not all zero, and their words in sixteen blocks.
+    live: [(usize, [i32; RUN]); LONGEST / 2],
 }
 
 impl<'a> AlongX<'a> {
     fn new(axis: &'a Axis, matrices: &'a Matrices, shift: u32) -> Self {
-        let paired = std::array::from_fn(|pair| {
-            std::array::from_fn(|at| {
-                matrices[0][2 * pair][at] & 0xffff | matrices[0][2 * pair + 1][at] << 16
-            })
+        let [paired, last] = matrices.each_ref().map(|own| {
+            from_fn(|pair| from_fn(|at| own[2 * pair][at] & 0xffff | own[2 * pair + 1][at] << 16))
         });
-        let live = vec![(0, vec![0; axis.whole_blocks().next_multiple_of(RUN)]); axis.side / 2];
-        Self { axis, matrices, shift, paired, live }
+        Self { axis, matrices, shift, paired, last, live: [(0, [0; RUN]); LONGEST / 2] }
     }
 
-    /// Returns how many there are, unless a word needs more than 16 bits.
+    /// For `count` whole blocks from `first` on. Returns how many there are, unless a word needs more than 16 bits.
     #[inline(always)]
-    fn list<S: Simd>(&mut self, simd: S, sorted: &[i32], count: usize) -> Option<usize> {
-        let (mut listed, mut sizes) = (0, i32x16::splat(simd, 0));
-        for (pair, places) in self.axis.places.chunks_exact(2).take(self.live.len()).enumerate() {
-            let (mut any, (number, words)) = (i32x16::splat(simd, 0), &mut self.live[listed]);
-            for x in (0..count).step_by(RUN) {
-                let inside = first_lanes::<S, i32>(simd, RUN.min(count - x));
-                let (even, odd) = (
-                    load(simd, sorted, places[0] as usize + x) & inside,
-                    load(simd, sorted, places[1] as usize + x) & inside,
-                );
-                (any, sizes) = (any | even | odd, sizes | (even + 0x8000) | (odd + 0x8000));
-                store::<S, i32>(even & 0xffff | odd << 16, words, x);
-            }
-            *number = pair;
-            listed += usize::from(!is_zero::<S, i32>(any));
+    fn list<S: Simd>(
+        &mut self,
+        simd: S,
+        sorted: &[i32],
+        first: usize,
+        count: usize,
+    ) -> Option<usize> {
+        let (mut listed, mut sizes, inside) =
+            (0, i32x16::splat(simd, 0), first_lanes::<S, i32>(simd, count));
+        for (pair, places) in
+            self.axis.places[..self.axis.side].as_chunks::<2>().0.iter().enumerate()
+        {
+            let (even, odd) = (
+                load(simd, sorted, places[0] as usize + first),
+                load(simd, sorted, places[1] as usize + first),
+            );
+            let both = (even & 0xffff | odd << 16) & inside;
+            sizes |= (even + 0x8000) | (odd + 0x8000);
+            self.live[listed % (LONGEST / 2)] = (pair, *both);
+            listed += usize::from(!is_zero::<S, i32>(both));
         }
-        is_zero::<S, i32>(sizes >> 16).then_some(listed)
+        is_zero::<S, i32>((sizes >> 16) & inside).then_some(listed)
     }
 }
 
-/// Each frequency of all whole blocks lies together in `sorted`.
+#[inline(always)]
+fn add<S: Simd, const N: usize>(
+    simd: S,
+    sums: &mut [i32x8<S>; N],
+    weights: &[i32; LONGEST],
+    pair: i32,
+) {
+    for (sum, weights) in sums.iter_mut().zip(weights.as_chunks::<EIGHT>().0) {
+        let weights: i16x16<S> = i32x8::from_slice(simd, weights).bitcast();
+        *sum += weights.pairwise_dot_product(i32x8::splat(simd, pair).bitcast::<i16x16<S>>());
+    }
+}
+
+/// Each frequency of all whole blocks lies together in `sorted`. It spills into the row's margin.
 #[inline(always)]
 fn inverse_row<S: Simd, const N: usize>(
     simd: S,
@@ -137,45 +158,55 @@ fn inverse_row<S: Simd, const N: usize>(
     out: &mut [i32],
 ) {
     let (axis, start, mut done) = (own.axis, [i32x8::splat(simd, 1 << own.shift >> 1); N], 0);
-    let count = if axis.side > 1 { axis.whole_blocks() } else { 0 };
-    if count > 0
-        && let Some(listed) = own.list(simd, sorted, count)
+    let (side, whole) = (axis.side, if axis.side > 1 { axis.whole_blocks() } else { 0 });
+    while done < whole
+        && let Some(listed) = own.list(simd, sorted, done, RUN.min(whole - done))
     {
+        let count = RUN.min(whole - done);
         for block in (0..count).step_by(2) {
             let mut sums = [start; 2];
             for (pair, words) in &own.live[..listed] {
-                let words = &words[block..][..2];
-                for (part, weights) in
-                    own.paired[pair % (LONGEST / 2)].as_chunks::<EIGHT>().0[..N].iter().enumerate()
-                {
-                    let weights: i16x16<S> = i32x8::from_slice(simd, weights).bitcast();
-                    sums[0][part] += weights
-                        .pairwise_dot_product(i32x8::splat(simd, words[0]).bitcast::<i16x16<S>>());
-                    sums[1][part] += weights
-                        .pairwise_dot_product(i32x8::splat(simd, words[1]).bitcast::<i16x16<S>>());
+                add(simd, &mut sums[0], &own.paired[pair % (LONGEST / 2)], words[block % RUN]);
+                add(
+                    simd,
+                    &mut sums[1],
+                    &own.paired[pair % (LONGEST / 2)],
+                    words[(block + 1) % RUN],
+                );
+            }
+            put(sums[0], own.shift, &mut out[(done + block) * side..][..N * EIGHT]);
+            if block + 1 < count {
+                put(sums[1], own.shift, &mut out[(done + block + 1) * side..][..N * EIGHT]);
+            }
+        }
+        done += count;
+    }
+    for first in (done * side..axis.len()).step_by(side) {
+        let (places, mut sums, mut sizes) =
+            (&axis.places[first..axis.len().min(first + side)], start, 0);
+        let is_last = first + side >= axis.len();
+        for (places, weights) in places.chunks(2).zip(if is_last { &own.last } else { &own.paired })
+        {
+            let (even, odd) =
+                (sorted[places[0] as usize], places.get(1).map_or(0, |&own| sorted[own as usize]));
+            sizes |= even.wrapping_add(0x8000) | odd.wrapping_add(0x8000);
+            add(simd, &mut sums, weights, even & 0xffff | odd << 16);
+        }
+        if sizes >> 16 != 0 {
+            sums = start;
+            for (&place, weights) in places.iter().zip(&*own.matrices[usize::from(is_last)]) {
+                for (sum, weights) in sums.iter_mut().zip(weights.as_chunks::<EIGHT>().0) {
+                    *sum += i32x8::from_slice(simd, weights) * sorted[place as usize];
                 }
             }
-            put(sums[0], own.shift, &mut out[block * axis.side..]);
-            put(sums[1], own.shift, &mut out[(block + 1) * axis.side..]);
         }
-        done = count;
-    }
-    for first in (done * axis.side..axis.len()).step_by(axis.side) {
-        let (places, mut sums) = (&axis.places[first..axis.len().min(first + axis.side)], start);
-        for (&place, weights) in
-            places.iter().zip(&*own.matrices[usize::from(first + axis.side >= axis.len())])
-        {
-            for (sum, weights) in sums.iter_mut().zip(weights.as_chunks::<EIGHT>().0) {
-                *sum += i32x8::from_slice(simd, weights) * sorted[place as usize];
-            }
-        }
-        put(sums, own.shift, &mut out[first..]);
+        put(sums, own.shift, &mut out[first..][..places.len().next_multiple_of(EIGHT)]);
     }
 }
 
 #[inline(always)]
 fn put<S: Simd, const N: usize>(sums: [i32x8<S>; N], shift: u32, out: &mut [i32]) {
-    for (sum, out) in sums.into_iter().zip(out[..N * EIGHT].as_chunks_mut::<EIGHT>().0) {
+    for (sum, out) in sums.into_iter().zip(out.as_chunks_mut::<EIGHT>().0) {
         (sum >> shift).store_slice(out);
     }
 }
