@@ -53,7 +53,8 @@ pub fn seconds(name: &str) -> Option<f64> {
     })
 }
 
-/// ImageJ escapes the micro sign.
+/// ImageJ escapes the micro sign. Unicode's table of cases would add 5 KB to the wasm.
 fn simplified(name: &str) -> String {
-    name.trim().to_lowercase().replace("\\u00b5", "u").replace(['µ', 'μ'], "u")
+    let lower = name.trim().to_ascii_lowercase().replace(['\u{c5}', '\u{212b}'], "å");
+    lower.replace("\\u00b5", "u").replace(['µ', 'μ', 'Μ'], "u")
 }

@@ -6,13 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::profile::Log;
 use crate::base::threads::Shelf;
 
-/// The text of some files in wgsl/, after the list of jobs that every shader has.
+/// The texts of some files in wgsl/, after the list of jobs that every shader has. They are joined only when it is
+/// compiled, so that a program holds each once.
 macro_rules! bare_shader {
     ($($name:literal),+) => {
-        concat!(
+        &[
             include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/wgsl/shared/jobs.wgsl")),
             $(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/wgsl/", $name, ".wgsl"))),+
-        )
+        ]
     };
 }
 
@@ -44,7 +45,7 @@ pub enum Access {
 #[derive(Clone, Copy)]
 pub struct Kernel {
     pub entry_point: &'static str,
-    pub source: &'static str,
+    pub source: &'static [&'static str],
     pub buffers: &'static [Access],
 }
 
@@ -131,7 +132,7 @@ impl Shaders {
             bind_group_layouts: &[Some(&group)],
             ..Default::default()
         });
-        let source = wgpu::ShaderSource::Wgsl(kernel.source.into());
+        let source = wgpu::ShaderSource::Wgsl(kernel.source.concat().into());
         device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&layout),

@@ -69,7 +69,7 @@ pub enum Isa {
 impl Isa {
     #[cfg(feature = "unstable-stages")]
     pub fn name(self) -> String {
-        format!("{self:?}").split('(').next().unwrap_or_default().to_lowercase()
+        format!("{self:?}").split('(').next().unwrap_or_default().to_ascii_lowercase()
     }
 
     pub fn best() -> Self {

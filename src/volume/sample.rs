@@ -74,7 +74,7 @@ impl FromStr for SampleType {
     fn from_str(text: &str) -> Result<Self, Error> {
         let short = text
             .trim()
-            .to_lowercase()
+            .to_ascii_lowercase()
             .replace("uint", "u")
             .replace("int", "i")
             .replace("float", "f");

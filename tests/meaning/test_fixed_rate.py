@@ -28,10 +28,10 @@ def test_info_gives_the_error_and_an_edit_is_refused():
 
 
 def test_the_viewer_shows_every_sample_in_a_quarter_of_the_raw_memory():
-    np.save("a.npy", SCAN)
+    np.save("a.npy", scan := np.tile(SCAN, (1, 2, 2)))
     run("compress a.npy --coder vq --bits-per-sample 2")
     run("convert a.vxw -o decoded.vxw")
-    expected, quarter = picture("decoded.vxw"), f"--gpu-memory {SCAN.nbytes // 4096}KiB"
+    expected, quarter = picture("decoded.vxw"), f"--gpu-memory {scan.nbytes // 4096}KiB"
     assert np.abs(picture(f"a.vxw {quarter}") - expected).max() <= 1
     assert np.abs(picture(f"decoded.vxw {quarter}") - expected).mean() > 2
     assert np.abs(picture("a.vxw --overlay decoded.vxw") - picture("decoded.vxw --overlay a.vxw")).max() <= 1

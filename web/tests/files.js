@@ -53,9 +53,10 @@ export function waves(Type, shape, { size = 900, noise = 12 } = {}) {
 /** Every golden file, and files of the present format with each kind of stage. */
 export function samples() {
   const golden = readdirSync(join(ROOT, "tests/golden"), { recursive: true }).filter((name) => name.endsWith(".vxw"));
-  const [scan, film] = [
+  const [scan, film, cube] = [
     [9, 70, 100],
     [6, 1, 64, 96],
+    [30, 40, 70],
   ];
   const made = [
     ["plain", waves(Int16Array, [40, 300, 560]), [40, 300, 560], "i16"],
@@ -66,13 +67,19 @@ export function samples() {
     ["halves", waves(Uint16Array, scan), scan, "f16"],
     ["film", waves(Uint16Array, film), film, "u16"],
     ["moving", waves(Uint16Array, film, { noise: 0 }), film, "u16", "--psnr", "45"],
-    ["spectrum", waves(Uint16Array, [30, 40, 70]), [30, 40, 70], "u16", "--axes", "y,x,channel"],
+    ["spectrum", waves(Uint16Array, cube), cube, "u16", "--axes", "y,x,channel"],
     ["lists", waves(Uint16Array, [12, 40, 50]), [2, 3, 2, 40, 50], "u16"],
     ...["rlh", "bcwt", "ebcot"].map((coder) => [coder, waves(Int16Array, scan), scan, "i16", "--coder", coder]),
+    ...["dct", "db4"].map((name) => [name, waves(Int16Array, scan), scan, "i16", "--psnr", "50", "--transform", name]),
+    ["klt", waves(Int16Array, cube), cube, "i16", "--axes", "y,x,channel", "--max-error", "9", "--channels", "klt"],
+    ["vq", waves(Int16Array, scan), scan, "i16", "--coder", "vq", "--bits-per-sample", "2"],
   ];
+  const edited = compress("edited.vxw", waves(Int16Array, scan), scan, "i16");
+  run(COMMAND, ["update", edited, compress("patch.vxw", new Int16Array(90), [2, 5, 9], "i16"), "--at", "3,30,40"]);
   return [
     ...golden.map((name) => join(ROOT, "tests/golden", name)),
     ...made.map(([name, ...rest]) => compress(`${name}.vxw`, ...rest)),
+    edited,
   ];
 }
 

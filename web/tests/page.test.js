@@ -9,7 +9,7 @@ import { after, test } from "node:test";
 import { PNG } from "pngjs";
 
 import { launch, visit } from "./browser.js";
-import { COMMAND, folder, python, ROOT, run } from "./files.js";
+import { COMMAND, compress, folder, python, ROOT, run, waves } from "./files.js";
 import { serve } from "./server.js";
 
 /** The pictures stay there, to be looked at. */
@@ -184,6 +184,28 @@ test("the page on either device and the command draw the same picture, and a los
   await page.addStyleTag({ content: "#notice { display: none }" });
   assert.ok(difference(drawn, await picture(page, "wasm-after-loss"), false) < 0.005);
   await page.close();
+});
+
+test("the page draws the blocks of vq as it draws their samples", async () => {
+  const shape = [32, 256, 256];
+  compress("blocks.vxw", waves(Int16Array, shape), shape, "i16", "--coder", "vq", "--bits-per-sample", "2");
+  run(COMMAND, ["convert", "blocks.vxw", "-o", "samples.vxw"]);
+  const pictures = [];
+  for (const name of ["blocks", "samples"]) {
+    const page = await open("webgpu", "");
+    await page.addInitScript(() => {
+      const { createShaderModule } = GPUDevice.prototype;
+      GPUDevice.prototype.createShaderModule = function (own) {
+        window.samplesBlocks ||= own.code.includes("@fragment") && own.code.includes("fn voxwave_word");
+        return createShaderModule.call(this, own);
+      };
+    });
+    await page.goto(`${server.url}/web/dist/index.html?url=/data/${name}.vxw&window=0,1800&render=mip`);
+    pictures.push(await picture(page, `webgpu-${name}`));
+    assert.equal(await page.evaluate(() => window.samplesBlocks), name === "blocks");
+    await page.close();
+  }
+  assert.ok(difference(...pictures, true) < 0.005);
 });
 
 test("the page names what is wrong", async () => {

@@ -54,6 +54,15 @@ impl Reals {
         self.mark_gaps(samples, out);
     }
 
+    /// As [`values`](Self::values), with no copy where the samples are those.
+    pub fn borrowed_values<'a>(&self, samples: AnySlice<'a>, room: &'a mut [f32]) -> &'a [f32] {
+        let is_plain = [self.slope, self.intercept] == [1.0, 0.0];
+        self.as_they_are(samples).filter(|_| is_plain).unwrap_or_else(|| {
+            self.values(samples, room);
+            room
+        })
+    }
+
     /// What a difference of stored values is multiplied by.
     pub fn slope(&self) -> f64 {
         self.slope

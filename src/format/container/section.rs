@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::source::{Source, read_range};
+use crate::primitive::crc32;
 use crate::{Error, Result};
 
 pub type Tag = [u8; 4];
@@ -69,7 +70,7 @@ impl<'a> Section<'a> {
 
     pub fn payload(&self) -> Result<&'a [u8]> {
         let (covered, checksum) = self.bytes.split_at(self.bytes.len() - CHECKSUM_BYTES);
-        if crc32fast::hash(covered).to_le_bytes() != checksum {
+        if crc32(covered).to_le_bytes() != checksum {
             let (name, start) = (self.name(), self.start);
             return Err(Error::damaged(format!(
                 "wrong checksum in section {name} at byte {start}"

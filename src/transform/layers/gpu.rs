@@ -14,7 +14,7 @@ const CONVERT: Kernel = Kernel {
     buffers: &[Read, Read, Write],
 };
 
-const HOLES: &str = bare_shader!("transform/layers/holes");
+const HOLES: &[&str] = bare_shader!("transform/layers/holes");
 const REDUCE: Kernel = Kernel { entry_point: "holes_reduce", source: HOLES, buffers: &[Write] };
 const ENLARGE: Kernel = Kernel { entry_point: "holes_enlarge", ..REDUCE };
 

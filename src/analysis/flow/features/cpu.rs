@@ -69,13 +69,11 @@ type Outs<'a> = Vec<(usize, &'a mut [f32])>;
 
 impl Strip<'_> {
     fn speeds(&self, outs: Outs<'_>) {
-        let mut values = vec![0.0; 3 * self.columns.len()];
+        let mut room = vec![0.0; 3 * self.columns.len()];
         for (z, out) in outs {
             for (y, out) in self.rows.clone().zip(out.chunks_mut(self.columns.len())) {
-                self.stencil.reals.values(
-                    Block::row_among(self.blocks, [self.t, z, y], self.columns),
-                    &mut values,
-                );
+                let stored = Block::row_among(self.blocks, [self.t, z, y], self.columns);
+                let values = self.stencil.reals.borrowed_values(stored, &mut room);
                 vectorized!(self.isa, _ => for (out, &own) in out.iter_mut().zip(values.as_chunks().0) {
                     *out = feature::length(own);
                 });

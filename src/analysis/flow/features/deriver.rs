@@ -23,8 +23,13 @@ pub struct Deriver {
     settings: Settings,
 }
 
-/// Takes the feature of a box, in raster order.
-type Deliver<'a> = &'a mut dyn FnMut(&Ranges, &[f32]) -> Result<()>;
+/// Writes the feature of a box, in raster order.
+type Fill<'a> = &'a mut dyn FnMut(&mut [f32]) -> Result<()>;
+/// Has the feature of a box written, and puts it in its place.
+type Deliver<'a> = &'a mut dyn FnMut(&Ranges, Fill<'_>) -> Result<()>;
+
+/// Of a box of an array. Each box takes two more slices than it gives.
+const ARRAY_POSITIONS: usize = 1 << 22;
 
 impl Deriver {
     /// A deriver with the default settings.
@@ -38,8 +43,20 @@ impl Deriver {
     pub fn derive(&self, field: &Field<'_>, feature: Feature) -> Result<ArrayD<f32>> {
         let (stencil, layout) = (Stencil::new(field, feature, 0)?, self.layout(field)?);
         let mut array = to_overwrite::<f32>(layout.shape())?;
-        let bytes = bytemuck::cast_slice_mut(array.as_slice_mut().unwrap_or_default());
-        sink::in_memory(bytes, &|sink| self.run(field, &stencil, sink)).map(|()| array)
+        let (all, mut values) = (array.as_slice_mut().unwrap_or_default(), Vec::new());
+        self.run(field, &stencil, &mut |wanted, fill| {
+            let (length, mut starts) = runs(field.size(), wanted);
+            if length == count(wanted) {
+                return fill(&mut all[starts.next().unwrap_or(0)..][..length]);
+            }
+            values.resize(count(wanted), 0.0);
+            fill(&mut values)?;
+            for (start, run) in starts.zip(values.chunks(length)) {
+                all[start..][..length].copy_from_slice(run);
+            }
+            Ok(())
+        })?;
+        Ok(array)
     }
 
     /// The feature with the field's geometry, to be saved or compressed. Unless it is small beside the
@@ -51,7 +68,15 @@ impl Deriver {
         scratch: impl AsRef<Path>,
     ) -> Result<LargeImage> {
         let (stencil, layout) = (Stencil::new(field, feature, 0)?, self.layout(field)?);
-        let work = |sink: Sink<'_>| self.run(field, &stencil, sink);
+        let work = |sink: Sink<'_>| {
+            let mut values = Vec::new();
+            self.run(field, &stencil, &mut |wanted, fill| {
+                values.resize(count(wanted), 0.0);
+                fill(&mut values)?;
+                let (length, starts) = runs(field.size(), wanted);
+                starts.zip(values.chunks(length)).try_for_each(|(start, run)| sink(start, run))
+            })
+        };
         let samples =
             sink::kept(layout.raw_bytes(), self.settings.slab_memory(), scratch.as_ref(), &work)?;
         let mut outline = Image::outline(layout)?;
@@ -66,22 +91,11 @@ impl Deriver {
         layout.check(&self.settings.limits).map(|()| layout)
     }
 
-    fn run(&self, field: &Field<'_>, stencil: &Stencil, sink: Sink<'_>) -> Result<()> {
-        let ([_, depth, height, width], mut report) =
-            (field.size(), self.settings.reporter(&field.layout));
-        let deliver: Deliver<'_> = &mut |wanted, values| {
-            let ([frames, slices, rows, columns], [first_t, first_z, first_y, x]) =
-                (wanted.clone().map(|own| own.len()), wanted.clone().map(|own| own.start));
-            // Whole rows follow one another.
-            let together = if columns == width { rows } else { 1 };
-            for ([t, z, y], run) in
-                positions([frames, slices, rows / together]).zip(values.chunks(together * columns))
-            {
-                sink(
-                    (((first_t + t) * depth + first_z + z) * height + first_y + y) * width + x,
-                    run,
-                )?;
-            }
+    fn run(&self, field: &Field<'_>, stencil: &Stencil, place: Deliver<'_>) -> Result<()> {
+        let mut report = self.settings.reporter(&field.layout);
+        let deliver: Deliver<'_> = &mut |wanted, fill| {
+            place(wanted, fill)?;
+            let [frames, slices, rows, columns] = wanted.clone().map(|own| own.len());
             report(&Brick {
                 number: 0,
                 origin: [0; 5],
@@ -106,14 +120,13 @@ impl Deriver {
         let (size, brick, workers) =
             (field.size(), field.brick(), self.settings.workers(usize::MAX)?);
         let enough = if field.in_memory().is_some() {
-            0
+            ARRAY_POSITIONS
         } else {
             2 * workers.threads * brick.iter().product::<usize>()
         };
         let sides = bands::sides(size, brick, [enough, self.most_positions(field)]);
         let mut blocks =
             [(); 2].map(|()| Block { ranges: Ranges::default(), samples: SampleBuffer::default() });
-        let mut values = Vec::new();
         for Band { read, wanted } in bands::bands(size, sides) {
             let held = match field.in_memory() {
                 Some(samples) => vec![Block { ranges: size.map(|side| 0..side), samples }],
@@ -127,9 +140,9 @@ impl Deriver {
                     }))
                 }
             };
-            values.resize(count(&wanted), 0.0);
-            cpu::derive(workers.isa, workers.threads, stencil, &held, &wanted, &mut values)?;
-            deliver(&wanted, &values)?;
+            deliver(&wanted, &mut |out| {
+                cpu::derive(workers.isa, workers.threads, stencil, &held, &wanted, out)
+            })?;
         }
         Ok(())
     }
@@ -163,11 +176,27 @@ impl Deriver {
                 );
                 gpu.run(recorder, [&out])
             })?;
-            deliver(&wanted, bytemuck::cast_slice(&values))?;
+            deliver(&wanted, &mut |out| {
+                out.copy_from_slice(bytemuck::cast_slice(&values));
+                Ok(())
+            })?;
             earlier = Some(held);
         }
         Ok(())
     }
+}
+
+/// How long the runs are that a box has in an array of `size`, and where each begins.
+fn runs(size: [usize; 4], wanted: &Ranges) -> (usize, impl Iterator<Item = usize>) {
+    let (mut counts, firsts) =
+        (wanted.clone().map(|own| own.len()), wanted.clone().map(|own| own.start));
+    let outermost = (0..4).rfind(|&axis| counts[axis] < size[axis]).unwrap_or(0);
+    let length = counts[outermost..].iter().product();
+    counts[outermost..].fill(1);
+    let start = move |[t, z, y]: [usize; 3]| {
+        (0..4).fold(0, |start, axis| start * size[axis] + firsts[axis] + [t, z, y, 0][axis])
+    };
+    (length, positions([counts[0], counts[1], counts[2]]).map(start))
 }
 
 /// The same place, for values that stand for themselves.
