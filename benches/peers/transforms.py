@@ -11,9 +11,10 @@ import imagecodecs
 import numpy as np
 import pywt
 from sklearn.cluster import KMeans
-from subject import TURNS, Array, Row, Subject, peer_speeds
+from subject import TURNS, Array, Row, Subject
 from threadpoolctl import threadpool_limits
 
+import voxwave
 from voxwave._native import lift
 
 
@@ -33,23 +34,27 @@ def size(subject: Subject, *flags: object) -> int:
     return subject.compress("--strip-metadata", *flags).stat().st_size
 
 
-def decoding(subject: Subject, *flags: object) -> float:
-    return float(subject.speeds("--runs", 1, *flags)[1])
+def decoder(subject: Subject, *flags: object) -> Callable[[], Any]:
+    return partial(voxwave.decompress, subject.compress(*flags).read_bytes(), device="cpu", threads=1)
+
+
+def speed_ratio(own: Callable[[], Any], peer: Callable[[], Any], turns: int = 20) -> float:
+    ours, theirs = np.min([[seconds(own), seconds(peer)] for _ in range(turns)], 0)
+    return float(theirs / ours)
 
 
 def klt(subject: Subject, array: Array) -> Iterator[Row]:
     for decibels in (40, 50, 60):
         mode, planes = ("--psnr", decibels), np.ascontiguousarray(np.moveaxis(array, -1, 0), "f4")
-        # With this bound, SZ3's even errors give that PSNR. It takes floats, whose speed counts in the file's bytes.
-        sz3 = partial(imagecodecs.sz3_encode, mode="abs", abs=3**0.5 * float(np.ptp(planes)) * 10 ** (-decibels / 20))
-        rival = partial(peer_speeds, sz3, partial(imagecodecs.sz3_decode, shape=planes.shape, dtype="f4"), [planes])
-        ours, theirs = np.max([[decoding(subject, *mode), rival()[0][1] * array.itemsize / 4] for _ in range(TURNS)], 0)
+        # With this bound, SZ3's even errors give that PSNR.
+        sz3 = imagecodecs.sz3_encode(planes, mode="abs", abs=3**0.5 * float(np.ptp(planes)) * 10 ** (-decibels / 20))
+        speed = speed_ratio(decoder(subject, *mode), partial(imagecodecs.sz3_decode, sz3, planes.shape, "f4"))
         plain = size(subject, *mode, "--channels", "none")
         row = {
             "size / none": size(subject, *mode) / plain,
             "klt / none": size(subject, *mode, "--channels", "klt") / plain,
         }
-        yield "KLT", f"{subject.path.stem} at {decibels} dB", row | {"decode / SZ3": ours / theirs}
+        yield "KLT", f"{subject.path.stem} at {decibels} dB", row | {"decode / SZ3": speed}
 
 
 def dct(subject: Subject, array: Array) -> Iterator[Row]:
@@ -59,15 +64,9 @@ def dct(subject: Subject, array: Array) -> Iterator[Row]:
         yield "DCT of photographs", f"{subject.path.name} at {quality}", {"size / libjpeg-turbo": ours / len(jpeg)}
     for decibels in (40, 60, 80) if array.dtype.kind == "f" else ():
         both = [("--psnr", decibels, "--transform", name) for name in ("dct", "9/7")]
-        sizes, speeds = (
-            [size(subject, *own) for own in both],
-            np.max([[decoding(subject, *own) for own in both] for _ in range(TURNS)], 0),
-        )
-        yield (
-            "DCT of floats",
-            f"{subject.path.name} at {decibels}",
-            {"size / 9/7": sizes[0] / sizes[1], "decode / 9/7": speeds[0] / speeds[1]},
-        )
+        sizes, decoders = [size(subject, *own) for own in both], [decoder(subject, *own) for own in both]
+        row = {"size / 9/7": sizes[0] / sizes[1], "decode / 9/7": speed_ratio(decoders[0], decoders[1])}
+        yield "DCT of floats", f"{subject.path.name} at {decibels}", row
 
 
 def wavelets(subject: Subject, array: Array) -> Iterator[Row]:
@@ -81,9 +80,8 @@ def wavelets(subject: Subject, array: Array) -> Iterator[Row]:
         yield "Wavelets", name, {"lossless size / auto": lossless / usual[0], "size at 50 dB / auto": lossy / usual[1]}
         if name.startswith("db"):
             axes = (0, 1, 2) if len(volume) > 1 else (1, 2)
-            both = [partial(lift, words, name, 2, 2), partial(pywt.wavedecn, volume, name, "periodization", 2, axes)]
-            ours, theirs = np.min([[seconds(own) for own in both] for _ in range(TURNS)], 0)
-            yield "Lifting", name, {"speed / PyWavelets": theirs / ours}
+            peer = partial(pywt.wavedecn, volume, name, "periodization", 2, axes)
+            yield "Lifting", name, {"speed / PyWavelets": speed_ratio(partial(lift, words, name, 2, 2), peer, TURNS)}
 
 
 def first_plane(stream: Path) -> tuple[tuple[int, ...], int]:

@@ -1,8 +1,40 @@
 //! From stored samples to velocities.
 
+use std::ops::{Mul, Sub};
+
 use crate::geometry::Geometry;
 use crate::volume::{AnySlice, Number};
-use crate::{Error, Result, SampleType};
+use crate::{Error, Result, Sample, SampleType};
+
+/// What stored values are subtracted in.
+pub trait Real: Sample + From<f32> + Sub<Output = Self> + Mul<Output = Self> {
+    fn of(value: f64) -> Self;
+    fn narrowed(self) -> f32;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn narrowed(self) -> f32 {
+        self
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn of(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn narrowed(self) -> f32 {
+        self as f32
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Reals {
@@ -56,8 +88,8 @@ impl Reals {
 
     /// As [`values`](Self::values), with no copy where the samples are those.
     pub fn borrowed_values<'a>(&self, samples: AnySlice<'a>, room: &'a mut [f32]) -> &'a [f32] {
-        let is_plain = [self.slope, self.intercept] == [1.0, 0.0];
-        self.as_they_are(samples).filter(|_| is_plain).unwrap_or_else(|| {
+        let is_unscaled = [self.slope, self.intercept] == [1.0, 0.0];
+        self.as_they_are(samples).filter(|_| is_unscaled).unwrap_or_else(|| {
             self.values(samples, room);
             room
         })
@@ -82,10 +114,14 @@ impl Reals {
         }
     }
 
-    /// The stored values, if they are `R` already and none stands for no data.
-    pub fn as_they_are<'a, R: crate::Sample>(&self, samples: AnySlice<'a>) -> Option<&'a [R]> {
-        (self.kind == R::TYPE && self.gaps.is_empty())
-            .then(|| bytemuck::cast_slice(samples.bytes()))
+    /// Whether the stored values are `R` already, and none stands for no data.
+    pub fn are_plain<R: Sample>(&self) -> bool {
+        self.kind == R::TYPE && self.gaps.is_empty()
+    }
+
+    /// The stored values, if they [are plain](Self::are_plain).
+    pub fn as_they_are<'a, R: Sample>(&self, samples: AnySlice<'a>) -> Option<&'a [R]> {
+        self.are_plain::<R>().then(|| bytemuck::cast_slice(samples.bytes()))
     }
 
     /// For `reals` in wgsl/analysis/velocity.wgsl.

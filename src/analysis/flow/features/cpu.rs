@@ -4,10 +4,11 @@ use std::array::from_fn;
 use std::ops::Range;
 
 use super::feature::{self, Feature};
-use super::planes::{Planes, Real};
+use super::planes::Planes;
 use super::stencil::{Block, Stencil};
 use crate::Result;
 use crate::analysis::flow::field::Ranges;
+use crate::analysis::flow::reals::Real;
 use crate::base::threads::try_map;
 use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
@@ -47,6 +48,7 @@ pub fn derive(
             (Strip { isa, stencil, blocks, t, rows, columns }, slices.clone().zip(outs).collect());
         match stencil.feature {
             Feature::Speed => strip.speeds(outs),
+            Feature::Divergence if stencil.reals.are_plain::<f32>() => strip.divergences(outs),
             _ if stencil.reals.are_narrow() => strip.by_gradients::<f32>(outs),
             _ => strip.by_gradients::<f64>(outs),
         }
@@ -81,12 +83,36 @@ impl Strip<'_> {
         }
     }
 
+    /// One slope of each part does not repay parting them.
+    fn divergences(&self, outs: Outs<'_>) {
+        let (stencil, Range { start, end }) = (self.stencil, self.columns.clone());
+        let read = start.saturating_sub(1)..stencil.size[2].min(end + 1);
+        let row = |z: usize, y: usize| -> &[[f32; 3]] {
+            bytemuck::cast_slice(Block::row_among(self.blocks, [self.t, z, y], &read).bytes())
+        };
+        let faces = [0, stencil.size[2] - 1].into_iter().filter(|x| self.columns.contains(x));
+        let runs = faces.map(|x| x..x + 1).chain(std::iter::once(read.start + 1..read.end - 1));
+        let runs = Vec::from_iter(runs.filter(|own| !own.is_empty()).map(|own| {
+            let ([left, right], along_x) = stencil.slope_between::<f32>(2, own.start);
+            let firsts = [left, right, own.start].map(|x| x - read.start);
+            (own.start - start..own.end - start, firsts, along_x)
+        }));
+        let rows = Vec::from_iter(self.rows.clone().map(|y| (y, stencil.slope_between(1, y))));
+        for (z, out) in outs {
+            let ([behind, ahead], along_z) = stencil.slope_between(0, z);
+            vectorized!(self.isa, _ => for (&(y, ([above, below], along_y)), out) in rows.iter().zip(out.chunks_mut(end - start)) {
+                let (own, ys, zs) = (row(z, y), [row(z, above), row(z, below)], [row(behind, y), row(ahead, y)]);
+                for &(ref run, [left, right, x], along_x) in &runs {
+                    let sides = [[&own[left..], &own[right..]], [&ys[0][x..], &ys[1][x..]], [&zs[0][x..], &zs[1][x..]]];
+                    add_slopes(sides, [along_x, along_y, along_z], &mut out[run.clone()]);
+                }
+            });
+        }
+    }
+
     fn by_gradients<R: Real>(&self, outs: Outs<'_>) {
         let (stencil, width) = (self.stencil, self.columns.len());
-        let neighbours = |axis: usize, at: usize| {
-            let (ends, factor) = stencil.neighbours(axis, at);
-            (ends, R::of(factor * stencil.reals.slope()))
-        };
+        let neighbours = |axis: usize, at: usize| stencil.slope_between::<R>(axis, at);
         let mut along_x = Vec::from_iter(self.columns.clone().map(|x| neighbours(2, x).1));
         along_x.resize(width.next_multiple_of(RUN), R::default());
         let mut ring = [(); 3].map(|()| Planes::<R>::around(stencil, &self.rows, self.columns));
@@ -113,6 +139,17 @@ impl Strip<'_> {
                 out.copy_from_slice(&values[..width]);
             }
         }
+    }
+}
+
+/// `sides` has the low and the high neighbours along x, y and z.
+#[inline(always)]
+fn add_slopes(sides: [[&[[f32; 3]]; 2]; 3], factors: [f32; 3], out: &mut [f32]) {
+    let pairs = sides.map(|own| own.map(|side| &side[..out.len()]));
+    for (x, out) in out.iter_mut().enumerate() {
+        let slope =
+            |axis: usize| (pairs[axis][1][x][axis] - pairs[axis][0][x][axis]) * factors[axis];
+        *out = slope(0) + slope(1) + slope(2);
     }
 }
 

@@ -1,42 +1,12 @@
 //! Some rows of one slice, with u, v and w apart, so that vector code needs no shuffles for their differences.
 
-use std::ops::{Mul, Range, Sub};
+use std::ops::Range;
 
 use super::stencil::{Block, Stencil};
-use crate::Sample;
+use crate::analysis::flow::reals::Real;
 use crate::simd::run::RUN;
 use crate::simd::{Isa, vectorized};
 use crate::volume::{AnySlice, Number};
-
-/// What stored values are subtracted in.
-pub trait Real: Sample + From<f32> + Sub<Output = Self> + Mul<Output = Self> {
-    fn of(value: f64) -> Self;
-    fn narrowed(self) -> f32;
-}
-
-impl Real for f32 {
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn narrowed(self) -> f32 {
-        self
-    }
-}
-
-impl Real for f64 {
-    #[inline(always)]
-    fn of(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn narrowed(self) -> f32 {
-        self as f32
-    }
-}
 
 /// Each row has a column more on either side, which at a face repeats the last.
 pub struct Planes<R> {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Feature;
 use crate::Result;
 use crate::analysis::flow::field::{Field, Ranges};
-use crate::analysis::flow::reals::Reals;
+use crate::analysis::flow::reals::{Real, Reals};
 use crate::volume::AnySlice;
 
 pub struct Stencil {
@@ -51,6 +51,12 @@ impl Stencil {
     pub fn neighbours(&self, axis: usize, at: usize) -> ([usize; 2], f64) {
         let [low, high] = [at.saturating_sub(1), (at + 1).min(self.size[axis] - 1)];
         ([low, high], 1.0 / ((high - low).max(1) as f64 * self.spacing[axis]))
+    }
+
+    /// The same for a difference of stored values.
+    pub fn slope_between<R: Real>(&self, axis: usize, at: usize) -> ([usize; 2], R) {
+        let (ends, factor) = self.neighbours(axis, at);
+        (ends, R::of(factor * self.reals.slope()))
     }
 }
 
