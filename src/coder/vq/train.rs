@@ -12,10 +12,10 @@ use crate::coder::Rate;
 use crate::volume::Dims;
 
 /// While the codebook grows, it is trained on so many vectors for each codeword.
-const TRAINED_EACH: usize = 48;
-const GROWING_ROUNDS: usize = 2;
+const TRAINED_EACH: usize = 96;
+const GROWING_ROUNDS: usize = 1;
 /// The same once it has its size.
-const SETTLED_EACH: usize = 256;
+const SETTLED_EACH: usize = 512;
 const SETTLING_ROUNDS: usize = 4;
 const FEWEST_TRAINED: usize = 1 << 13;
 

@@ -30,24 +30,19 @@ pub struct Host<'a> {
     pub vectors: &'a Vectors,
 }
 
-impl Host<'_> {
-    fn search(&self, codebook: &[i16], stride: usize) -> Found {
-        match self.isa {
-            Isa::Reference => reference::search(self.vectors, codebook, stride),
-            isa => simd::search(isa, self.vectors, codebook, stride),
-        }
-    }
-}
-
 impl Searcher for Host<'_> {
     fn refine(&mut self, codebook: &mut Vec<i16>, stride: usize, rounds: usize) -> Result<Found> {
         let length = self.vectors.length;
+        let is_tuned = !matches!(self.isa, Isa::Reference);
+        let turned = is_tuned.then(|| simd::Turned::new(self.vectors, stride));
+        let search = |codebook: &[i16]| match &turned {
+            Some(own) => own.search(self.isa, codebook),
+            None => reference::search(self.vectors, codebook, stride),
+        };
         for _ in 0..rounds {
             let (mut sums, mut counts) =
                 (vec![0i32; codebook.len()], vec![0; codebook.len() / length]);
-            for (vector, index) in
-                self.vectors.every(stride).zip(self.search(codebook, stride).indices)
-            {
+            for (vector, index) in self.vectors.every(stride).zip(search(codebook).indices) {
                 counts[index as usize] += 1;
                 sums[index as usize * length..]
                     .iter_mut()
@@ -61,6 +56,6 @@ impl Searcher for Host<'_> {
                 *own = (sum.signum() * ((sum.abs() + count / 2) / count)) as i16;
             }
         }
-        Ok(self.search(codebook, stride))
+        Ok(search(codebook))
     }
 }
