@@ -33,7 +33,7 @@ def test_the_viewer_shows_every_sample_in_a_quarter_of_the_raw_memory():
     run("convert a.vxw -o decoded.vxw")
     expected, quarter = picture("decoded.vxw"), f"--gpu-memory {scan.nbytes // 4096}KiB"
     assert np.abs(picture(f"a.vxw {quarter}") - expected).max() <= 1
-    assert np.abs(picture(f"decoded.vxw {quarter}") - expected).mean() > 2
+    assert np.mean(np.abs(picture(f"decoded.vxw {quarter}") - expected) > 1) > 0.1, "pages need more"
     assert np.abs(picture("a.vxw --overlay decoded.vxw") - picture("decoded.vxw --overlay a.vxw")).max() <= 1
 
 

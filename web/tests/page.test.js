@@ -196,7 +196,7 @@ test("the page draws the blocks of vq as it draws their samples", async () => {
     await page.addInitScript(() => {
       const { createShaderModule } = GPUDevice.prototype;
       GPUDevice.prototype.createShaderModule = function (own) {
-        window.samplesBlocks ||= own.code.includes("@fragment") && own.code.includes("fn voxwave_word");
+        window.samplesBlocks ||= own.code.includes("@fragment") && own.code.includes("fn voxwave0_word");
         return createShaderModule.call(this, own);
       };
     });
