@@ -61,8 +61,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let origin = wgpu::Origin3d { x: columns.start as u32, y: rows.start as u32, z: 0 };
     let (stroke_bytes, stroke) = (4 * rows.len() * columns.len(), Region::new(0, [rows, columns]));
     // The box also holds heights that the brush missed, which must not drift in a lossy file.
-    let save =
-        || editor.edit().lossless(true).write_texture(&stroke, &gpu, &heights, origin)?.commit();
+    let save = || {
+        editor
+            .edit()
+            .lossless(true)
+            .blind(true)
+            .write_texture(&stroke, &gpu, &heights, origin)?
+            .commit()
+    };
     let ((), profile) = gpu.profile(save)?;
     let added =
         editor.reader()?.info().compressed_bytes().saturating_sub(reader.info().compressed_bytes());

@@ -38,13 +38,15 @@ impl Choice {
         at_once(Self::by(Probe::new(isa, brick, samples), goal, buffers))
     }
 
-    pub async fn by(probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
+    pub async fn by(mut probe: Probe<'_>, goal: &Goal, buffers: &mut WordBuffers) -> Self {
         if goal.coder == Coder::Vq {
             return Self { layers: fixed_rate::layers(&probe, goal).await, coded: None };
         }
         let precision = goal.precision.filter(|own| own.can_lose(probe.sample_type));
         let goal = goal.with_precision(precision);
+        probe.is_blind = goal.is_blind;
         if let Some(precision) = precision
+            && !probe.is_blind
             && let Some(winner) = contest(&probe, &goal, precision.bound(), buffers).await
         {
             return winner;

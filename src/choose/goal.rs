@@ -19,6 +19,8 @@ pub struct Goal {
     pub transform: SpatialTransform,
     /// Whether lossy bricks take a KLT across their channels.
     pub has_klt: bool,
+    /// Whether plans are made from summaries alone, so that no sample leaves its device.
+    pub is_blind: bool,
     /// What each sample may take with the `vq` coder.
     pub fixed_bits: f64,
     pub code_block: Option<CodeBlock>,

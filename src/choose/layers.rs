@@ -115,6 +115,9 @@ async fn lossy(
     let Some(fixed) = scale.as_ref().and_then(Fixed::new) else {
         return (fine(probe, scale, &goal.data, precision).await, None);
     };
+    if probe.is_blind {
+        return (fixed.quantized(), None);
+    }
     let in_units = fixed.in_units();
     let numbers = Numbers::layer(probe, &in_units.conversion, 0, own);
     match lossy_plan(numbers, &fixed, precision, goal, buffers).await {

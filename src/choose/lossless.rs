@@ -2,7 +2,6 @@
 
 use std::any::Any;
 
-use super::classes;
 use super::film::{follows_motion, moving_film, still_film};
 use super::interlace::{DEEP_FILM, Sampled};
 use super::maps::MapChooser;
@@ -10,6 +9,7 @@ use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
 use super::values::{Analysis, apart};
+use super::{blind, classes};
 use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
@@ -47,11 +47,15 @@ struct Draft<'a> {
 
 pub async fn plan(
     numbers: Numbers<'_>,
-    Analysis { plain, packed, span, .. }: Analysis,
+    analysis: Analysis,
     effort: Effort,
     buffers: &mut WordBuffers,
 ) -> Plan {
     let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
+    if numbers.probe.is_blind {
+        return blind::plan(analysis, brick);
+    }
+    let Analysis { plain, packed, span, .. } = analysis;
     let sampled = Sampled::cut(numbers, &plain.fill, effort).await;
     let has_runs = sampled.levels[0].has_runs();
     let mut chooser = MapChooser { isa, tiles: &sampled.levels[0], buffers };

@@ -1,6 +1,7 @@
 //! Chooses how to code a brick by trying transforms on small tiles of it. Everything here is
 //! integer or exactly rounded arithmetic, so every machine chooses alike.
 
+mod blind;
 mod brick_size;
 mod channels;
 mod classes;

@@ -173,12 +173,13 @@ impl Compression<'_> {
         let read: ReadBoxes<'_> =
             &|boxes| boxes.iter().map(|own| slabs::read_box(source, &layout, own)).collect();
         self.settle_grid(&mut header, read)?;
-        let (plan, recipe) = (slabs::plan(&header, self.settings.slab_memory())?, self.recipe);
+        let memory = self.settings.slab_memory();
+        let (plan, recipe) = (slabs::plan(&header, memory)?, self.recipe);
         let valid = recipe.has_marks().then(|| recipe.rules.valid_keys(kind));
         let mut digest = Digest::within(valid.unwrap_or(kind.finite_keys()));
         if !self.is_plain(kind) {
             let workers = self.settings.workers(1)?;
-            slabs::each(source, &header.layout, &plan, &mut |_, samples| {
+            slabs::each(source, &header.layout, (&plan, memory), &mut |_, samples| {
                 digest.add(workers.isa, samples);
                 workers.check_cancelled()
             })?;
@@ -186,11 +187,11 @@ impl Compression<'_> {
         let mut goal = self.goal(&digest.into_samples(kind).as_slice().as_view())?;
         rate::settle_bound(&mut header, &mut goal);
         self.settle_channels(&mut header, &mut goal, read)?;
-        let plan = slabs::plan(&header, self.settings.slab_memory())?;
+        let plan = slabs::plan(&header, memory)?;
 
         let mut preview = Preview::blank(&header.layout, header.grid.count());
         let mut output = Output::begin(self.settings, &header, &self.recipe.attachments, out)?;
-        slabs::each(source, &header.layout, &plan, &mut |slab, samples| {
+        slabs::each(source, &header.layout, (&plan, memory), &mut |slab, samples| {
             let samples = AnyView5::raster(kind, slab.extent, samples.bytes());
             preview.iter_mut().for_each(|preview| preview.add(&samples, slab.origin));
             output.encode(&samples, &slab.bricks, &goal)
@@ -311,6 +312,7 @@ impl Compression<'_> {
             effort,
             transform,
             has_klt: false,
+            is_blind: false,
             fixed_bits: 0.0,
             code_block,
             motion: Default::default(),

@@ -14,6 +14,7 @@ use crate::{Effort, Error, Mode, Result};
 pub struct PatchCoder {
     pub settings: Settings,
     recipe: Recipe,
+    pub is_blind: bool,
 }
 
 impl PatchCoder {
@@ -23,6 +24,7 @@ impl PatchCoder {
         Self {
             settings: settings.clone(),
             recipe: Recipe { coder: header.coder, effort, ..Recipe::default() },
+            is_blind: false,
         }
     }
 
@@ -68,13 +70,14 @@ impl PatchCoder {
     fn goal(&self, survey: &dyn Fn(Compression<'_>) -> Result<Goal>) -> Result<Goal> {
         let (settings, recipe) = (&self.settings, &self.recipe);
         let precision = recipe.mode.setting().map(Precision::Bound);
-        match survey(Compression { settings, recipe }) {
+        let goal = match survey(Compression { settings, recipe }) {
             // Lossy coding cannot keep several fill values that lie among the data.
             Err(Error::InvalidSetting(_)) if precision.is_some() => survey(Compression {
                 settings,
                 recipe: &Recipe { mode: Mode::Lossless, ..recipe.clone() },
-            }),
-            goal => Ok(goal?.with_precision(precision)),
-        }
+            })?,
+            goal => goal?.with_precision(precision),
+        };
+        Ok(Goal { is_blind: self.is_blind, ..goal })
     }
 }

@@ -7,10 +7,11 @@ use crate::{Error, Result};
 
 /// Larger slabs gain no speed, and delay the first output.
 const LARGEST_SLAB: u64 = 64 << 20;
-
 /// One slab is coded while one waits and one is read or written. The rest is for the threads.
+const SLAB_SHARE: u64 = 8;
+
 pub fn slab_bytes(memory: u64) -> usize {
-    (memory / 8).min(LARGEST_SLAB) as usize
+    (memory / SLAB_SHARE).min(LARGEST_SLAB) as usize
 }
 
 /// Whole rows of bricks that follow one another in the file.
@@ -80,7 +81,7 @@ pub fn read_box(source: &dyn Source, layout: &Layout, own: &Brick) -> Result<Sam
 pub fn each(
     source: &dyn Source,
     layout: &Layout,
-    slabs: &[Slab],
+    (slabs, memory): (&[Slab], u64),
     consume: &mut dyn FnMut(&Slab, AnySlice<'_>) -> Result<()>,
 ) -> Result<()> {
     let ([_, depth, height, width, channels], kind) = (layout.extent(), layout.sample_type());
@@ -102,9 +103,13 @@ pub fn each(
         }
         Ok((&slabs[index], samples))
     };
-    overlapped(0..slabs.len(), read, |(slab, samples)| {
-        consume(slab, samples.as_slice())?;
-        spare.put(samples);
-        Ok(())
-    })
+    let mut hand_over = |(slab, samples): (&Slab, SampleBuffer)| {
+        consume(slab, samples.as_slice()).map(|()| spare.put(samples))
+    };
+    let bytes = |own: &Slab| (own.extent.iter().product::<usize>() * kind.size()) as u64;
+    // Where a single row of bricks is beyond a slab's share, there is no room to read ahead.
+    if slabs.iter().any(|own| bytes(own) > memory / SLAB_SHARE) {
+        return (0..slabs.len()).try_for_each(|index| hand_over(read(index)?));
+    }
+    overlapped(0..slabs.len(), read, hand_over)
 }

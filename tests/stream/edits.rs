@@ -375,3 +375,47 @@ fn a_patch_gives_the_same_bytes_from_the_host_a_buffer_and_a_texture() {
         "not those of a texture",
     );
 }
+
+#[test]
+fn a_blind_patch_keeps_its_promise_and_downloads_less() {
+    fn check<T: Sample>(patch: ArrayD<T>, bound: f64, real: fn(T) -> f64)
+    where
+        AnyArray: From<ArrayD<T>>,
+    {
+        let mode = if bound > 0.0 { Mode::MaxError(bound) } else { Mode::Lossless };
+        let volume = ArrayD::from_elem(patch.shape(), *patch.first().unwrap());
+        let bytes = Encoder::new().mode(mode).compress(&volume).unwrap();
+        let ([on_host, on_gpu], at) = ([(); 2].map(|()| File::new(&bytes)), vec![0; patch.ndim()]);
+        on_host.editor().edit().blind(true).write(&at, &patch).unwrap().commit().unwrap();
+
+        let samples = raster(&AnyArray::from(patch.clone()));
+        let (gpu, buffer) = (gpu(), storage(samples.len()));
+        gpu.queue().write_buffer(&buffer, 0, &samples);
+        let downloaded = |file: &File, is_blind| {
+            let (mut editor, all) = (file.editor(), Region::whole(0));
+            let save =
+                || editor.edit().blind(is_blind).write_buffer(&all, &gpu, &buffer, 0)?.commit();
+            gpu.profile(save).unwrap().1.traffic.downloaded_bytes
+        };
+        let blind = downloaded(&on_gpu, true);
+        assert!(
+            patch.len() < 100_000 || bound > 0.0 || blind < downloaded(&File::new(&bytes), false)
+        );
+        assert!(on_host.bytes() == on_gpu.bytes());
+        let is_kept = |(&one, &other)| {
+            let (one, other) = (real(one), real(other));
+            (one - other).abs() <= bound || one.is_nan() && other.is_nan()
+        };
+        assert!(on_gpu.samples::<T>().iter().zip(&patch).all(is_kept));
+    }
+    for shape in [&[500, 600][..], &[1, 4], &[3, 4, 20, 30]] {
+        let mut field = common::field(shape);
+        check(field.mapv(|own| (own * 100.0) as i16), 0.0, f64::from);
+        check(field.mapv(|own| (own * 100.0) as i32), 3.0, f64::from);
+        *field.last_mut().unwrap() = f64::NAN;
+        for bound in [0.0, 0.01, 1e-9] {
+            check(field.mapv(|own| own as f32), bound, f64::from);
+        }
+        check(field, 0.0, f64::from);
+    }
+}

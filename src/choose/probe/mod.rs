@@ -29,6 +29,8 @@ pub struct Probe<'a> {
     /// The samples are seen through it.
     pub rounding: Option<Rounding>,
     rounded: OnceLock<SampleBuffer>,
+    /// Its survey then has no rows, and no patch may be asked for.
+    pub is_blind: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +71,15 @@ impl<'a> Probe<'a> {
     }
 
     fn at(isa: Isa, &brick: &Brick, sample_type: SampleType, place: Place<'a>) -> Self {
-        Self { isa, brick, sample_type, place, rounding: None, rounded: OnceLock::new() }
+        Self {
+            isa,
+            brick,
+            sample_type,
+            place,
+            rounding: None,
+            rounded: OnceLock::new(),
+            is_blind: false,
+        }
     }
 
     pub fn round(&mut self, rounding: Rounding) {
@@ -78,12 +88,16 @@ impl<'a> Probe<'a> {
 
     /// Their samples, one patch after the other.
     pub async fn patches(&self, patches: Vec<Patch>) -> SampleBuffer {
+        assert!(!self.is_blind, "a blind plan has asked for samples");
         let samples = self.ask(Question::Patches(patches)).await.into_samples();
         self.rounding.map(|rounding| rounding.apply(samples.as_slice())).unwrap_or(samples)
     }
 
     /// Rows spread over the brick. The step is odd, so that they shift from slice to slice.
     pub async fn survey_rows(&self) -> SampleBuffer {
+        if self.is_blind {
+            return with_sample_type!(self.sample_type, T => AnySlice::new::<T>(&[]).into());
+        }
         let (samples, width) = (self.brick.samples(), self.brick.dims()[2]);
         let step = (samples / SURVEY_SAMPLES) | 1;
         let dims = [1, (samples / width).div_ceil(step), width];

@@ -24,6 +24,9 @@ pub struct Analysis {
 }
 
 pub async fn analyse(numbers: Numbers<'_>) -> Analysis {
+    if numbers.probe.is_blind {
+        return analyse_beside(numbers, AnySlice::new::<i32>(&[]), None).await;
+    }
     let (survey, brick) = (numbers.survey_rows().await, &numbers.probe.brick);
     let survey = survey.as_slice();
     // Holes would be filled from the padding too.

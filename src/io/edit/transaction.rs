@@ -22,12 +22,13 @@ pub struct Edit<'a> {
     /// There is one once something may have been written.
     revision: Option<Revision>,
     is_lossless: bool,
+    is_blind: bool,
 }
 
 impl Editor {
     /// Begins an edit. Nothing is written before its first valid patch.
     pub fn edit(&mut self) -> Edit<'_> {
-        Edit { editor: self, revision: None, is_lossless: false }
+        Edit { editor: self, revision: None, is_lossless: false, is_blind: false }
     }
 }
 
@@ -36,6 +37,13 @@ impl Edit<'_> {
     /// are written back unchanged then do not drift from their originals.
     pub fn lossless(mut self, is_lossless: bool) -> Self {
         self.is_lossless = is_lossless;
+        self
+    }
+
+    /// Whether the next patches are coded by a fixed plan, and not one that is fitted to tiles of them. They take more
+    /// room, but all that leaves a GPU is their ranges, counts of symbols and what goes into the file.
+    pub fn blind(mut self, is_blind: bool) -> Self {
+        self.is_blind = is_blind;
         self
     }
 
@@ -107,6 +115,7 @@ impl Edit<'_> {
         }
         let editor = &mut *self.editor;
         let mut coder = PatchCoder::exact(&editor.settings, &editor.directory.header);
+        coder.is_blind = self.is_blind;
         if !self.is_lossless {
             if editor.bound.is_none() {
                 editor.bound = Some(Bound::of(&editor.reader()?)?);

@@ -51,7 +51,8 @@ impl<'a> Patching<'a> {
     /// `samples` holds them little-endian and in raster order.
     pub fn of_source(mut self, samples: &dyn Source) -> Result<()> {
         let (layout, kind) = (self.layout, self.layout.sample_type());
-        slabs::each(samples, layout, &self.slabs(), &mut |slab, samples| {
+        let memory = self.coder.settings.slab_memory();
+        slabs::each(samples, layout, (&self.slabs(), memory), &mut |slab, samples| {
             self.encode(&AnyView5::raster(kind, slab.extent, samples.bytes()), &slab.bricks)
         })
     }
