@@ -1,14 +1,13 @@
 //! Plans a layer that must keep every bit, when none of its samples may be looked at.
 
 use super::regression::ONE;
-use super::values::Analysis;
+use super::values::{Analysis, lowest_word};
 use crate::format::Plan;
 use crate::transform::interlace::{Interlace, Rule, orbits};
 use crate::volume::Brick;
 
 pub fn plan(Analysis { plain, span, .. }: Analysis, brick: &Brick) -> Plan {
-    let floor = -((span + 1) / 2) as i32;
-    let interlace = Interlace::new(0, vec![Vec::from_iter((1..4).map(cubic))], floor);
+    let interlace = Interlace::new(0, vec![Vec::from_iter((1..4).map(cubic))], lowest_word(span));
     Plan::new(plain, vec![interlace.into(); brick.channels()])
 }
 

@@ -8,7 +8,7 @@ use super::maps::MapChooser;
 use super::numbers::Numbers;
 use super::runoff::Runoff;
 use super::tiles::Tiles;
-use super::values::{Analysis, apart};
+use super::values::{Analysis, apart, lowest_word};
 use super::{blind, classes};
 use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
@@ -142,8 +142,7 @@ impl Draft<'_> {
         let (isa, brick, map) = (self.numbers.probe.isa, &self.numbers.probe.brick, &self.plan.map);
         let (dims, is_mixed) = (self.plan.dims(brick), map.mix.is_used());
         let is_plain = !map.colour && !is_mixed && map.values.len() == 1;
-        let floor =
-            if is_plain { -((self.span + 1) / 2) as i32 } else { i32::MIN >> (32 - W::WIDTH) };
+        let floor = if is_plain { lowest_word(self.span) } else { i32::MIN >> (32 - W::WIDTH) };
         let interlaced = self.sampled.fit(isa, &self.plan, floor, None, &mut buffers.pool);
         let favourites = match brick.is_film() {
             true => self.films(interlaced, buffers).await,

@@ -24,9 +24,6 @@ pub struct Analysis {
 }
 
 pub async fn analyse(numbers: Numbers<'_>) -> Analysis {
-    if numbers.probe.is_blind {
-        return analyse_beside(numbers, AnySlice::new::<i32>(&[]), None).await;
-    }
     let (survey, brick) = (numbers.survey_rows().await, &numbers.probe.brick);
     let survey = survey.as_slice();
     // Holes would be filled from the padding too.
@@ -35,6 +32,11 @@ pub async fn analyse(numbers: Numbers<'_>) -> Analysis {
         false => with_integers!(survey, survey => fill::find(survey, brick.dims()[2])),
     };
     analyse_beside(numbers, survey, found).await
+}
+
+/// That of values with this span, once they are centred.
+pub fn lowest_word(span: i64) -> i32 {
+    -((span + 1) / 2) as i32
 }
 
 /// `survey` has the survey's rows, in which a fill value may have been `found`.
