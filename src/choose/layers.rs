@@ -1,7 +1,7 @@
 //! Decides what a brick's layers are, and plans each. This is the same for every device.
 
 use super::conversion::{Chosen, Fixed, Precision, Scale, exact, fine};
-use super::lossless::{mask_plan, plan};
+use super::lossless::{mask_plan, noise_plan, plan};
 use super::lossy::lossy_plan;
 use super::numbers::Numbers;
 use super::probe::Probe;
@@ -64,7 +64,7 @@ impl Layers {
             }
         };
         let mut plans = Vec::from_iter(first);
-        for index in plans.len()..conversion.layer_count() - usize::from(conversion.has_mask()) {
+        for index in plans.len()..conversion.number_layers() {
             let numbers = Numbers::layer(&probe, &conversion, index, data);
             let analysis = analyse(numbers).await;
             plans.push(match index {
@@ -72,6 +72,7 @@ impl Layers {
                 _ => plan(numbers, analysis, goal.effort, buffers).await,
             });
         }
+        plans.extend(conversion.knee().map(|_| noise_plan(&probe.brick)));
         plans.extend(conversion.has_mask().then(|| mask_plan(&probe.brick)));
         Self { converter: Some(Converter { rounding: probe.rounding, conversion }), plans, span }
     }

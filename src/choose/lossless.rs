@@ -14,7 +14,7 @@ use crate::Effort;
 use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
 use crate::transform::Transform;
-use crate::transform::interlace::Interlace;
+use crate::transform::interlace::{self, Interlace};
 use crate::transform::predict::{Predictor, Rule};
 use crate::transform::prepare::{ValueMap, Values};
 use crate::volume::{Brick, Dims, Word};
@@ -98,6 +98,14 @@ pub async fn plan(
 pub fn mask_plan(brick: &Brick) -> Plan {
     let transform = Predictor::LABEL.with_thumbnail(brick.dims(), brick.extent[0] == 1).into();
     Plan::new(ValueMap::identity(false), vec![transform; brick.channels()])
+}
+
+/// For a layer of unsigned noise. No prediction lies above the highest floor, so each number is coded as it is.
+pub fn noise_plan(brick: &Brick) -> Plan {
+    let rule = interlace::Rule::new(vec![0; interlace::Rule::FEWEST_WEIGHTS]);
+    let transform = Interlace::new(0, vec![vec![rule; 3]], i32::MAX).into();
+    let map = ValueMap { values: vec![Values::Offset(-i32::MAX)], ..ValueMap::identity(true) };
+    Plan::new(map, vec![transform; brick.channels()])
 }
 
 impl Draft<'_> {

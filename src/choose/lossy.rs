@@ -1,7 +1,8 @@
-//! Chooses between a transform with quantization, and rounding followed by lossless coding.
+//! Plans a layer whose transform quantizes.
 
+use super::bounded::{BOUNDED_STEP, bounded};
 use super::conversion::{Fixed, Precision};
-use super::film::Lifted;
+use super::film::lift;
 use super::maps::MapChooser;
 use super::numbers::Numbers;
 use super::runoff::Runoff;
@@ -10,32 +11,25 @@ use super::trial::Trial;
 use super::{Goal, dct, klt};
 use crate::coder::WordBuffers;
 use crate::format::Plan;
-use crate::simd::{Isa, vectorized};
+use crate::transform::dct::Blocks;
 use crate::transform::klt::Components;
 use crate::transform::lossy::Quantized;
 use crate::transform::prepare::{Fill, ValueMap};
 use crate::transform::wavelet::{Filter, MOST_Z_LEVELS};
 use crate::transform::{PlaneTransform, Transform};
-use crate::volume::nearest;
+use crate::volume::Dims;
 use crate::{Coder, Effort, SpatialTransform};
 
-/// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
-/// and its corrections. But it adds noise, which costs more than that below this many bits.
-const ROUNDING_WINS_FROM: f64 = 1.6;
-/// Trends save rounded frames some more.
-const FILM_ROUNDING_WINS_FROM: f64 = 1.4;
-/// Lifting along time seldom leaves less than this share of the bits.
-const LEAST_FILM_SHARE: f64 = 0.35;
-/// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
-const PLATEAU_SHARE: f64 = 0.9;
-/// The step that balances coefficients against corrections, in 16ths of the tolerance.
-const BOUNDED_STEP: u32 = 33;
 /// In 256ths of a step. A wide dead zone saves more bits than it adds error, but adds outliers.
 const ROUNDING: u32 = 108;
+const BOUNDED_ROUNDING: u32 = 120;
 /// A coder that truncates is given this many times finer steps, and a slope near the one that a
 /// uniform quantizer has at the whole step: 2 ln 2 / 12 of its square for each bit.
 const TRUNCATED_STEPS: f64 = 8.0;
 const TRUNCATED_SLOPE: u32 = 59;
+/// With a bound, whitening is fitted to such tiles, which hold about one sample in so many.
+const QUICK_TILE: Dims = [8, 64, 128];
+const QUICK_SHARE: usize = 12;
 /// Errors in Y, Co and Cg weigh 3, 1/2 and 3/4 in RGB; the steps are the inverse roots of those.
 const COLOUR_STEPS: [f64; 3] = [0.577, 1.414, 1.155];
 
@@ -52,6 +46,7 @@ pub async fn lossy_plan(
     let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
     let (mut lifted, has_klt) =
         (Vec::new(), goal.has_klt && brick.channels() > 1 && !brick.is_film());
+    let mut has_dct = asked == SpatialTransform::Dct;
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
@@ -59,29 +54,12 @@ pub async fn lossy_plan(
         Precision::Bound(_) if has_klt || asked != SpatialTransform::Auto => {
             let step = f64::from(fixed.tolerance * BOUNDED_STEP / 16);
             lifted = lift(numbers, &map, step, effort, buffers).await;
-            (step, ROUNDING, Some(fixed.tolerance))
+            (step, BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
         Precision::Bound(_) => {
-            let mut rounded = tiles.clone();
-            let tiled: &mut [i32] = bytemuck::cast_slice_mut(rounded.samples.bytes_mut());
-            let repeats = tiled.iter().zip(&tiled[1..]).filter(|(one, next)| one == next).count();
-            if repeats as f64 >= PLATEAU_SHARE * tiled.len() as f64 {
-                return None;
-            }
-            divide(isa, tiled, 2 * fixed.tolerance + 1);
-            let bits: f64 = trial.rough_bits(&rounded, &map, &mut buffers.wide.pool).iter().sum();
-            let (step, most) = (
-                f64::from(fixed.tolerance * BOUNDED_STEP / 16),
-                if brick.is_film() { FILM_ROUNDING_WINS_FROM } else { ROUNDING_WINS_FROM }
-                    * brick.channels() as f64,
-            );
-            if bits * LEAST_FILM_SHARE < most {
-                lifted = lift(numbers, &map, step, effort, buffers).await;
-            }
-            if bits * lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0) >= most {
-                return None;
-            }
-            (step, ROUNDING, Some(fixed.tolerance))
+            let way = bounded(numbers, fixed, &tiles, &trial, effort, buffers).await?;
+            (lifted, has_dct) = (way.lifted, way.has_dct);
+            (way.step, BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
     };
     // Corrections hold plane by plane, so a bound rules the colour transform out.
@@ -99,7 +77,7 @@ pub async fn lossy_plan(
         let z_levels = if lifts_z { MOST_Z_LEVELS } else { 0 };
         Quantized {
             rounding,
-            is_thinned: tolerance.is_none() && !truncates,
+            is_thinned: !truncates,
             slope: truncates.then_some(TRUNCATED_SLOPE),
             tolerance,
             ..Quantized::new(
@@ -115,25 +93,21 @@ pub async fn lossy_plan(
         let is_mostly_deep = 2 * planes.iter().filter(is_deep).count() > planes.len();
         planes = Vec::from_iter(planes.iter().find(|own| is_deep(own) == is_mostly_deep).cloned());
     }
-    if asked == SpatialTransform::Dct {
+    if has_dct {
         // Chroma, lifted frames and components reach further than samples.
         let reach = if has_klt { (brick.channels() as f64).sqrt() } else { 1.0 }
             * if map.colour || brick.is_film() { 2.0 } else { 1.0 };
-        let wanted = (brick.channel_samples()
-            / 8
-            / dct::BOX
-                .iter()
-                .zip(brick.frame_dims())
-                .map(|(&own, side)| side.min(own))
-                .product::<usize>())
-        .max(1);
+        // Only large blocks beat the 9/7.
+        let is_asked = asked == SpatialTransform::Dct;
+        let fewest_levels = if is_asked { Blocks::FEWEST_LEVELS } else { 4 };
         let (boxes, pool) = (
-            Tiles::cut_spaced(numbers, &Fill::default(), dct::BOX, 1, wanted).await,
+            Tiles::cut_share(numbers, if is_asked { dct::BOX } else { dct::QUICK_BOX }, 8).await,
             &mut buffers.wide.pool,
         );
         for (plane, stack) in planes.iter_mut().zip(boxes.planes(isa, &map, pool)) {
             let own = pool.parts_of(&stack, boxes.stack.tiles);
-            *plane = dct::best(isa, plane, &own, reach * fixed.size(), trial.may_lift_z, pool)
+            let size = reach * fixed.size();
+            *plane = dct::best(isa, plane, &own, size, trial.may_lift_z, fewest_levels, pool)
                 .unwrap_or(plane.clone());
             pool.give(own.into_iter().chain([stack]));
         }
@@ -153,18 +127,20 @@ pub async fn lossy_plan(
         });
     }
     // A truncated word would carry its error into the neighbours that it predicts.
-    let is_flat_search = tolerance.is_none() && !trial.stack.is_deep();
-    if !truncates
-        && asked != SpatialTransform::Dct
-        && (effort >= Effort::Thorough || effort == Effort::Normal && is_flat_search)
-    {
-        let large = Tiles::cut_large(numbers, &Fill::default(), 2).await;
+    let is_quick = effort == Effort::Normal && tolerance.is_some();
+    let is_flat_search = effort == Effort::Normal && !trial.stack.is_deep();
+    if !truncates && !has_dct && (effort > Effort::Normal || is_quick || is_flat_search) {
+        let large = if is_quick {
+            Tiles::cut_share(numbers, QUICK_TILE, QUICK_SHARE).await
+        } else {
+            Tiles::cut_large(numbers, &Fill::default(), 2).await
+        };
         for (plane, stack) in planes.iter_mut().zip(large.planes(isa, &map, &mut buffers.wide.pool))
         {
             let mut runoff =
                 Runoff::new(isa, brick.frame_dims(), stack, large.stack.tiles, &mut buffers.wide);
             let uncorrected = Quantized { tolerance: None, ..plane.clone() };
-            plane.whitening = runoff.whitening(&Transform::Quantized(uncorrected));
+            plane.whitening = runoff.whitening(&Transform::Quantized(uncorrected), is_quick);
         }
     }
     if brick.is_film() {
@@ -181,31 +157,4 @@ pub async fn lossy_plan(
         ));
     }
     Some(Plan::new(map, planes.into_iter().map(Transform::Quantized).collect()))
-}
-
-/// For each channel of a film.
-async fn lift(
-    numbers: Numbers<'_>,
-    map: &ValueMap,
-    step: f64,
-    effort: Effort,
-    buffers: &mut WordBuffers,
-) -> Vec<Lifted> {
-    let (isa, brick, pool) = (numbers.probe.isa, &numbers.probe.brick, &mut buffers.wide.pool);
-    if !brick.is_film() {
-        return Vec::new();
-    }
-    let planes = Tiles::whole(numbers).await.planes(isa, map, pool);
-    planes
-        .into_iter()
-        .map(|plane| Lifted::new(isa, plane, brick.extent[0], step, effort, pool))
-        .collect()
-}
-
-/// Rounds to the nearest multiple of an odd step. No quotient is near a tie, so this is exact.
-fn divide(isa: Isa, numbers: &mut [i32], step: u32) {
-    let reciprocal = 1.0 / f64::from(step);
-    vectorized!(isa, _ => for number in numbers {
-        *number = nearest(f64::from(*number) * reciprocal);
-    });
 }

@@ -2,6 +2,7 @@
 //! integer or exactly rounded arithmetic, so every machine chooses alike.
 
 mod blind;
+mod bounded;
 mod brick_size;
 mod channels;
 mod classes;

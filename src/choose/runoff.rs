@@ -61,7 +61,7 @@ impl<'a, W: Word> Runoff<'a, W> {
     }
 
     /// The best weights for each band of a transform that whitens only its low band so far.
-    pub fn whitening(&mut self, transform: &Transform) -> Vec<Whitening> {
+    pub fn whitening(&mut self, transform: &Transform, is_quick: bool) -> Vec<Whitening> {
         let places = transform.shape(self.tiles[0].dims(), 0).bands;
         let mut by_band = vec![Vec::new(); places.len()];
         for (index, band) in self.bands(transform).into_iter().enumerate() {
@@ -71,23 +71,27 @@ impl<'a, W: Word> Runoff<'a, W> {
         for (place, bands) in places.iter().zip(&by_band).skip(1) {
             let is_large = place.dims.iter().product::<usize>() >= FEWEST_WHITENED_WORDS;
             weights.push(if is_large {
-                self.band_whitening(*place, bands)
+                self.band_whitening(*place, bands, is_quick)
             } else {
                 Whitening::NONE
             });
         }
         self.buffers.pool.give(by_band.into_iter().flatten());
+        if weights[1..].iter().all(|&own| own == Whitening::NONE) {
+            weights.truncate(1);
+        }
         weights
     }
 
-    fn band_whitening(&mut self, place: Subband, bands: &[Grid<W>]) -> Whitening {
+    fn band_whitening(&mut self, place: Subband, bands: &[Grid<W>], is_quick: bool) -> Whitening {
         let slices =
             bands.iter().flat_map(|band| (0..place.dims[0]).step_by(3).map(move |z| (band, z)));
         let Whitening { beside, above } = whiten::fit(self.isa, &Vec::from_iter(slices));
         // Rounding hides a weight from the smallest words, so a larger one can do better.
         let larger = |weight: i8| weight + weight / 2;
         let mut options = vec![(0, 0)];
-        for option in [(beside, above), (beside, 0), (0, above), (larger(beside), larger(above))] {
+        let all = [(larger(beside), larger(above)), (beside, above), (beside, 0), (0, above)];
+        for option in all.into_iter().take(if is_quick { 2 } else { all.len() }) {
             if !options.contains(&option) {
                 options.push(option);
             }

@@ -79,6 +79,13 @@ impl Tiles {
         Self::cut_spaced(numbers, fill, tile, 1, wanted.max(fewest)).await
     }
 
+    /// At least one tile, and about one sample in `share`.
+    pub async fn cut_share(numbers: Numbers<'_>, tile: Dims, share: usize) -> Self {
+        let brick = &numbers.probe.brick;
+        let wanted = brick.channel_samples() / share / clipped(tile, brick).iter().product::<usize>();
+        Self::cut_spaced(numbers, &Fill::default(), tile, 1, wanted.max(1)).await
+    }
+
     /// Tiles that go through so many `frames` of a film.
     pub async fn cut_films(
         numbers: Numbers<'_>,

@@ -32,7 +32,7 @@ pub struct Quantized {
     pub step: u32,
     /// In 256ths of a step. Decoders do not need it.
     pub rounding: u32,
-    /// Whether stray words are cleared; never with a tolerance. Decoders do not need it.
+    /// Whether stray words are cleared. Decoders do not need it.
     pub is_thinned: bool,
     /// For a coder that truncates. Decoders do not need it.
     pub slope: Option<u32>,

@@ -1,7 +1,6 @@
 //! The samples that one brick gives to a region.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use super::{Brick, Extent, level_steps};
 
@@ -45,19 +44,6 @@ impl BrickPart {
     pub fn in_volume(&self) -> Brick {
         let origin = std::array::from_fn(|axis| self.brick.origin[axis] + self.first[axis]);
         Brick { origin, ..self.place }
-    }
-
-    /// The part with all the brick's channels, as a colour transform needs them.
-    pub fn with_all_channels(&self) -> Brick {
-        let mut all = self.place;
-        all.extent[4] = self.brick.channels();
-        all
-    }
-
-    /// Where the part's channels lie among [`BrickPart::with_all_channels`].
-    pub fn channel_range(&self) -> Range<usize> {
-        let start = self.first[4] * self.place.channel_samples();
-        start..start + self.place.samples()
     }
 
     /// The slice, with frames stacked, and the row in the brick of each row of the part.

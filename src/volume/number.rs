@@ -154,3 +154,12 @@ impl Number for f16 {
         (self.to_real() - other.to_real()).abs()
     }
 }
+
+/// Each call fills a row with the next numbers of a layer, which has channel after channel.
+pub type NumberRows<'a> = Box<dyn FnMut(&mut [i32]) + 'a>;
+
+/// Those of numbers that lie in a row themselves.
+pub fn rows_of<'a>(numbers: impl IntoIterator<Item = i32> + 'a) -> NumberRows<'a> {
+    let mut numbers = numbers.into_iter();
+    Box::new(move |row| row.iter_mut().zip(&mut numbers).for_each(|(out, own)| *out = own))
+}

@@ -2,7 +2,7 @@
 // a region of a level with any strides. A key is an integer that sorts like its sample.
 
 struct Job {
-    // In `channels`: the first layer's. Those of the low bits and of the mask follow, if there are any.
+    // In `channels`: the first layer's. Those of the low bits, the fine bits and the mask follow, if there are any.
     channel: u32,
     layers: u32,
     // The part's first position in the brick, and its size with frames stacked.
@@ -31,6 +31,7 @@ struct Job {
     is_signed: u32,
     kind: u32,
     low_bits: u32,
+    // Those of a scale, or the fraction bits and the field of a knee.
     step: u32,
     exponent: i32,
     base_low: u32,
@@ -61,6 +62,7 @@ const SCALED = 1u;
 const KEYS = 2u;
 const DICTIONARY = 3u;
 const STORED = 4u;
+const LINEAR = 5u;
 
 @group(0) @binding(7) var<storage, read_write> samples: array<atomic<u32>>;
 
@@ -99,18 +101,31 @@ fn scaled_key(job: Job, value: Long) -> Long {
     return select(whole, long_negate(whole), is_negative);
 }
 
+fn join_at_knee(coarse: i32, fine: i32, fraction_bits: u32, field: u32) -> i32 {
+    let sign = coarse >> 31u;
+    let size = u32(coarse ^ sign);
+    let lost = fraction_bits - min(firstLeadingBit(size), fraction_bits);
+    let rest = (size << lost) + ((field - 1u - lost) << fraction_bits);
+    return (select(i32(rest), 0, size == 0u) + fine) ^ sign;
+}
+
 fn key_at(job: Job, at: vec3<u32>) -> Long {
-    var number = Long();
+    let number_layers = 1u + min(job.low_bits, 1u);
+    var high = 0;
+    var low = 0u;
     for (var layer = 0u; layer < job.layers; layer++) {
         let own = number_at(job.channel + layer, at);
         if layer == 0u {
-            number = long(own);
-        } else if layer == 1u && job.low_bits > 0u {
-            number = long_shift_up(number, job.low_bits) | Long(u32(own) & (0xffffffffu >> (32u - job.low_bits)), 0u);
+            high = own;
+        } else if layer < number_layers {
+            low = u32(own) & (0xffffffffu >> (32u - job.low_bits));
+        } else if layer == number_layers && job.kind == LINEAR {
+            high = join_at_knee(high, own, job.step, u32(job.exponent));
         } else if u32(own - 1) < job.special_count {
             return long_value(job.specials, u32(own - 1));
         }
     }
+    let number = long_shift_up(long(high), job.low_bits) | Long(low, 0u);
     let base = Long(job.base_low, job.base_high);
     let lowest = Long(job.lowest_low, job.lowest_high);
     let highest = Long(job.highest_low, job.highest_high);
@@ -119,7 +134,7 @@ fn key_at(job: Job, at: vec3<u32>) -> Long {
         let beside = Long(job.to_low, job.to_high);
         return select(key, beside, long_less(key, beside) && !long_less(key, Long(job.from_low, job.from_high)));
     }
-    if job.kind == KEYS {
+    if job.kind == KEYS || job.kind == LINEAR {
         return long_add(number, base);
     }
     if job.kind == DICTIONARY {

@@ -1,6 +1,6 @@
 //! Conversions that lose no bit.
 
-use super::Chosen;
+use super::{Chosen, knee};
 use crate::SampleType;
 use crate::choose::probe::{FloatBits, Probe, float_bits};
 use crate::transform::layers::{
@@ -10,8 +10,8 @@ use crate::volume::AnySlice;
 
 /// Fixed point suits floats whose exponents, or whose significant bits, differ by at most this.
 const SPARE_BITS: i32 = 4;
-/// An entry of 64 bits must serve this many samples.
-const SAMPLES_PER_ENTRY: usize = 8;
+/// An entry must serve this many samples.
+const SAMPLES_PER_ENTRY: usize = 3;
 
 pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
     let rows = probe.survey_rows().await;
@@ -23,15 +23,22 @@ pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
         },
     };
     let [low, high] = chosen.range(probe.sample_type);
-    let most = (probe.brick.samples() / SAMPLES_PER_ENTRY).min(LARGEST_DICTIONARY);
-    if high.abs_diff(low) >> 32 > 0
-        && let Some(keys) = probe.distinct(None, Survey::EVERYTHING, most).await
-    {
-        let (low, high, count) = (keys[0], keys[keys.len() - 1], probe.brick.samples() as u64);
-        let conversion = Conversion::whole(Domain::Dictionary(keys), Vec::new());
-        return Chosen { conversion, data: Survey { low, high, count, skipped: None } };
+    let (is_wide, chosen) = (high.abs_diff(low) >> 32 > 0, chosen.centred(rows.as_slice()));
+    let linear = knee::linear(&chosen, rows.as_slice());
+    if !is_wide && linear.is_none() {
+        return chosen;
     }
-    chosen.centred(rows.as_slice())
+    let most = (probe.brick.samples() / SAMPLES_PER_ENTRY).min(LARGEST_DICTIONARY);
+    match probe.distinct(None, Survey::EVERYTHING, most).await {
+        None => linear.unwrap_or(chosen),
+        // A palette ranks these, and a knee would hide how few they are.
+        Some(_) if !is_wide => chosen,
+        Some(keys) => {
+            let (low, high, count) = (keys[0], keys[keys.len() - 1], probe.brick.samples() as u64);
+            let conversion = Conversion::whole(Domain::Dictionary(keys), Vec::new());
+            Chosen { conversion, data: Survey { low, high, count, skipped: None } }
+        }
+    }
 }
 
 /// Floats as multiples of the lowest bit that any of them has set: whole numbers stay whole.
@@ -44,7 +51,7 @@ async fn as_fixed_point(probe: &Probe<'_>, rows: AnySlice<'_>, data: &Survey) ->
         _ => return None,
     };
     // Most fields show in a few rows that they are too wide.
-    if float_bits(rows, *data).width() > widest(most_precision) {
+    if float_bits(probe.isa, rows, *data).width() > widest(most_precision) {
         return None;
     }
     let bits = probe.float_bits(*data).await;

@@ -5,6 +5,7 @@ mod exact;
 mod fencing;
 mod fine;
 mod fixed;
+mod knee;
 mod precision;
 mod scale;
 

@@ -2,9 +2,13 @@
 
 use super::lifting::Lifter;
 use crate::Effort;
+use crate::choose::numbers::Numbers;
+use crate::choose::tiles::Tiles;
+use crate::coder::WordBuffers;
 use crate::simd::Isa;
 use crate::transform::film::{Film, Stacking, TimeLifting};
 use crate::transform::lossy::Quantized;
+use crate::transform::prepare::ValueMap;
 use crate::volume::{Grid, GridPool};
 
 /// Larger words could overflow between two blocks, at a coarse level.
@@ -56,4 +60,23 @@ impl Lifted {
             stacking,
         }
     }
+}
+
+/// For each channel of a film.
+pub async fn lift(
+    numbers: Numbers<'_>,
+    map: &ValueMap,
+    step: f64,
+    effort: Effort,
+    buffers: &mut WordBuffers,
+) -> Vec<Lifted> {
+    let (isa, brick, pool) = (numbers.probe.isa, &numbers.probe.brick, &mut buffers.wide.pool);
+    if !brick.is_film() {
+        return Vec::new();
+    }
+    let planes = Tiles::whole(numbers).await.planes(isa, map, pool);
+    planes
+        .into_iter()
+        .map(|plane| Lifted::new(isa, plane, brick.extent[0], step, effort, pool))
+        .collect()
 }

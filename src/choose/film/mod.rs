@@ -7,5 +7,5 @@ mod lossy;
 mod trends;
 
 pub use lossless::{follows_motion, moving_film};
-pub use lossy::Lifted;
+pub use lossy::{Lifted, lift};
 pub use trends::still_film;

@@ -5,7 +5,7 @@ use std::array::from_fn;
 
 use fearless_simd::prelude::*;
 
-use crate::simd::run::{RUN, load, splat, store};
+use crate::simd::run::{RUN, is_zero, load, splat, store};
 use crate::simd::{Isa, vectorized};
 use crate::volume::{Grid, GridPool, Subband, Word};
 
@@ -86,7 +86,8 @@ fn copy_squares<S: Simd, W: Word>(simd: S, source: &Grid<W>, out: &mut Grid<W>) 
             for (row, start) in rows.iter_mut().zip(starts) {
                 *row = load(simd, source.words(), start + left);
             }
-            for _ in 0..RUN.ilog2() {
+            let is_blank = is_zero::<S, W>(rows.into_iter().fold(rows[0], |any, row| any | row));
+            for _ in 0..if is_blank { 0 } else { RUN.ilog2() } {
                 let before = rows;
                 for row in 0..RUN / 2 {
                     (rows[2 * row], rows[2 * row + 1]) =

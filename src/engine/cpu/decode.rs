@@ -2,14 +2,14 @@
 
 use super::sampling::pick;
 use crate::base::Version;
-use crate::coder::{Buffers, WordBuffers};
+use crate::coder::Buffers;
 use crate::engine::{Coding, Workspace};
 use crate::format::record::{Coded, Layer, Record};
 use crate::simd::{Isa, scatter_bytes};
 use crate::transform::layers::{restore, restore_direct};
 use crate::transform::{Transform, corrections, prepare};
 use crate::volume::{AnyViewMut5, BrickPart, Dims, Grid, Word, take_bands};
-use crate::{Coder, Result, SampleType};
+use crate::{Coder, Result};
 
 pub fn decode(
     isa: Isa,
@@ -17,7 +17,7 @@ pub fn decode(
     record: &Record<'_>,
     part: &BrickPart,
     out: AnyViewMut5<'_>,
-    Workspace { words, numbers, .. }: &mut Workspace,
+    Workspace { words, .. }: &mut Workspace,
 ) -> Result<()> {
     let Coded { conversion, layers, skipped } = match record {
         Record::Stored(bytes) => {
@@ -29,23 +29,39 @@ pub fn decode(
     let job =
         LayerJob { isa, version: coding.version, coder: coding.coder, part, skipped: *skipped };
     if conversion.is_none() && part.is_whole() {
-        return job.decode(&layers[0], out, words);
+        return match layers[0].plan.map.wide {
+            true => job.decode_whole(&layers[0], out, &mut words.wide),
+            false => job.decode_whole(&layers[0], out, &mut words.narrow),
+        };
     }
-    let all = part.with_all_channels();
-    numbers.resize(numbers.len().max(layers.len() * all.samples()), 0);
-    for (layer, numbers) in layers.iter().zip(numbers.chunks_mut(all.samples())) {
-        let numbers = AnyViewMut5::brick(SampleType::I32, &all, bytemuck::cast_slice_mut(numbers));
-        job.decode(layer, numbers, words)?;
-    }
-    let numbers = numbers.chunks(all.samples()).take(layers.len());
-    let numbers = Vec::from_iter(numbers.map(|layer| &layer[part.channel_range()]));
+    let decode = |layer: &Layer<'_>| match layer.plan.map.wide {
+        true => job.picked_planes(layer, &mut words.wide).map(Planes::Wide),
+        false => job.picked_planes(layer, &mut words.narrow).map(Planes::Narrow),
+    };
+    let mut planes = layers.iter().map(decode).collect::<Result<Vec<_>>>()?;
+    let (first, count) = (part.first[4], part.brick.channels());
+    let mut rows = Vec::from_iter(planes.iter_mut().zip(layers).map(|(own, layer)| match own {
+        Planes::Wide(own) => prepare::rows(isa, own, &layer.plan.map, first, count),
+        Planes::Narrow(own) => prepare::rows(isa, own, &layer.plan.map, first, count),
+    }));
     // A low band overshoots at edges.
     let span = (part.level > 0).then_some(coding.span);
     match conversion {
-        Some(conversion) => restore(isa, conversion, &numbers, span, out),
-        None => restore_direct(numbers[0], span, out),
+        Some(conversion) => restore(isa, conversion, &mut rows, span, out),
+        None => restore_direct(&mut rows[0], span, out),
     }
+    drop(rows);
+    planes.into_iter().for_each(|own| match own {
+        Planes::Wide(own) => words.wide.pool.give(own),
+        Planes::Narrow(own) => words.narrow.pool.give(own),
+    });
     Ok(())
+}
+
+/// Those of one layer.
+enum Planes {
+    Narrow(Vec<Grid<i16>>),
+    Wide(Vec<Grid<i32>>),
 }
 
 /// What the layers of a part share.
@@ -59,31 +75,30 @@ struct LayerJob<'a> {
 }
 
 impl LayerJob<'_> {
-    /// Writes the layer's numbers at the part's positions, for all the brick's channels.
-    fn decode(
-        &self,
-        layer: &Layer<'_>,
-        out: AnyViewMut5<'_>,
-        words: &mut WordBuffers,
-    ) -> Result<()> {
-        if layer.plan.map.wide {
-            self.decode_words(layer, out, &mut words.wide)
-        } else {
-            self.decode_words(layer, out, &mut words.narrow)
-        }
-    }
-
-    fn decode_words<W: Word>(
+    /// For a layer that is the samples of a whole brick.
+    fn decode_whole<W: Word>(
         &self,
         layer: &Layer<'_>,
         out: AnyViewMut5<'_>,
         buffers: &mut Buffers<W>,
     ) -> Result<()> {
-        let (plan, brick) = (&layer.plan, &self.part.brick);
-        let (dims, count) = (plan.dims(brick), plan.plane_count(brick));
-        if self.part.is_whole() && plan.transforms.iter().all(|own| own.frames().is_some()) {
+        if layer.plan.transforms.iter().all(|own| own.frames().is_some()) {
             return self.decode_films(layer, out, buffers);
         }
+        let mut planes = self.picked_planes(layer, buffers)?;
+        prepare::inverse(self.isa, &mut planes, &layer.plan.map, out);
+        buffers.pool.give(planes);
+        Ok(())
+    }
+
+    /// The layer's words at the part's positions, for all the brick's channels.
+    fn picked_planes<W: Word>(
+        &self,
+        layer: &Layer<'_>,
+        buffers: &mut Buffers<W>,
+    ) -> Result<Vec<Grid<W>>> {
+        let (plan, brick) = (&layer.plan, &self.part.brick);
+        let (dims, count) = (plan.dims(brick), plan.plane_count(brick));
         let (mut planes, pool) = (self.planes(layer, dims, buffers)?, &mut buffers.pool);
         pool.give(planes.drain(count..));
         if plan.is_stacked {
@@ -99,9 +114,7 @@ impl LayerJob<'_> {
                 }
             }
         }
-        prepare::inverse(self.isa, &mut planes, &plan.map, out);
-        pool.give(planes);
-        Ok(())
+        Ok(planes)
     }
 
     /// Frame by frame, which saves joining them.

@@ -7,7 +7,7 @@ use crate::format::record::Record;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Banks, Block, Jobs, Kernel, Recorder, Work, banked_shader};
 use crate::transform::PlaneShape;
-use crate::transform::layers::{Conversion, Domain, Fence};
+use crate::transform::layers::{Conversion, Domain, Fence, Knee};
 use crate::transform::prepare::ValueMap;
 use crate::transform::prepare::gpu::{Source, Tables};
 use crate::volume::{BrickPart, Extent};
@@ -26,6 +26,7 @@ const SCALED: u32 = 1;
 const KEYS: u32 = 2;
 const DICTIONARY: u32 = 3;
 const STORED: u32 = 4;
+const LINEAR: u32 = 5;
 
 /// Where a part's samples go in a buffer, counted in samples.
 #[derive(Clone, Copy)]
@@ -204,6 +205,9 @@ fn describe(conversion: &Conversion, job: &mut Job, values: &mut Vec<u32>) {
         Domain::Dictionary(keys) => {
             (job.kind, job.table_length) = (DICTIONARY, keys.len() as u32);
             values.extend(bytemuck::cast_slice::<i64, u32>(keys));
+        }
+        &Domain::Linear(Knee { fraction_bits, field }) => {
+            *job = Job { kind: LINEAR, step: fraction_bits, exponent: field as i32, ..*job };
         }
     }
     if let Some(Fence { low, high, gap }) = conversion.fence {

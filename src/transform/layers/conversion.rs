@@ -1,6 +1,6 @@
 //! How a brick's layers stand for its samples.
 
-use super::Fence;
+use super::{Fence, Knee};
 use crate::primitive::{BitReader, BitWriter};
 use crate::{Error, Result};
 
@@ -28,6 +28,8 @@ pub enum Domain {
     Keys { base: i64 },
     /// The sample whose key is entry `number`.
     Dictionary(Vec<i64>),
+    /// The sample whose key is the number, once its high bits are joined with a layer of fine ones.
+    Linear(Knee),
 }
 
 impl Conversion {
@@ -40,8 +42,17 @@ impl Conversion {
         !self.specials.is_empty()
     }
 
+    pub fn knee(&self) -> Option<Knee> {
+        if let Domain::Linear(knee) = self.domain { Some(knee) } else { None }
+    }
+
+    /// Those of the high and the low bits. The fine bits and the mask follow, if there are any.
+    pub fn number_layers(&self) -> usize {
+        1 + usize::from(self.low_bits > 0)
+    }
+
     pub fn layer_count(&self) -> usize {
-        1 + usize::from(self.low_bits > 0) + usize::from(self.has_mask())
+        self.number_layers() + usize::from(self.knee().is_some()) + usize::from(self.has_mask())
     }
 
     pub fn write(&self, bits: &mut BitWriter) {
@@ -60,6 +71,10 @@ impl Conversion {
                 bits.golomb(2);
                 write_keys(bits, keys);
             }
+            Domain::Linear(knee) => {
+                bits.golomb(4);
+                knee.write(bits);
+            }
         }
         bits.golomb(self.low_bits);
         write_keys(bits, &self.specials);
@@ -76,6 +91,7 @@ impl Conversion {
             },
             1 => Domain::Keys { base: read_long(bits)? },
             2 => Domain::Dictionary(read_keys(bits, LARGEST_DICTIONARY)?),
+            4 => Domain::Linear(Knee::read(bits)?),
             id => return Err(Error::Unsupported(format!("conversion {id} needs a newer voxwave"))),
         };
         match &domain {

@@ -22,8 +22,8 @@ impl Converter {
 }
 
 impl Conversion {
-    /// The number of a sample that is no special one. It never falls as the key rises. A scale's
-    /// step must be odd, and its base a multiple of that.
+    /// The number of a sample that is no special one. Its high bits never fall as the key rises. A
+    /// scale's step must be odd, and its base a multiple of that.
     pub fn number(&self, kind: SampleType, key: i64) -> i64 {
         match self.domain {
             Domain::Scaled { step, base, exponent } => {
@@ -33,6 +33,10 @@ impl Conversion {
             }
             Domain::Keys { base } => key.wrapping_sub(base),
             Domain::Dictionary(ref keys) => keys.partition_point(|&other| other < key) as i64,
+            Domain::Linear(knee) => {
+                let [coarse, _] = knee.split((key >> self.low_bits) as i32);
+                i64::from(coarse) << self.low_bits | key & ((1 << self.low_bits) - 1)
+            }
         }
     }
 
@@ -76,11 +80,17 @@ pub fn convert_with_holes(
 ) {
     layers.resize(conversion.layer_count() * samples.len(), 0);
     let (high, rest) = layers.split_at_mut(samples.len());
-    let (low, mask) = rest.split_at_mut(if conversion.low_bits > 0 { samples.len() } else { 0 });
+    let (low, rest) = rest.split_at_mut((conversion.number_layers() - 1) * samples.len());
+    let (fine, mask) = rest.split_at_mut(conversion.knee().map_or(0, |_| samples.len()));
     with_slice!(samples, samples => {
         write_numbers(isa, conversion, samples, high, low);
         write_labels(isa, &conversion.specials, samples, mask);
-    })
+    });
+    if let Some(knee) = conversion.knee() {
+        vectorized!(isa, _ => for (high, fine) in high.iter_mut().zip(fine) {
+            [*high, *fine] = knee.split(*high);
+        });
+    }
 }
 
 fn write_numbers<T: Sample>(
@@ -92,6 +102,7 @@ fn write_numbers<T: Sample>(
 ) {
     let layers = (conversion.low_bits, high, low);
     match (isa, &conversion.domain) {
+        (_, Domain::Linear(_)) => vectorized!(isa, _ => split(samples, layers, |own| own.key())),
         (Isa::Reference, _) | (_, Domain::Dictionary(_)) => {
             split(samples, layers, |sample| conversion.number(T::TYPE, sample.key()))
         }

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Conversion, Converter, Domain, Rounding, Survey};
+use super::{Conversion, Converter, Domain, Knee, Rounding, Survey};
 use crate::SampleType;
 use crate::gpu::Access::{Read, Write};
 use crate::gpu::{Buffer, Gpu, Jobs, Kernel, Recorder, Work, bare_shader};
@@ -104,6 +104,9 @@ impl Lens {
             }
             Domain::Dictionary(ref keys) => {
                 (lens.kind, (lens.table, lens.table_length)) = (2, add(keys));
+            }
+            Domain::Linear(Knee { fraction_bits, field }) => {
+                (lens.kind, lens.step, lens.exponent) = (3, fraction_bits, field as i32);
             }
         }
         lens

@@ -7,6 +7,7 @@ mod forward;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod holes;
+mod knee;
 mod powers;
 mod restore;
 mod rounding;
@@ -17,6 +18,7 @@ pub mod tests;
 pub use conversion::{Conversion, Domain, EXPONENTS, LARGEST_DICTIONARY, MOST_SPECIALS};
 pub use fence::Fence;
 pub use forward::{Converter, convert, convert_with_holes};
+pub use knee::Knee;
 pub use powers::{exponent_of, power_of_two};
 pub use restore::{restore, restore_direct};
 pub use rounding::Rounding;

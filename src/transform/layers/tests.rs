@@ -4,7 +4,7 @@ use super::*;
 use crate::SampleType;
 use crate::simd::Isa;
 use crate::testing;
-use crate::volume::{AnySlice, AnyViewMut5, Brick, Number, SampleBuffer};
+use crate::volume::{AnySlice, AnyViewMut5, Brick, Number, SampleBuffer, rows_of};
 
 #[derive(Clone)]
 pub struct Case {
@@ -46,7 +46,7 @@ fn samples(kind: SampleType, dims: [usize; 3], seed: u64, bits: u32, shift: i32)
 pub fn cases() -> impl Strategy<Value = Case> {
     let shape = (prop::sample::select(SampleType::ALL), testing::dims(), any::<u64>());
     let values = (0u32..40, -4i32..5, any::<bool>());
-    let conversion = (0..3, 0u32..600, -8i32..30, prop_oneof![Just(0u32), 1u32..=32]);
+    let conversion = (0..4, 0u32..600, -8i32..30, prop_oneof![Just(0u32), 1u32..=32]);
     (shape, values, conversion, prop::option::weighted(0.3, -3i32..45)).prop_map(
         |(
             (kind, dims, seed),
@@ -86,6 +86,10 @@ pub fn cases() -> impl Strategy<Value = Case> {
             let domain = match domain {
                 0 => Domain::Keys { base: seed as i64 },
                 1 => Domain::Dictionary(keys),
+                2 => Domain::Linear(Knee {
+                    fraction_bits: half_step % 24,
+                    field: half_step % 24 + 1 + (seed >> 8) as u32 % 160,
+                }),
                 _ => Domain::Scaled {
                     step,
                     base: base * i64::from(step),
@@ -151,14 +155,38 @@ proptest! {
     }
 
     #[test]
-    fn keys_in_two_layers_come_back_exactly(mut case in cases()) {
-        let (samples, kind) = (case.samples.clone(), case.samples.as_slice().sample_type());
+    fn keys_in_two_or_three_layers_come_back_exactly(mut case in cases()) {
+        let Conversion { domain, low_bits, .. } = &mut case.converter.conversion;
+        match domain {
+            Domain::Linear(_) if case.samples.as_slice().sample_type() == SampleType::F32 => {}
+            Domain::Linear(_) => *low_bits = 32,
+            _ => (*domain, *low_bits) = (Domain::Keys { base: 5 }, 32),
+        }
         case.converter.rounding = None;
-        case.converter.conversion = Conversion { domain: Domain::Keys { base: 5 }, low_bits: 32, ..case.converter.conversion };
-        let (layers, mut back) = (case.layers(Isa::best()), SampleBuffer::default());
-        let out = AnyViewMut5::brick(kind, &case.brick, back.resize(kind, case.brick.samples()));
-        let layers = Vec::from_iter(layers.chunks(case.brick.samples()));
-        restore(Isa::best(), &case.converter.conversion, &layers, None, out);
-        assert!(back.as_slice().bytes() == samples.as_slice().bytes());
+        let back = restored(&case, &case.layers(Isa::best()));
+        assert!(back.as_slice().bytes() == case.samples.as_slice().bytes());
     }
+
+    #[test]
+    fn a_scale_rounds_once_in_either_precision(
+        mut case in cases(),
+        (bits, step, base, exponent) in (0u32..32, 0u32..5000, any::<i32>(), -160..130),
+    ) {
+        let numbers = testing::plane::<i32>(case.brick.dims(), (testing::Texture::Noise(32), step.into()));
+        let numbers = Vec::from_iter(numbers.rows().flatten().map(|own| own >> bits));
+        let base = i64::from(base >> (step % 4));
+        case.samples = AnySlice::new(&vec![0f32; numbers.len()]).into();
+        case.converter.conversion = Conversion::whole(Domain::Scaled { step, base, exponent }, Vec::new());
+        let exact = |&own: &i32| ((i64::from(own) * i64::from(step) + base) as f64 * power_of_two(exponent)) as f32;
+        let expected = Vec::from_iter(numbers.iter().map(exact));
+        assert!(restored(&case, &numbers).as_slice().bytes() == bytemuck::cast_slice::<f32, u8>(&expected));
+    }
+}
+
+fn restored(case: &Case, layers: &[i32]) -> SampleBuffer {
+    let (kind, mut back) = (case.samples.as_slice().sample_type(), SampleBuffer::default());
+    let out = AnyViewMut5::brick(kind, &case.brick, back.resize(kind, case.brick.samples()));
+    let rows = layers.chunks(case.brick.samples()).map(|own| rows_of(own.iter().copied()));
+    restore(Isa::best(), &case.converter.conversion, &mut Vec::from_iter(rows), None, out);
+    back
 }

@@ -3,8 +3,8 @@
 
 #[cfg(feature = "gpu")]
 pub mod gpu;
+mod lookup;
 mod map;
-
 mod reference;
 mod simd;
 #[cfg(test)]
@@ -14,7 +14,7 @@ pub use map::{Fill, LARGEST_PALETTE, ValueMap, Values, palette_codes};
 
 use super::channels;
 use crate::simd::{Isa, scatter_bytes, vectorized};
-use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, Word};
+use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, NumberRows, Word, rows_of};
 
 /// One plane for each channel of `samples`, then, if there is a fill value, one mask for each.
 pub fn forward<W: Word>(
@@ -44,4 +44,21 @@ pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick:
         return scatter_bytes(&Vec::from_iter(values.iter().flat_map(low_bytes)), brick);
     }
     simd::inverse(isa, planes, map, brick);
+}
+
+/// As [`inverse`], from the `first` of `count` channels on, and without room for all their numbers.
+pub fn rows<'a, W: Word>(
+    isa: Isa,
+    planes: &'a mut [Grid<W>],
+    map: &'a ValueMap,
+    first: usize,
+    count: usize,
+) -> NumberRows<'a> {
+    channels::inverse(isa, planes, &map.mix);
+    if let Isa::Reference = isa {
+        let each: usize = planes[0].dims().iter().product();
+        return rows_of(reference::inverse(planes, map, count).into_iter().skip(first * each));
+    }
+    let mut rows = simd::Rows::new(isa, planes, map, first, count);
+    Box::new(move |row| vectorized!(isa, _ => rows.write_next(row)))
 }

@@ -1,12 +1,12 @@
 //! Preparation in vector code, a row at a time.
 
-use super::map::{palette_value, palette_word, to_luma_chroma, to_red_green_blue};
+use super::lookup::WordLookup;
+use super::map::{to_luma_chroma, to_red_green_blue};
 use super::{ValueMap, Values};
 use crate::simd::{Isa, scatter, vectorized};
 use crate::volume::{AnyViewMut5, Dims, Grid, GridPool, Integer, Word};
 
-/// A palette that spans fewer values than this is looked up in a table, not searched.
-const LARGEST_TABLE: u32 = 1 << 18;
+const PLACES: usize = 64;
 
 #[inline(always)]
 pub fn forward<T: Integer, W: Word>(
@@ -59,78 +59,56 @@ fn mask_row<T: Integer, W: Word>(
     }
 }
 
-enum WordLookup<'a, W> {
-    Offset(i32),
-    Table { first: i32, words: Vec<W> },
-    Search(&'a [i32]),
-}
-
-impl<'a, W: Word> WordLookup<'a, W> {
-    fn new(values: &'a Values) -> Self {
-        let palette = match values {
-            Values::Offset(offset) => return Self::Offset(*offset),
-            Values::Palette(palette) => palette,
-        };
-        let first = palette[0];
-        let span = palette[palette.len() - 1].minus(first).unsigned();
-        if span >= LARGEST_TABLE {
-            return Self::Search(palette);
-        }
-        // The last word is for all values beyond the palette.
-        let (mut words, lowest) = (Vec::new(), -((palette.len() / 2) as i32));
-        for (word, value) in (lowest..).zip(palette) {
-            words.resize(value.minus(first) as usize + 1, W::wrap(word));
-        }
-        words.push(W::wrap(lowest + palette.len() as i32));
-        Self::Table { first, words }
-    }
-
-    #[inline(always)]
-    fn of(&self, value: i32) -> W {
-        match self {
-            Self::Offset(offset) => W::wrap(value.minus(*offset)),
-            Self::Table { first, words } => {
-                words[(value.minus(*first).unsigned() as usize).min(words.len() - 1)]
-            }
-            Self::Search(palette) => W::wrap(palette_word(palette, value)),
-        }
-    }
-
-    #[inline(always)]
-    fn fill_row<T: Integer>(&self, samples: &[T], row: &mut [W]) {
-        if let Self::Offset(offset) = *self {
-            for (word, sample) in row.iter_mut().zip(samples) {
-                *word = W::wrap(sample.to_bits().minus(offset));
-            }
-        } else {
-            for (word, sample) in row.iter_mut().zip(samples) {
-                *word = self.of(sample.to_bits());
-            }
-        }
-    }
-}
-
 pub fn inverse<W: Word>(isa: Isa, planes: &mut [Grid<W>], map: &ValueMap, brick: AnyViewMut5<'_>) {
-    if map.colour {
-        vectorized!(isa, _ => map_colours(planes, to_red_green_blue));
-    }
-    let (size, (planes, masks)) = (brick.sample_type().size(), planes.split_at(brick.channels()));
-    let mut rows = (0..)
-        .zip(planes)
-        .flat_map(|(channel, plane)| plane.rows().map(move |row| (row, map.values_of(channel))));
-    let mut mask_rows = masks.iter().flat_map(Grid::rows);
+    let size = brick.sample_type().size();
+    let mut rows = Rows::new(isa, planes, map, 0, brick.channels());
     scatter(brick, &mut |out| {
         with_width!(size, U => vectorized!(isa, _ => for bytes in out {
-            let (Some((row, values)), mask) = (rows.next(), mask_rows.next()) else { break };
-            let samples: &mut [U] = bytemuck::cast_slice_mut(bytes);
-            restore_row(row, values, samples);
-            if let Some(mask) = mask {
-                for (label, &fill) in (1..).zip(&map.fill.values) {
-                    unmask_row(mask, W::wrap(label), fill, samples);
-                }
-            }
+            rows.write_next::<U>(bytemuck::cast_slice_mut(bytes));
         }))
     });
+}
+
+/// Walks through planes and their masks, channel after channel.
+pub struct Rows<'a, W> {
+    planes: &'a [Grid<W>],
+    masks: &'a [Grid<W>],
+    map: &'a ValueMap,
+    /// The next row's channel, slice and place in that.
+    next: Dims,
+}
+
+impl<'a, W: Word> Rows<'a, W> {
+    pub fn new(
+        isa: Isa,
+        planes: &'a mut [Grid<W>],
+        map: &'a ValueMap,
+        first: usize,
+        channels: usize,
+    ) -> Self {
+        if map.colour {
+            vectorized!(isa, _ => map_colours(planes, to_red_green_blue));
+        }
+        let (planes, masks) = planes.split_at(channels);
+        Self { planes, masks, map, next: [first, 0, 0] }
+    }
+
+    #[inline(always)]
+    pub fn write_next<T: Integer>(&mut self, samples: &mut [T]) {
+        let [channel, z, y] = self.next;
+        let (plane, [depth, height, _]) = (&self.planes[channel], self.planes[channel].dims());
+        restore_row(plane.row(z, y), self.map.values_of(channel), samples);
+        if let Some(mask) = self.masks.get(channel) {
+            for (label, &fill) in (1..).zip(&self.map.fill.values) {
+                unmask_row(mask.row(z, y), W::wrap(label), fill, samples);
+            }
+        }
+        self.next = match (z + 1 < depth, y + 1 < height) {
+            (_, true) => [channel, z, y + 1],
+            (true, false) => [channel, z + 1, 0],
+            (false, false) => [channel + 1, 0, 0],
+        };
+    }
 }
 
 #[inline(always)]
@@ -142,8 +120,16 @@ fn restore_row<T: Integer, W: Word>(row: &[W], values: &Values, samples: &mut [T
             }
         }
         Values::Palette(palette) => {
-            for (sample, word) in samples.iter_mut().zip(row) {
-                *sample = T::from_bits(palette_value(palette, word.signed()));
+            // Clamped in vectors first, the places need only a load each.
+            let (half, last) = ((palette.len() / 2) as i32, palette.len() as i32 - 1);
+            for (samples, words) in samples.chunks_mut(PLACES).zip(row.chunks(PLACES)) {
+                let mut places = [0; PLACES];
+                for (place, word) in places.iter_mut().zip(words) {
+                    *place = (word.signed().max(-half).min(last - half) + half) as u32;
+                }
+                for (sample, &place) in samples.iter_mut().zip(&places) {
+                    *sample = T::from_bits(palette[place as usize]);
+                }
             }
         }
     }

@@ -2,7 +2,7 @@
 
 struct Job {
     lens: Lens,
-    // In `numbers`: the high bits, then the low bits and the mask if there are any.
+    // In `numbers`: the high bits, then the low bits, the fine bits and the mask if there are any.
     layers: Long,
 }
 
@@ -25,6 +25,10 @@ fn convert(@builtin(workgroup_id) workgroup: vec3<u32>, @builtin(local_invocatio
     if lens.low_bits > 0u {
         at += lens.count;
         numbers[at] = layers.y;
+    }
+    if lens.kind == LINEAR {
+        at += lens.count;
+        numbers[at] = layers.z;
     }
     if lens.special_count > 0u {
         numbers[at + lens.count] = label_of(lens, key);

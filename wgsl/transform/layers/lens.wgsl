@@ -23,6 +23,7 @@ struct Lens {
     rounds: u32,
     rounding: i32,
     kind: u32,
+    // Those of a scale, or the fraction bits and the field of a knee.
     step: u32,
     exponent: i32,
     low_bits: u32,
@@ -36,6 +37,7 @@ struct Lens {
 
 const SCALED = 1u;
 const DICTIONARY = 2u;
+const LINEAR = 3u;
 const SIGN = 0x80000000u;
 
 @group(0) @binding(1) var<storage, read> samples: array<u32>;
@@ -166,8 +168,24 @@ fn number_of(lens: Lens, key: Long) -> Long {
     return long_add(number, long_negate(lens.base));
 }
 
-// The high bits of a sample's number, and its low bits.
-fn layers_of(lens: Lens, key: Long) -> vec2<u32> {
+// The coarse part of a key, and its fine bits.
+fn split_at_knee(key: u32, fraction_bits: u32, field: u32) -> vec2<u32> {
+    let sign = u32(i32(key) >> 31u);
+    let size = key ^ sign;
+    let lost = field - min(size >> fraction_bits, field);
+    if lost > fraction_bits {
+        return vec2(sign, size);
+    }
+    let significand = size - ((field - 1u - lost) << fraction_bits);
+    return vec2((significand >> lost) ^ sign, significand & ((1u << lost) - 1u));
+}
+
+// The high bits of a sample's number, its low bits, and the fine bits of a knee.
+fn layers_of(lens: Lens, key: Long) -> vec3<u32> {
     let number = number_of(lens, key);
-    return vec2(long_shift_down(number, lens.low_bits).x, number.x & ~long_shift_up(long(-1), lens.low_bits).x);
+    var high = vec2(long_shift_down(number, lens.low_bits).x, 0u);
+    if lens.kind == LINEAR {
+        high = split_at_knee(high.x, lens.step, u32(lens.exponent));
+    }
+    return vec3(high.x, number.x & ~long_shift_up(long(-1), lens.low_bits).x, high.y);
 }

@@ -1,0 +1,83 @@
+//! Chooses how to keep a bound: by a transform and its corrections, or by rounding and lossless coding.
+
+use super::conversion::Fixed;
+use super::dct;
+use super::film::{Lifted, lift};
+use super::numbers::Numbers;
+use super::tiles::Tiles;
+use super::trial::Trial;
+use crate::Effort;
+use crate::coder::WordBuffers;
+use crate::simd::{Isa, vectorized};
+use crate::transform::prepare::{Fill, ValueMap};
+use crate::volume::{Dims, nearest};
+
+/// Rounding spends the whole bound on every sample, which saves about half a bit over the wavelet
+/// and its corrections. But it adds noise, which costs more than that below this many bits.
+const ROUNDING_WINS_FROM: f64 = 1.6;
+/// Trends save rounded frames some more.
+const FILM_ROUNDING_WINS_FROM: f64 = 1.4;
+/// Lifting along time seldom leaves less than this share of the bits.
+const LEAST_FILM_SHARE: f64 = 0.35;
+/// Where nearly all neighbours round alike, as on plateaus, the wavelet would only add ripples.
+const PLATEAU_SHARE: f64 = 0.9;
+/// The step that balances coefficients against corrections, in 16ths of the tolerance.
+pub const BOUNDED_STEP: u32 = 33;
+/// Below this many bits few samples come near the bound, and so the step is coarser.
+const SPARSE_BITS: f64 = 0.65;
+const SPARSE_STEP: u32 = 39;
+const DCT_SLICE: Dims = [1, 64, 64];
+const DCT_SLICES: usize = 4;
+
+pub struct Transformed {
+    pub step: f64,
+    pub has_dct: bool,
+    /// For each channel of a film.
+    pub lifted: Vec<Lifted>,
+}
+
+/// `None` if rounding is better.
+pub async fn bounded(
+    numbers: Numbers<'_>,
+    fixed: &Fixed<'_>,
+    tiles: &Tiles,
+    trial: &Trial,
+    effort: Effort,
+    buffers: &mut WordBuffers,
+) -> Option<Transformed> {
+    let (isa, brick, map) = (numbers.probe.isa, &numbers.probe.brick, &ValueMap::identity(true));
+    let mut rounded = tiles.clone();
+    let tiled: &mut [i32] = bytemuck::cast_slice_mut(rounded.samples.bytes_mut());
+    let repeats = tiled.iter().zip(&tiled[1..]).filter(|(one, next)| one == next).count();
+    if repeats as f64 >= PLATEAU_SHARE * tiled.len() as f64 {
+        return None;
+    }
+    divide(isa, tiled, 2 * fixed.tolerance + 1);
+    let bits = trial.rough_bits(&rounded, map, &mut buffers.wide.pool);
+    let bits = bits.iter().sum::<f64>() / bits.len() as f64;
+    let step = fixed.tolerance * if bits < SPARSE_BITS { SPARSE_STEP } else { BOUNDED_STEP } / 16;
+    let mut own = Transformed { step: step.into(), has_dct: false, lifted: Vec::new() };
+    if brick.is_film() {
+        if bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
+            own.lifted = lift(numbers, map, own.step, effort, buffers).await;
+        }
+        let share = own.lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
+        return (bits * share < FILM_ROUNDING_WINS_FROM).then_some(own);
+    }
+    if effort > Effort::Fast {
+        let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
+        let pool = &mut buffers.wide.pool;
+        let slices = slices.planes(isa, map, pool);
+        own.has_dct = dct::wins_within_bound(isa, &slices, step, fixed.size(), pool);
+        pool.give(slices);
+    }
+    (own.has_dct || bits < ROUNDING_WINS_FROM).then_some(own)
+}
+
+/// Rounds to the nearest multiple of an odd step. No quotient is near a tie, so this is exact.
+fn divide(isa: Isa, numbers: &mut [i32], step: u32) {
+    let reciprocal = 1.0 / f64::from(step);
+    vectorized!(isa, _ => for number in numbers {
+        *number = nearest(f64::from(*number) * reciprocal);
+    });
+}
