@@ -1,86 +1,166 @@
 """docs/format.md is enough to write a decoder from."""
 
-import gzip
 from pathlib import Path
 
 import numpy as np
 import pytest
-import slow_decoder
+import slow
+from slow.container import section_at
 
 import voxwave
 
-ROOT = Path(__file__).parents[2]
-GOLDEN = [
-    "u16-smooth",
-    "i16-padded",
-    "u8-labels-4d",
-    "u8-rgb",
-    "i8-cutout",
-    "u32-rescaled",
-    "i32-junk-above",
-    "u16-extremes-stacked",
-    "i32-noise",
-    "u8-transposed",
+CODER_OFFSET = 23
+GOLDEN = sorted((Path(__file__).parents[2] / "tests" / "golden").rglob("v1-*.vxw"))
+GOLDEN_ANS = [path for path in GOLDEN if path.read_bytes()[CODER_OFFSET] == 0]
+
+
+@pytest.fixture
+def check(tmp_path):
+    """Holds the slow decoder to the library bit for bit, and makes sure that the stream has the listed features."""
+
+    def run(file, features, levels=(0, 1, 2, 3, 5)):
+        path, met = tmp_path / "checked.vxw", set()
+        path.write_bytes(file)
+        with voxwave.open(path, device="cpu", threads=1) as volume:
+            for level in (level for level in levels if level < len(volume.levels)):
+                ours, theirs = slow.decode(file, level, met), volume.levels[level][...]
+                assert ours.dtype == theirs.dtype
+                bits = f"u{ours.itemsize}"
+                np.testing.assert_array_equal(ours.view(bits), theirs.view(bits), f"level {level}", strict=True)
+        assert set(filter(None, features.split(", "))) <= met
+        return met
+
+    return run
+
+
+def compress(array, **settings):
+    return voxwave.compress(array, device="cpu", threads=1, **settings)
+
+
+def noise(shape):
+    return np.random.default_rng(0).normal(size=shape)
+
+
+def waves(shape, roughness=0.003):
+    smooth = sum(np.sin(axis / (3 + number) + axis**2 / 900) for number, axis in enumerate(np.indices(shape)))
+    return smooth + roughness * noise(shape)
+
+
+def holed(array, value):
+    array = array.copy()
+    array[..., 3:14, 5:16] = value
+    return array
+
+
+def spectra(shape):
+    channels = np.arange(shape[-1])
+    return waves(shape[:-1])[..., None] * (1 + channels / 4) + noise(shape[:-1])[..., None] * np.sin(channels) / 9
+
+
+def drifting(shape, speed):
+    t, z, y, x = np.indices(shape)
+    y, x = y + speed * t / 2, x - speed * t
+    return np.sin(x / 2 + z + y**2 / 90) + np.cos(y / 3 + x**2 / 70)
+
+
+def streaks(half):
+    return np.concatenate([noise(half).cumsum(-2), noise(half).cumsum(-1)], -1)
+
+
+def ints(array, scale=900, dtype=np.int16):
+    return (scale * array).astype(dtype)
+
+
+@pytest.mark.parametrize("path", GOLDEN_ANS, ids=lambda path: path.stem)
+def test_golden_files(check, path):
+    met = check(path.read_bytes(), "", levels=(0, 2, 5))
+    assert {name for name in met if name.startswith("transform")} <= {f"transform {number}" for number in range(6)}
+    assert not met & {"stored by level", "fenced", "size", "fill", "archive", "no z"}
+
+
+VOLUME, IMAGE, FILM = waves((9, 26, 37)), waves((70, 45)), drifting((5, 1, 36, 50), 1.25)
+RANDOM = np.random.default_rng(0).integers(0, 1 << 16, (9, 70, 70), np.uint16)
+ALIKE = RANDOM[0, :30, :40, None] % 500 + RANDOM[1:7, :30, :40].transpose(1, 2, 0) % 3
+STILL = RANDOM[0, :40, :50] % 400 + RANDOM[1:8, None, :40, :50] % 2
+
+# The features that each stream must have, its samples and its settings.
+STREAMS = [
+    ("transform 9, 16-bit words, flips", ints(VOLUME), {"effort": 1}),
+    ("transform 9, 32-bit words, transposed", ints(IMAGE, 3e8, np.int32), {}),
+    ("clamps, busy", ints(waves((9, 40, 50), 0.01)), {"effort": 3}),
+    ("transform 10, archive, neighbours behind, classes", ints(streaks((4, 64, 64)), 90), {"effort": 4}),
+    ("transform 10, 32-bit words", ints(streaks((64, 48)), 3e6, np.int32), {"effort": 4}),
+    ("transform 0", ints(VOLUME), {"transform": "5/3"}),
+    ("joined strips", ints(waves((20, 140))), {}),
+    ("cut band", np.resize(RANDOM % 50, (20, 420, 2)), {"axes": "zyx", "effort": 1}),
+    ("label, tiles, thumbnail", np.kron(RANDOM[:2, :10, :15] % 9, np.ones((2, 7, 9), np.uint8)), {}),
+    ("3D gradient, tiles", (sum(np.indices((5, 70, 135))) // 23 % 5).astype(np.uint8), {}),
+    ("palette", ints(VOLUME, 20) ** 2, {}),
+    ("fill values", holed(ints(VOLUME), -30000), {}),
+    ("stored", RANDOM[:2, :3, :5], {}),
+    ("stored by level", RANDOM, {}),
+    ("colour", (ALIKE[..., :3] // 2).astype(np.uint8), {}),
+    ("mix, own offsets", ALIKE * np.uint16([1, 2, 3, 1, 2, 3]), {"channels_last": True}),
+    ("stacked", ints(spectra((12, 14, 24))), {"channels_last": True}),
+    ("no z", RANDOM[:5, :40, :6] % 50, {"axes": "tyx"}),
+    ("no y", RANDOM[:5, :40, :6] % 50, {"axes": "ctx"}),
+    ("no y", RANDOM[:5, :40, :6] % 50, {"axes": "txc"}),
+    ("transform 11, trends", STILL, {}),
+    ("transform 11, motion, no low bands", ints(FILM), {}),
+    ("scaled", ints(VOLUME).astype(np.float32) / 8, {}),
+    ("keys", (VOLUME**3).astype(np.float16), {}),
+    ("keys", IMAGE.astype(np.float32), {}),
+    ("keys, low layer", IMAGE + 4, {}),
+    ("keys, low layer", ints(IMAGE, 1e15, np.int64), {}),
+    ("dictionary", ints(IMAGE + 3, 9, np.uint64) ** 11, {}),
+    ("dictionary, no low bands", np.round(IMAGE, 1), {"transform": "5/3"}),
+    ("fenced, 9/7, corrections, low bands", VOLUME.astype(np.float32), {"max_error": 0.05}),
+    ("fenced, transform 9", VOLUME.astype(np.float16), {"max_error": 0.004}),
+    ("specials, thumbnail", holed(VOLUME, np.nan), {"max_relative_error": 0.01}),
+    ("gap, fill", holed(ints(VOLUME, 90), 0), {"max_error": 6, "fill_value": 0}),
+    ("psnr, whitened", ints(IMAGE + 3, 1e12, np.uint64), {"psnr": 50}),
+    ("bits per sample, 9/7", ints(IMAGE, 50, np.int8), {"bits_per_sample": 1.5}),
+    *((name, VOLUME, {"max_error": 0.1, "transform": name}) for name in ("5/3", "db2", "db3", "db4")),
+    ("db2, step 0", ints(IMAGE), {"transform": "db2"}),
+    ("deep dct, corrections", waves((11, 38, 75)), {"max_error": 0.05, "transform": "dct"}),
+    ("flat dct, dct of 32", waves((75, 110)), {"psnr": 50, "transform": "dct"}),
+    ("dct of 8", np.kron(noise((5, 6)), np.ones((8, 8)))[:-3, :-5], {"max_error": 0.02, "transform": "dct"}),
+    ("klt, corrections", spectra((5, 20, 22, 6)), {"max_error": 0.1, "axes": "zyxc", "channels": "klt"}),
+    ("klt, dct", spectra((35, 40, 5)), {"psnr": 40, "axes": "yxc", "channels": "klt", "transform": "dct"}),
+    ("transform 12, updates, motion in quarters, corrections", FILM, {"max_error": 0.1}),
+    ("transform 12, tall", drifting((3, 2, 32, 36), 40), {"max_error": 0.2, "transform": "db2"}),
+    ("transform 12, motion, db3", drifting((4, 5, 33, 36), 2), {"max_error": 0.2, "transform": "db3"}),
 ]
 
 
-@pytest.mark.parametrize("name", GOLDEN)
-def test_golden_files_decode_as_the_page_says(name):
-    file = (ROOT / "tests" / "golden" / f"v1-{name}.vxw").read_bytes()
-    np.testing.assert_array_equal(slow_decoder.decode(file), voxwave.decompress(file), strict=True)
+@pytest.mark.parametrize(("features", "array", "settings"), STREAMS, ids=[stream[0] for stream in STREAMS])
+def test_new_streams(check, features, array, settings):
+    check(compress(array, **settings), features)
 
 
-def test_a_real_scan_decodes_as_the_page_says():
-    source = gzip.decompress((ROOT / "data" / "S0_10slices.nii.gz").read_bytes())
-    assert slow_decoder.decode((ROOT / "tests" / "golden" / "v1-mri-nifti.vxw").read_bytes()).tobytes() == source[352:]
+def edited(path, array, patches, **settings):
+    """The file after each edit."""
+    path.write_bytes(compress(array, **settings))
+    for place, values in patches:
+        with voxwave.open(path, "r+", device="cpu", threads=1) as volume:
+            volume[place] = values
+        yield path.read_bytes()
 
 
-@pytest.mark.parametrize("effort", [1, 2, 3, 4])
-@pytest.mark.parametrize("shape", [(9, 50, 70), (330, 290)])
-def test_new_streams_decode_as_the_page_says(shape, effort):
-    waves = sum(np.sin(axis / (3 + number) + axis**2 / 900) for number, axis in enumerate(np.indices(shape)))
-    for scale, dtype in [(900, np.int16), (3e8, np.int32)]:
-        array = (scale * waves + np.random.default_rng(effort).normal(0, scale / 300, shape)).astype(dtype)
-        file = voxwave.compress(array, effort=effort)
-        np.testing.assert_array_equal(slow_decoder.decode(file, is_archive=effort == 4), array, strict=True)
+@pytest.mark.parametrize("settings", [{}, {"max_error": 20}], ids=["lossless", "lossy"])
+def test_edits(check, tmp_path, settings):
+    two_bricks = ints(np.resize(waves((300,)), (2, 16500)), 90)
+    patches = [(np.s_[:, 16384:], 7), (np.s_[:, 27:70], ints(noise((2, 43)))), (np.s_[0, 60:130], -5000)]
+    *_, file = edited(tmp_path / "edited.vxw", two_bricks, patches, **settings)
+    check(file, "size, span, inset, replaced brick, edited preview, level from preview", levels=(0, 2, 6, 12, 14))
 
 
-@pytest.mark.parametrize("kind", ["noise", "labels", "steps"])
-def test_runs_and_tiles_decode_as_the_page_says(kind):
-    z, y, x = np.indices((20, 130, 135))
-    noise = np.random.default_rng(0).integers(0, 50, z.shape)
-    array = {"noise": noise, "labels": (x + y + z) // 23 % 5, "steps": noise[0, :, :1] * 9 + noise[0, 0] * 7 + z}[kind]
-    array = array.astype(np.int16)[..., : 40 if kind == "noise" else None]
-    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)
-
-
-@pytest.mark.parametrize("shape", [(40, 50, 24), (3, 30, 40, 2), (190, 200, 6)])
-def test_channels_decode_as_the_page_says(shape):
-    random = np.random.default_rng(0)
-    array = random.integers(0, 500, (*shape[:-1], 1)) + random.integers(0, 3, shape)
-    array = (array * (1 + np.arange(shape[-1]) % 3)).astype(np.uint16)
-    array[..., :9, :] = 60_000 if shape[-1] > 6 else array[..., :9, :]
-    file = voxwave.compress(array, channels_last=True)
-    np.testing.assert_array_equal(slow_decoder.decode(file), array, strict=True)
-
-
-def test_stored_bricks_decode_as_the_page_says():
-    array = np.random.default_rng(0).integers(0, 1 << 16, (9, 70, 70), dtype=np.uint16)
-    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array)), array, strict=True)
-
-
-@pytest.mark.parametrize("axes", ["tyx", "ctx", "txc"])
-def test_arrays_without_z_decode_as_the_page_says(axes):
-    array = np.random.default_rng(0).integers(0, 50, (5, 40, 6), dtype=np.int16)
-    np.testing.assert_array_equal(slow_decoder.decode(voxwave.compress(array, axes=axes)), array, strict=True)
-
-
-@pytest.mark.parametrize(("shape", "step"), [((7, 1, 70, 100), 0), ((7, 1, 70, 100), 3), ((4, 9, 30, 40), 0)])
-def test_films_decode_as_the_page_says(shape, step):
-    random = np.random.default_rng(0)
-    frame = random.integers(0, 40, shape[1:]).cumsum(0)
-    array = np.stack([np.roll(frame, (t * step, -t * step), (1, 2)) for t in range(shape[0])])
-    array = (array + random.integers(0, 2, shape) * (step == 0)).astype(np.int16)
-    file = voxwave.compress(array)
-    assert len(file) < 0.7 * len(voxwave.compress(array, frames_together=1))
-    np.testing.assert_array_equal(slow_decoder.decode(file), array, strict=True)
+def test_the_stated_size_tells_which_edits_count(check, tmp_path):
+    old, new = edited(tmp_path / "edited.vxw", ints(IMAGE), [(np.s_[3:9], 1), (np.s_[5:20], 2)])
+    first_size = section_at(old, 10).end
+    unfinished = old + new[len(old) :]
+    torn = old[: first_size + 12] + bytes(12) + unfinished[first_size + 24 :]
+    half_stated = new[: first_size + 24] + unfinished[first_size + 24 :]
+    for file, meant in [(unfinished, old), (torn, old), (half_stated, new)]:
+        check(file, "inset", levels=[0])
+        np.testing.assert_array_equal(slow.decode(file), voxwave.decompress(meant))
