@@ -65,7 +65,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         editor
             .edit()
             .lossless(true)
-            .blind(true)
+            .fixed_plan(true)
             .write_texture(&stroke, &gpu, &heights, origin)?
             .commit()
     };

@@ -41,12 +41,12 @@ void preview(const char *input, std::uint32_t level, const char *output) {
 
     voxwave_info info = VOXWAVE_INFO_INIT;
     check(voxwave_reader_info(reader.get(), &info));
-    std::vector<std::size_t> shape(info.axes);
+    std::vector<std::size_t> shape(info.axis_count);
     check(voxwave_reader_level_shape(reader.get(), level, shape.data()));
     std::size_t size = voxwave_sample_size(info.sample_type);
     for (const auto side : shape) size *= side;
     std::vector<char> samples(size);
-    const voxwave_layout layout{info.sample_type, info.axes, shape.data(), nullptr};
+    const voxwave_layout layout{info.sample_type, info.axis_count, shape.data(), nullptr};
     check(voxwave_reader_read(reader.get(), level, nullptr, samples.data(), &layout));
 
     if (!std::ofstream(output, std::ios::binary).write(samples.data(), static_cast<std::streamsize>(size)).flush()) {

@@ -35,7 +35,7 @@ int main(void) {
 
     voxwave_info info = VOXWAVE_INFO_INIT;
     check(voxwave_info_read(stream, size, &info));
-    const voxwave_layout stored = {info.sample_type, info.axes, info.shape, NULL};
+    const voxwave_layout stored = {info.sample_type, info.axis_count, info.shape, NULL};
     check(voxwave_decompress(NULL, stream, size, decoded, &stored));
     free(stream);
 

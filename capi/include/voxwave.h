@@ -65,10 +65,11 @@ enum {
     VOXWAVE_F16 = 11
 };
 
-/* Where the samples of an array lie, from the one whose indices are all 0. They are aligned for their type. */
+/* Where the samples of an array lie, from the one whose indices are all 0. They are aligned for their type.
+ * This struct will never grow. */
 typedef struct voxwave_layout {
     int32_t sample_type;
-    uint32_t axes;       /* from 1 to VOXWAVE_MAX_AXES */
+    uint32_t axis_count; /* from 1 to VOXWAVE_MAX_AXES */
     const size_t *shape; /* slowest axis first: time, z, y, x, channel */
     /* The bytes from one sample to the next along each axis, which may be negative. NULL packs them, with the
      * last axis fastest. Samples that are written must not overlap. */
@@ -157,11 +158,17 @@ voxwave_status voxwave_decompress(const voxwave_context *context, const void *st
 
 /* What a stream holds */
 
+enum {
+    VOXWAVE_SCALING_NONE = 0,
+    VOXWAVE_SCALING_LINEAR = 1, /* a real value is `slope * sample + intercept` */
+    VOXWAVE_SCALING_OTHER = 2   /* the slices differ in that, or a table gives the values: see `voxwave info` */
+};
+
 typedef struct voxwave_info {
     size_t struct_size;
     uint32_t format_version;
     int32_t sample_type;
-    uint32_t axes;
+    uint32_t axis_count;
     int32_t channels; /* VOXWAVE_CHANNELS_NONE or VOXWAVE_CHANNELS_LAST */
     size_t shape[VOXWAVE_MAX_AXES];
     uint64_t raw_bytes;
@@ -171,12 +178,10 @@ typedef struct voxwave_info {
     double mode_setting;
     double max_error; /* no sample has moved further; negative if the mode sets no bound */
     /* Whether the samples have ever been through lossy coding, in this stream or before. */
-    int32_t was_lossy;
-    /* 0, or 1 if a real value is `scale * sample + offset`. It is 2 if the slices differ in that, or a table gives
-     * the values: `voxwave info` shows those. */
+    int32_t ever_lossy;
     int32_t scaling;
-    double scale;
-    double offset;
+    double slope;
+    double intercept;
     double spacing[3]; /* along z, y and x; 0 where it is unknown */
     /* From (x, y, z, 1) to the patient's right, front and top, as in NIfTI; zeros if it is unknown. */
     double affine[4][4];

@@ -2,8 +2,7 @@
 
 use std::ffi::{CString, c_char};
 
-use codec::gpu::Gpu;
-use codec::{Decoder, Device, Encoder, Team};
+use codec::{Decoder, Device, Encoder};
 
 use crate::codes::choose;
 use crate::growing::{self, Growing};
@@ -30,21 +29,14 @@ pub struct Context {
 impl Context {
     fn open(options: &Options) -> Outcome<Self> {
         let kind = choose(&["cpu", "gpu", "auto", "hybrid", "all"], 0, options.device, "device")?;
-        let device = match kind {
-            "gpu" => Device::Gpu(Gpu::open()?),
-            "hybrid" => Device::Hybrid(Gpu::open()?),
-            "all" => Device::All(Team::open()?),
-            _ => Device::Cpu,
-        };
-        let gpu = match &device {
-            Device::Gpu(gpu) | Device::Hybrid(gpu) => Some(gpu),
-            Device::All(team) => team.members().first().map(|member| member.gpu()),
-            _ => None,
+        let (device, name) = match kind {
+            "cpu" | "auto" => (Device::Cpu, None),
+            _ => open_gpus(kind)?,
         };
         let threads = options.threads as usize;
         Ok(Self {
             is_automatic: kind == "auto",
-            name: gpu.and_then(|gpu| CString::new(gpu.info().name.clone()).ok()),
+            name: name.and_then(|own| CString::new(own).ok()),
             encoder: Encoder::new().device(device.clone()).threads(threads),
             decoder: Decoder::new().device(device).threads(threads),
         })
@@ -67,6 +59,24 @@ impl Context {
             _ => context.map(|own| own.decoder.clone()).unwrap_or_default(),
         }
     }
+}
+
+/// With the name of the first adapter.
+#[cfg(feature = "gpu")]
+fn open_gpus(kind: &str) -> codec::Result<(Device, Option<String>)> {
+    if kind == "all" {
+        let team = codec::Team::open()?;
+        let name = team.members().first().map(|member| member.gpu().info().name.clone());
+        return Ok((Device::All(team), name));
+    }
+    let gpu = codec::gpu::Gpu::open()?;
+    let name = Some(gpu.info().name.clone());
+    Ok((if kind == "gpu" { Device::Gpu(gpu) } else { Device::Hybrid(gpu) }, name))
+}
+
+#[cfg(not(feature = "gpu"))]
+fn open_gpus(_: &str) -> codec::Result<(Device, Option<String>)> {
+    Err(codec::Error::NoAdapter("this library was built without the gpu feature".into()))
 }
 
 /// Gives the caller what `open` makes, or else a null pointer.

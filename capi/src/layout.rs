@@ -29,7 +29,7 @@ macro_rules! with_type {
 #[repr(C)]
 pub struct Layout {
     sample_type: i32,
-    axes: u32,
+    axis_count: u32,
     shape: *const usize,
     strides: *const isize,
 }
@@ -48,7 +48,8 @@ impl Checked {
     /// Its shape and any strides have a number for each axis.
     pub unsafe fn new(layout: Option<&Layout>) -> Outcome<Self> {
         let layout = required(layout, "layout")?;
-        let (sample_type, axes) = (codes::sample_type(layout.sample_type)?, layout.axes as usize);
+        let (sample_type, axes) =
+            (codes::sample_type(layout.sample_type)?, layout.axis_count as usize);
         if !(1..=MOST_AXES).contains(&axes) {
             return Err(invalid(format!("an array has 1 to {MOST_AXES} axes, not {axes}")));
         }

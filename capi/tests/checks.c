@@ -57,7 +57,7 @@ static void noise_of_every_type_keeps_within_its_bound(void) {
         voxwave_info info = VOXWAVE_INFO_INIT;
         OK(voxwave_info_read(coded, length, &info));
         EXPECT(info.sample_type == type && info.coder == options.coder && info.channels == options.channels);
-        EXPECT(info.raw_bytes == shape[0] * shape[1] * shape[2] * voxwave_sample_size(type) && !info.was_lossy);
+        EXPECT(info.raw_bytes == shape[0] * shape[1] * shape[2] * voxwave_sample_size(type) && !info.ever_lossy);
         OK(voxwave_decompress(NULL, coded, length, back, &layout));
         EXPECT(!memcmp(back, noise, info.raw_bytes));
         free(coded);
@@ -73,7 +73,7 @@ static void a_lossy_stream_keeps_its_bound_and_its_fill_value(void) {
     voxwave_info info = VOXWAVE_INFO_INIT;
     OK(voxwave_compress(NULL, scan, &PACKED, &options, coded, sizeof coded, &length));
     OK(voxwave_info_read(coded, length, &info));
-    EXPECT(length < size && info.mode == VOXWAVE_MAX_ERROR && info.max_error == 9 && info.was_lossy && info.scale == 1);
+    EXPECT(length < size && info.mode == VOXWAVE_MAX_ERROR && info.max_error == 9 && info.ever_lossy && info.slope == 1);
     OK(voxwave_decompress(NULL, coded, length, back, &PACKED));
     for (int i = 0; i < Z * Y * X; i++) {
         const int own = scan[i / X / Y][i / X % Y][i % X], found = back[i / X / Y][i / X % Y][i % X];

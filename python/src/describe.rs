@@ -8,15 +8,35 @@ use voxwave::{Axis, Info, Result, SampleType};
 use crate::error::exception;
 
 /// The fields of `voxwave.Axis`.
-pub type AxisFields = (String, Option<String>, Option<f64>, f64, Vec<f64>, Vec<[f64; 3]>);
+#[derive(Clone, FromPyObject, IntoPyObject)]
+pub struct AxisFields {
+    pub name: String,
+    pub unit: Option<String>,
+    pub step: Option<f64>,
+    pub start: f64,
+    pub values: Vec<f64>,
+    pub directions: Vec<[f64; 3]>,
+}
 
 pub fn numpy_name(kind: SampleType) -> String {
     format!("{}{}", &kind.name()[..1], kind.size())
 }
 
 fn fields(axis: &Axis) -> AxisFields {
-    let (name, unit) = (axis.name().into(), axis.unit().map(String::from));
-    (name, unit, axis.step(), axis.start(), axis.values().into(), axis.directions().into())
+    AxisFields {
+        name: axis.name().into(),
+        unit: axis.unit().map(String::from),
+        step: axis.step(),
+        start: axis.start(),
+        values: axis.values().into(),
+        directions: axis.directions().into(),
+    }
+}
+
+/// Reads a name with a step and its unit, as the command does.
+#[pyfunction]
+pub fn parse_axis(text: &str) -> PyResult<AxisFields> {
+    text.parse().map(|axis| fields(&axis)).map_err(exception)
 }
 
 #[pyclass(frozen, get_all, module = "voxwave._native")]
@@ -68,10 +88,10 @@ impl Description {
             space: geometry.space(),
             lookup_table: geometry
                 .lookup_table()
-                .map(|(first, rows)| (first, rows.into_iter().map(Vec::from).collect())),
+                .map(|own| (own.first(), own.rows().map(Vec::from).collect())),
             padding: geometry.padding(),
             photometric: geometry.photometric(),
-            ever_lossy: geometry.was_lossy() || !info.mode().is_lossless(),
+            ever_lossy: geometry.ever_lossy(info),
             marks: info.attachment_names().map(String::from).collect(),
         })
     }

@@ -34,6 +34,7 @@ pub struct Settings {
     effort: Option<i64>,
     code_block: Option<String>,
     frames_together: Option<usize>,
+    format_version: Option<u16>,
     channels_last: Option<bool>,
     spacing: Option<Vec<f64>>,
     unit: Option<String>,
@@ -82,8 +83,9 @@ impl Settings {
     }
 
     pub fn encoder(&self) -> Result<Encoder> {
-        let mut encoder =
-            self.geometry()?.configure(ENCODER.with(Encoder::clone).mode(self.mode()?));
+        let encoder = ENCODER.with(Encoder::clone).mode(self.mode()?);
+        let encoder = self.format_version.into_iter().fold(encoder, Encoder::format_version);
+        let mut encoder = self.geometry()?.configure(encoder);
         if let Some(coder) = &self.coder {
             encoder = encoder.coder(coder.parse()?);
         }
@@ -115,7 +117,9 @@ impl Settings {
     }
 }
 
-pub fn axis((name, unit, step, start, values, directions): &AxisFields) -> Result<Axis> {
+pub fn axis(
+    AxisFields { name, unit, step, start, values, directions }: &AxisFields,
+) -> Result<Axis> {
     let axis =
         Axis::new(name)?.with_start(*start)?.with_values(values)?.with_directions(directions)?;
     let axis = step.iter().try_fold(axis, |axis, &step| axis.with_step(step))?;

@@ -36,7 +36,7 @@ impl Velocities<'_> {
             Ok(own) => Field::new(&own.get().reader),
             Err(_) => {
                 let array: &Array<'_> = self.samples.cast()?;
-                with_type!(arrays::sample_type(array)?, T => arrays::view::<T>(array).map(Field::of_array))?
+                with_type!(arrays::sample_type(array)?, T => arrays::view::<T>(array).map(Field::from_array))?
             }
         };
         let field =

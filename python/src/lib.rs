@@ -35,6 +35,7 @@ fn native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(decode::decompress_into, module)?)?;
     module.add_function(wrap_pyfunction!(decode::unwrap, module)?)?;
     module.add_function(wrap_pyfunction!(describe::describe, module)?)?;
+    module.add_function(wrap_pyfunction!(describe::parse_axis, module)?)?;
     module.add_function(wrap_pyfunction!(flow::derive, module)?)?;
     module.add_function(wrap_pyfunction!(flow::trace, module)?)?;
     module.add_function(wrap_pyfunction!(lifting::lift, module)?)?;

@@ -9,10 +9,10 @@ FILM = np.arange(6 * 40 * 50, dtype=np.int16).reshape(6, 40, 50)
 
 
 def test_a_film_keeps_its_frames_at_every_level(tmp_path):
-    axes = [Axis("time", "ms", 40, start=5), "y", "x"]
+    axes = [Axis("time", unit="ms", step=40, start=5), "y", "x"]
     voxwave.save(tmp_path / "a.vxw", FILM, axes=axes, affine=np.diag([2, 3, 4, 1]), unit="mm", space="mni152")
     coarse = voxwave.open(tmp_path / "a.vxw", level=1)
-    assert coarse.axes == (Axis("time", "ms", 40, 5), Axis("y", "mm", 6), Axis("x", "mm", 4))
+    assert coarse.axes == (Axis("time", unit="ms", step=40, start=5), Axis("y", unit="mm", step=6), Axis("x", unit="mm", step=4))
     assert (coarse.spacing, list(np.diag(coarse.affine)), coarse.space) == ((4, 6, 4), [4, 6, 4, 1], "mni152")
     assert coarse.chunks == (6, 20, 25)
     np.testing.assert_array_equal(dask.array.from_array(coarse).compute(), FILM[:, ::2, ::2])
@@ -28,8 +28,8 @@ def test_axes_may_be_letters_or_names(tmp_path, axes, dtype):
 
 
 def test_values_and_spatial_steps_come_back(tmp_path):
-    echoes = Axis("echo", "ms", values=np.arange(6) * 2.5)
-    voxwave.save(tmp_path / "a.vxw", FILM, axes=[echoes, Axis("y", "nm", 500), Axis("x", "um", 0.25)], max_error=1)
+    echoes = Axis("echo", unit="ms", values=np.arange(6) * 2.5)
+    voxwave.save(tmp_path / "a.vxw", FILM, axes=[echoes, Axis("y", unit="nm", step=500), Axis("x", unit="um", step=0.25)], max_error=1)
     opened = voxwave.open(tmp_path / "a.vxw")
     assert opened.axes[0].values == (0, 2.5, 5, 7.5, 10, 12.5)
     assert (opened.spacing, opened.unit, opened.ever_lossy) == ((0.5, 0.25), "um", True)
@@ -47,3 +47,8 @@ def test_values_and_spatial_steps_come_back(tmp_path):
 def test_wrong_axes_are_refused(settings, fault):
     with pytest.raises(ValueError, match=fault):
         voxwave.compress(FILM, **settings)
+
+
+def test_a_name_may_have_a_step_as_for_the_command(tmp_path):
+    voxwave.save(tmp_path / "a.vxw", FILM, axes="time=2.5s, y,x")
+    assert voxwave.open(tmp_path / "a.vxw").axes == (Axis("time", unit="s", step=2.5), Axis("y"), Axis("x"))

@@ -137,3 +137,13 @@ def test_a_url_is_read_in_ranges(scan, scan_path, server):
     assert server.sent < scan_path.stat().st_size / 3
     with pytest.raises(OSError, match="404"):
         voxwave.open(server.url + ".missing")
+
+
+def test_a_pickle_of_the_first_release_still_reads(scan_path):
+    level = voxwave.open(scan_path, level=1)
+    later = {"_axes", "space", "padding", "photometric", "ever_lossy", "lookup_table"}
+    old = object.__new__(type(level))
+    old.__dict__.update({name: value for name, value in vars(level).items() if name not in later})
+    twin = pickle.loads(pickle.dumps(old))
+    assert (twin.spacing, twin.ever_lossy) == (level.spacing, False)
+    assert_same(twin[:], level[:])

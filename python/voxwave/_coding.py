@@ -30,6 +30,7 @@ def compress(
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     frames_together: int | None = None,
+    format_version: int | None = None,
     channels_last: bool | None = None,
     axes: Axes | None = None,
     device: Device = "auto",
@@ -52,10 +53,11 @@ def compress(
         code_block: The sides of `ebcot`'s code-blocks, such as (16, 16, 16) or (64, 64).
         frames_together: The most frames of a series that are coded, and so decoded, together: from 1,
             which codes each alone, to 16.
+        format_version: 1 writes a larger file on the CPU, which the first release reads; 2 by default.
         channels_last: Whether the last axis holds channels. By default it does if there are three
             or more axes and it is at most 4 long.
-        axes: What each axis is, in place of `channels_last`: letters as in "tyx", names, or `Axis`
-            objects. They end in z, y, x or the last of these, with at most one more after x.
+        axes: What each axis is, in place of `channels_last`: letters as in "tyx", names as in "time=2s,y,x",
+            or `Axis` objects. They end in z, y, x or the last of these, with at most one more after x.
         device: Where the work runs. The bytes are the same everywhere.
         threads: The most CPU threads; one per core by default.
 
@@ -76,6 +78,7 @@ def compress(
         effort=effort,
         code_block=_sides(code_block),
         frames_together=frames_together,
+        format_version=format_version,
         channels_last=channels_last,
         axes=named(axes),
     )
@@ -102,6 +105,7 @@ def save(
     effort: int | None = None,
     code_block: Sequence[int] | None = None,
     frames_together: int | None = None,
+    format_version: int | None = None,
     channels_last: bool | None = None,
     axes: Axes | None = None,
     device: Device = "auto",
@@ -132,6 +136,7 @@ def save(
         effort=effort,
         code_block=_sides(code_block),
         frames_together=frames_together,
+        format_version=format_version,
         channels_last=channels_last,
         axes=named(axes),
         spacing=None if spacing is None else [float(step) for step in spacing],

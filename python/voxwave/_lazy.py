@@ -4,12 +4,13 @@ import copy
 import math
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ._axes import SPATIAL, Axis, plain
+from ._axes import SPATIAL, Axis
 from ._file import File
 from ._indexing import Box, assign, select
 from ._samples import Array, as_stored, dtype_of, shape_of, stored_view
@@ -33,7 +34,7 @@ class LazyArray:
             for each slice of level 0. Samples are returned as stored.
         lookup_table: In place of `scaling`, the stored value of a table's first row, and the table: a
             column of real values, or three of a palette's colours.
-        padding: The stored value that marks samples which are no data, or None.
+        padding: The stored value that the source declared to be no data, or None.
         photometric: "plain", "inverted", "palette", "ycbcr", "video-ycbcr", "other-colours" or "complex".
         space: What `affine` refers to, such as "scanner" or "mni152", or None.
         ever_lossy: Whether the samples have been through lossy coding, here or before.
@@ -59,7 +60,7 @@ class LazyArray:
         self.space, self.padding, self.photometric = stream.space, stream.padding, stream.photometric
         self.ever_lossy, table = stream.ever_lossy, stream.lookup_table
         self.lookup_table = table and (table[0], np.array(table[1], np.uint16))
-        self._axes = [plain(Axis(*axis)) for axis in stream.axes]
+        self._axes = [Axis(**axis) for axis in stream.axes]
         self._file, self._placement = file, placement
         self._shapes = list(dict.fromkeys(shape_of(shape, self.dtype) for shape in reader.level_shapes()))
         self._brick, self._spacing, self._affine = stream.brick_shape, stream.spacing, stream.affine
@@ -73,7 +74,7 @@ class LazyArray:
     def axes(self) -> tuple[Axis, ...]:
         """What each axis stands for, with this level's steps."""
         return tuple(
-            axis._replace(step=axis.step and axis.step * 2**self.level, values=axis.values[:: 2**self.level])
+            replace(axis, step=axis.step and axis.step * 2**self.level, values=axis.values[:: 2**self.level])
             if axis.name in SPATIAL
             else axis
             for axis in self._axes[: self.ndim]
@@ -153,6 +154,13 @@ class LazyArray:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_writer"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The first release pickled less than is needed now.
+        if "_axes" not in state:
+            LazyArray.__init__(self, state["_file"], state["_placement"])
+            state = {"level": state["level"]}
+        self.__dict__.update(state)
 
     def __len__(self) -> int:
         return self.shape[0]

@@ -31,7 +31,7 @@ class Description:
     affine: list[list[float]] | None
     scaling: list[list[float]]
     is_complex: bool
-    axes: list[tuple[str, str | None, float | None, float, list[float], list[list[float]]]]
+    axes: list[dict[str, Any]]
     space: str | None
     lookup_table: tuple[int, list[list[int]]] | None
     padding: float | None
@@ -76,6 +76,7 @@ def motion(
     axes: Sequence[Axis] | None,
     placement: Placement,
 ) -> NDArray[np.float32]: ...
+def parse_axis(text: str) -> dict[str, Any]: ...
 def describe(data: NDArray[np.uint8]) -> Description: ...
 def unwrap(data: NDArray[np.uint8]) -> bytes | None: ...
 def decompress_into(data: NDArray[np.uint8], out: NDArray[Any], placement: Placement) -> None: ...

@@ -53,6 +53,7 @@ class Settings:
     effort: int | None = None
     code_block: str | None = None
     frames_together: int | None = None
+    format_version: int | None = None
     channels_last: bool | None = None
     spacing: Sequence[float] | None = None
     unit: str | None = None
@@ -66,6 +67,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.frames_together is not None and self.frames_together < 0:
             raise ValueError(f"frames_together is {self.frames_together}, but must be from 1 to 16")
+        if self.format_version not in (None, 1, 2):
+            raise ValueError(f"format version {self.format_version} is not 1 or 2")
 
     @property
     def is_lossless(self) -> bool:

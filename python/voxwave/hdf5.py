@@ -29,7 +29,7 @@ _HAS_FILL_VALUE = 2
 class Filter(Mapping[str, Any]):
     """The arguments of `create_dataset` that choose this filter. It is lossless unless it is given a mode.
 
-    The options are those of `voxwave.compress`, and apply to each chunk by itself. The dataset's own fill
+    Its options mean what they do for `voxwave.compress`, and apply to each chunk by itself. The dataset's own fill
     value is always kept. Unless `rewritable` is false, errors do not add up when HDF5 rewrites a chunk.
     """
 

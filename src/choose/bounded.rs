@@ -1,12 +1,13 @@
 //! Chooses how to keep a bound: by a transform and its corrections, or by rounding and lossless coding.
 
 use super::conversion::Fixed;
-use super::dct;
 use super::film::{Lifted, lift};
 use super::numbers::Numbers;
 use super::tiles::Tiles;
 use super::trial::Trial;
+use super::{Goal, dct};
 use crate::Effort;
+use crate::base::Version;
 use crate::coder::WordBuffers;
 use crate::simd::{Isa, vectorized};
 use crate::transform::prepare::{Fill, ValueMap};
@@ -42,7 +43,7 @@ pub async fn bounded(
     fixed: &Fixed<'_>,
     tiles: &Tiles,
     trial: &Trial,
-    effort: Effort,
+    &Goal { effort, version, .. }: &Goal,
     buffers: &mut WordBuffers,
 ) -> Option<Transformed> {
     let (isa, brick, map) = (numbers.probe.isa, &numbers.probe.brick, &ValueMap::identity(true));
@@ -64,7 +65,7 @@ pub async fn bounded(
         let share = own.lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
         return (bits * share < FILM_ROUNDING_WINS_FROM).then_some(own);
     }
-    if effort > Effort::Fast {
+    if effort > Effort::Fast && version != Version::V1 {
         let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
         let pool = &mut buffers.wide.pool;
         let slices = slices.planes(isa, map, pool);

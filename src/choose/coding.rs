@@ -38,7 +38,8 @@ impl Layers {
             });
         }
         let raw = samples.bytes();
-        self.record(&planes, brick, raw.len()).unwrap_or_else(|| record::stored(raw, brick))
+        self.record(&planes, brick, raw.len())
+            .unwrap_or_else(|| record::stored(raw, brick, self.version()))
     }
 }
 

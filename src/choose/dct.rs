@@ -63,13 +63,16 @@ fn bits(isa: Isa, transform: &Quantized, plane: &Grid<i32>, pool: &mut GridPool<
             let quantizers = vec![quantizer; bands.len()];
             (bands, quantizers)
         }
-        None => (wavelet::forward(isa, plane, levels, pool), band_quantizers(dims, levels, step, 0)),
+        None => {
+            (wavelet::forward(isa, plane, levels, pool), band_quantizers(dims, levels, step, 0))
+        }
     };
     whiten::forward(isa, &mut bands[0], Whitening::SMOOTH);
     // Other boxes would predict the first mean.
     bands[0][[0; 3]] = 0;
     let means = BITS_OF_A_MEAN * bands[0].dims().iter().product::<usize>() as f64;
-    let details: f64 = bands.iter().zip(quantizers).map(|(band, own)| cost(isa, band, own.step)).sum();
+    let details: f64 =
+        bands.iter().zip(quantizers).map(|(band, own)| cost(isa, band, own.step)).sum();
     pool.give(bands);
     means + details
 }

@@ -5,12 +5,14 @@ use std::sync::Arc;
 use super::conversion::Precision;
 use super::film::Lifted;
 use super::recall::Recall;
+use crate::base::Version;
 use crate::transform::layers::Survey;
 use crate::{CodeBlock, Coder, Effort, SpatialTransform};
 
 /// What every brick of a volume must keep.
 #[derive(Clone)]
 pub struct Goal {
+    pub version: Version,
     pub data: Survey,
     /// `None` for every bit.
     pub precision: Option<Precision>,

@@ -6,13 +6,15 @@ use super::lossy::lossy_plan;
 use super::numbers::Numbers;
 use super::probe::Probe;
 use super::values::{Analysis, analyse};
-use super::{Goal, named};
+use super::{Goal, named, v1};
 use crate::Effort;
+use crate::base::Version;
 use crate::coder::WordBuffers;
 use crate::format::Plan;
 use crate::format::container::Span;
 use crate::format::record::{self, Segments};
 use crate::transform::layers::{Converter, Survey};
+use crate::transform::wavelet::Filter;
 use crate::volume::Brick;
 
 pub struct Layers {
@@ -39,6 +41,9 @@ impl Layers {
         for plan in &mut layers.plans {
             (plan.code_block, plan.is_quick) = (goal.code_block, goal.effort == Effort::Fast);
         }
+        if goal.version == Version::V1 {
+            v1::restate(layers.converter.as_mut(), &mut layers.plans);
+        }
         layers
     }
 
@@ -50,7 +55,7 @@ impl Layers {
     ) -> Self {
         let mut span = [goal.data.low, goal.data.high];
         let (Chosen { conversion, data }, first) = match precision {
-            None => (exact(&probe, &goal.data).await, None),
+            None => (exact(&probe, &goal.data, goal.version).await, None),
             Some(precision) => {
                 let own = probe.extremes(None, goal.data).await;
                 // The fill values of integers may lie in their planes, so the span must hold them.
@@ -68,13 +73,19 @@ impl Layers {
             let numbers = Numbers::layer(&probe, &conversion, index, data);
             let analysis = analyse(numbers).await;
             plans.push(match index {
-                0 => first_plan(numbers, analysis, goal, buffers).await,
-                _ => plan(numbers, analysis, goal.effort, buffers).await,
+                1.. if goal.version != Version::V1 => {
+                    plan(numbers, analysis, goal.effort, buffers).await
+                }
+                _ => first_plan(numbers, analysis, goal, buffers).await,
             });
         }
         plans.extend(conversion.knee().map(|_| noise_plan(&probe.brick)));
         plans.extend(conversion.has_mask().then(|| mask_plan(&probe.brick)));
         Self { converter: Some(Converter { rounding: probe.rounding, conversion }), plans, span }
+    }
+
+    pub fn version(&self) -> Version {
+        self.plans.first().map_or(Version::V2, |plan| plan.version)
     }
 
     /// `planes` has the chunks of every plane of every layer. `None` if the samples are smaller as they are.
@@ -99,8 +110,11 @@ async fn first_plan(
     buffers: &mut WordBuffers,
 ) -> Plan {
     match goal.transform.filter() {
-        Some(filter) => named::plan(numbers, analysis, filter, goal.effort, buffers).await,
-        None => plan(numbers, analysis, goal.effort, buffers).await,
+        Some(filter) if goal.version != Version::V1 || filter == Filter::CDF_5_3 => {
+            named::plan(numbers, analysis, filter, goal.effort, buffers).await
+        }
+        _ if goal.version == Version::V1 => v1::plan(numbers, analysis, goal.effort, buffers).await,
+        _ => plan(numbers, analysis, goal.effort, buffers).await,
     }
 }
 
@@ -114,7 +128,7 @@ async fn lossy(
 ) -> (Chosen, Option<Plan>) {
     let scale = Scale::new(probe, own, precision).await;
     let Some(fixed) = scale.as_ref().and_then(Fixed::new) else {
-        return (fine(probe, scale, &goal.data, precision).await, None);
+        return (fine(probe, scale, &goal.data, precision, goal.version).await, None);
     };
     if probe.is_blind {
         return (fixed.quantized(), None);

@@ -15,12 +15,10 @@ use crate::coder::{Buffers, WordBuffers};
 use crate::format::Plan;
 use crate::transform::Transform;
 use crate::transform::interlace::{self, Interlace};
-use crate::transform::predict::{Predictor, Rule};
+use crate::transform::predict::{Predictor, Rule, WIDEST_LABELS};
 use crate::transform::prepare::{ValueMap, Values};
 use crate::volume::{Brick, Dims, Word};
 
-/// Labels need room beside their values for the codes that name a neighbour.
-const WIDEST_LABELS: i64 = 1 << 28;
 /// A raster predictor has fewer coarse levels, and is undone more slowly.
 const RIVALS_SHARE: f64 = 0.95;
 /// More channels than this are a spectrum, whose planes are alike and can share their tables.

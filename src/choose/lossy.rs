@@ -57,7 +57,7 @@ pub async fn lossy_plan(
             (step, BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
         Precision::Bound(_) => {
-            let way = bounded(numbers, fixed, &tiles, &trial, effort, buffers).await?;
+            let way = bounded(numbers, fixed, &tiles, &trial, goal, buffers).await?;
             (lifted, has_dct) = (way.lifted, way.has_dct);
             (way.step, BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
@@ -101,7 +101,13 @@ pub async fn lossy_plan(
         let is_asked = asked == SpatialTransform::Dct;
         let fewest_levels = if is_asked { Blocks::FEWEST_LEVELS } else { 4 };
         let (boxes, pool) = (
-            Tiles::cut_share(numbers, if is_asked { dct::BOX } else { dct::QUICK_BOX }, 8).await,
+            Tiles::cut_share(
+                numbers,
+                &Fill::default(),
+                if is_asked { dct::BOX } else { dct::QUICK_BOX },
+                8,
+            )
+            .await,
             &mut buffers.wide.pool,
         );
         for (plane, stack) in planes.iter_mut().zip(boxes.planes(isa, &map, pool)) {
@@ -131,7 +137,7 @@ pub async fn lossy_plan(
     let is_flat_search = effort == Effort::Normal && !trial.stack.is_deep();
     if !truncates && !has_dct && (effort > Effort::Normal || is_quick || is_flat_search) {
         let large = if is_quick {
-            Tiles::cut_share(numbers, QUICK_TILE, QUICK_SHARE).await
+            Tiles::cut_share(numbers, &Fill::default(), QUICK_TILE, QUICK_SHARE).await
         } else {
             Tiles::cut_large(numbers, &Fill::default(), 2).await
         };

@@ -32,6 +32,7 @@ mod runoff;
 mod tiles;
 mod transforms;
 mod trial;
+mod v1;
 mod values;
 
 pub use brick_size::{SHALLOW, brick_grid, fixed_rate_grid, is_exact, klt_grid};

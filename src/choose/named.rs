@@ -13,16 +13,16 @@ use crate::transform::lossy::Quantized;
 use crate::transform::predict::Predictor;
 use crate::transform::prepare::ValueMap;
 use crate::transform::wavelet::levels::uniform;
-use crate::transform::wavelet::{Filter, LEVELS, MOST_Z_LEVELS, Wavelet, subbands};
+use crate::transform::wavelet::{Filter, LEVELS, MOST_Z_LEVELS, Wavelet};
 use crate::transform::whiten::Whitening;
 
-pub async fn plan(
+/// How a layer becomes words, and for each channel whether a wavelet gains by lifting along z.
+pub async fn for_a_wavelet(
     numbers: Numbers<'_>,
     Analysis { plain, packed, .. }: Analysis,
-    filter: Filter,
     effort: Effort,
     buffers: &mut WordBuffers,
-) -> Plan {
+) -> (ValueMap, Vec<bool>) {
     let (isa, brick) = (numbers.probe.isa, &numbers.probe.brick);
     let tiles = Tiles::cut(numbers, &plain.fill, effort).await;
     let mut chooser = MapChooser { isa, tiles: &tiles, buffers };
@@ -35,14 +35,24 @@ pub async fn plan(
         &ValueMap { wide: true, ..map.clone() },
         &mut buffers.wide.pool,
     );
+    (map, lifts_z)
+}
+
+pub async fn plan(
+    numbers: Numbers<'_>,
+    analysis: Analysis,
+    filter: Filter,
+    effort: Effort,
+    buffers: &mut WordBuffers,
+) -> Plan {
+    let (brick, (map, lifts_z)) =
+        (&numbers.probe.brick, for_a_wavelet(numbers, analysis, effort, buffers).await);
     let transform = |lifts_z: bool| -> Transform {
         let z_levels = if lifts_z && brick.extent[0] == 1 { MOST_Z_LEVELS } else { 0 };
         if filter != Filter::CDF_5_3 {
             return Quantized::new(filter, z_levels, 0).into();
         }
-        let (levels, mut whitening) = (uniform(filter, LEVELS, z_levels), vec![Whitening::SMOOTH]);
-        whitening.resize(subbands([1; 3], &levels).len(), Whitening::NONE);
-        Wavelet { levels, whitening }.into()
+        Wavelet::new(uniform(filter, LEVELS, z_levels), vec![Whitening::SMOOTH]).into()
     };
     let mut transforms = Vec::from_iter(lifts_z.into_iter().map(transform));
     transforms.resize(

@@ -80,10 +80,11 @@ impl Tiles {
     }
 
     /// At least one tile, and about one sample in `share`.
-    pub async fn cut_share(numbers: Numbers<'_>, tile: Dims, share: usize) -> Self {
+    pub async fn cut_share(numbers: Numbers<'_>, fill: &Fill, tile: Dims, share: usize) -> Self {
         let brick = &numbers.probe.brick;
-        let wanted = brick.channel_samples() / share / clipped(tile, brick).iter().product::<usize>();
-        Self::cut_spaced(numbers, &Fill::default(), tile, 1, wanted.max(1)).await
+        let wanted =
+            brick.channel_samples() / share / clipped(tile, brick).iter().product::<usize>();
+        Self::cut_spaced(numbers, fill, tile, 1, wanted.max(1)).await
     }
 
     /// Tiles that go through so many `frames` of a film.

@@ -29,7 +29,10 @@ impl Compression<'_> {
     ) -> Result<Option<BrickGrid>> {
         let (volume, needs_trials) = (header.layout.extent(), rate::needs_trials(header.mode));
         let is_film = header.grid.brick(0).is_film();
-        if volume[4] == 1 || is_exact(header.mode, header.layout.sample_type()) {
+        if volume[4] == 1
+            || self.recipe.is_version_1()
+            || is_exact(header.mode, header.layout.sample_type())
+        {
             return Ok(None);
         }
         let grid = klt_grid(&header.layout, header.grid);

@@ -4,112 +4,23 @@ use std::io::Write;
 
 use super::digest::Digest;
 use super::output::{Output, Whole};
+use super::recipe::Recipe;
 use super::settings::Settings;
 use super::trials::Trials;
-use super::value_rules::ValueRules;
-use super::{fixed_rate, rate, slabs};
+use super::{fixed_rate, rate, slabs, v1};
 use crate::base::{Version, threads};
 use crate::choose::{
     Goal, ReadBoxes, SHALLOW, are_frames_alike, brick_grid, fixed_rate_grid, has_plateaus, is_exact,
 };
-use crate::format::container::{Attachment, Header, Source};
+use crate::format::container::{Header, Source};
 use crate::format::{BrickGrid, Preview};
 use crate::simd::gather;
 use crate::transform::layers::{Survey, survey_by, survey_marked, survey_padded};
 use crate::volume::{AnyView, AnyView5, Brick, Layout, MOST_FILM_FRAMES, SampleBuffer};
-use crate::{
-    AnyArray, Axis, ChannelTransform, CodeBlock, Coder, Effort, Error, Mode, Result, SampleType,
-    SpatialTransform,
-};
+use crate::{AnyArray, Coder, Effort, Error, Mode, Result, SampleType};
 
 /// Fewer do not repay a thread for their survey.
 const THREAD_SAMPLES: usize = 1 << 21;
-
-/// The settings that decide the bytes.
-#[derive(Clone, Debug, Default)]
-pub struct Recipe {
-    pub coder: Coder,
-    pub code_block: Option<CodeBlock>,
-    pub effort: Effort,
-    pub transform: SpatialTransform,
-    pub channels: ChannelTransform,
-    pub mode: Mode,
-    pub frames_together: Option<usize>,
-    pub fill_value: Option<f64>,
-    /// The value that pads the data, and the other end of a range of them.
-    pub padding: Option<[f64; 2]>,
-    pub rules: ValueRules,
-    pub has_channels: Option<bool>,
-    pub naming: Option<Naming>,
-    pub attachments: Vec<Attachment>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Naming {
-    pub axes: Vec<Axis>,
-    /// If not, they are passed over for an array that they do not suit.
-    pub is_binding: bool,
-}
-
-impl Recipe {
-    fn layout(&self, shape: &[usize], sample_type: SampleType) -> Result<Layout> {
-        if let Some(Naming { axes, is_binding }) = &self.naming {
-            let named = Layout::of_axes(shape, axes, sample_type);
-            if named.is_ok() || *is_binding {
-                return named;
-            }
-        }
-        let has_channels = self.has_channels.unwrap_or_else(|| Layout::suggests_channels(shape));
-        Layout::new(shape, has_channels, sample_type)
-    }
-
-    /// `stored` is the mode that the samples' meaning leaves.
-    fn check_suits(&self, layout: &Layout, stored: Mode) -> Result<()> {
-        let Self { coder, transform, channels, mode, .. } = *self;
-        let is_klt = channels == ChannelTransform::Klt;
-        let why = match coder {
-            Coder::Vq if !matches!(mode, Mode::BitsPerSample(_)) => {
-                format!(
-                    "the vq coder has a fixed rate and can promise no bound, so it needs bits-per-sample, not {}",
-                    mode.name()
-                )
-            }
-            Coder::Vq if stored != mode => {
-                "the vq coder would change values that are labels or flags".into()
-            }
-            Coder::Vq if transform != SpatialTransform::Auto || is_klt => {
-                "the vq coder takes no transform".into()
-            }
-            _ if mode.is_lossless() && transform == SpatialTransform::Dct => {
-                "the DCT needs a lossy mode".into()
-            }
-            _ if mode.is_lossless() && is_klt => "the KLT needs a lossy mode".into(),
-            _ if is_klt && layout.extent()[4] == 1 => {
-                format!("the KLT needs several channels, but {:?} has one", layout.shape())
-            }
-            _ => return Ok(()),
-        };
-        Err(Error::InvalidSetting(why))
-    }
-
-    fn is_lossy(&self) -> bool {
-        !self.mode.is_lossless() && !self.rules.are_labels
-    }
-
-    /// Whether the source has more ways to say that a sample is no data than the padding.
-    fn has_marks(&self) -> bool {
-        self.is_lossy() && self.rules.set_any_apart()
-    }
-
-    /// Unless the mode or the caller's own fill value leaves no use for it.
-    fn padding(&self, kind: SampleType) -> Option<[f64; 2]> {
-        let are_samples = |ends: &[f64; 2]| {
-            ends.iter().all(|&end| kind.holds(end) || kind.is_float() && (end as f32).is_finite())
-        };
-        self.padding
-            .filter(|ends| self.fill_value.is_none() && self.is_lossy() && are_samples(ends))
-    }
-}
 
 pub struct Compression<'a> {
     pub settings: &'a Settings,
@@ -217,17 +128,26 @@ impl Compression<'_> {
         layout.check(&self.settings.limits).and(layout.check_addressable())?;
         let mode = self.recipe.rules.stored_mode(mode.validate()?, sample_type);
         self.recipe.check_suits(&layout, mode)?;
+        let version = self.recipe.version()?;
+        if version == Version::V1 {
+            v1::refusals::check_settings(self.recipe, &layout)?;
+            self.settings
+                .device
+                .includes_cpu()
+                .then_some(())
+                .ok_or_else(v1::refusals::not_on_a_gpu)?;
+        }
         let grid = match coder {
             Coder::Vq => fixed_rate_grid(&layout),
-            _ => brick_grid(&layout, mode, effort, self.recipe.frames_together),
+            _ => brick_grid(&layout, mode, effort, self.recipe.frames_together()),
         };
         let is_archive = effort == Effort::Archive || coder == Coder::Vq;
-        Ok(Header { version: Version::V2, grid, layout, coder, mode, limit: 0.0, is_archive })
+        Ok(Header { version, grid, layout, coder, mode, limit: 0.0, is_archive })
     }
 
     /// The bricks of the lossless file. Each frame of a deep series has its own, if the frames are not alike.
     fn lossless_grid(&self, layout: &Layout, read: ReadBoxes<'_>) -> Result<BrickGrid> {
-        let Recipe { effort, frames_together, .. } = *self.recipe;
+        let (effort, frames_together) = (self.recipe.effort, self.recipe.frames_together());
         let grid = brick_grid(layout, Mode::Lossless, effort, frames_together);
         let is_open = frames_together.is_none() && layout.extent()[1] > SHALLOW;
         let is_unlike = is_open
@@ -241,7 +161,7 @@ impl Compression<'_> {
     pub fn most_bricks(&self, shape: &[usize], sample_type: SampleType) -> Result<(u64, usize)> {
         let (Header { layout, grid, .. }, effort) =
             (self.header(shape, sample_type)?, self.recipe.effort);
-        let lossless = [self.recipe.frames_together, Some(1)]
+        let lossless = [self.recipe.frames_together(), Some(1)]
             .map(|own| brick_grid(&layout, Mode::Lossless, effort, own));
         Ok((
             layout.raw_bytes(),
@@ -255,7 +175,7 @@ impl Compression<'_> {
     /// Lets the samples decide the bricks, where they have a say.
     pub fn settle_grid(&self, header: &mut Header, read: ReadBoxes<'_>) -> Result<()> {
         let (layout, frames) = (&header.layout, header.grid.brick_extent()[0]);
-        let is_open = self.recipe.frames_together.is_none()
+        let is_open = self.recipe.frames_together().is_none()
             && layout.extent()[1] > SHALLOW
             && header.coder != Coder::Vq;
         // Labels are rounded or kept exactly, and gain more from their slices than from other frames.
@@ -305,7 +225,12 @@ impl Compression<'_> {
                 None => survey_by(over, kind, total, fill_value)?,
             },
         };
+        let version = self.recipe.version()?;
+        if version == Version::V1 {
+            v1::refusals::check_data(self.recipe, &data, kind)?;
+        }
         Ok(Goal {
+            version,
             data,
             precision: None,
             coder,

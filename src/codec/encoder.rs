@@ -4,7 +4,8 @@ use std::io::Write;
 
 use ndarray::{AsArray, Dimension};
 
-use super::compression::{Compression, Naming, Recipe};
+use super::compression::Compression;
+use super::recipe::{Naming, Recipe};
 use super::settings::{Settings, setting_methods};
 use crate::format::axes;
 use crate::format::container::Source;
@@ -40,6 +41,14 @@ impl Encoder {
     }
 
     setting_methods!();
+
+    /// The version of the format: 2 by default, or 1 for a stream that the first release reads. That is
+    /// written on the CPU and is larger, and compressing names any setting that it cannot hold.
+    #[must_use]
+    pub fn format_version(mut self, version: u16) -> Self {
+        self.recipe.version = Some(version);
+        self
+    }
 
     /// The entropy coder.
     #[must_use]
@@ -125,6 +134,11 @@ impl Encoder {
     #[cfg(any(feature = "io", feature = "unstable-bindings"))]
     pub(crate) fn chosen_mode(&self) -> Mode {
         self.recipe.mode
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn writes_version_1(&self) -> bool {
+        self.recipe.is_version_1()
     }
 
     pub(crate) fn naming(self, naming: Naming) -> Self {

@@ -14,25 +14,25 @@ mod output;
 #[cfg(feature = "io")]
 mod patches;
 mod rate;
+mod recipe;
 #[cfg(feature = "gpu")]
 mod resident;
 mod search;
 mod settings;
 pub mod slabs;
 mod trials;
-#[cfg(feature = "io")]
 pub mod v1;
 mod value_rules;
 
 pub use compare::{Difference, compare};
-#[cfg(feature = "io")]
-pub use compression::Naming;
 pub use decoder::Decoder;
 pub use defaults::{compress, decompress};
 pub use encoder::Encoder;
 pub use info::Info;
 #[cfg(feature = "io")]
 pub use patches::PatchCoder;
+#[cfg(feature = "io")]
+pub use recipe::Naming;
 #[cfg(all(feature = "gpu", feature = "io"))]
 pub use resident::readable_type;
 pub(crate) use settings::setting_methods;

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use super::errors::Errors;
 use super::settings::Settings;
+use crate::base::Version;
 use crate::choose::{Goal, Precision};
 use crate::engine::{Coding, Encoded, Workers, Workspace, encode_bricks, queue};
 use crate::format::Preview;
@@ -57,7 +58,7 @@ impl<'a> Output<'a> {
         let is_bounded = goal
             .precision
             .is_some_and(|own| matches!(own, Precision::Bound(_)) && own.can_lose(kind));
-        self.writer.fill = goal.data.skipped.filter(|_| is_bounded);
+        self.writer.fill = goal.data.skipped.filter(|_| is_bounded && goal.version != Version::V1);
     }
 
     pub fn add(&mut self, Encoded { brick, segments, span }: &Encoded) -> Result<()> {

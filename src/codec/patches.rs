@@ -1,7 +1,8 @@
 //! Encodes boxes of new samples to suit a file that exists.
 
-use super::compression::{Compression, Recipe};
+use super::compression::Compression;
 use super::output::workers_for;
+use super::recipe::Recipe;
 use super::{Settings, ValueRules};
 use crate::choose::{Goal, Precision};
 use crate::engine::queue::Deliver;

@@ -2,8 +2,9 @@
 
 use std::io::Write;
 
-use super::compression::{Compression, Recipe};
+use super::compression::Compression;
 use super::output::Output;
+use super::recipe::Recipe;
 use super::{Encoder, rate};
 use crate::choose::probe::{Answer, Question, Subject};
 use crate::choose::{Goal, ReadBoxes};
@@ -122,6 +123,9 @@ impl Compression<'_> {
         sample_type: SampleType,
         out: &mut (dyn Write + Send),
     ) -> Result<u64> {
+        if self.recipe.is_version_1() {
+            return Err(super::v1::refusals::not_on_a_gpu());
+        }
         let mut header = self.header(shape, sample_type)?;
         rate::refuse_trials(header.mode)?;
         let volume = Resident { gpu, home, extent: header.layout.extent(), sample_type };

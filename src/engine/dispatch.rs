@@ -8,6 +8,7 @@ use super::{
     share::{BatchWork, Sharing},
 };
 use crate::Result;
+use crate::base::Version;
 use crate::choose::Goal;
 use crate::volume::{AnyView5, AnyViewMut5, Brick, SampleBuffer};
 
@@ -24,7 +25,8 @@ pub fn encode_bricks(
         Ok(cpu::encode(workers.isa, volume, brick, goal, workspace))
     };
     let bricks = bricks.to_vec();
-    match device {
+    // Only a team comes here with version 1, and its CPU then works alone.
+    match if goal.version == Version::V1 { &Device::Cpu } else { device } {
         Device::Cpu => queue::run(workers, bricks, &on_cpu, deliver),
         #[cfg(feature = "gpu")]
         Device::Hybrid(gpu) => {

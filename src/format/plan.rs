@@ -18,6 +18,7 @@ pub struct Plan {
     /// Whether the channels lie behind each other in one plane. So are their masks.
     pub is_stacked: bool,
     /// Decoders need none of these.
+    pub version: Version,
     pub rate: Option<Rate>,
     pub code_block: Option<CodeBlock>,
     pub is_quick: bool,
@@ -28,7 +29,15 @@ impl Plan {
     pub fn new(map: ValueMap, mut transforms: Vec<Transform>) -> Self {
         let corrected = transforms.iter().filter_map(Transform::tolerance).count();
         transforms.resize(transforms.len() + corrected, Transform::Corrections(Plain));
-        Self { map, transforms, is_stacked: false, rate: None, code_block: None, is_quick: false }
+        Self {
+            map,
+            transforms,
+            is_stacked: false,
+            version: Version::V2,
+            rate: None,
+            code_block: None,
+            is_quick: false,
+        }
     }
 
     /// The size of each plane.
@@ -65,7 +74,7 @@ impl Plan {
             slope,
             is_quick,
             rate: self.rate,
-            ..Tuning::default()
+            version: self.version,
         }
     }
 
@@ -78,7 +87,7 @@ impl Plan {
 
     pub fn write(&self, bits: &mut BitWriter, brick: &Brick) {
         self.map.write(bits);
-        if brick.channels() > 1 {
+        if brick.channels() > 1 && self.version != Version::V1 {
             self.map.write_for_channels(bits);
             bits.flag(self.is_stacked);
         }

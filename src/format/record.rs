@@ -55,8 +55,8 @@ impl<'a> Layer<'a> {
 }
 
 /// The samples as they are, channel after channel.
-pub fn stored(raw: &[u8], brick: &Brick) -> Segments {
-    if raw.len() < FEWEST_PARTED_BYTES {
+pub fn stored(raw: &[u8], brick: &Brick, version: Version) -> Segments {
+    if raw.len() < FEWEST_PARTED_BYTES || version == Version::V1 {
         return vec![[&[STORED], raw].concat()];
     }
     let mut segments: [Vec<u8>; stored::SEGMENTS] = Default::default();

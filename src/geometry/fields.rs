@@ -1,6 +1,6 @@
 //! How a stream keeps a geometry.
 
-use super::lookup::Lookup;
+use super::lookup::LookupTable;
 use super::model::{Geometry, Meaning, usable};
 use super::units::Unit;
 use crate::primitive::{ByteReader, ByteWriter};
@@ -13,7 +13,8 @@ impl Geometry {
     /// What a stream says about its samples.
     pub fn from_info(info: &Info) -> Result<Self> {
         let mut geometry = Self::unpack(info.attachment(ATTACHMENT).unwrap_or_default())?;
-        geometry.lookup = info.attachment(LOOKUP_ATTACHMENT).map(Lookup::unpack).transpose()?;
+        geometry.lookup =
+            info.attachment(LOOKUP_ATTACHMENT).map(LookupTable::unpack).transpose()?;
         if geometry.steps.is_empty() {
             geometry.take_spacing(&info.axes());
         }
@@ -30,7 +31,12 @@ impl Geometry {
         encoder = encoder
             .rules(self.rules.clone())
             .padding(self.padding().zip(self.padding.last()).map(|(first, &last)| [first, last]));
-        if *self == Self::default() { encoder } else { encoder.attach(ATTACHMENT, self.pack()) }
+        let mut stated = self.clone();
+        // The first release would take codes that it does not know for RGB.
+        if encoder.writes_version_1() && matches!(self.meaning, Meaning::Ybr | Meaning::VideoYbr) {
+            stated.meaning = Meaning::OtherColours;
+        }
+        if stated == Self::default() { encoder } else { encoder.attach(ATTACHMENT, stated.pack()) }
     }
 
     /// The numbers of each field, in the order of their ids.

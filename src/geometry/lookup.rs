@@ -3,23 +3,34 @@
 use crate::primitive::{ByteReader, ByteWriter};
 use crate::{Error, Result};
 
+/// A table from stored values to real ones, or to colours. Values beyond an end have the row at that end.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lookup {
-    /// The stored value of the first row. Values beyond either end have the row at that end.
-    pub first: i32,
+pub struct LookupTable {
+    /// The stored value of the first row.
+    pub(crate) first: i32,
     /// 1, or 3 for red, green and blue.
-    pub columns: usize,
+    pub(crate) columns: usize,
     /// At least one row.
-    pub entries: Vec<u16>,
+    pub(crate) entries: Vec<u16>,
     /// Whether the entries go up to 65,535, and not 255.
-    pub is_wide: bool,
+    pub(crate) is_wide: bool,
 }
 
-impl Lookup {
+impl LookupTable {
     const MOST_ROWS: usize = 1 << 16;
 
+    /// The stored value of the first row.
+    pub fn first(&self) -> i32 {
+        self.first
+    }
+
+    /// Each has a real value, or red, green and blue.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[u16]> {
+        self.entries.chunks(self.columns)
+    }
+
     /// Colours that 8 bits hold become such, whichever way their file widened them.
-    pub fn palette(first: i32, [red, green, blue]: [Vec<u16>; 3]) -> Option<Self> {
+    pub(crate) fn palette(first: i32, [red, green, blue]: [Vec<u16>; 3]) -> Option<Self> {
         let rows = red.iter().zip(&green).zip(&blue).take(Self::MOST_ROWS);
         let mut entries =
             Vec::from_iter(rows.flat_map(|((&red, &green), &blue)| [red, green, blue]));
@@ -32,20 +43,20 @@ impl Lookup {
         (!entries.is_empty()).then_some(Self { first, columns: 3, entries, is_wide })
     }
 
-    pub fn row(&self, stored: f64) -> &[u16] {
+    pub(crate) fn row(&self, stored: f64) -> &[u16] {
         let last = self.entries.len() / self.columns - 1;
         let row = ((stored - f64::from(self.first)) as usize).min(last);
         &self.entries[row * self.columns..][..self.columns]
     }
 
-    pub fn pack(&self) -> Vec<u8> {
+    pub(crate) fn pack(&self) -> Vec<u8> {
         let mut bytes = vec![self.columns as u8, self.is_wide.into()];
         bytes.extend(self.first.to_le_bytes());
         bytes.put_sized(bytemuck::cast_slice(&self.entries));
         bytes
     }
 
-    pub fn unpack(bytes: &[u8]) -> Result<Self> {
+    pub(crate) fn unpack(bytes: &[u8]) -> Result<Self> {
         let mut bytes = ByteReader::new(bytes);
         let ([columns, is_wide], first) = (bytes.array()?, i32::from_le_bytes(bytes.array()?));
         let entries = bytes.sized()?.as_chunks().0.iter().copied().map(u16::from_le_bytes);

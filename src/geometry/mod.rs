@@ -11,5 +11,5 @@ pub mod units;
 mod values;
 pub mod vector;
 
-pub use lookup::Lookup;
+pub use lookup::LookupTable;
 pub use model::{Affine, Geometry, Meaning, Plane, SCANNER_FORMS, Scale, usable};

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::lookup::Lookup;
+use super::lookup::LookupTable;
 use super::units::Unit;
 use super::vector::{Vector, cross, dot, length, normalised, scaled, stepped};
 use crate::codec::ValueRules;
@@ -58,7 +58,7 @@ pub struct Geometry {
     pub(crate) blank_slices: usize,
     /// None, one for all slices, or one for each.
     pub(crate) scales: Vec<Scale>,
-    pub(crate) lookup: Option<Lookup>,
+    pub(crate) lookup: Option<LookupTable>,
     pub(crate) meaning: Meaning,
     /// NIfTI's code and its three parameters, or nothing.
     pub(crate) intent: Vec<f64>,

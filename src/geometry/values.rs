@@ -1,7 +1,8 @@
 //! What the stored values of an image stand for.
 
+use super::lookup::LookupTable;
 use super::model::{Geometry, Meaning, Scale, UNSCALED};
-use crate::SampleType;
+use crate::{Info, SampleType};
 
 impl Geometry {
     /// Says that the two channels are the parts of [complex](Self::is_complex) numbers.
@@ -15,13 +16,12 @@ impl Geometry {
         &self.scales
     }
 
-    /// The stored value of a table's first row, and the rows. Each has a real value, or red, green
-    /// and blue if it [is a palette](Self::has_palette). Values beyond an end have the row at that end.
-    pub fn lookup_table(&self) -> Option<(i32, Vec<&[u16]>)> {
-        self.lookup.as_ref().map(|own| (own.first, own.entries.chunks(own.columns).collect()))
+    /// In place of a scaling, the real values of stored ones, or their colours if it [is a palette](Self::has_palette).
+    pub fn lookup_table(&self) -> Option<&LookupTable> {
+        self.lookup.as_ref()
     }
 
-    /// The stored value that marks samples which are no data.
+    /// The stored value that the source declared to be no data; of a range of them, the end that it gave first.
     pub fn padding(&self) -> Option<f64> {
         self.padding.first().copied()
     }
@@ -50,20 +50,20 @@ impl Geometry {
         self.meaning == Meaning::Palette
     }
 
-    /// Whether the samples had been through lossy coding before they came into their present file.
-    /// A stream's own [mode](crate::Info::mode) does not count.
-    pub fn was_lossy(&self) -> bool {
-        self.was_lossy
+    /// Whether the samples have been through lossy coding, in the stream that this is from or before.
+    pub fn ever_lossy(&self, info: &Info) -> bool {
+        self.was_lossy || !info.mode().is_lossless()
     }
 
     /// If an error bound is taken in real values, as it is for netCDF, HDF5, Zarr and FITS: how far
     /// a real value moves, at most, when its stored one moves by 1.
+    #[doc(hidden)]
     pub fn real_step(&self) -> Option<f64> {
         self.rules.real_bound.map(|[slope, _]| slope)
     }
 
     /// Whether the values name classes or hold flags. They are then coded losslessly in every mode.
-    pub fn has_labels(&self) -> bool {
+    pub fn is_categorical(&self) -> bool {
         self.rules.are_labels
     }
 

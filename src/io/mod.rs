@@ -35,4 +35,4 @@ pub use save::{
 pub use transcode::{Transcoded, transcode_dicom};
 pub use verbatim::Verbatim;
 
-pub use crate::geometry::Geometry;
+pub use crate::geometry::{Geometry, LookupTable};

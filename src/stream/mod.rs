@@ -39,6 +39,8 @@ pub use cache::{BrickCache, CacheStatus};
 #[cfg(feature = "gpu")]
 pub use fetch::Fetched;
 pub use file::FileSource;
+#[cfg(all(feature = "http", fuzzing))]
+pub use http::fuzzing as http_fuzzing;
 #[cfg(feature = "http")]
 pub use http::{Http, HttpOptions};
 pub use reader::{MissingBrick, Reader};

@@ -6,6 +6,7 @@
 /// let shown = voxwave::stream::without_secrets("https://me:pw@example.org/a.vxw?signature=1");
 /// assert_eq!(shown, "https://example.org/a.vxw");
 /// ```
+#[doc(hidden)]
 pub fn without_secrets(url: &str) -> String {
     let Some((scheme, rest)) = url.split_once("://") else { return url.into() };
     let (host, after_host) = rest.split_at(rest.find(['/', '?', '#']).unwrap_or(rest.len()));

@@ -114,7 +114,7 @@ fn status(scene: &Scene) -> String {
         ));
     }
     lines.extend((volume.frames > 1).then(|| format!("time {} of {}", scene.time, volume.frames)));
-    let is_lossy = volume.geometry.was_lossy() || !volume.reader.info().mode().is_lossless();
+    let is_lossy = volume.geometry.ever_lossy(volume.reader.info());
     lines.extend(is_lossy.then(|| "lossy".into()));
     lines.extend((scene.finest > 0).then(|| format!("level {}", scene.finest)));
     lines.extend(

@@ -30,7 +30,7 @@ pub use brick_part::BrickPart;
 pub use grid::{Dims, Grid, GridPool, positions, retyped, wide};
 pub use layout::{Extent, Layout, saturating_product};
 pub use level::{COARSEST_LEVEL, level_extent, level_steps};
-pub use number::{Number, NumberRows, rows_of, nearest, nearest_long, round_to_whole};
+pub use number::{Number, NumberRows, nearest, nearest_long, round_to_whole, rows_of};
 pub use patch::Patch;
 pub use products::{MOST_WEIGHT, Products, WEIGHT_BITS, Weight, weighted_sum};
 pub use sample::{Integer, Sample};

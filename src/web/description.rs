@@ -3,7 +3,7 @@
 use wasm_bindgen::JsValue;
 
 use super::host::{list, nullable, object};
-use crate::geometry::Geometry;
+use crate::geometry::{Geometry, LookupTable};
 use crate::stream::Reader;
 use crate::{Axis, Result};
 
@@ -18,10 +18,10 @@ pub fn describe(reader: &Reader) -> Result<JsValue> {
             ("values", list(axis.values().iter().copied())),
         ])
     };
-    let table = |(first, rows): (i32, Vec<&[u16]>)| {
+    let table = |table: &LookupTable| {
         object(&[
-            ("first", first.into()),
-            ("rows", list(rows.into_iter().map(|row| list(row.iter().copied())))),
+            ("first", table.first().into()),
+            ("rows", list(table.rows().map(|row| list(row.iter().copied())))),
         ])
     };
     Ok(object(&[
@@ -43,6 +43,6 @@ pub fn describe(reader: &Reader) -> Result<JsValue> {
         ("lookupTable", nullable(geometry.lookup_table().map(table))),
         ("padding", nullable(geometry.padding())),
         ("photometric", geometry.photometric().into()),
-        ("wasLossy", geometry.was_lossy().into()),
+        ("everLossy", geometry.ever_lossy(info).into()),
     ]))
 }

@@ -53,7 +53,7 @@ def test_a_part_keeps_its_place_on_the_sky(matrix):
     fits.writeto("in.fits", waves(9, 20, 30), header)
     compressed("in.fits")
     info = described("a.vxw")
-    assert ([own["dimension"] for own in info["axes"]], info["unit"], info["axes"][0]["step"]) == (
+    assert ([own["dimension"] for own in info["axes"]], info["value_unit"], info["axes"][0]["step"]) == (
         ["freq", "dec", "ra"],
         "Jy/beam",
         1e5,

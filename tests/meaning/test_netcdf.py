@@ -73,7 +73,7 @@ def test_one_variable_comes_back_with_all_around_it(format):
     assert [(own["name"], own["dimension"]) for own in info["axes"]] == list(
         zip(["time", *"zyx"], DIMENSIONS, strict=True)
     )
-    assert (info["variable"], info["unit"], info["scaling"], info["padding"]) == ("t", "K", [[0.5, 200]], -99)
+    assert (info["variable"], info["value_unit"], info["scaling"], info["padding"]) == ("t", "K", [[0.5, 200]], -99)
     time, level, lat, _ = info["axes"]
     assert (time["unit"], time["values"]) == ("days since 2001-01-01", list(stored("in.nc", "time")))
     assert (level["values"], lat["step"], lat["unit"]) == (list(stored("in.nc", "level")), 0.5, "degrees_north")

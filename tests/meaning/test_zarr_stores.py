@@ -163,7 +163,7 @@ def test_an_image_keeps_its_axes_channels_and_labels(version):
     info = described("in.ome.vxw")
     assert axis_names("in.ome.vxw") == ["time", "channel", *"zyx"] and info["axes"][1]["labels"] == ["a", "b", "ç"]
     assert [info["axes"][0][key] for key in ["step", "start", "unit"]] == [5, 10, "ms"]
-    assert (info["spacing"], info["spacing_unit"], info["labels"]) == ([2, 0.5, 0.25], "um", ["nuclei"])
+    assert (info["spacing"], info["spacing_unit"], info["label_images"]) == ([2, 0.5, 0.25], "um", ["nuclei"])
     assert_equal(decoded("in.ome.vxw", "--variable labels/nuclei"), masks)
     assert "cannot hold: the attributes; the labels" in warnings("decompress in.ome.vxw -o a.nrrd").replace(
         ' the start of the axis "time"', ""
@@ -306,5 +306,5 @@ def test_public_stores(public):
         levels, ome = pyramid("back.zarr")
         assert_equal(levels[0][...], source[finest["path"]][...])
         assert place(ome, 0) == [finest["coordinateTransformations"][0]["scale"]]
-        (name,) = described("a.vxw")["labels"]
+        (name,) = described("a.vxw")["label_images"]
         assert_equal(pyramid(f"back.zarr/labels/{name}")[0][0][...], source[f"labels/{name}/0"][...])

@@ -386,15 +386,16 @@ fn a_blind_patch_keeps_its_promise_and_downloads_less() {
         let volume = ArrayD::from_elem(patch.shape(), *patch.first().unwrap());
         let bytes = Encoder::new().mode(mode).compress(&volume).unwrap();
         let ([on_host, on_gpu], at) = ([(); 2].map(|()| File::new(&bytes)), vec![0; patch.ndim()]);
-        on_host.editor().edit().blind(true).write(&at, &patch).unwrap().commit().unwrap();
+        on_host.editor().edit().fixed_plan(true).write(&at, &patch).unwrap().commit().unwrap();
 
         let samples = raster(&AnyArray::from(patch.clone()));
         let (gpu, buffer) = (gpu(), storage(samples.len()));
         gpu.queue().write_buffer(&buffer, 0, &samples);
         let downloaded = |file: &File, is_blind| {
             let (mut editor, all) = (file.editor(), Region::whole(0));
-            let save =
-                || editor.edit().blind(is_blind).write_buffer(&all, &gpu, &buffer, 0)?.commit();
+            let save = || {
+                editor.edit().fixed_plan(is_blind).write_buffer(&all, &gpu, &buffer, 0)?.commit()
+            };
             gpu.profile(save).unwrap().1.traffic.downloaded_bytes
         };
         let blind = downloaded(&on_gpu, true);

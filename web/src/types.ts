@@ -93,8 +93,8 @@ export interface Description {
   /** The stored value that is no data. */
   readonly padding: number | null;
   readonly photometric: "plain" | "inverted" | "palette" | "ycbcr" | "video-ycbcr" | "other-colours" | "complex";
-  /** Whether the samples had been through lossy coding before they came into this file. */
-  readonly wasLossy: boolean;
+  /** Whether the samples have been through lossy coding, in this file or before. */
+  readonly everLossy: boolean;
 }
 
 export interface Volume extends Description {

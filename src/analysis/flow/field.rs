@@ -54,18 +54,18 @@ impl<'a> Field<'a> {
     }
 
     /// An array or a view, with a spacing of 1. It is copied unless it is in standard layout.
-    pub fn of_array<T: Sample, D: Dimension>(velocities: impl AsArray<'a, T, D>) -> Result<Self> {
+    pub fn from_array<T: Sample, D: Dimension>(velocities: impl AsArray<'a, T, D>) -> Result<Self> {
         let view = velocities.into().into_dyn();
         Self::of_view(view.to_slice().map(AnySlice::new), &T::erase(view))
     }
 
     /// The field in a file that has been read, with its spacing.
-    pub fn of_image(image: &'a Image) -> Result<Self> {
+    pub fn from_image(image: &'a Image) -> Result<Self> {
         Self::of_file(Samples::Borrowed(image.samples().as_slice()), image)
     }
 
     /// The field in a file that is too large to read, with its spacing.
-    pub fn of_large(image: &'a LargeImage) -> Result<Self> {
+    pub fn from_large(image: &'a LargeImage) -> Result<Self> {
         Self::of_file(Samples::Files(&*image.samples), &image.outline)
     }
 
@@ -77,7 +77,7 @@ impl<'a> Field<'a> {
     }
 
     fn of_file(samples: Samples<'a>, image: &Image) -> Result<Self> {
-        let geometry = Geometry { was_lossy: image.was_lossy(), ..image.geometry().clone() };
+        let geometry = Geometry { was_lossy: image.ever_lossy(), ..image.geometry().clone() };
         Self::of(samples, image.layout()?, image.axes(), geometry, None)
     }
 

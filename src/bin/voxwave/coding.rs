@@ -27,6 +27,9 @@ pub struct Coding {
     /// The most frames of a series that are coded, and so decoded, together; 1 codes each alone [default: up to 16]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=16))]
     frames_together: Option<u8>,
+    /// 1 writes a larger file, which the first release reads [default: 2]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=2))]
+    format_version: Option<u16>,
     #[command(flatten)]
     loss: Loss,
     /// A value that marks missing data: it comes back exactly, and is outside the value range
@@ -78,12 +81,18 @@ impl Coding {
             || self.code_block.is_some()
             || self.frames_together.is_some()
             || self.fill_value.is_some()
+            || self.format_version.is_some()
+    }
+
+    pub fn is_version_1(&self) -> bool {
+        self.format_version == Some(1)
     }
 
     /// Adds what the user should know about the mode for such an image.
     pub fn noting(&self, geometry: &Geometry, mut notes: Vec<String>) -> Vec<String> {
         let note = "its values are labels or flags, and so are kept exactly";
-        notes.extend((geometry.has_labels() && !self.mode().is_lossless()).then(|| note.into()));
+        notes
+            .extend((geometry.is_categorical() && !self.mode().is_lossless()).then(|| note.into()));
         notes
     }
 
@@ -102,6 +111,7 @@ impl Coding {
             .map(usize::from)
             .into_iter()
             .fold(encoder, Encoder::frames_together);
+        let encoder = self.format_version.into_iter().fold(encoder, Encoder::format_version);
         self.fill_value.into_iter().fold(encoder, Encoder::fill_value)
     }
 }

@@ -47,7 +47,7 @@ impl Convert {
         let format = Format::from_path(output).ok();
         let jpeg2000 = format.filter(|format| format.is_jpeg2000());
         if !is_stream && self.coding.has_stream_flags() {
-            return Err("--coder, --code-block, --effort, --frames-together and --fill-value apply only to .vxw output".into());
+            return Err("--coder, --code-block, --transform, --channels, --effort, --frames-together, --format-version and --fill-value apply only to .vxw output".into());
         }
         protect(input, output)?;
         let (machine, writer) = (

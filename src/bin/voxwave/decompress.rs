@@ -60,7 +60,7 @@ impl Decompress {
                 .clone()
                 .unwrap_or_else(|| verbatim_output(&input::local_name(&self.input), files));
             protect(&self.input, &output)?;
-            if files.restore(&output, self.force).writing(&output)? {
+            if files.restore_if_suited(&output, self.force).writing(&output)? {
                 return report::print(&format!("{}: restored byte for byte", output.display()));
             }
         }

@@ -67,8 +67,8 @@ impl Velocities {
     pub fn field<'a>(&self, opened: &'a Opened) -> Outcome<Field<'a>> {
         let field = match opened {
             Opened::Stream(reader) => Field::new(reader),
-            Opened::Loaded(image) => Field::of_image(image),
-            Opened::Large(image) => Field::of_large(image),
+            Opened::Loaded(image) => Field::from_image(image),
+            Opened::Large(image) => Field::from_large(image),
         };
         field
             .and_then(|own| self.spacing.into_iter().try_fold(own, Field::with_spacing))

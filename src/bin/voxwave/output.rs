@@ -29,7 +29,7 @@ pub fn protect(input: &Path, output: &Path) -> Outcome {
             return Err(format!("cannot write {}: it is the input", output.display()).into());
         }
         // A store is replaced with all that lies in it.
-        if source.starts_with(&target) && voxwave::io::Format::of_folder(output).is_some() {
+        if source.starts_with(&target) && voxwave::io::Format::from_folder(output).is_some() {
             return Err(format!("cannot write {}: it holds the input", output.display()).into());
         }
     }

@@ -76,8 +76,8 @@ impl Source {
     pub fn verbatim(&self, input: &Input) -> Outcome<Verbatim> {
         let path = input.path();
         let files = match self.shape.as_ref().zip(self.dtype) {
-            Some((Shape(shape), dtype)) => Verbatim::of_raw(path, shape, dtype),
-            None => Verbatim::of_input(input),
+            Some((Shape(shape), dtype)) => Verbatim::from_raw(path, shape, dtype),
+            None => Verbatim::from_input(input),
         };
         Ok(files.reading(path)?.with_axes(self.axes.iter().flat_map(|axes| axes.0.clone())))
     }

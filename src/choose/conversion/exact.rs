@@ -2,6 +2,7 @@
 
 use super::{Chosen, knee};
 use crate::SampleType;
+use crate::base::Version;
 use crate::choose::probe::{FloatBits, Probe, float_bits};
 use crate::transform::layers::{
     Conversion, Domain, EXPONENTS, LARGEST_DICTIONARY, MOST_SPECIALS, Survey,
@@ -13,7 +14,7 @@ const SPARE_BITS: i32 = 4;
 /// An entry must serve this many samples.
 const SAMPLES_PER_ENTRY: usize = 3;
 
-pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
+pub async fn exact(probe: &Probe<'_>, data: &Survey, version: Version) -> Chosen {
     let rows = probe.survey_rows().await;
     let chosen = match as_fixed_point(probe, rows.as_slice(), data).await {
         Some(chosen) => chosen,
@@ -24,7 +25,7 @@ pub async fn exact(probe: &Probe<'_>, data: &Survey) -> Chosen {
     };
     let [low, high] = chosen.range(probe.sample_type);
     let (is_wide, chosen) = (high.abs_diff(low) >> 32 > 0, chosen.centred(rows.as_slice()));
-    let linear = knee::linear(&chosen, rows.as_slice());
+    let linear = knee::linear(&chosen, rows.as_slice()).filter(|_| version != Version::V1);
     if !is_wide && linear.is_none() {
         return chosen;
     }

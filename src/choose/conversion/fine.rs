@@ -3,6 +3,7 @@
 use super::precision::Precision;
 use super::scale::{FINEST, HALF_UNIT, Scale};
 use super::{Chosen, exact};
+use crate::base::Version;
 use crate::choose::probe::Probe;
 use crate::transform::layers::{
     Conversion, Domain, EXPONENTS, Rounding, Survey, exponent_of, power_of_two,
@@ -14,13 +15,14 @@ pub async fn fine(
     scale: Option<Scale>,
     &data: &Survey,
     precision: Precision,
+    version: Version,
 ) -> Chosen {
     if let Some(chosen) = scale.and_then(on_grid) {
         return chosen.centred(probe.survey_rows().await.as_slice());
     }
     let exponent = (exponent_of(precision.bound()) + 1).min(*EXPONENTS.end());
     probe.round(Rounding { exponent, data });
-    exact(probe, &data).await
+    exact(probe, &data, version).await
 }
 
 /// Multiples of nearly twice the bound.

@@ -47,7 +47,10 @@ pub fn linear(keys: &Chosen, rows: AnySlice<'_>) -> Option<Chosen> {
     let plain = residual_bits(groups.iter().copied());
     (bits + LEAST_SAVING < plain && plain > FEWEST_BITS).then(|| {
         let domain = Domain::Linear(knee(best.field + (coarse - COARSE_BITS).max(0.0) as u32));
-        Chosen { conversion: Conversion { low_bits, ..Conversion::whole(domain, Vec::new()) }, ..*keys }
+        Chosen {
+            conversion: Conversion { low_bits, ..Conversion::whole(domain, Vec::new()) },
+            ..*keys
+        }
     })
 }
 

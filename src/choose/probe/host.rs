@@ -73,7 +73,9 @@ pub fn float_bits(isa: Isa, samples: AnySlice<'_>, among: Survey) -> FloatBits {
         }
         SampleType::F32 => match isa {
             Isa::Reference => bits_of::<f32>(bytemuck::cast_slice(samples.bytes()), among, 23, 127),
-            _ => vectorized!(isa, _ => bits_of_singles(bytemuck::cast_slice(samples.bytes()), among)),
+            _ => {
+                vectorized!(isa, _ => bits_of_singles(bytemuck::cast_slice(samples.bytes()), among))
+            }
         },
         SampleType::F64 => bits_of::<f64>(bytemuck::cast_slice(samples.bytes()), among, 52, 1023),
         _ => FloatBits::NONE,
@@ -101,11 +103,13 @@ fn bits_of<T: Number>(samples: &[T], among: Survey, fraction_bits: i32, bias: i3
 fn bits_of_singles(samples: &[f32], among: Survey) -> FloatBits {
     let narrow = |key: i64| key.clamp(i32::MIN.into(), i32::MAX.into()) as i32;
     // That of a NaN, which is not among them anyway.
-    let [low, high, skipped] = [among.low, among.high, among.skipped.unwrap_or(i64::MAX)].map(narrow);
+    let [low, high, skipped] =
+        [among.low, among.high, among.skipped.unwrap_or(i64::MAX)].map(narrow);
     let (mut all, mut minus_zeros) = (FloatBits::NONE, 0);
     for sample in samples {
         let key = sample.key() as i32;
-        let (magnitude, is_held) = (key ^ key >> 31, (low <= key) & (key <= high) & (key != skipped));
+        let (magnitude, is_held) =
+            (key ^ key >> 31, (low <= key) & (key <= high) & (key != skipped));
         let field = (magnitude >> 23).max(1);
         let significand = magnitude - ((field - 1) << 23);
         let place = |bits: i32| ((bits as f32).to_bits() >> 23) as i32 + field - 2 * 127 - 23;

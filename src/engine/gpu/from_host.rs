@@ -64,7 +64,7 @@ pub fn encode(
     let stored = |own: &Planned| {
         let mut samples = SampleBuffer::default();
         gather(volume, &own.brick, &mut samples);
-        Ok(record::stored(samples.as_slice().bytes(), &own.brick))
+        Ok(record::stored(samples.as_slice().bytes(), &own.brick, own.layers.version()))
     };
     for bricks in Load::runs(gpu, workers.device_memory, bricks, kind) {
         let own_turn = turn.map(Mutex::lock);
@@ -118,7 +118,11 @@ pub fn encode_hybrid(
             &mut workspace.words,
         )?;
         finish(&planned, &planes, &|own| {
-            Ok(record::stored(workspace.samples.as_slice().bytes(), &own.brick))
+            Ok(record::stored(
+                workspace.samples.as_slice().bytes(),
+                &own.brick,
+                own.layers.version(),
+            ))
         })
     })
 }

@@ -62,7 +62,7 @@ impl Resident<'_> {
                 let all = Question::first(packed.count);
                 let samples =
                     answer(gpu, &load.samples, &[(*packed, all)])?.remove(0).into_samples();
-                Ok(record::stored(samples.as_slice().bytes(), brick))
+                Ok(record::stored(samples.as_slice().bytes(), brick, goal.version))
             };
             let planned = plan_on_device(gpu, workers, &load, bricks, goal)?;
             let done = &move |index, own| done(first + index, own);

@@ -8,7 +8,7 @@ use super::preamble::{PREAMBLE_BYTES, SIGNATURE};
 use super::section::{self, Tag};
 use super::{Attachment, Header, Span};
 use crate::Result;
-use crate::base::Limits;
+use crate::base::{Limits, Version};
 use crate::primitive::ByteWriter;
 
 /// A smaller volume has no room to state its size, and so is copied for its first edit.
@@ -33,7 +33,8 @@ impl<'a> Writer<'a> {
         attachments: &[Attachment],
         limits: &Limits,
     ) -> Result<Self> {
-        let is_editable = header.layout.raw_bytes() >= LEAST_EDITABLE_BYTES;
+        let is_editable =
+            header.version != Version::V1 && header.layout.raw_bytes() >= LEAST_EDITABLE_BYTES;
         Self::begin_as(is_editable, out, header, attachments, limits)
     }
 

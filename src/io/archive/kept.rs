@@ -157,6 +157,13 @@ impl Original {
         original.checked(layout)
     }
 
+    /// Whether the first release restores them, from samples of this shape.
+    pub fn suits_version_1(&self, shape: &[usize]) -> bool {
+        let runs = || self.pieces().map(|piece| &piece.run);
+        runs().map(Run::sample_count).sum::<usize>() <= shape.iter().product()
+            && !runs().any(|run| run.packing.swaps_nibbles || run.packing.is_offset)
+    }
+
     /// Makes sure that writing stays inside the samples, and does not write them over and over.
     fn checked(self, layout: &Layout) -> Result<Self> {
         let total = layout.shape().iter().product();

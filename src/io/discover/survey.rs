@@ -35,7 +35,7 @@ impl Survey {
                 named.entry(path.parent().unwrap_or(path)).or_default().push(path.to_owned());
                 continue;
             }
-            let tree = Tree::walk_outside(path, &|folder| Format::of_folder(folder).is_some());
+            let tree = Tree::walk_outside(path, &|folder| Format::from_folder(folder).is_some());
             for (folder, files) in tree.folders {
                 folders.push((folder, true));
                 contents.push((files, true));

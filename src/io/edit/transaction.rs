@@ -42,7 +42,7 @@ impl Edit<'_> {
 
     /// Whether the next patches are coded by a fixed plan, and not one that is fitted to tiles of them. They take more
     /// room, but all that leaves a GPU is their ranges, counts of symbols and what goes into the file.
-    pub fn blind(mut self, is_blind: bool) -> Self {
+    pub fn fixed_plan(mut self, is_blind: bool) -> Self {
         self.is_blind = is_blind;
         self
     }

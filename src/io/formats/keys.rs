@@ -16,7 +16,7 @@ pub fn of(image: &Image) -> Vec<(&'static str, String)> {
         .forms
         .map(|[qform, sform]| [if geometry.qform.is_some() { sform } else { qform }, sform]);
     let forms = FORMS.into_iter().zip(forms.into_iter().flatten().map(|code| code.to_string()));
-    let lossy = image.was_lossy().then(|| (LOSSY, "true".into()));
+    let lossy = image.ever_lossy().then(|| (LOSSY, "true".into()));
     forms.chain(geometry.padding().map(|value| (PADDING, value.to_string()))).chain(lossy).collect()
 }
 

@@ -99,7 +99,7 @@ impl Format {
     }
 
     /// The format of a folder that is one file to its users, as a Zarr store is.
-    pub fn of_folder(path: impl AsRef<Path>) -> Option<Self> {
+    pub fn from_folder(path: impl AsRef<Path>) -> Option<Self> {
         Self::readers().find(|own| (own.1.owns_folder)(path.as_ref())).map(|own| own.0)
     }
 

@@ -4,6 +4,7 @@ use super::Image;
 use super::labels::Labels;
 use crate::base::Limits;
 use crate::codec::Naming;
+use crate::codec::v1::refusals::cannot_hold;
 use crate::geometry::Geometry;
 use crate::io::annotations::Annotations;
 use crate::io::archive::kept::Original;
@@ -177,7 +178,7 @@ impl Image {
             encoder = encoder.naming(Naming { axes, is_binding: false });
         }
         encoder =
-            Geometry { was_lossy: self.was_lossy(), ..self.geometry.clone() }.configure(encoder);
+            Geometry { was_lossy: self.ever_lossy(), ..self.geometry.clone() }.configure(encoder);
         if self.is_boolean && encoder.chosen_mode().is_lossless() {
             encoder = encoder.attach(BOOLEAN_ATTACHMENT, []);
         }
@@ -188,6 +189,11 @@ impl Image {
             encoder = encoder.attach(labels.attachment_name(), stream_of(labels)?);
         }
         if let Some(original) = self.kept_files() {
+            if encoder.writes_version_1() && !original.suits_version_1(self.shape()) {
+                let what =
+                    "how these files lay out their samples; strip their metadata to leave them out";
+                return Err(cannot_hold(what));
+            }
             let packed = original.pack(&encoder.settings.limits)?;
             encoder = encoder.attach(FILES_ATTACHMENT, packed);
             if original.is_folder {

@@ -150,7 +150,7 @@ impl Image {
     }
 
     /// Whether the samples have ever been through lossy coding, as far as their files said.
-    pub fn was_lossy(&self) -> bool {
+    pub fn ever_lossy(&self) -> bool {
         self.geometry.was_lossy || self.lossy_ratio.is_some()
     }
 

@@ -57,7 +57,7 @@ pub fn conversion_notes(image: &Image, format: Format) -> Vec<String> {
         (geometry.is_complex(), Feature::Complex, "that the two channels are complex numbers"),
         (!geometry.padding.is_empty(), Feature::Padding, "the padding value"),
         (geometry.padding.len() > 1, Feature::PaddingRange, "the range of padding values"),
-        (image.was_lossy(), Feature::Loss, "that the samples have been through lossy coding"),
+        (image.ever_lossy(), Feature::Loss, "that the samples have been through lossy coding"),
         (
             annotations.is_some_and(Annotations::has_attributes),
             Feature::Attributes,

@@ -18,7 +18,7 @@ use crate::volume::Layout;
 pub fn stage_store(format: Format, path: &Path, replace: bool) -> Result<Staging> {
     let is_empty = path.read_dir().is_ok_and(|mut entries| entries.next().is_none());
     if path.symlink_metadata().is_ok() && !is_empty {
-        if Format::of_folder(path) != Some(format) {
+        if Format::from_folder(path) != Some(format) {
             let why = format!("it exists, and is no {} store", format.description().name);
             return Err(io::Error::other(why).into());
         }

@@ -34,7 +34,7 @@ impl std::panic::RefUnwindSafe for Dataset {}
 impl Dataset {
     /// `None` if its format has no variables, or it can be read only once.
     pub fn open(path: &Path, budget: &Budget) -> Result<Option<Arc<Self>>> {
-        let reading = match Format::of_folder(path) {
+        let reading = match Format::from_folder(path) {
             Some(format) => format.description().reading.as_ref(),
             None if path.is_file() && Format::header_of(path).is_none() => {
                 Format::of_content(&beginning(path)?).map(|own| own.1)

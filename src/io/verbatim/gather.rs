@@ -11,7 +11,7 @@ use crate::{Axis, Error, Result, SampleType};
 
 impl Verbatim {
     /// Loads a file with any data files that it names, or all that is below a folder.
-    pub fn of_path(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         if path.is_dir() {
             return Self::load(path, &files_below(path)?, true);
@@ -27,15 +27,17 @@ impl Verbatim {
     }
 
     /// Loads the files of an image or a series that a survey found.
-    pub fn of_input(input: &Input) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn from_input(input: &Input) -> Result<Self> {
         match input.series_files() {
             Some((folder, files)) => Self::load(folder, &files, true),
-            None => Self::of_path(input.path()),
+            None => Self::from_path(input.path()),
         }
     }
 
     /// Loads little-endian samples with no header.
-    pub fn of_raw(
+    #[doc(hidden)]
+    pub fn from_raw(
         path: impl AsRef<Path>,
         shape: &[usize],
         sample_type: SampleType,
@@ -47,6 +49,7 @@ impl Verbatim {
 
     /// Its [`image`](Self::image) is to have these axes.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_axes(self, axes: impl IntoIterator<Item = Axis>) -> Self {
         Self { axes: axes.into_iter().collect(), ..self }
     }
@@ -62,6 +65,7 @@ impl Verbatim {
     }
 
     /// The size of its files.
+    #[doc(hidden)]
     pub fn source_bytes(&self) -> u64 {
         self.files.iter().map(|file| file.bytes.len() as u64).sum()
     }

@@ -4,18 +4,25 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::model::{File, Verbatim};
-use crate::Result;
 use crate::io::archive::source::{GZIP_MAGIC, start_of};
 use crate::io::formats::{Format, Writing, ZARR_NODE_FILES};
 use crate::io::name;
 use crate::io::output::{OutputFile, Staging};
 use crate::io::save::{is_folder, stage_store};
+use crate::{Error, Result};
 
 impl Verbatim {
     /// Writes its files as [`save`](crate::io::save) would restore them: into the folder `path`, or the
-    /// first as `path` and any others beside it. If `path` names another format, it writes nothing and
-    /// returns false.
-    pub fn restore(&self, path: impl AsRef<Path>, replace: bool) -> Result<bool> {
+    /// first as `path` and any others beside it. A `path` that names another format is an error.
+    pub fn restore(&self, path: impl AsRef<Path>, replace: bool) -> Result<()> {
+        let why =
+            || Error::InvalidSetting(format!("{} names another format", path.as_ref().display()));
+        self.restore_if_suited(&path, replace)?.then_some(()).ok_or_else(why)
+    }
+
+    /// The same, but it returns false for such a path.
+    #[doc(hidden)]
+    pub fn restore_if_suited(&self, path: impl AsRef<Path>, replace: bool) -> Result<bool> {
         let (path, mut names) = (path.as_ref(), self.file_names());
         let named = Format::from_path(path).ok();
         let is_store =

@@ -40,7 +40,7 @@ impl Verbatim {
             let is_own = |named: &Self| {
                 named.file_names().iter().all(|name| paths.contains(&folder.path().join(name)))
             };
-            if !Self::of_path(&paths[0]).is_ok_and(|named| is_own(&named)) {
+            if !Self::from_path(&paths[0]).is_ok_and(|named| is_own(&named)) {
                 return Err(Error::damaged("its header names a data file that it does not hold"));
             }
         }

@@ -3,6 +3,8 @@
 mod address;
 mod client;
 mod failure;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod options;
 mod proxy;
 mod reply;

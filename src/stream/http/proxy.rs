@@ -13,7 +13,7 @@ pub fn find(target: &Address) -> io::Result<Option<Address>> {
     choose(target, |name| std::env::var(name).ok())
 }
 
-fn choose(
+pub(super) fn choose(
     target: &Address,
     variable: impl Fn(&str) -> Option<String>,
 ) -> io::Result<Option<Address>> {

@@ -10,6 +10,9 @@ use ureq::http::Response;
 use super::failure::{Failure, lasting};
 use crate::stream::FileSource;
 
+/// A stored file may be compressed, and a proxy may do that again. Each more would take memory and stack.
+const MOST_COMPRESSIONS: usize = 2;
+
 pub struct Reply(pub Response<Body>);
 
 /// What an answer tells of the file that it is from.
@@ -141,6 +144,9 @@ impl Reply {
             return Err(lasting("the server does not send the whole file when asked for it"));
         }
         let compressions = self.compressions();
+        if compressions.len() > MOST_COMPRESSIONS {
+            return Err(lasting("the server's Content-Encoding names too many compressions"));
+        }
         let mut body: Box<dyn Read> = Box::new(self.0.into_body().into_reader());
         for name in compressions.into_iter().rev() {
             body = match name {

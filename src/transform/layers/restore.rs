@@ -2,9 +2,9 @@
 
 use super::conversion::{Conversion, Domain};
 use super::power_of_two;
-use crate::{Sample, SampleType};
 use crate::simd::{Isa, scatter, vectorized};
 use crate::volume::{AnyViewMut5, Number, NumberRows};
+use crate::{Sample, SampleType};
 
 /// Integers that were coded as they are. Numbers are modulo 2^32, so one outside the keys of `span`
 /// goes to the nearer end.

@@ -9,7 +9,7 @@ mod simd;
 #[cfg(test)]
 mod tests;
 
-pub use predictor::{Predictor, Rule};
+pub use predictor::{Predictor, Rule, WIDEST_LABELS};
 
 use predictor::THUMBNAIL_LEVEL;
 

@@ -3,6 +3,8 @@
 use crate::volume::Dims;
 
 pub const THUMBNAIL_LEVEL: u32 = 2;
+/// Labels need room beside their values for the codes that name a neighbour.
+pub const WIDEST_LABELS: i64 = 1 << 28;
 const FEWEST_WORDS: usize = 1 << 12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -71,7 +71,8 @@ impl<W: Word> WordLookup<W> {
 
 impl Buckets {
     fn new(palette: &[i32], lowest_word: i32) -> Self {
-        let mut distances = Vec::from_iter(palette.iter().map(|own| own.minus(palette[0]).unsigned()));
+        let mut distances =
+            Vec::from_iter(palette.iter().map(|own| own.minus(palette[0]).unsigned()));
         let span = distances[distances.len() - 1];
         let shift = (span.ilog2() + 1).saturating_sub(palette.len().ilog2() + 2);
         let mut starts = Vec::new();

@@ -14,7 +14,9 @@ pub use map::{Fill, LARGEST_PALETTE, ValueMap, Values, palette_codes};
 
 use super::channels;
 use crate::simd::{Isa, scatter_bytes, vectorized};
-use crate::volume::{AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, NumberRows, Word, rows_of};
+use crate::volume::{
+    AnySlice, AnyViewMut5, Dims, Grid, GridPool, Integer, NumberRows, Word, rows_of,
+};
 
 /// One plane for each channel of `samples`, then, if there is a fill value, one mask for each.
 pub fn forward<W: Word>(

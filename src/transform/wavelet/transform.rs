@@ -1,7 +1,7 @@
 //! The lossless wavelet transform of a plane: lifting, then whitening.
 
 use super::levels::{LEVELS, read_whitening, read_z_levels, shape, without_finest, z_levels};
-use super::{Filter, Level, Lifting};
+use super::{Filter, Level, Lifting, subbands};
 use crate::Result;
 use crate::primitive::{BitReader, BitWriter};
 use crate::transform::whiten::{Whiten, Whitening};
@@ -14,6 +14,14 @@ pub struct Wavelet {
     pub levels: Vec<Level>,
     /// For each subband.
     pub whitening: Vec<Whitening>,
+}
+
+impl Wavelet {
+    /// The bands that `whitening` does not reach have none.
+    pub fn new(levels: Vec<Level>, mut whitening: Vec<Whitening>) -> Self {
+        whitening.resize(subbands([1; 3], &levels).len(), Whitening::NONE);
+        Self { levels, whitening }
+    }
 }
 
 impl PlaneTransform for Wavelet {

@@ -57,6 +57,13 @@ impl Compress {
         mut notes: Vec<String>,
     ) -> Outcome<Draft> {
         let Job { path, input, output, .. } = job;
+        if self.coding.is_version_1() {
+            return Err(format!(
+                "--exact must keep {} as it is, which format version 1 cannot hold",
+                path.display()
+            )
+            .into());
+        }
         let files = self.source.verbatim(input)?;
         let (names, source_bytes) = (files.file_names(), files.source_bytes());
         let folder = if path.is_dir() { path } else { path.parent().unwrap_or(Path::new("")) };

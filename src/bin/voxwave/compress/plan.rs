@@ -27,7 +27,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(paths: &[PathBuf], output: Option<&Path>, is_raw: bool) -> Outcome<Self> {
         let is_one_file =
-            matches!(paths, [path] if !path.is_dir() || Format::of_folder(path).is_some());
+            matches!(paths, [path] if !path.is_dir() || Format::from_folder(path).is_some());
         let is_stream =
             |output: &Path| output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
         let names_file = |output: &&Path| {

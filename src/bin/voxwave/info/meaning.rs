@@ -4,10 +4,6 @@ use serde_json::{Value, json};
 use voxwave::io::{Geometry, Image, VariableInfo};
 use voxwave::{Axis, Info};
 
-fn was_ever_lossy(info: &Info, geometry: &Geometry) -> bool {
-    geometry.was_lossy() || !info.mode().is_lossless()
-}
-
 /// Adds the keys that say so to a JSON object.
 pub fn with_keys(
     mut object: Value,
@@ -30,15 +26,15 @@ pub fn with_keys(
     };
     object["axes"] = geometry.axes(info).iter().zip(info.shape()).enumerate().map(axis).collect();
     object["variable"] = variable.map(VariableInfo::name).into();
-    object["unit"] = variable.and_then(VariableInfo::unit).into();
-    object["labels"] = Image::label_streams(info).map(|own| own.0).collect();
+    object["value_unit"] = variable.and_then(VariableInfo::unit).into();
+    object["label_images"] = Image::label_streams(info).map(|own| own.0).collect();
     object["affine"] = json!(geometry.affine());
     object["space"] = geometry.space().into();
     object["scaling"] = json!(geometry.scaling());
-    object["lookup_rows"] = geometry.lookup_table().map(|table| table.1.len()).into();
+    object["lookup_rows"] = geometry.lookup_table().map(|table| table.rows().len()).into();
     object["padding"] = geometry.padding().into();
     object["photometric"] = geometry.photometric().into();
-    object["ever_lossy"] = was_ever_lossy(info, geometry).into();
+    object["ever_lossy"] = geometry.ever_lossy(info).into();
     object
 }
 
@@ -53,7 +49,9 @@ pub fn rows(
         format!("{}, from {origin:?} (right, front, head)", geometry.space().unwrap_or("unknown"))
     });
     let scaling = match geometry.scaling() {
-        [] => geometry.lookup_table().map(|table| format!("a table of {} rows", table.1.len())),
+        [] => {
+            geometry.lookup_table().map(|table| format!("a table of {} rows", table.rows().len()))
+        }
         [[slope, intercept]] => Some(format!("slope {slope}, intercept {intercept}")),
         _ => Some("a slope and an intercept for each slice".into()),
     };
@@ -76,7 +74,8 @@ pub fn rows(
         ("values", Some(geometry.photometric()).filter(|own| *own != "plain").map(String::from)),
         (
             "history",
-            geometry.was_lossy().then(|| "the samples had been through lossy coding before".into()),
+            (geometry.ever_lossy(info) && info.mode().is_lossless())
+                .then(|| "the samples had been through lossy coding before".into()),
         ),
     ];
     rows.into_iter().filter_map(|(name, text)| Some((name, text?))).collect()

@@ -146,6 +146,7 @@ fn levels_text(info: &voxwave::Info, is_verbatim: bool) -> &'static str {
         }
         _ if info.has_coarse_levels() => "a coarse level reads a small part of the file",
         1 => "a coarse level may read the whole file (format version 1)",
+        _ if info.coder() == voxwave::Coder::Vq => "a coarse level reads the whole file (vq)",
         _ => "a coarse level may read the whole file (effort 4)",
     }
 }

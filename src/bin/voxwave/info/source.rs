@@ -30,7 +30,7 @@ pub fn describe(path: &Path, as_json: bool) -> Outcome {
                     "shape": own.shape(),
                     "dtype": own.type_name(),
                     "dimensions": dimensions,
-                    "unit": own.unit(),
+                    "value_unit": own.unit(),
                     "large": own.is_large(),
                 })
             };
@@ -89,7 +89,7 @@ fn describe_image(path: &Path, as_json: bool) -> Outcome {
     };
     if as_json {
         let names = Vec::from_iter(axes.iter().map(|axis| axis.name()));
-        let image = json!({"name": null, "shape": shape, "dtype": kind.name(), "dimensions": names, "unit": null, "large": true});
+        let image = json!({"name": null, "shape": shape, "dtype": kind.name(), "dimensions": names, "value_unit": null, "large": true});
         return report::print(&json!({"variables": [image]}).to_string());
     }
     let rows = [

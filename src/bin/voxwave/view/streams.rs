@@ -29,12 +29,12 @@ impl View {
         let volume = match source.is_described() {
             false => Stream::open(path)?,
             true if is_coded(path) && !source.is_raw() => {
-                Stream::of_image(source.read_any(&Decoder::new())?, path)?
+                Stream::from_image(source.read_any(&Decoder::new())?, path)?
             }
             true => {
                 match source.open_large(&io::Input::new(path), 0, MEMORY, &std::env::temp_dir())? {
-                    Some(image) => Stream::of_large(image, path)?,
-                    None => Stream::of_image(source.read()?, path)?,
+                    Some(image) => Stream::from_large(image, path)?,
+                    None => Stream::from_image(source.read()?, path)?,
                 }
             }
         };
@@ -56,8 +56,8 @@ impl Stream {
             return Self::coded(path);
         }
         match LargeImage::open(path, MEMORY, &std::env::temp_dir()).reading(path)? {
-            Some(image) => Self::of_large(image, path),
-            None => Self::of_image(io::read(path).reading(path)?.with_half_floats(), path),
+            Some(image) => Self::from_large(image, path),
+            None => Self::from_image(io::read(path).reading(path)?.with_half_floats(), path),
         }
     }
 
@@ -70,13 +70,13 @@ impl Stream {
     }
 
     /// It has none of the source's headers, which may name a patient.
-    fn of_image(mut image: Image, path: &Path) -> Outcome<Self> {
+    fn from_image(mut image: Image, path: &Path) -> Outcome<Self> {
         image.strip_metadata();
         let encoder = image.configure(encoder())?;
         Self::new(Arc::new(encoder.compress_any(image.samples()).reading(path)?), path)
     }
 
-    fn of_large(mut image: LargeImage, path: &Path) -> Outcome<Self> {
+    fn from_large(mut image: LargeImage, path: &Path) -> Outcome<Self> {
         image.strip_metadata();
         let scratch = std::env::temp_dir().join(format!("voxwave-{:016x}.vxw", getrandom::u64()?));
         // It is never committed, and so has no name once it is dropped.

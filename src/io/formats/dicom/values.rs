@@ -6,13 +6,13 @@ use dicom_dictionary_std::tags;
 use super::data_set::DataSet;
 use super::pixels::Pixels;
 use crate::Result;
-use crate::geometry::{Lookup, Meaning};
+use crate::geometry::{LookupTable, Meaning};
 
 const MOST_ENTRIES: usize = 1 << 16;
 
 #[derive(Clone, PartialEq)]
 pub struct Values {
-    pub lookup: Option<Lookup>,
+    pub lookup: Option<LookupTable>,
     pub padding: Vec<f64>,
     pub was_lossy: bool,
 }
@@ -37,9 +37,8 @@ impl Values {
             .map(|tag| body.real(tag, VR::FD)),
         };
         let lookup = match pixels.meaning {
-            Meaning::Palette => {
-                palette(body).and_then(|(first, colours)| Lookup::palette(stored(first), colours))
-            }
+            Meaning::Palette => palette(body)
+                .and_then(|(first, colours)| LookupTable::palette(stored(first), colours)),
             _ => body.items(tags::MODALITY_LUT_SEQUENCE)?.first().and_then(|item| {
                 let (first, entries) = table(
                     item,
@@ -47,7 +46,7 @@ impl Values {
                     words(item, tags::LUT_DATA),
                     item.value(tags::LUT_DATA).len(),
                 )?;
-                Some(Lookup { first: stored(first), columns: 1, entries, is_wide: true })
+                Some(LookupTable { first: stored(first), columns: 1, entries, is_wide: true })
             }),
         };
         let was_lossy = body.text(tags::LOSSY_IMAGE_COMPRESSION) == "01";

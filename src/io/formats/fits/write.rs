@@ -73,7 +73,7 @@ pub fn write(image: &Image, samples: Samples<'_>, out: &mut dyn Write) -> Result
     if let Some(padding) = geometry.padding().filter(|&own| !kind.is_float() && kind.holds(own)) {
         cards.set("BLANK", Field::Integer((padding - offset) as i64));
     }
-    if image.was_lossy() {
+    if image.ever_lossy() {
         cards.set(LOSSY, Field::Logical(true));
     }
     if let Some(annotations) = from_fits(image) {

@@ -69,7 +69,7 @@ pub fn write(image: &Image, samples: Samples<'_>, out: &mut dyn Write) -> Result
         found.filter(|own| own.iter().all(|number| number.is_finite())).unwrap_or(unknown);
     header.set_nversion(20141);
     header.set_file_endian(FileEndian::LittleEndian);
-    if image.was_lossy() {
+    if image.ever_lossy() {
         header.add_label(LOSSY);
     }
     let mut bytes = [0; HEADER_BYTES];

@@ -86,7 +86,7 @@ fn new_header(image: &Image) -> Result<Header> {
     }
     space::describe(&mut header, &image.geometry);
     dimensions.fourth(image).iter().for_each(|axis| describe_fourth(&mut header, axis));
-    if image.was_lossy() {
+    if image.ever_lossy() {
         header.describe_as(space::LOSSY);
     }
     Ok(header)

@@ -13,7 +13,7 @@ use super::stack::{Arrangement, Stack};
 use super::unpack::unpack;
 use super::{expand, numbering};
 use crate::base::Limits;
-use crate::geometry::{Geometry, Lookup, Meaning};
+use crate::geometry::{Geometry, LookupTable, Meaning};
 use crate::io::archive::source::{SourceFile, in_file};
 use crate::io::compression::is_lossless_jpeg;
 use crate::io::formats::description::{LargeFile, Member, Membership};
@@ -104,11 +104,11 @@ fn is_lossy(directory: &Directory<'_>, page: &Page) -> bool {
     }
 }
 
-fn palette(directory: &Directory<'_>) -> Option<Lookup> {
+fn palette(directory: &Directory<'_>) -> Option<LookupTable> {
     let entries =
         Vec::from_iter(directory.numbers(tag::COLOUR_MAP).ok()?.map(|entry| entry as u16));
     let rows = entries.len() / 3;
-    Lookup::palette(0, [0, 1, 2].map(|colour| entries[colour * rows..][..rows].to_vec()))
+    LookupTable::palette(0, [0, 1, 2].map(|colour| entries[colour * rows..][..rows].to_vec()))
 }
 
 /// Reads one file, or several that [`identify`] alike, in the order given.

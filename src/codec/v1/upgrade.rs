@@ -12,7 +12,7 @@ use crate::{Coder, Error, Result};
 pub fn upgrade(isa: Isa, header: &Header, brick: &Brick, segments: &Segments) -> Result<Segments> {
     let segments = Vec::from_iter(segments.iter().map(Vec::as_slice));
     let coded = match record::read(&segments, brick, Version::V1, header.layout.sample_type())? {
-        Record::Stored(samples) => return Ok(record::stored(&samples, brick)),
+        Record::Stored(samples) => return Ok(record::stored(&samples, brick, Version::V2)),
         Record::Coded(coded) => coded,
     };
     let (mut planes, mut words) = (Vec::new(), WordBuffers::default());
