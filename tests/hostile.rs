@@ -2,17 +2,12 @@
 
 use voxwave::stream::{Reader, Region};
 use voxwave::{
-    AnyArray, ChannelTransform, Coder, Decoder, Encoder, Error, Mode, SampleType, SpatialTransform,
+    AnyArray, ChannelTransform, Coder, Decoder, Encoder, Error, Limit, Mode, SampleType,
+    SpatialTransform,
 };
 
 use crate::common::reseal::reseal;
-use crate::common::{self, Pattern, sections, volume};
-
-/// A fixed sequence of numbers below `bound`.
-fn scattered(bound: usize, seed: u64) -> impl Iterator<Item = usize> {
-    let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
-    std::iter::successors(Some(seed), next).skip(2).map(move |state| (state >> 33) as usize % bound)
-}
+use crate::common::{self, Pattern, scattered, sections, volume};
 
 fn real_file() -> Vec<u8> {
     std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v1-mri-nifti.vxw")).unwrap()
@@ -139,4 +134,68 @@ fn forged_streams_fail_or_decode_alike_on_every_device() {
         }
         assert!(refused > 0 && accepted > 0, "{coder}: {refused} refused, {accepted} accepted");
     }
+}
+
+/// As above for every golden file, at a level of its own. `VOXWAVE_FORGERIES` says how many are made of each.
+#[test]
+fn forged_golden_files_fail_or_decode_alike_on_every_device() {
+    let count = std::env::var("VOXWAVE_FORGERIES").map_or(6, |own| own.parse().unwrap());
+    let mut accepted = 0;
+    for (seed, (name, file)) in (0..).zip(common::frozen_files()) {
+        let mut coded = sections(&file);
+        coded.retain(|(tag, _)| matches!(tag, b"BRIK" | b"PART"));
+        for (turn, place) in scattered(1 << 30, seed).take(count).enumerate() {
+            // Two in three are among the plans and the tables.
+            let (mut forged, part) = (file.clone(), &coded[turn % coded.len()].1);
+            let bit = place % (8 * if turn % 3 > 0 { part.len().min(120) } else { part.len() });
+            forged[part.start + bit / 8] ^= 1 << (bit % 8);
+            reseal(&mut forged);
+            accepted += usize::from(decodes_alike(
+                &format!("{name}, turn {turn}"),
+                forged,
+                (place % 5 % 3) as u32,
+            ));
+        }
+    }
+    assert!(accepted > count);
+}
+
+/// Takes all that a fuzzer has found to be new through the GPU.
+#[test]
+#[ignore = "needs the folder that VOXWAVE_FUZZ_CORPUS names"]
+fn the_streams_of_a_fuzzer_fail_or_decode_alike_on_every_device() {
+    let paths = common::files_under(std::env::var_os("VOXWAVE_FUZZ_CORPUS").unwrap().as_ref());
+    let is_accepted = |path: &&std::path::PathBuf| {
+        let mut file = std::fs::read(path).unwrap();
+        reseal(&mut file);
+        let level = file.len() as u32 % 5 % 3;
+        decodes_alike(&path.display().to_string(), file, level)
+    };
+    let accepted = paths.iter().filter(is_accepted).count();
+    println!("{accepted} of {} decode", paths.len());
+    assert!(accepted > 0);
+}
+
+/// Whether it decodes at all.
+fn decodes_alike(name: &str, file: Vec<u8>, level: u32) -> bool {
+    let read = |decoder: Decoder| {
+        let decoder = decoder.limit(Limit::DecodedBytes, 1 << 20);
+        Reader::with_decoder(file.clone(), decoder)?.read_any(&Region::whole(level))
+    };
+    let expected = read(Decoder::new());
+    for (device, _, decoder) in
+        common::implementations().into_iter().filter(|own| own.0 != "hybrid")
+    {
+        match (read(decoder), &expected) {
+            (Ok(found), Ok(expected)) => assert!(found == *expected, "{name} differs on {device}"),
+            (Err(Error::Gpu(why)), _) => panic!("{name}: {why}"),
+            (Err(_), Err(_)) => {}
+            (found, _) => panic!(
+                "{name}: {device} has {:?}, the CPU {:?}",
+                found.err(),
+                expected.as_ref().err()
+            ),
+        }
+    }
+    expected.is_ok()
 }

@@ -15,6 +15,7 @@ mod efforts;
 mod fences;
 #[cfg(feature = "cli")]
 mod formats;
+mod frozen;
 mod golden;
 mod halves;
 mod hostile;
@@ -32,3 +33,4 @@ mod series;
 mod shaders;
 #[cfg(all(feature = "http", feature = "view"))]
 mod stream;
+mod version_1;

@@ -191,3 +191,21 @@ pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     paths.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }).collect()
 }
+
+/// Each golden file of format version 2, with its name.
+pub fn frozen_files() -> Vec<(String, Vec<u8>)> {
+    let mut paths = files_under(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v2")));
+    paths.retain(|path| path.extension().is_some_and(|own| own == "vxw"));
+    paths.sort();
+    assert!(!paths.is_empty());
+    let named = |path: PathBuf| {
+        (path.file_stem().unwrap().to_str().unwrap().into(), std::fs::read(&path).unwrap())
+    };
+    paths.into_iter().map(named).collect()
+}
+
+/// A fixed sequence of numbers below `bound`.
+pub fn scattered(bound: usize, seed: u64) -> impl Iterator<Item = usize> {
+    let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
+    std::iter::successors(Some(seed), next).skip(2).map(move |state| (state >> 33) as usize % bound)
+}

@@ -16,25 +16,49 @@ pub fn sections(file: &[u8]) -> Vec<([u8; 4], Range<usize>)> {
 
 pub fn reseal(file: &mut [u8]) {
     for (tag, payload) in sections(file) {
-        if &tag == b"INDX" {
-            reseal_index(file, payload.clone());
-        }
+        match &tag {
+            b"INDX" => reseal_index(file, payload.clone()),
+            b"EDIT" => reseal_edits(file, payload.clone()),
+            _ => None,
+        };
         let checksum = crc32fast::hash(&file[payload.start - 12..payload.end]);
         file[payload.end..][..4].copy_from_slice(&checksum.to_le_bytes());
     }
 }
 
-/// Stops where the index makes no sense.
+/// These stop where the section makes no sense.
 fn reseal_index(file: &mut [u8], Range { start: mut at, end }: Range<usize>) -> Option<()> {
     while at < end {
-        let mut offset = u64::from_le_bytes(*file[at..end].first_chunk()?) as usize;
-        at += 8;
-        for _ in 0..varint(&file[..end], &mut at)? {
-            let length = varint(&file[..end], &mut at)?;
-            let checksum = crc32fast::hash(file.get(offset..)?.get(..length)?);
-            *file[at..end].first_chunk_mut()? = checksum.to_le_bytes();
-            (at, offset) = (at + 4, offset + length);
+        reseal_entry(file, &mut at, end)?;
+    }
+    Some(())
+}
+
+fn reseal_edits(file: &mut [u8], Range { start, end }: Range<usize>) -> Option<()> {
+    let (at, head) = (&mut (start + 24), &file[..end]);
+    let pass_sized = |at: &mut usize| varint(head, at).map(|length| *at += length.min(end));
+    pass_sized(at)?;
+    for _ in 0..varint(head, at)? {
+        pass_sized(at)?;
+    }
+    // A brick has its number before its entry, and an inset its box too.
+    for varints in [1, 11] {
+        for _ in 0..varint(&file[..end], at)? {
+            (0..varints).try_for_each(|_| varint(&file[..end], at).map(drop))?;
+            reseal_entry(file, at, end)?;
         }
+    }
+    Some(())
+}
+
+fn reseal_entry(file: &mut [u8], at: &mut usize, end: usize) -> Option<()> {
+    let mut offset = u64::from_le_bytes(*file.get(*at..end)?.first_chunk()?) as usize;
+    *at += 8;
+    for _ in 0..varint(&file[..end], at)? {
+        let length = varint(&file[..end], at)?;
+        let checksum = crc32fast::hash(file.get(offset..)?.get(..length)?);
+        *file[*at..end].first_chunk_mut()? = checksum.to_le_bytes();
+        (*at, offset) = (*at + 4, offset + length);
     }
     Some(())
 }

@@ -4,7 +4,7 @@ import numpy as np
 
 from .bits import unzigzag, wrap
 
-NAMES = ["scaled", "keys", "dictionary", "fenced"]
+NAMES = ["scaled", "keys", "dictionary", "fenced", "linear"]
 
 
 def read_long(plan):
@@ -60,6 +60,8 @@ class Conversion:
             self.step, self.base, self.exponent = plan.golomb(), read_long(plan), plan.signed()
         elif self.name == "keys":
             self.base = read_long(plan)
+        elif self.name == "linear":
+            self.fraction_bits, self.binades = plan.golomb(23), plan.golomb(2047)
         else:
             self.dictionary = read_list(plan, 65536)
         self.low_bits = plan.note("low layer", plan.golomb(32))
@@ -67,14 +69,25 @@ class Conversion:
         self.fence = read_list(plan, 4) if self.name == "fenced" else []
         plan.note("specials", len(self.specials))
         plan.note("gap", len(self.fence) == 4)
-        self.layers = 1 + bool(self.low_bits) + bool(len(self.specials))
+        self.layers = 1 + bool(self.low_bits) + (self.name == "linear") + bool(len(self.specials))
+
+    def joined(self, coarse, fine):
+        sign = coarse >> 31
+        size = coarse ^ sign
+        lost = np.maximum(self.fraction_bits + 1 - np.frexp(size)[1], 0).astype(np.int64)
+        rest = (size << lost) + (self.binades + self.fraction_bits - lost << self.fraction_bits)
+        return wrap(np.where(size == 0, 0, rest) + fine, 32) ^ sign
 
     def samples(self, layers, dtype):
         n = layers[0]
+        if self.name == "linear":
+            n = self.joined(n, layers[1 + bool(self.low_bits)])
         if self.low_bits:
             n = n << self.low_bits | layers[1] & (1 << self.low_bits) - 1
         if self.name == "keys":
             return from_keys(n + self.base, dtype)
+        if self.name == "linear":
+            return from_keys(n, dtype)
         if self.name == "dictionary":
             return from_keys(self.dictionary.take(n, mode="clip"), dtype)
         with np.errstate(over="ignore"):

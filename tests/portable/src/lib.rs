@@ -68,5 +68,5 @@ fn checksum(array: &AnyArray) -> u32 {
             }
         };
     }
-    crc32fast::hash(&bytes!(U8 I8 U16 I16 U32 I32 U64 I64 F32 F64))
+    crc32fast::hash(&bytes!(U8 I8 U16 I16 U32 I32 U64 I64 F32 F64 F16))
 }
