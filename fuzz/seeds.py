@@ -26,8 +26,9 @@ import zarr
 from astropy.io import fits
 
 HERE = Path(__file__).parent
-LARGEST = 12_000
+LARGEST = 24_000
 CODERS = ("ans", "bcwt", "rlh", "ebcot")
+GOLDEN = HERE.parent / "tests" / "golden"
 # In the order of `kept_files`.
 TARGETS = {"dcm": "dicom", "nii": "binary_headers", "tif": "tiff", "nrrd": "text_headers", "mha": "text_headers"}
 TARGETS |= {"npy": "binary_headers", "hdr": "binary_headers", "nhdr": "text_headers", "tiff": "tiff"}
@@ -52,10 +53,13 @@ def attachment(stream: bytes, name: bytes) -> bytes:
 
 
 def streams(scratch: Path) -> None:
-    for path in (HERE.parent / "tests" / "golden").rglob("*.vxw"):
+    for path in GOLDEN.rglob("*.vxw"):
         data = path.read_bytes()
-        add("container", data)
-        add(CODERS[data[23]], data)
+        add("edits" if b"EDIT" in data else "container", data)
+        add((*CODERS, "vq")[data[23]], data)
+        add("capi", bytes([1, 0, 0, len(data) % 3, 200]).ljust(48, b"\0") + data)
+        parts = [attachment(data, name) for name in (b"voxwave.axes", b"voxwave.lookup", b"voxwave.geometry")]
+        add("meaning", bytes([len(data) % 256, *(len(own[:255]) for own in parts[:2])]) + parts[0][:255] + parts[1][:255] + parts[2])
     arrays = [RAMP.astype("i2"), np.dstack([RAMP, RAMP.T.reshape(18, 21), RAMP // 2]).astype("u1")]
     arrays += [np.stack([RAMP // 60] * 5).astype("u1"), np.where(RAMP > 200, np.nan, RAMP / 7).astype("f4")]
     arrays.append(np.stack([np.roll(np.tile(RAMP, (2, 2)), 2 * t, 1) for t in range(5)])[:, None].astype("u1"))
@@ -66,6 +70,32 @@ def streams(scratch: Path) -> None:
     np.save(scratch / "array.npy", np.zeros((3, 1, 256, 256), "u1"))
     voxwave("compress", scratch / "array.npy")
     add("container", (scratch / "array.vxw").read_bytes())
+
+
+def others(scratch: Path) -> None:
+    add("verbatim", (GOLDEN / "sources" / "packed.verbatim").read_bytes())
+    for name in ("a.txt", "b/c.txt"):
+        (path := scratch / "folder" / name).parent.mkdir(exist_ok=True)
+        path.write_text("text " * 40)
+    for source, flags in (("folder", []), ("folder/a.txt", ["--shape", "10,10", "--dtype", "f16", "--axes", "yx"])):
+        voxwave("compress", scratch / source, "--exact", "-o", scratch / "kept.vxw", *flags)
+        add("verbatim", (scratch / "kept.vxw").read_bytes())
+    with h5py.File(GOLDEN / "sources" / "filtered.h5") as file:
+        for dataset, start in itertools.product(file.values(), (0, 3)):
+            learned = dataset.id.get_create_plist().get_filter(0)[2][7:]
+            chunk = dataset.id.read_direct_chunk((start, 0, 0))[1]
+            add("chunks", bytes([len(learned)]) + np.uint32(learned).tobytes() + chunk)
+            add("chunks", b"\0" + chunk)
+    for sample_type, mode, coder in itertools.product(range(1, 12), range(5), range(5)):
+        settings = bytes([0, sample_type, 2 + coder % 2, mode, coder, sample_type % 5, 0, 0, 0, 0, 5, 9, 20])
+        add("capi", settings.ljust(20, b"\0") + bytes([1, 5, 45]).ljust(12, b"\0") + np.float64([3, 7]).tobytes() + RAMP.astype("u1").tobytes()[:99])
+    address = b"https://me:secret@example.test:8/a b.vxw?x=1\nproxy.test:3\n.test,10.0.0.0/8\n"
+    add("http", address + b"206\ncontent-range: bytes 0-3/9\netag: W/1\n\0abcd")
+    add("http", address + b"200\ncontent-encoding: gzip, aws-chunked\n\0" + gzip.compress(b"abcd"))
+    add("http", address + b"503\nretry-after: Sun, 06 Nov 1994 08:49:37 GMT\n")
+    add("http", address + b"302\nlocation: ../b?c#d\n")
+    for text in ("time=2.5ms,z=1um,y,x,channel", "16x16x16", "db4", "decoded-bytes"):
+        add("settings", text.encode())
 
 
 def sources(scratch: Path) -> None:
@@ -172,6 +202,7 @@ def shrunk(path: Path) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         streams(Path(scratch))
+        others(Path(scratch))
         sources(Path(scratch))
         variables(Path(scratch))
     pictures()

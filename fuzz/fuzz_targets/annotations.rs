@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| voxwave_fuzz::stream::annotations(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| voxwave_fuzz::kept::annotations(data));

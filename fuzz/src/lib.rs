@@ -1,16 +1,20 @@
 //! What the fuzz targets do with their bytes. Any panic, hang or large allocation is a fault.
 
+pub mod chunks;
+pub mod edits;
+pub mod kept;
 pub mod source;
 pub mod stream;
+pub mod text;
 
 #[path = "../../tests/common/reseal.rs"]
-mod reseal;
+pub mod reseal;
 
 use std::sync::LazyLock;
 
 use tempfile::TempDir;
-use voxwave::Limit;
 use voxwave::io::{self, Image};
+use voxwave::{Decoder, Limit};
 
 const EXTENSIONS: [&str; 12] =
     ["nii", "tif", "dcm", "nrrd", "mha", "mrc", "mgh", "nc", "h5", "zarr", "fits", "npz"];
@@ -24,7 +28,12 @@ fn save(image: &Image, extension: &str) {
 }
 
 /// Keeps each run short.
-fn lower_limits() {
+pub fn lower_limits() {
     Limit::DecodedBytes.set(1 << 18);
     Limit::MetadataBytes.set(1 << 20);
+}
+
+fn decoder() -> Decoder {
+    lower_limits();
+    Decoder::new().threads(1)
 }
