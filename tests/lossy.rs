@@ -3,7 +3,9 @@
 use ndarray::{Array3, ArrayD, Dimension, Zip};
 use proptest::prelude::*;
 use proptest::sample::select;
-use voxwave::{AnyArray, Decoder, Encoder, Error, Info, Mode, SampleType, compare};
+use voxwave::{
+    AnyArray, Decoder, Encoder, Error, Info, Mode, SampleType, SpatialTransform, compare,
+};
 
 use crate::common;
 use crate::common::{PATTERNS, Pattern, SAMPLE_TYPES, field, round_trip_everywhere, volume};
@@ -384,5 +386,19 @@ fn channels_that_follow_from_each_other_are_no_larger_than_lossless() {
         [Mode::MaxError(0.5), Mode::MaxError(2.0), Mode::Psnr(60.0), Mode::BitsPerSample(3.0)]
     {
         assert!(size(mode) <= lossless + 16, "{mode:?}: {} against {lossless}", size(mode));
+    }
+}
+
+#[test]
+fn a_well_resolved_field_is_no_larger_than_with_the_wavelet_at_tight_bounds() {
+    let smooth = Array3::from_shape_fn((24, 96, 96), |(z, y, x)| {
+        let [z, y, x] = [z, y, x].map(|own| own as f32 / 14.0);
+        (2.1 * z).sin() + (1.3 * y).cos() * (0.9 * x + z).sin() / (1.0 + x * y / 9.0)
+    });
+    for share in [1e-4, 1e-5] {
+        let encoder = Encoder::new().mode(Mode::MaxRelativeError(share));
+        let [chosen, wavelet] = [encoder.clone(), encoder.transform(SpatialTransform::Cdf97)]
+            .map(|own| own.compress(&smooth).unwrap().len());
+        assert!(chosen < wavelet + wavelet / 20, "{chosen} and {wavelet} bytes at {share}");
     }
 }

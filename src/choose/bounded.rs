@@ -27,6 +27,9 @@ pub const BOUNDED_STEP: u32 = 33;
 /// Below this many bits few samples come near the bound, and so the step is coarser.
 const SPARSE_BITS: f64 = 0.65;
 const SPARSE_STEP: u32 = 39;
+/// Rounding's predictors fall behind the wavelet where this share of the bends is smooth, at any rate.
+const SMOOTH_SHARE: f64 = 0.58;
+const FEWEST_BENDS: usize = 64;
 const DCT_SLICE: Dims = [1, 64, 64];
 const DCT_SLICES: usize = 4;
 
@@ -58,21 +61,41 @@ pub async fn bounded(
     let bits = bits.iter().sum::<f64>() / bits.len() as f64;
     let step = fixed.tolerance * if bits < SPARSE_BITS { SPARSE_STEP } else { BOUNDED_STEP } / 16;
     let mut own = Transformed { step: step.into(), has_dct: false, lifted: Vec::new() };
-    if brick.is_film() {
-        if bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
-            own.lifted = lift(numbers, map, own.step, effort, buffers).await;
-        }
-        let share = own.lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
-        return (bits * share < FILM_ROUNDING_WINS_FROM).then_some(own);
+    let is_smooth = is_finely_sampled(tiles, fixed.tolerance);
+    if is_smooth || bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
+        own.lifted = lift(numbers, map, own.step, effort, buffers).await;
     }
-    if effort > Effort::Fast && version != Version::V1 {
+    let are_frames_alone = own.lifted.iter().all(Lifted::is_still);
+    if effort > Effort::Fast && version != Version::V1 && are_frames_alone {
         let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
         let pool = &mut buffers.wide.pool;
         let slices = slices.planes(isa, map, pool);
         own.has_dct = dct::wins_within_bound(isa, &slices, step, fixed.size(), pool);
         pool.give(slices);
     }
-    (own.has_dct || bits < ROUNDING_WINS_FROM).then_some(own)
+    if own.has_dct && own.lifted.is_empty() {
+        own.lifted = lift(numbers, map, own.step, effort, buffers).await;
+    }
+    let share = own.lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
+    let most_bits = if brick.is_film() { FILM_ROUNDING_WINS_FROM } else { ROUNDING_WINS_FROM };
+    (own.has_dct || is_smooth || bits * share < most_bits).then_some(own)
+}
+
+/// Whether rows bend smoothly, as in a well-resolved simulation: their fourth differences are under half
+/// of their second ones. Noise and edges make them larger. Bends within the tolerance cost nothing either way.
+fn is_finely_sampled(tiles: &Tiles, tolerance: u32) -> bool {
+    let numbers: &[i32] = bytemuck::cast_slice(tiles.samples.as_slice().bytes());
+    let (mut bends, mut smooth) = (0, 0);
+    for five in numbers.chunks_exact(tiles.width()).step_by(3).flat_map(|row| row.chunks_exact(5)) {
+        let bend =
+            |at: usize| i64::from(five[at - 1]) - 2 * i64::from(five[at]) + i64::from(five[at + 1]);
+        let (second, fourth) = (bend(2).abs(), (bend(1) - 2 * bend(2) + bend(3)).abs());
+        if 2 * second > i64::from(tolerance) {
+            bends += 1;
+            smooth += usize::from(2 * fourth < second);
+        }
+    }
+    bends >= FEWEST_BENDS && smooth as f64 > SMOOTH_SHARE * bends as f64
 }
 
 /// Rounds to the nearest multiple of an odd step. No quotient is near a tie, so this is exact.

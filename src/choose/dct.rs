@@ -26,6 +26,8 @@ const TIME_OF_A_LEVEL: f64 = 0.003;
 /// A few slices tell a DCT from the 9/7 only where it saves this many bits a word, and this share of them.
 const LEAST_SAVING: f64 = 0.03;
 const LEAST_SHARE: f64 = 0.05;
+/// With fewer, a DCT's own errors need so many corrections that it is not worth choosing.
+const FEWEST_FRACTION_BITS: u32 = 4;
 /// How many bits rounding is ahead of the 9/7 within a bound, for each bit of that beyond the first few.
 const LEAD_OF_EACH_BIT: f64 = 0.33;
 const LEAD_FROM: f64 = 0.8;
@@ -86,7 +88,8 @@ pub fn wins_within_bound(
     size: f64,
     pool: &mut GridPool<i32>,
 ) -> bool {
-    let Some(blocks) = Blocks::fitting(LEVELS, 0, size / f64::from(step.max(1))) else {
+    let blocks = Blocks::fitting(LEVELS, 0, size / f64::from(step.max(1)));
+    let Some(blocks) = blocks.filter(|own| own.fraction_bits >= FEWEST_FRACTION_BITS) else {
         return false;
     };
     let wavelet = Quantized::new(Filter::Cdf97, 0, step);
@@ -98,6 +101,16 @@ pub fn wins_within_bound(
     wavelet - dct > lead_of_rounding.max(LEAST_SAVING).max(LEAST_SHARE * wavelet)
 }
 
+/// Which blocks may be taken. From the level of a block's size on, a coarse sample is its mean, and so lies amid it.
+#[derive(Clone, Copy)]
+pub enum Sizes {
+    Any,
+    /// Only these beat the 9/7, and they keep the samples of fine levels in their places.
+    Largest {
+        has_all_slices: bool,
+    },
+}
+
 /// The best DCT in place of a `wavelet`, for words of up to `size`. `None` if those are too many steps for any.
 pub fn best(
     isa: Isa,
@@ -105,28 +118,38 @@ pub fn best(
     boxes: &[Grid<i32>],
     size: f64,
     may_be_deep: bool,
-    fewest_levels: usize,
+    sizes: Sizes,
     pool: &mut GridPool<i32>,
 ) -> Option<Quantized> {
     let (dims, step) = (boxes[0].dims(), wavelet.step.max(1));
     let deepest = if may_be_deep { dims[0].next_power_of_two().ilog2() as usize } else { 0 };
+    let fitting = |levels: usize, z_levels: usize| {
+        Some(
+            wavelet.in_blocks(Blocks::fitting(levels, z_levels, size / f64::from(step))?, z_levels),
+        )
+    };
     let mut tried = |levels: usize, z_levels: usize| {
-        let blocks = Blocks::fitting(levels, z_levels, size / f64::from(step))?;
-        let own = wavelet.in_blocks(blocks, z_levels);
+        let own = fitting(levels, z_levels)?;
         let bits = boxes.iter().map(|plane| bits(isa, &own, plane, pool)).sum::<f64>();
         Some((bits * (1.0 + TIME_OF_A_LEVEL * (levels + z_levels) as f64), own))
     };
     let cheaper = |one: &(f64, Quantized), other: &(f64, Quantized)| one.0.total_cmp(&other.0);
+    if let Sizes::Largest { has_all_slices } = sizes {
+        if deepest == 0 || deepest < LEVELS && !has_all_slices {
+            return fitting(LEVELS, 0);
+        }
+        let both = [0, deepest].into_iter().filter_map(|z_levels| tried(LEVELS, z_levels));
+        return both.min_by(cheaper).map(|own| own.1);
+    }
     let middle = LEVELS - 1;
     let mut depths = vec![0, deepest.min(2), deepest.min(middle)];
-    depths.retain(|&own| own == 0 || own >= fewest_levels.min(deepest));
     depths.dedup();
     let first = depths
         .into_iter()
         .filter_map(|own| Some((tried(middle, own)?, own)))
         .min_by(|one, other| cheaper(&one.0, &other.0));
     let (first, z_levels) = first.map_or((None, 0), |(own, z_levels)| (Some(own), z_levels));
-    let sides = (fewest_levels..=LEVELS).filter(|&own| own != middle);
+    let sides = (Blocks::FEWEST_LEVELS..=LEVELS).filter(|&own| own != middle);
     let others = sides.filter_map(|levels| {
         tried(levels, if z_levels == middle { deepest } else { z_levels }.min(levels))
     });

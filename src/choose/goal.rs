@@ -14,6 +14,8 @@ use crate::{CodeBlock, Coder, Effort, SpatialTransform};
 pub struct Goal {
     pub version: Version,
     pub data: Survey,
+    /// The length along z of a whole volume that keeps a bound.
+    pub slices: Option<usize>,
     /// `None` for every bit.
     pub precision: Option<Precision>,
     pub coder: Coder,

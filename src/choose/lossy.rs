@@ -11,7 +11,6 @@ use super::trial::Trial;
 use super::{Goal, dct, klt};
 use crate::coder::WordBuffers;
 use crate::format::Plan;
-use crate::transform::dct::Blocks;
 use crate::transform::klt::Components;
 use crate::transform::lossy::Quantized;
 use crate::transform::prepare::{Fill, ValueMap};
@@ -97,23 +96,17 @@ pub async fn lossy_plan(
         // Chroma, lifted frames and components reach further than samples.
         let reach = if has_klt { (brick.channels() as f64).sqrt() } else { 1.0 }
             * if map.colour || brick.is_film() { 2.0 } else { 1.0 };
-        // Only large blocks beat the 9/7.
-        let is_asked = asked == SpatialTransform::Dct;
-        let fewest_levels = if is_asked { Blocks::FEWEST_LEVELS } else { 4 };
-        let (boxes, pool) = (
-            Tiles::cut_share(
-                numbers,
-                &Fill::default(),
-                if is_asked { dct::BOX } else { dct::QUICK_BOX },
-                8,
-            )
-            .await,
-            &mut buffers.wide.pool,
-        );
+        let has_all_slices = goal.slices == Some(brick.frame_dims()[0]);
+        let (sizes, tile) = match asked {
+            SpatialTransform::Dct => (dct::Sizes::Any, dct::BOX),
+            _ => (dct::Sizes::Largest { has_all_slices }, dct::QUICK_BOX),
+        };
+        let boxes = Tiles::cut_share(numbers, &Fill::default(), tile, 8).await;
+        let pool = &mut buffers.wide.pool;
         for (plane, stack) in planes.iter_mut().zip(boxes.planes(isa, &map, pool)) {
             let own = pool.parts_of(&stack, boxes.stack.tiles);
             let size = reach * fixed.size();
-            *plane = dct::best(isa, plane, &own, size, trial.may_lift_z, fewest_levels, pool)
+            *plane = dct::best(isa, plane, &own, size, trial.may_lift_z, sizes, pool)
                 .unwrap_or(plane.clone());
             pool.give(own.into_iter().chain([stack]));
         }

@@ -58,6 +58,10 @@ pub struct Tiles {
 }
 
 impl Tiles {
+    pub fn width(&self) -> usize {
+        self.dims[2]
+    }
+
     /// Small tiles, for the quick estimate.
     pub async fn cut(numbers: Numbers<'_>, fill: &Fill, effort: Effort) -> Self {
         let brick = &numbers.probe.brick;

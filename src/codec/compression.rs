@@ -232,6 +232,7 @@ impl Compression<'_> {
         Ok(Goal {
             version,
             data,
+            slices: None,
             precision: None,
             coder,
             effort,

@@ -27,4 +27,5 @@ pub fn settle_bound(header: &mut Header, goal: &mut Goal) {
         _ => return,
     };
     goal.precision = Some(Precision::Bound(header.limit));
+    goal.slices = Some(header.layout.extent()[1]);
 }
