@@ -59,7 +59,13 @@ def streams(scratch: Path) -> None:
         add((*CODERS, "vq")[data[23]], data)
         add("capi", bytes([1, 0, 0, len(data) % 3, 200]).ljust(48, b"\0") + data)
         parts = [attachment(data, name) for name in (b"voxwave.axes", b"voxwave.lookup", b"voxwave.geometry")]
-        add("meaning", bytes([len(data) % 256, *(len(own[:255]) for own in parts[:2])]) + parts[0][:255] + parts[1][:255] + parts[2])
+        add(
+            "meaning",
+            bytes([len(data) % 256, *(len(own[:255]) for own in parts[:2])])
+            + parts[0][:255]
+            + parts[1][:255]
+            + parts[2],
+        )
     arrays = [RAMP.astype("i2"), np.dstack([RAMP, RAMP.T.reshape(18, 21), RAMP // 2]).astype("u1")]
     arrays += [np.stack([RAMP // 60] * 5).astype("u1"), np.where(RAMP > 200, np.nan, RAMP / 7).astype("f4")]
     arrays.append(np.stack([np.roll(np.tile(RAMP, (2, 2)), 2 * t, 1) for t in range(5)])[:, None].astype("u1"))
@@ -88,7 +94,13 @@ def others(scratch: Path) -> None:
             add("chunks", b"\0" + chunk)
     for sample_type, mode, coder in itertools.product(range(1, 12), range(5), range(5)):
         settings = bytes([0, sample_type, 2 + coder % 2, mode, coder, sample_type % 5, 0, 0, 0, 0, 5, 9, 20])
-        add("capi", settings.ljust(20, b"\0") + bytes([1, 5, 45]).ljust(12, b"\0") + np.float64([3, 7]).tobytes() + RAMP.astype("u1").tobytes()[:99])
+        add(
+            "capi",
+            settings.ljust(20, b"\0")
+            + bytes([1, 5, 45]).ljust(12, b"\0")
+            + np.float64([3, 7]).tobytes()
+            + RAMP.astype("u1").tobytes()[:99],
+        )
     address = b"https://me:secret@example.test:8/a b.vxw?x=1\nproxy.test:3\n.test,10.0.0.0/8\n"
     add("http", address + b"206\ncontent-range: bytes 0-3/9\netag: W/1\n\0abcd")
     add("http", address + b"200\ncontent-encoding: gzip, aws-chunked\n\0" + gzip.compress(b"abcd"))
@@ -96,6 +108,8 @@ def others(scratch: Path) -> None:
     add("http", address + b"302\nlocation: ../b?c#d\n")
     for text in ("time=2.5ms,z=1um,y,x,channel", "16x16x16", "db4", "decoded-bytes"):
         add("settings", text.encode())
+    for text in ("bytes=3-99", "bytes=-5", "window=-1e3,40", "channel=2,1,0", "zoom=2", "at=1,2,3", "preset=lung"):
+        add("viewer", text.encode())
 
 
 def sources(scratch: Path) -> None:

@@ -42,8 +42,7 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Outcome {
         let (input, output) = (&self.source.path, &self.output);
-        let is_stream =
-            output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("vxw"));
+        let is_stream = source::is_named_vxw(output);
         let format = Format::from_path(output).ok();
         let jpeg2000 = format.filter(|format| format.is_jpeg2000());
         if !is_stream && self.coding.has_stream_flags() {

@@ -11,6 +11,7 @@ use crate::field::Velocities;
 use crate::options::{Compute, Memory, Writing, on_machine};
 use crate::output::{create_output, refuse_existing, scratch_for};
 use crate::report;
+use crate::source::is_named_vxw;
 
 /// Derive a scalar volume, such as the vorticity, from a velocity field
 #[derive(Args)]
@@ -39,7 +40,7 @@ pub struct Derive {
 impl Derive {
     pub fn run(self) -> Outcome {
         let (input, output, feature) = (&self.velocities.source.path, &self.output, self.feature);
-        let is_stream = output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
+        let is_stream = is_named_vxw(output);
         if !is_stream {
             Format::from_path(output).writing(output)?;
             if self.coding.has_stream_flags() || !self.coding.mode().is_lossless() {

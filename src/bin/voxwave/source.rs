@@ -123,10 +123,16 @@ pub fn is_stream(path: &Path) -> bool {
         && start == *b"\x89VXW"
 }
 
+pub fn is_named_vxw(path: &Path) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"))
+}
+
 /// Whether it is to be opened as a stream. A pipe cannot be looked into first.
 pub fn is_coded(path: &Path) -> bool {
-    let is_named = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
-    url(path).is_some() || is_named || !(path.is_file() || path.is_dir()) || is_stream(path)
+    url(path).is_some()
+        || is_named_vxw(path)
+        || !(path.is_file() || path.is_dir())
+        || is_stream(path)
 }
 
 /// Also decodes a .vxw file.

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use voxwave::io::{Format, Input, Survey};
 
 use crate::failure::{Context, Outcome};
+use crate::source::is_named_vxw;
 
 pub struct Job {
     pub path: PathBuf,
@@ -28,19 +29,17 @@ impl Plan {
     pub fn new(paths: &[PathBuf], output: Option<&Path>, is_raw: bool) -> Outcome<Self> {
         let is_one_file =
             matches!(paths, [path] if !path.is_dir() || Format::from_folder(path).is_some());
-        let is_stream =
-            |output: &Path| output.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
         let names_file = |output: &&Path| {
             let is_folder =
                 output.is_dir() || output.to_string_lossy().ends_with(std::path::is_separator);
-            !is_folder && (is_one_file || is_stream(output))
+            !is_folder && (is_one_file || is_named_vxw(output))
         };
         let (file, mut plan) = (output.filter(names_file), Self::default());
         let job = |path: &Path| Job {
             path: path.to_owned(),
             input: Input::new(path),
             output: file.unwrap_or(path).to_owned(),
-            folder: file.filter(|own| !is_stream(own)).map(Path::to_owned),
+            folder: file.filter(|own| !is_named_vxw(own)).map(Path::to_owned),
         };
         if is_raw || is_one_file || (paths.len() == 1 && file.is_some()) {
             plan.jobs = paths.iter().map(|path| job(path)).collect();

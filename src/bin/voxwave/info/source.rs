@@ -8,15 +8,14 @@ use voxwave::io::{FileReader, Input, VariableInfo};
 use super::meaning::{axis_text, dimensions, sides, spacing_text};
 use crate::failure::{Context, Outcome};
 use crate::report;
-use crate::source::is_stream;
+use crate::source::is_coded;
 
 /// Above a quarter of this, an image is described without being loaded.
 const MEMORY: u64 = 256 << 20;
 
 /// A damaged stream may have lost its signature, and a pipe cannot be looked into first.
 pub fn is_source(path: &Path) -> bool {
-    let is_named = path.extension().is_some_and(|own| own.eq_ignore_ascii_case("vxw"));
-    path.is_dir() || path.is_file() && !is_named && !is_stream(path)
+    path.is_dir() || !is_coded(path)
 }
 
 pub fn describe(path: &Path, as_json: bool) -> Outcome {

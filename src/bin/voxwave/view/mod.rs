@@ -3,6 +3,7 @@
 mod display;
 mod lettering;
 mod options;
+mod range;
 mod screenshot;
 mod server;
 mod streams;

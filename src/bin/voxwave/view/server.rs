@@ -9,6 +9,8 @@ use std::time::Duration;
 
 use voxwave::stream::Source;
 
+use super::range::range;
+
 const LONGEST_HEAD: u64 = 32 << 10;
 const PATIENCE: Duration = Duration::from_secs(60);
 const CHUNK: u64 = 1 << 20;
@@ -116,13 +118,4 @@ fn refuse(mut out: &TcpStream, status: &str, headers: &str) -> io::Result<()> {
         format!("HTTP/1.1 {status}\r\n{headers}Content-Length: 0\r\nConnection: close\r\n\r\n")
             .as_bytes(),
     )
-}
-
-/// `None` for anything but one range, which is then passed over.
-fn range(header: &str, size: u64) -> Option<Range<u64>> {
-    Some(match header.trim().strip_prefix("bytes=")?.split_once('-')? {
-        ("", last) => size.saturating_sub(last.parse().ok()?)..size,
-        (first, "") => first.parse().ok()?..size,
-        (first, last) => first.parse().ok()?..size.min(last.parse::<u64>().ok()?.saturating_add(1)),
-    })
 }
