@@ -36,6 +36,8 @@ const DCT_SLICES: usize = 4;
 pub struct Transformed {
     pub step: f64,
     pub has_dct: bool,
+    /// Whether rounding is better than the wavelet.
+    pub needs_dct: bool,
     /// For each channel of a film.
     pub lifted: Vec<Lifted>,
 }
@@ -60,25 +62,23 @@ pub async fn bounded(
     let bits = trial.rough_bits(&rounded, map, &mut buffers.wide.pool);
     let bits = bits.iter().sum::<f64>() / bits.len() as f64;
     let step = fixed.tolerance * if bits < SPARSE_BITS { SPARSE_STEP } else { BOUNDED_STEP } / 16;
-    let mut own = Transformed { step: step.into(), has_dct: false, lifted: Vec::new() };
-    let is_smooth = is_finely_sampled(tiles, fixed.tolerance);
-    if is_smooth || bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
-        own.lifted = lift(numbers, map, own.step, effort, buffers).await;
-    }
-    let are_frames_alone = own.lifted.iter().all(Lifted::is_still);
-    if effort > Effort::Fast && version != Version::V1 && are_frames_alone {
+    let mut has_dct = false;
+    if effort > Effort::Fast && version != Version::V1 {
         let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
         let pool = &mut buffers.wide.pool;
         let slices = slices.planes(isa, map, pool);
-        own.has_dct = dct::wins_within_bound(isa, &slices, step, fixed.size(), pool);
+        has_dct = dct::wins_within_bound(isa, &slices, step, fixed.size(), pool);
         pool.give(slices);
     }
-    if own.has_dct && own.lifted.is_empty() {
-        own.lifted = lift(numbers, map, own.step, effort, buffers).await;
-    }
-    let share = own.lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
+    let (step, is_smooth) = (f64::from(step), is_finely_sampled(tiles, fixed.tolerance));
+    let lifted = match has_dct || is_smooth || bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
+        true => lift(numbers, map, step, effort, buffers).await,
+        false => Vec::new(),
+    };
+    let share = lifted.iter().map(|own| own.share).reduce(f64::max).unwrap_or(1.0);
     let most_bits = if brick.is_film() { FILM_ROUNDING_WINS_FROM } else { ROUNDING_WINS_FROM };
-    (own.has_dct || is_smooth || bits * share < most_bits).then_some(own)
+    let needs_dct = !is_smooth && bits * share >= most_bits;
+    (has_dct || !needs_dct).then_some(Transformed { step, has_dct, needs_dct, lifted })
 }
 
 /// Whether rows bend smoothly, as in a well-resolved simulation: their fourth differences are under half

@@ -7,6 +7,7 @@ use super::errors::{ONE_BIT, logarithm};
 use super::regression::total;
 use crate::simd::run::{RUN, first_lanes, load, to_floats};
 use crate::simd::{Isa, vectorized};
+use crate::transform::PlaneTransform;
 use crate::transform::dct::{Blocks, Dct};
 use crate::transform::lossy::Quantized;
 use crate::transform::quantize::{Quantizer, band_quantizers};
@@ -101,17 +102,18 @@ pub fn wins_within_bound(
     wavelet - dct > lead_of_rounding.max(LEAST_SAVING).max(LEAST_SHARE * wavelet)
 }
 
-/// Which blocks may be taken. From the level of a block's size on, a coarse sample is its mean, and so lies amid it.
+/// Which blocks may be taken. A coarse level that keeps few of a block's waves is drawn towards its mean.
 #[derive(Clone, Copy)]
 pub enum Sizes {
     Any,
-    /// Only these beat the 9/7, and they keep the samples of fine levels in their places.
+    /// These keep the most at each level. They are deep only in a brick that has all slices, as bricks are shallow.
     Largest {
         has_all_slices: bool,
     },
 }
 
-/// The best DCT in place of a `wavelet`, for words of up to `size`. `None` if those are too many steps for any.
+/// The best DCT in place of a `wavelet`, for words of up to `size`. `None` if those are too many steps for any,
+/// or if the largest do not beat a wavelet that lifts along z.
 pub fn best(
     isa: Isa,
     wavelet: &Quantized,
@@ -135,11 +137,14 @@ pub fn best(
     };
     let cheaper = |one: &(f64, Quantized), other: &(f64, Quantized)| one.0.total_cmp(&other.0);
     if let Sizes::Largest { has_all_slices } = sizes {
-        if deepest == 0 || deepest < LEVELS && !has_all_slices {
+        let deep = Some(deepest).filter(|&own| own > 0 && has_all_slices);
+        if deep.is_none() && !wavelet.reduces_z() {
             return fitting(LEVELS, 0);
         }
-        let both = [0, deepest].into_iter().filter_map(|z_levels| tried(LEVELS, z_levels));
-        return both.min_by(cheaper).map(|own| own.1);
+        let both = [0].into_iter().chain(deep).filter_map(|z_levels| tried(LEVELS, z_levels));
+        let (least, own) = both.min_by(cheaper)?;
+        let rival = boxes.iter().map(|plane| bits(isa, wavelet, plane, pool));
+        return (!wavelet.reduces_z() || least < rival.sum()).then_some(own);
     }
     let middle = LEVELS - 1;
     let mut depths = vec![0, deepest.min(2), deepest.min(middle)];

@@ -45,7 +45,7 @@ pub async fn lossy_plan(
     let (trial, mut map) = (Trial::new(isa, &tiles, brick, effort), ValueMap::identity(true));
     let (mut lifted, has_klt) =
         (Vec::new(), goal.has_klt && brick.channels() > 1 && !brick.is_film());
-    let mut has_dct = asked == SpatialTransform::Dct;
+    let (mut has_dct, mut needs_dct) = (asked == SpatialTransform::Dct, false);
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
@@ -57,7 +57,7 @@ pub async fn lossy_plan(
         }
         Precision::Bound(_) => {
             let way = bounded(numbers, fixed, &tiles, &trial, goal, buffers).await?;
-            (lifted, has_dct) = (way.lifted, way.has_dct);
+            (lifted, has_dct, needs_dct) = (way.lifted, way.has_dct, way.needs_dct);
             (way.step, BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
     };
@@ -109,6 +109,10 @@ pub async fn lossy_plan(
             *plane = dct::best(isa, plane, &own, size, trial.may_lift_z, sizes, pool)
                 .unwrap_or(plane.clone());
             pool.give(own.into_iter().chain([stack]));
+        }
+        has_dct = planes.iter().any(|own| own.blocks.is_some());
+        if needs_dct && !has_dct {
+            return None;
         }
     }
     if has_klt {

@@ -42,10 +42,6 @@ impl Lifted {
         Self { lifting: state.lifting, gains, share }
     }
 
-    pub fn is_still(&self) -> bool {
-        self.lifting.levels.is_empty()
-    }
-
     /// Each frame's step makes its errors weigh as those of the others.
     pub fn film(self, still: &Quantized) -> Film<Quantized> {
         let frame = |(index, gain): (usize, &f64)| Quantized {
@@ -55,7 +51,7 @@ impl Lifted {
         };
         let rows = self.gains.len() * self.lifting.blocks.frame[1];
         let stacking = Stacking {
-            is_tall: self.is_still() && rows <= Stacking::MOST_TALL_ROWS,
+            is_tall: self.lifting.levels.is_empty() && rows <= Stacking::MOST_TALL_ROWS,
             trends: Vec::new(),
         };
         Film {
