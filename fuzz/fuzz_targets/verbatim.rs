@@ -1,3 +1,5 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|data: &[u8]| _ = voxwave_fuzz::kept::verbatim(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| {
+    voxwave_fuzz::kept::verbatim(data);
+});
