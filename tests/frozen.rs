@@ -1,24 +1,13 @@
 //! The golden files of format version 2, whole and damaged. python/tests/write_golden.py adds to them.
 
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, Decoder, Error, Info};
+use voxwave::{Decoder, Error, Info};
 
+use crate::common::checksum::checksum;
 use crate::common::{self, frozen_files, scattered};
 
 /// Those whose checksums are recorded.
 const LEVELS: [u32; 3] = [0, 1, 3];
-
-fn checksum(array: &AnyArray) -> u32 {
-    macro_rules! bytes {
-        ($($variant:ident)*) => {
-            match array {
-                $(AnyArray::$variant(own) => Vec::from_iter(own.iter().flat_map(|sample| sample.to_le_bytes())),)*
-                other => panic!("{} is missing from this list", other.sample_type()),
-            }
-        };
-    }
-    crc32fast::hash(&bytes!(U8 I8 U16 I16 U32 I32 U64 I64 F16 F32 F64))
-}
 
 #[test]
 fn each_decodes_to_its_recorded_samples_at_three_levels_everywhere() {
@@ -66,6 +55,37 @@ fn thousands_of_flipped_bits_in_each_are_found_and_never_give_wrong_samples() {
                     .and_then(|own| own.read_any(&Region::whole(0))),
             };
             assert!(read.ok().is_none_or(|samples| samples == expected), "{name}, bit {bit}");
+            file[bit / 8] ^= 1 << (bit % 8);
+        }
+    }
+}
+
+/// Files that keep a source or its meaning; tests/meaning/test_golden.py reads them whole.
+#[cfg(feature = "io")]
+#[test]
+fn every_truncation_and_flip_of_what_keeps_a_source_is_found() {
+    use voxwave::io::{Image, Verbatim};
+
+    let mut paths =
+        common::files_under(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/sources").as_ref());
+    paths.retain(|path| path.extension().is_some_and(|own| own == "vxw" || own == "verbatim"));
+    assert!(!paths.is_empty());
+    let decoder = Decoder::new().threads(1);
+    let is_sound = |file: &Vec<u8>| {
+        decoder.verify(file).is_ok() || Verbatim::open(file).is_ok_and(|own| own.is_some())
+    };
+    for path in paths {
+        let mut file = std::fs::read(&path).unwrap();
+        let expected = Image::decompress(&decoder, &file).unwrap();
+        assert!(is_sound(&file));
+        for length in 0..file.len() {
+            assert!(Image::decompress(&decoder, &file[..length]).is_err(), "{path:?} of {length}");
+        }
+        for bit in scattered(8 * file.len(), 1).take(3000) {
+            file[bit / 8] ^= 1 << (bit % 8);
+            let read = Image::decompress(&decoder, &file).ok();
+            assert!(read.is_none_or(|own| own.samples() == expected.samples()), "{path:?}, {bit}");
+            assert!(!is_sound(&file), "{path:?}, bit {bit}");
             file[bit / 8] ^= 1 << (bit % 8);
         }
     }

@@ -110,6 +110,30 @@ fn a_tiny_stream_that_claims_a_huge_volume_is_refused_even_by_salvage() {
     }
 }
 
+/// 2^56 - 1 as a varint.
+const HUGE: &[u8] = b"\xff\xff\xff\xff\xff\xff\xff\x7f";
+
+#[test]
+fn huge_counts_in_an_edit_or_a_verbatim_file_are_refused() {
+    let (folder, edited) = (Folder::new(), include_bytes!("golden/v2/edited.vxw"));
+    let (_, edit) = sections(edited).into_iter().rfind(|own| &own.0 == b"EDIT").unwrap();
+    // After three offsets and the span come the counts of names, of bricks and of insets.
+    let counts = edit.start + 25 + usize::from(edited[edit.start + 24]);
+    let verbatim = include_bytes!("golden/sources/packed.verbatim");
+    let name = sections(verbatim)[1].1.start;
+    let size = name + 1 + usize::from(verbatim[name]);
+    let edits = (0..3).map(|empty| (&edited[..], counts, empty));
+    for (file, start, empty) in edits.chain([(&verbatim[..], size, 0)]) {
+        let mut file = file.to_vec();
+        file[start..][..empty + HUGE.len()].copy_from_slice(&[&vec![0; empty], HUGE].concat());
+        reseal(&mut file);
+        folder.write("huge.vxw", &file);
+        for line in ["decompress huge.vxw -o out.raw", "compact huge.vxw"] {
+            is_refused_within_a_gibibyte(&folder, line);
+        }
+    }
+}
+
 #[test]
 fn a_process_that_is_killed_while_writing_leaves_the_earlier_file_whole() {
     use std::os::unix::process::ExitStatusExt;

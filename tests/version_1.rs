@@ -1,5 +1,5 @@
 //! Writing format version 1. python/tests/test_format.py holds such streams to that version's fields, and
-//! scripts/check-first-release has the first release read them.
+//! scripts/check_first_release.py has the first release read them.
 
 use voxwave::{
     AnyArray, ChannelTransform, Coder, Decoder, Effort, Encoder, Error, Info, Mode, SampleType,

@@ -112,7 +112,11 @@ STREAMS = {
     "floats-low-layer": ("keys, low layer", ints(IMAGE[:30], 1e15, np.int64), {}),
     "floats-dictionary": ("dictionary", ints(IMAGE + 3, 9, np.uint64) ** 11, {}),
     "floats-dictionary-wavelet": ("dictionary, no low bands", np.round(IMAGE, 1), {"transform": "5/3"}),
-    "lossy-bounded": ("fenced, 9/7, corrections, low bands", VOLUME.astype(np.float32), {"max_error": 0.05, "effort": 1}),
+    "lossy-bounded": (
+        "fenced, 9/7, corrections, low bands",
+        VOLUME.astype(np.float32),
+        {"max_error": 0.05, "effort": 1},
+    ),
     "lossy-rounded": ("fenced, transform 9", VOLUME.astype(np.float16), {"max_error": 0.004, "effort": 1}),
     "lossy-specials": ("specials, thumbnail", holed(VOLUME, np.nan), {"max_relative_error": 0.01}),
     "lossy-gap": ("gap, fill", holed(ints(VOLUME, 90), 0), {"max_error": 6, "fill_value": 0}),

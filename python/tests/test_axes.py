@@ -12,7 +12,11 @@ def test_a_film_keeps_its_frames_at_every_level(tmp_path):
     axes = [Axis("time", unit="ms", step=40, start=5), "y", "x"]
     voxwave.save(tmp_path / "a.vxw", FILM, axes=axes, affine=np.diag([2, 3, 4, 1]), unit="mm", space="mni152")
     coarse = voxwave.open(tmp_path / "a.vxw", level=1)
-    assert coarse.axes == (Axis("time", unit="ms", step=40, start=5), Axis("y", unit="mm", step=6), Axis("x", unit="mm", step=4))
+    assert coarse.axes == (
+        Axis("time", unit="ms", step=40, start=5),
+        Axis("y", unit="mm", step=6),
+        Axis("x", unit="mm", step=4),
+    )
     assert (coarse.spacing, list(np.diag(coarse.affine)), coarse.space) == ((4, 6, 4), [4, 6, 4, 1], "mni152")
     assert coarse.chunks == (6, 20, 25)
     np.testing.assert_array_equal(dask.array.from_array(coarse).compute(), FILM[:, ::2, ::2])
@@ -29,7 +33,12 @@ def test_axes_may_be_letters_or_names(tmp_path, axes, dtype):
 
 def test_values_and_spatial_steps_come_back(tmp_path):
     echoes = Axis("echo", unit="ms", values=np.arange(6) * 2.5)
-    voxwave.save(tmp_path / "a.vxw", FILM, axes=[echoes, Axis("y", unit="nm", step=500), Axis("x", unit="um", step=0.25)], max_error=1)
+    voxwave.save(
+        tmp_path / "a.vxw",
+        FILM,
+        axes=[echoes, Axis("y", unit="nm", step=500), Axis("x", unit="um", step=0.25)],
+        max_error=1,
+    )
     opened = voxwave.open(tmp_path / "a.vxw")
     assert opened.axes[0].values == (0, 2.5, 5, 7.5, 10, 12.5)
     assert (opened.spacing, opened.unit, opened.ever_lossy) == ((0.5, 0.25), "um", True)

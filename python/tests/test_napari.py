@@ -13,7 +13,7 @@ from voxwave import Axis
 
 MANUAL = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
 RECIPE = re.search(r"## napari\n.*?```python\n(.*?)```", MANUAL, re.DOTALL)[1]
-TIME = Axis("time", "s", 30.0)
+TIME = Axis("time", unit="s", step=30.0)
 
 # The shape, dtype and arguments of `save`; then each layer's scale, and the axis that is split or "rgb".
 CASES = {

@@ -18,7 +18,9 @@ def make(array, patches=(), **settings):
     """The stream, once it has been held to its samples."""
     file, meant = compress(array, **settings), array.copy()
     with tempfile.TemporaryDirectory() as scratch:
-        for (place, values), latest in zip(patches, edited(Path(scratch, "a"), array, patches, **settings), strict=True):
+        for (place, values), latest in zip(
+            patches, edited(Path(scratch, "a"), array, patches, **settings), strict=True
+        ):
             meant[place], file = values, latest
     if not settings.keys() & {"psnr", "bits_per_sample", "max_relative_error"}:
         decoded = voxwave.decompress(file)

@@ -2,6 +2,7 @@
 
 #![cfg_attr(not(feature = "view"), allow(dead_code))]
 
+pub mod checksum;
 #[cfg(feature = "cli")]
 pub mod folder;
 pub mod reseal;

@@ -20,6 +20,7 @@ from astropy.io import fits
 from tools import assert_equal, contents, decoded, described, run
 
 import voxwave.hdf5
+import voxwave.numcodecs
 
 FOLDER = Path(__file__).resolve().parents[1] / "golden" / "sources"
 RAMP = np.add.outer(np.arange(4) * 31, np.add.outer(np.arange(10) * 5, np.arange(12) ** 2)).astype(np.int16)
@@ -40,7 +41,9 @@ def ome_zarr():
     root, space = zarr.open_group("in.ome.zarr", mode="w"), [(name, "space", "micrometer") for name in "zyx"]
     test_zarr_stores.write_image(root, RAMP, space, 3)
     labels = root.create_group("labels", attributes={"ome": {"labels": ["nuclei"]}})
-    test_zarr_stores.write_image(labels.create_group("nuclei"), RAMP.astype("u1") // 90, space, 3, **{"image-label": {}})
+    test_zarr_stores.write_image(
+        labels.create_group("nuclei"), RAMP.astype("u1") // 90, space, 3, **{"image-label": {}}
+    )
     return "in.ome.zarr"
 
 
@@ -107,6 +110,22 @@ def test_the_chunks_of_the_hdf5_filter_decode():
         for name in FILTERS:
             assert zlib.crc32(file[name][...].tobytes()) == file[name].attrs["checksum"]
             assert np.abs(file[name][...] - RAMP).max() <= FILTERS[name].get("max_error", 0)
+
+
+@pytest.mark.parametrize("name", FILTERS)
+def test_every_truncation_and_flip_of_such_a_chunk_is_an_error(name):
+    shutil.copy(FOLDER / "filtered.h5", "damaged.h5")
+    with h5py.File("damaged.h5", "r+", rdcc_nbytes=0) as file:
+        array, origin = file[name], (0, 0, 0)
+        chunk, first = array.id.read_direct_chunk(origin)[1], array[origin]
+        number = int.from_bytes(chunk, "little")
+        flips = [(number ^ 1 << bit).to_bytes(len(chunk), "little") for bit in range(8 * len(chunk))]
+        for damaged in flips + [chunk[:length] for length in range(1, len(chunk))]:
+            array.id.write_direct_chunk(origin, damaged)
+            with pytest.raises(OSError):
+                array[origin]
+        array.id.write_direct_chunk(origin, chunk)
+        assert array[origin] == first
 
 
 def write(name):

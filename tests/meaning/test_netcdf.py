@@ -98,7 +98,7 @@ def test_several_variables_go_into_a_folder(format):
     climate("in.nc", {name: (values, {"long_name": name}) for name, values in arrays.items()}, format)
     assert [name for name, own in listed("in.nc").items() if own["large"]] == list(arrays)
     assert listed("in.nc")["lat"] == dict(
-        name="lat", shape=[19], dtype="f32", dimensions=["lat"], unit="degrees_north", large=False
+        name="lat", shape=[19], dtype="f32", dimensions=["lat"], value_unit="degrees_north", large=False
     )
     assert "* q+1" in run("info in.nc").stdout
     assert "one of u, U, q+1" in refusal("compress in.nc -o a.vxw")

@@ -17,6 +17,7 @@ import zarr
 from astropy.io import fits
 from tools import assert_restores, contents, refusal, run, waves
 
+WITHIN_A_GIBIBYTE = ["sh", "-c", 'ulimit -v 1048576; ulimit -t 10; exec "$0" "$@"']
 FOREIGN = {
     "a.czi": (b"ZISRAWFILE", "Zeiss CZI", "bioformats2raw"),
     "a.nd2": (b"\xda\xce\xbe\x0a", "Nikon ND2", "bioformats2raw"),
@@ -84,7 +85,9 @@ def test_small_files_that_claim_huge_arrays(side):
     zarr.create_array("chunk.zarr", shape=(2, 2, 2), dtype="u1", chunks=(side,) * 3)
     zarr.create_array("tiny.zarr", shape=(400,) * 3, dtype="u1", chunks=(1, 1, 1))
     for name in [*names, "chunk.h5", "in.zarr", "chunk.zarr", "tiny.zarr"]:
-        assert any(own in refusal(f"compress {name}") for own in ["truncated", "limit", "too large"]), name
+        for line in [f"compress {name}", f"convert {name} -o out.raw"]:
+            message = run(line, status=1, under=WITHIN_A_GIBIBYTE).stderr
+            assert any(own in message for own in ["truncated", "limit", "too large"]), line
 
 
 def test_names_from_a_file_stay_names():

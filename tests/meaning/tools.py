@@ -15,8 +15,8 @@ COMMAND = Path(os.environ.get("VOXWAVE", Path(__file__).parents[2] / "target/deb
 FLIP = np.diag([-1.0, -1.0, 1.0, 1.0])
 
 
-def run(line, status=0):
-    done = subprocess.run([COMMAND, *shlex.split(line)], capture_output=True, text=True, timeout=120)
+def run(line, status=0, under=()):
+    done = subprocess.run([*under, COMMAND, *shlex.split(line)], capture_output=True, text=True, timeout=120)
     assert done.returncode == status, done.stderr
     return done
 

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { copyFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { after, test } from "node:test";
 
 import { launch, visit } from "./browser.js";
-import { expected, folder, readsOf, samples } from "./files.js";
+import { expected, folder, forgeries, readsOf, samples } from "./files.js";
 import { serve, until } from "./server.js";
 
 const [paths, server, browser] = [samples(), await serve(), await launch(true)];
@@ -42,23 +42,20 @@ test("every file gives the command's bytes in workers and on WebGPU", async () =
     window.kept = await voxwave.open("/data/plain.vxw", { device: "gpu" });
   });
   assert.equal(await page.evaluate(() => crossOriginIsolated), false);
-  for (const path of paths) {
-    copyFileSync(path, join(folder, `copy-${basename(path)}`));
-    const found = await page.evaluate(
-      async (url) => {
-        const found = [];
-        for (const device of ["cpu", "gpu"]) {
-          const volume = await voxwave.open(url, { device });
-          for (const read of readsOf(volume)) {
-            window.dispatches = 0;
-            found.push({ device, read, hash: await digest((await volume.read(read)).data), dispatches });
-          }
-          volume.close();
+  for (const [number, path] of paths.entries()) {
+    copyFileSync(path, join(folder, `copy-${number}.vxw`));
+    const found = await page.evaluate(async (url) => {
+      const found = [];
+      for (const device of ["cpu", "gpu"]) {
+        const volume = await voxwave.open(url, { device });
+        for (const read of readsOf(volume)) {
+          window.dispatches = 0;
+          found.push({ device, read, hash: await digest((await volume.read(read)).data), dispatches });
         }
-        return found;
-      },
-      `/data/copy-${basename(path)}`,
-    );
+        volume.close();
+      }
+      return found;
+    }, `/data/copy-${number}.vxw`);
     const wanted = found.slice(0, 2).map(({ read }) => expected(path, read));
     found.forEach(({ device, hash, dispatches }, index) => {
       assert.deepEqual([hash, dispatches > 0], [wanted[index % 2], device === "gpu"], `${path} on ${device}`);
@@ -68,6 +65,31 @@ test("every file gives the command's bytes in workers and on WebGPU", async () =
   await page.evaluate(() => kept.close());
   await until(() => page.workers().length === 0);
   assert.deepEqual(page.errors, []);
+});
+
+test("a forged file fails or decodes alike in workers and on WebGPU, and leaves both sound", async () => {
+  const page = await blank();
+  await page.evaluate(async () => {
+    window.kept = await Promise.all(["cpu", "gpu"].map((device) => voxwave.open("/data/film.vxw", { device })));
+  });
+  let accepted = 0;
+  for (const [name, file] of forgeries(Number(process.env.VOXWAVE_FORGERIES ?? 2))) {
+    const [cpu, gpu] = await page.evaluate(async (text) => {
+      const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+      const outcome = async (device) => {
+        const volume = await voxwave.open(bytes, { device });
+        return digest((await volume.read().finally(volume.close)).data);
+      };
+      const refusal = (error) => (["damaged", "unsupported"].includes(error.code) ? "refused" : Promise.reject(error));
+      return [await outcome("cpu").catch(refusal), await outcome("gpu").catch(refusal)];
+    }, file.toString("base64"));
+    assert.equal(gpu, cpu, name);
+    accepted += cpu !== "refused";
+  }
+  const after = await page.evaluate(() => Promise.all(kept.map(async (own) => digest((await own.read()).data))));
+  assert.deepEqual([after, page.errors], [Array(2).fill(expected(join(folder, "film.vxw"))), []]);
+  assert.ok(accepted > 0);
+  await page.close();
 });
 
 test("a region goes to a texture of the caller's device, until that is lost", async () => {

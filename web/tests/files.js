@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
@@ -50,37 +50,44 @@ export function waves(Type, shape, { size = 900, noise = 12 } = {}) {
   });
 }
 
-/** Every golden file, and files of the present format with each kind of stage. */
+function golden(part = "") {
+  const top = join(ROOT, "tests/golden", part);
+  return readdirSync(top, { recursive: true }).flatMap((name) => (name.endsWith(".vxw") ? [join(top, name)] : []));
+}
+
+/** Every golden file, and some of other shapes. */
 export function samples() {
-  const golden = readdirSync(join(ROOT, "tests/golden"), { recursive: true }).filter((name) => name.endsWith(".vxw"));
-  const [scan, film, cube] = [
+  const [scan, film] = [
     [9, 70, 100],
     [6, 1, 64, 96],
-    [30, 40, 70],
   ];
   const made = [
     ["plain", waves(Int16Array, [40, 300, 560]), [40, 300, 560], "i16"],
-    ["archive", waves(Uint16Array, scan), scan, "u16", "--effort", "4"],
     ["labels", waves(Uint8Array, scan, { size: 2, noise: 0 }), scan, "u8"],
-    ["bounded", waves(Float32Array, scan), scan, "f32", "--max-error", "20"],
-    ["doubles", waves(Float64Array, scan), scan, "f64"],
-    ["halves", waves(Uint16Array, scan), scan, "f16"],
     ["film", waves(Uint16Array, film), film, "u16"],
-    ["moving", waves(Uint16Array, film, { noise: 0 }), film, "u16", "--psnr", "45"],
-    ["spectrum", waves(Uint16Array, cube), cube, "u16", "--axes", "y,x,channel"],
     ["lists", waves(Uint16Array, [12, 40, 50]), [2, 3, 2, 40, 50], "u16"],
-    ...["rlh", "bcwt", "ebcot"].map((coder) => [coder, waves(Int16Array, scan), scan, "i16", "--coder", coder]),
-    ...["dct", "db4"].map((name) => [name, waves(Int16Array, scan), scan, "i16", "--psnr", "50", "--transform", name]),
-    ["klt", waves(Int16Array, cube), cube, "i16", "--axes", "y,x,channel", "--max-error", "9", "--channels", "klt"],
-    ["vq", waves(Int16Array, scan), scan, "i16", "--coder", "vq", "--bits-per-sample", "2"],
   ];
-  const edited = compress("edited.vxw", waves(Int16Array, scan), scan, "i16");
-  run(COMMAND, ["update", edited, compress("patch.vxw", new Int16Array(90), [2, 5, 9], "i16"), "--at", "3,30,40"]);
-  return [
-    ...golden.map((name) => join(ROOT, "tests/golden", name)),
-    ...made.map(([name, ...rest]) => compress(`${name}.vxw`, ...rest)),
-    edited,
-  ];
+  return [...golden(), ...made.map(([name, ...rest]) => compress(`${name}.vxw`, ...rest))];
+}
+
+/** Adding CRC-32's own polynomial anywhere inside a checked range leaves its checksum right. */
+const POLYNOMIAL = 0x1db710641n;
+
+/** Copies of each golden file of format version 2, with wrong bits in a brick and right checksums. */
+export function* forgeries(count) {
+  let seed = 1;
+  const below = (bound) => (seed = (seed * 48271) % 2147483647) % bound;
+  for (const path of golden("v2")) {
+    for (let turn = 0; turn < count; turn++) {
+      const file = readFileSync(path);
+      const section = Math.max(file.indexOf("BRIK"), file.lastIndexOf("PART"));
+      const length = file.readUInt32LE(section + 4) - 8;
+      // Every other one is among the plans and the tables.
+      const at = section + 12 + below(Math.max(turn % 2 ? length : Math.min(length, 120), 1));
+      file.writeBigUInt64LE(file.readBigUInt64LE(at) ^ (POLYNOMIAL << BigInt(below(24))), at);
+      yield [`${basename(path)} at ${at}`, file];
+    }
+  }
 }
 
 /** All of a volume, and the inside of its next level. */

@@ -12,7 +12,7 @@ use crate::{Axis, SampleType};
 /// use voxwave::io::Verbatim;
 ///
 /// let mut bytes = Vec::new();
-/// Verbatim::of_path("data/S0_10slices.nii.gz")?.write_to(&mut bytes)?;
+/// Verbatim::from_path("data/S0_10slices.nii.gz")?.write_to(&mut bytes)?;
 /// let kept = Verbatim::open(&bytes)?.expect("it is no ordinary stream");
 /// assert_eq!(kept.image()?.samples().shape(), [1, 10, 128, 128]);
 /// # Ok::<(), voxwave::Error>(())

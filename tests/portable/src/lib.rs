@@ -1,10 +1,14 @@
 //! A report on the golden files that must be the same on every target.
 
+#[path = "../../common/checksum.rs"]
+mod checksum;
+
 use std::ffi::{CString, c_char};
 
+use checksum::checksum;
 use voxwave::ndarray::Array4;
 use voxwave::stream::{Reader, Region};
-use voxwave::{AnyArray, Decoder, Effort, Encoder, Mode, Result};
+use voxwave::{Decoder, Effort, Encoder, Mode, Result};
 
 const GOLDEN: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/golden.rs"));
 
@@ -57,16 +61,4 @@ fn checksums(bytes: &[u8], effort: Effort) -> Result<[u32; 3]> {
         streams.update(&stream);
     }
     Ok([checksum(&whole), checksum(&coarse), streams.finalize()])
-}
-
-fn checksum(array: &AnyArray) -> u32 {
-    macro_rules! bytes {
-        ($($variant:ident)*) => {
-            match array {
-                $(AnyArray::$variant(own) => Vec::from_iter(own.iter().flat_map(|sample| sample.to_le_bytes())),)*
-                other => panic!("{} is missing from this list", other.sample_type()),
-            }
-        };
-    }
-    crc32fast::hash(&bytes!(U8 I8 U16 I16 U32 I32 U64 I64 F32 F64 F16))
 }
