@@ -32,9 +32,10 @@ class Cost(NamedTuple):
     bytes_written: float
 
 
-def run(*words: object) -> Cost:
+def run(*words: object, may_load: bool = False) -> Cost:
     done = subprocess.run([sys.executable, "-S", "-c", STARTER, *map(str, words)], capture_output=True, text=True)
-    if done.returncode or "loaded whole" in done.stderr or "in memory" in done.stderr:
+    is_loaded = "loaded whole" in done.stderr or "in memory" in done.stderr
+    if done.returncode or (is_loaded and not may_load):
         raise SystemExit(done.stderr)
     return Cost(*map(float, done.stdout.split()[-4:]))
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import imagecodecs
 import numpy as np
+from pcodec import ChunkConfig, standalone
 from subject import Array, Row, Subject, peer_speeds, speed_ratios
 
 
@@ -32,11 +33,9 @@ def floats(subject: Subject, array: Array) -> Iterator[Row]:
     size = subject.compress().stat().st_size
     shuffled = array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes()
     peer = len(imagecodecs.zstd_encode(shuffled, level=19))
-    yield (
-        "Floats, lossless",
-        subject.path.name,
-        {"bits per sample": 8 * size / array.size, "size / shuffled zstd 19": size / peer},
-    )
+    row = {"bits per sample": 8 * size / array.size, "size / shuffled zstd 19": size / peer}
+    numbers = standalone.simple_compress(array.ravel(), ChunkConfig(compression_level=12))
+    yield "Floats, lossless", subject.path.name, row | {"size / pcodec 12": size / len(numbers)}
 
 
 def photos(subject: Subject, array: Array) -> Iterator[Row]:
