@@ -1,10 +1,8 @@
 //! The command line, as a user or a script meets it.
 
-use std::process::Command;
-
 use serde_json::json;
 
-use crate::common::folder::{BINARY, Folder};
+use crate::common::folder::Folder;
 
 #[test]
 fn a_nifti_file_comes_back_byte_for_byte() {
@@ -145,11 +143,11 @@ fn a_failed_write_keeps_the_earlier_file() {
         ("decompress scan.vxw", "old.nii.gz"),
     ] {
         folder.write(output, b"earlier");
-        let mut limited = Command::new("sh");
+        let mut limited = std::process::Command::new("sh");
         limited.current_dir(folder.path("")).args([
             "-c",
             &format!("trap '' XFSZ; ulimit -f 20; exec \"$0\" {line} -f -o {output}"),
-            BINARY,
+            crate::common::folder::BINARY,
         ]);
         folder.fails_with(limited, &format!("cannot write {output}: File too large"));
         assert_eq!(folder.read(output), b"earlier");
