@@ -32,6 +32,7 @@ const SMOOTH_SHARE: f64 = 0.58;
 const FEWEST_BENDS: usize = 64;
 const DCT_SLICE: Dims = [1, 64, 64];
 const DCT_SLICES: usize = 4;
+const DCT_CHANNELS: usize = 8;
 
 pub struct Transformed {
     pub step: f64,
@@ -48,7 +49,7 @@ pub async fn bounded(
     fixed: &Fixed<'_>,
     tiles: &Tiles,
     trial: &Trial,
-    &Goal { effort, version, .. }: &Goal,
+    goal @ &Goal { effort, .. }: &Goal,
     buffers: &mut WordBuffers,
 ) -> Option<Transformed> {
     let (isa, brick, map) = (numbers.probe.isa, &numbers.probe.brick, &ValueMap::identity(true));
@@ -62,14 +63,7 @@ pub async fn bounded(
     let bits = trial.rough_bits(&rounded, map, &mut buffers.wide.pool);
     let bits = bits.iter().sum::<f64>() / bits.len() as f64;
     let step = fixed.tolerance * if bits < SPARSE_BITS { SPARSE_STEP } else { BOUNDED_STEP } / 16;
-    let mut has_dct = false;
-    if effort > Effort::Fast && version != Version::V1 {
-        let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
-        let pool = &mut buffers.wide.pool;
-        let slices = slices.planes(isa, map, pool);
-        has_dct = dct::wins_within_bound(isa, &slices, step, fixed.size(), pool);
-        pool.give(slices);
-    }
+    let has_dct = suits_a_dct(numbers, step, fixed.size(), goal, buffers).await;
     let (step, is_smooth) = (f64::from(step), is_finely_sampled(tiles, fixed.tolerance));
     let lifted = match has_dct || is_smooth || bits * LEAST_FILM_SHARE < FILM_ROUNDING_WINS_FROM {
         true => lift(numbers, map, step, effort, buffers).await,
@@ -79,6 +73,26 @@ pub async fn bounded(
     let most_bits = if brick.is_film() { FILM_ROUNDING_WINS_FROM } else { ROUNDING_WINS_FROM };
     let needs_dct = !is_smooth && bits * share >= most_bits;
     (has_dct || !needs_dct).then_some(Transformed { step, has_dct, needs_dct, lifted })
+}
+
+/// Whether a few slices, of words up to `size`, speak for a DCT.
+pub async fn suits_a_dct(
+    numbers: Numbers<'_>,
+    step: u32,
+    size: f64,
+    goal: &Goal,
+    buffers: &mut WordBuffers,
+) -> bool {
+    if goal.effort == Effort::Fast || goal.version == Version::V1 {
+        return false;
+    }
+    let (isa, pool) = (numbers.probe.isa, &mut buffers.wide.pool);
+    let slices = Tiles::cut_spaced(numbers, &Fill::default(), DCT_SLICE, 1, DCT_SLICES).await;
+    let channels = slices.planes(isa, &ValueMap::identity(true), pool);
+    let some = Vec::from_iter(channels.iter().step_by(channels.len().div_ceil(DCT_CHANNELS)));
+    let wins = dct::wins_within_bound(isa, &some, step, size, pool);
+    pool.give(channels);
+    wins
 }
 
 /// Whether rows bend smoothly, as in a well-resolved simulation: their fourth differences are under half

@@ -80,11 +80,11 @@ fn bits(isa: Isa, transform: &Quantized, plane: &Grid<i32>, pool: &mut GridPool<
     means + details
 }
 
-/// Whether it beats both the 9/7 and rounding within a bound, by some `slices` of each channel. It does on the
+/// Whether it beats both the 9/7 and rounding within a bound, by some `slices` of several channels. It does on the
 /// fields of spectral models and on other data that lacks the finest waves.
 pub fn wins_within_bound(
     isa: Isa,
-    slices: &[Grid<i32>],
+    slices: &[&Grid<i32>],
     step: u32,
     size: f64,
     pool: &mut GridPool<i32>,

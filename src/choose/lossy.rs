@@ -1,6 +1,6 @@
 //! Plans a layer whose transform quantizes.
 
-use super::bounded::{BOUNDED_STEP, bounded};
+use super::bounded::{BOUNDED_STEP, bounded, suits_a_dct};
 use super::conversion::{Fixed, Precision};
 use super::film::lift;
 use super::maps::MapChooser;
@@ -46,14 +46,18 @@ pub async fn lossy_plan(
     let (mut lifted, has_klt) =
         (Vec::new(), goal.has_klt && brick.channels() > 1 && !brick.is_film());
     let (mut has_dct, mut needs_dct) = (asked == SpatialTransform::Dct, false);
+    let klt_reach = if has_klt { (brick.channels() as f64).sqrt() } else { 1.0 };
     let truncates = coder == Coder::Ebcot && matches!(precision, Precision::Step(_));
     let (step, rounding, tolerance) = match precision {
         Precision::Step(step) if truncates => (step / fixed.unit / TRUNCATED_STEPS, 128, None),
         Precision::Step(step) => (step / fixed.unit, ROUNDING, None),
         Precision::Bound(_) if has_klt || asked != SpatialTransform::Auto => {
-            let step = f64::from(fixed.tolerance * BOUNDED_STEP / 16);
-            lifted = lift(numbers, &map, step, effort, buffers).await;
-            (step, BOUNDED_ROUNDING, Some(fixed.tolerance))
+            let step = fixed.tolerance * BOUNDED_STEP / 16;
+            if asked == SpatialTransform::Auto {
+                has_dct = suits_a_dct(numbers, step, klt_reach * fixed.size(), goal, buffers).await;
+            }
+            lifted = lift(numbers, &map, f64::from(step), effort, buffers).await;
+            (f64::from(step), BOUNDED_ROUNDING, Some(fixed.tolerance))
         }
         Precision::Bound(_) => {
             let way = bounded(numbers, fixed, &tiles, &trial, goal, buffers).await?;
@@ -94,8 +98,7 @@ pub async fn lossy_plan(
     }
     if has_dct {
         // Chroma, lifted frames and components reach further than samples.
-        let reach = if has_klt { (brick.channels() as f64).sqrt() } else { 1.0 }
-            * if map.colour || brick.is_film() { 2.0 } else { 1.0 };
+        let reach = klt_reach * if map.colour || brick.is_film() { 2.0 } else { 1.0 };
         let has_all_slices = goal.slices == Some(brick.frame_dims()[0]);
         let (sizes, tile) = match asked {
             SpatialTransform::Dct => (dct::Sizes::Any, dct::BOX),
