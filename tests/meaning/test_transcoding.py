@@ -263,3 +263,13 @@ def test_public_files_keep_their_samples(public):
             assert elements(after, left_out) == elements(before, left_out)
         if syntax in uid.UncompressedTransferSyntaxes:
             np.testing.assert_array_equal(after.pixel_array, before.pixel_array)
+
+
+def test_a_tree_larger_than_the_memory_is_transcoded():
+    scanner.write_series("ct", np.indices((1, 512, 512), "i2").sum(0, "i2"))
+    for number in range(1, 400):
+        Path(f"ct/{number}.dcm").hardlink_to("ct/0.dcm")
+    within_150_mb = ["sh", "-c", 'ulimit -d 150000; exec "$0" "$@"']
+    run("convert ct -o out --syntax htj2k --memory 64M --threads 2 --device cpu", under=within_150_mb)
+    assert len(list(Path("out").iterdir())) == 400
+    assert np.array_equal(pydicom.dcmread("out/399.dcm").pixel_array, pydicom.dcmread("ct/0.dcm").pixel_array)

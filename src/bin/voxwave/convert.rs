@@ -59,7 +59,7 @@ impl Convert {
                     "--syntax writes DICOM, but the output is named for another format".into()
                 );
             }
-            return self.transcode(syntax, &machine);
+            return self.transcode(syntax, &machine.within(self.memory.bytes));
         }
         if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
             return Err("lossy modes apply only to .j2k, .jp2, .jhc, .jph and .vxw output, and with --syntax".into());
