@@ -3,12 +3,14 @@
 
     scripts/check_first_release.py target/release/voxwave [FILE_OR_FOLDER...]
 
-That release is built from this repository's history. Both commands must give the same samples, and the same files
-back. The sources are the sample scan, and all files in the folders that are named.
+That release is built from this repository's history. Both commands must give the same samples, and from a lossless
+stream the same source files, if that release knows their format. The sources are the sample scan, and all files in
+the folders that are named.
 """
 
 import filecmp
 import itertools
+import json
 import subprocess
 import sys
 import tempfile
@@ -44,6 +46,13 @@ def error_of(command: Path, *words: str | Path, folder: Path) -> str:
     return (done.stderr.strip() or f"status {done.returncode}") if done.returncode else ""
 
 
+def restores_a_source(command: Path, folder: Path) -> bool:
+    """Other files are written anew, with the headers and UIDs of each release."""
+    done = subprocess.run([command, "info", "in.vxw", "--json"], cwd=folder, capture_output=True, check=True)
+    info = json.loads(done.stdout)
+    return info["mode"] == "lossless" and info["source_format"] is not None
+
+
 def are_same(one: Path, other: Path) -> bool:
     names = [sorted(path.relative_to(top) for path in top.rglob("*") if path.is_file()) for top in (one, other)]
     return names[0] == names[1] and all(filecmp.cmp(one / name, other / name, shallow=False) for name in names[0])
@@ -58,6 +67,7 @@ def check(new: Path, old: Path, source: Path, flags: list[str], scratch: Path) -
         return "not taken in either version" if is_never_taken else f"WRONG: {refusal}"
     if error := error_of(old, "verify", "in.vxw", folder=scratch):
         return f"WRONG: {error}"
+    has_source = restores_a_source(old, scratch) and "--strip-metadata" not in flags
     for name, words in (("samples", ["-o", "out.raw"]), ("source", [])):
         folders = [scratch / name / own for own in ("new", "old")]
         for command, folder in zip((new, old), folders, strict=True):
@@ -65,9 +75,9 @@ def check(new: Path, old: Path, source: Path, flags: list[str], scratch: Path) -
             (folder / "in.vxw").write_bytes((scratch / "in.vxw").read_bytes())
             if error := error_of(command, "decompress", "in.vxw", *words, folder=folder):
                 return f"WRONG: the {name}, by the {folder.name} command: {error}"
-        if not are_same(*folders):
+        if (name == "samples" or has_source) and not are_same(*folders):
             return f"WRONG: the {name} came back otherwise"
-    return "read alike"
+    return "the same samples and source" if has_source else "the same samples"
 
 
 def sources_in(path: Path) -> list[Path]:
