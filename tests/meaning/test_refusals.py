@@ -63,6 +63,18 @@ def test_truncated_files():
     assert not list(Path().glob("*.vxw")) and not list(Path().glob(".*"))
 
 
+def test_damage_that_the_reader_of_hdf5_trips_over():
+    with h5py.File("in.h5", "w") as file:
+        file.create_dataset("v", data=waves(20, 30)).attrs["units"] = "m"
+    whole = bytearray(Path("in.h5").read_bytes())
+    heap = whole.index(b"GCOL")
+    whole[heap + 8 : heap + 16] = b"\xf6" * 8
+    Path("in.h5").write_bytes(whole)
+    for command in ["compress", "info"]:
+        message = refusal(f"{command} in.h5")
+        assert "damaged" in message and "panicked" not in message
+
+
 @pytest.mark.parametrize("side", [3000, 2_000_000])
 def test_small_files_that_claim_huge_arrays(side):
     def patch(name, old, new):

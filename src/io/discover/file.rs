@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use crate::base::foreign::parsing;
 use crate::io::archive::body::Scratch;
 use crate::io::archive::source::{SourceFile, beginning};
 use crate::io::formats::{Format, LargeFile, Read, foreign};
@@ -37,7 +38,7 @@ pub fn read_file(path: &Path, variable: Option<&str>, budget: &Budget) -> Result
             dataset.image(dataset.only(variable)?, variable.is_some(), budget)?.0.load()
         }
         (Some(Read::Image(_)), _) if variable.is_some() => Err(no_variables()),
-        (Some(Read::Image(read)), _) => read(file, &budget.limits),
+        (Some(Read::Image(read)), _) => parsing(|| read(file, &budget.limits)),
         (None, []) => Err(Error::Truncated("it is empty".into())),
         (None, [0x89, b'V', b'X', b'W', ..]) => {
             Err(Error::Unsupported("it is already a .vxw file".into()))
@@ -75,7 +76,7 @@ fn locate(path: &Path, is_to_be_loaded: bool, budget: &Budget) -> Result<Option<
     }
     let mut large = LargeFile { file, is_to_be_loaded, budget };
     let head = SourceFile { was_gzipped, size_on_disk, ..SourceFile::new(path, bytes) };
-    let found = (reading.locate)(&mut large, head)?;
+    let found = parsing(|| (reading.locate)(&mut large, head))?;
     let Some(mut contents) = found.filter(|own| large.is_large(own.layout.raw_bytes())) else {
         return Ok(None);
     };

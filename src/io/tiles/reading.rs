@@ -8,6 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use super::boxes::{boxes_of, copy_box, places, strides};
 use super::store::{Chunk, Place, Store};
 use crate::base::Limits;
+use crate::base::foreign::parsing;
 use crate::base::threads::{cores, try_map};
 use crate::io::archive::body::Scratch;
 use crate::io::archive::plain::PIECE_BYTES;
@@ -139,7 +140,7 @@ impl Chunked {
             None => {
                 let mut samples = self.store.spare.take().unwrap_or_default();
                 let mut strides =
-                    self.chunks.read(&position[..position.len() - 1], &mut samples)?;
+                    parsing(|| self.chunks.read(&position[..position.len() - 1], &mut samples))?;
                 strides.push(1);
                 Chunk { strides, place: Place::Memory(samples) }
             }

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::choice::{Choice, has_samples, listed};
+use crate::base::foreign::parsing;
 use crate::io::annotations::{Kind, VariableInfo};
 use crate::io::archive::body::Scratch;
 use crate::io::archive::source::{SourceFile, beginning};
@@ -56,7 +57,8 @@ impl Dataset {
     ) -> Result<Arc<Self>> {
         let (bytes, SourceFile { path, was_gzipped, size_on_disk, .. }) = (file.shared(), file);
         let is_on_disk = !was_gzipped && (path.is_file() || path.is_dir());
-        let mut catalogue = open(&Opening { path: &path, file: bytes, is_on_disk, budget })?;
+        let mut catalogue =
+            parsing(|| open(&Opening { path: &path, file: bytes, is_on_disk, budget }))?;
         catalogue.entries.iter_mut().for_each(|entry| entry.variable.settle_sign());
         let (large, size_on_disk) =
             (Choice::new(&catalogue.entries).large(), size_on_disk + catalogue.folder_bytes);

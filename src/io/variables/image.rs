@@ -2,6 +2,7 @@
 
 use super::choice::{Choice, listed};
 use super::dataset::Dataset;
+use crate::base::foreign::parsing;
 use crate::base::memory::zeros;
 use crate::geometry::Geometry;
 use crate::io::annotations::{Annotations, Companion, Values};
@@ -32,7 +33,7 @@ impl Dataset {
         variable.describe_values(&mut geometry, *unwritten);
         let mut described =
             Described { axes: annotations.axes(kind, &mut geometry)?, annotations, geometry };
-        self.catalogue.store.describe(number, &mut described)?;
+        parsing(|| self.catalogue.store.describe(number, &mut described))?;
         let Described { mut annotations, axes, mut geometry } = described;
         read_keys(&mut geometry, &mut annotations);
 
@@ -53,7 +54,7 @@ impl Dataset {
 
     fn samples(&self, number: usize, budget: &Budget) -> Result<Stored> {
         let variable = &self.catalogue.entries[number].variable;
-        let stored = self.catalogue.store.samples(number, variable, budget);
+        let stored = parsing(|| self.catalogue.store.samples(number, variable, budget));
         stored.map_err(
             |error| if variable.name.is_empty() { error } else { naming(error, &variable.name) },
         )
@@ -140,10 +141,7 @@ impl Dataset {
     fn values(&self, number: usize, budget: &Budget) -> Result<Option<Values>> {
         let variable = &self.catalogue.entries[number].variable;
         let Some(kind) = variable.kind.stored_type() else {
-            return self
-                .catalogue
-                .store
-                .other_values(number, variable, budget)
+            return parsing(|| self.catalogue.store.other_values(number, variable, budget))
                 .map_err(|error| naming(error, &variable.name));
         };
         let mut bytes = Vec::new();
