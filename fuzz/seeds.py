@@ -98,7 +98,7 @@ def others(scratch: Path) -> None:
             "capi",
             settings.ljust(20, b"\0")
             + bytes([1, 5, 45]).ljust(12, b"\0")
-            + np.float64([3, 7]).tobytes()
+            + np.array([3.0, 7.0]).tobytes()
             + RAMP.astype("u1").tobytes()[:99],
         )
     address = b"https://me:secret@example.test:8/a b.vxw?x=1\nproxy.test:3\n.test,10.0.0.0/8\n"
