@@ -156,6 +156,11 @@ def test_vq_keeps_its_rate_and_tells_its_error(tmp_path, dtype):
     assert np.array_equal(volume.levels[1][2:, 3:], voxwave.decompress(data)[4::2, 6::2, ::2]) and last > 40
 
 
+def test_vq_takes_a_rate_beyond_all_use():
+    ample, endless = (voxwave.compress(smooth(8, 20, 30), coder="vq", bits_per_sample=bits) for bits in (1e4, 1e300))
+    assert np.array_equal(voxwave.decompress(endless), voxwave.decompress(ample))
+
+
 def test_vq_keeps_holes_and_gives_the_same_bytes_on_every_device():
     field = smooth(3, 10, 30, 41, 2)
     field[:, 2:, :9, 20:], field[1, 1, 1, 1] = np.nan, -9999

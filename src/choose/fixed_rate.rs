@@ -17,6 +17,8 @@ use crate::volume::Patch;
 
 /// A brick's plans, the lengths of its chunks, and what the file spends on it beyond an empty one.
 const FRAMING_BYTES: usize = 24;
+/// No brick can use as many, and their bits fit any `usize`.
+const MOST_BYTES: usize = 1 << 26;
 
 /// With no plan, where the samples have no fixed point. The brick is then stored.
 pub async fn layers(probe: &Probe<'_>, goal: &Goal) -> Layers {
@@ -49,6 +51,6 @@ pub async fn layers(probe: &Probe<'_>, goal: &Goal) -> Layers {
         Effort::Normal => 10,
         _ => 12,
     };
-    plans[0].rate = Some(Rate { bytes, most_index_bits });
+    plans[0].rate = Some(Rate { bytes: bytes.min(MOST_BYTES), most_index_bits });
     Layers { converter: Some(Converter { rounding: None, conversion }), plans, span }
 }
