@@ -3,7 +3,9 @@
 use std::ffi::c_void;
 
 use codec::SampleType;
-use codec::ndarray::{ArrayViewD, ArrayViewMutD, Axis, IxDyn, RawArrayViewMut, ShapeBuilder};
+use codec::ndarray::{
+    ArrayBase, ArrayViewD, ArrayViewMutD, Axis, IxDyn, RawData, ShapeBuilder, StrideShape,
+};
 
 use crate::codes;
 use crate::status::{Outcome, invalid, required};
@@ -89,8 +91,9 @@ impl Checked {
     /// # Safety
     /// `samples` is null or the first of such an array of `T`, which nobody writes meanwhile.
     pub unsafe fn view<'a, T>(&self, samples: *const c_void) -> Outcome<ArrayViewD<'a, T>> {
+        let lowest = self.lowest(samples.cast_mut())?;
         // SAFETY: the caller vouches for it.
-        unsafe { Ok(self.raw_view(samples.cast_mut())?.deref_into_view()) }
+        Ok(self.turned(unsafe { ArrayViewD::from_shape_ptr(self.forwards(), lowest) }))
     }
 
     /// # Safety
@@ -110,32 +113,33 @@ impl Checked {
         axes.iter()
             .try_fold(1, beyond)
             .ok_or_else(|| invalid("the strides let samples overlap or interleave"))?;
+        let lowest = self.lowest(samples)?;
         // SAFETY: the caller vouches for it, and no two indices lead to one sample.
-        unsafe { Ok(self.raw_view(samples)?.deref_into_view_mut()) }
+        Ok(self.turned(unsafe { ArrayViewMutD::from_shape_ptr(self.forwards(), lowest) }))
     }
 
-    unsafe fn raw_view<T>(&self, samples: *mut c_void) -> Outcome<RawArrayViewMut<T, IxDyn>> {
+    fn lowest<T>(&self, samples: *mut c_void) -> Outcome<*mut T> {
         let first = required(Some(samples.cast::<T>()).filter(|own| !own.is_null()), "samples")?;
         if !first.is_aligned() {
             return Err(invalid(format!("the samples are not aligned for {}", self.sample_type)));
         }
-        // ndarray takes only strides that are not negative, and then turns axes around.
-        let backwards =
-            Vec::from_iter((0..self.shape.len()).filter(|&axis| self.strides[axis] < 0));
-        let lowest = backwards
-            .iter()
-            .map(|&axis| self.strides[axis] * (self.shape[axis] as isize - 1))
-            .sum();
+        let reach = |axis: usize| self.strides[axis] * (self.shape[axis] as isize - 1);
+        Ok(first.wrapping_offset(self.backwards().map(reach).sum()))
+    }
+
+    fn backwards(&self) -> impl Iterator<Item = usize> {
+        (0..self.shape.len()).filter(|&axis| self.strides[axis] < 0)
+    }
+
+    /// ndarray takes only strides that are not negative, and then turns axes around.
+    fn forwards(&self) -> StrideShape<IxDyn> {
         let strides = Vec::from_iter(self.strides.iter().map(|own| own.unsigned_abs()));
-        // SAFETY: these are the caller's samples, and `new` has checked that no offset overflows.
-        let mut view = unsafe {
-            RawArrayViewMut::from_shape_ptr(
-                IxDyn(&self.shape).strides(IxDyn(&strides)),
-                first.offset(lowest),
-            )
-        };
-        backwards.into_iter().for_each(|axis| view.invert_axis(Axis(axis)));
-        Ok(view)
+        IxDyn(&self.shape).strides(IxDyn(&strides))
+    }
+
+    fn turned<S: RawData>(&self, mut view: ArrayBase<S, IxDyn>) -> ArrayBase<S, IxDyn> {
+        self.backwards().for_each(|axis| view.invert_axis(Axis(axis)));
+        view
     }
 }
 
