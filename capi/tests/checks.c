@@ -125,6 +125,8 @@ static void structs_may_be_older_or_newer(void) {
     OK(voxwave_compress_bound(&PACKED, &newer.known, &bound));
     newer.known.struct_size = 0;
     FAILS(voxwave_compress_bound(&PACKED, &newer.known, &bound), ARGUMENT, "INIT");
+    newer.known.struct_size = offsetof(voxwave_compress_options, fill_value) + 1;
+    FAILS(voxwave_compress_bound(&PACKED, &newer.known, &bound), ARGUMENT, "INIT");
 
     voxwave_info older = {.struct_size = offsetof(voxwave_info, raw_bytes), .raw_bytes = 7};
     OK(voxwave_info_read(stream, size, &older));
