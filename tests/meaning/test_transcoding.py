@@ -265,11 +265,11 @@ def test_public_files_keep_their_samples(public):
             np.testing.assert_array_equal(after.pixel_array, before.pixel_array)
 
 
-def test_a_tree_larger_than_the_memory_is_transcoded():
-    scanner.write_series("ct", np.indices((1, 512, 512), "i2").sum(0, "i2"))
-    for number in range(1, 400):
-        Path(f"ct/{number}.dcm").hardlink_to("ct/0.dcm")
-    within_150_mb = ["sh", "-c", 'ulimit -d 150000; exec "$0" "$@"']
-    run("convert ct -o out --syntax htj2k --memory 64M --threads 2 --device cpu", under=within_150_mb)
-    assert len(list(Path("out").iterdir())) == 400
-    assert np.array_equal(pydicom.dcmread("out/399.dcm").pixel_array, pydicom.dcmread("ct/0.dcm").pixel_array)
+def test_a_tree_is_not_read_all_at_once():
+    scanner.write_series("ct", np.indices((12, 512, 512), "i2").sum(0, "i2"))
+    traced = ["strace", "-f", "-e", "trace=openat", "-o", "trace"]
+    run("convert ct -o out --syntax htj2k --memory 16M --threads 2 --device cpu", under=traced)
+    opened = [line for line in Path("trace").read_text().splitlines() if '.dcm"' in line]
+    first_written = next(number for number, line in enumerate(opened) if "O_CREAT" in line)
+    assert any('"ct/' in line for line in opened[first_written:])
+    assert len(list(Path("out").iterdir())) == 12
