@@ -13,7 +13,7 @@ impl Edit<'_> {
     /// Writes a region of level 0 from `buffer`, which holds it from byte `offset` on as
     /// [`decode_to_buffer`](crate::stream::Fetched::decode_to_buffer) leaves it. It is coded on `gpu`, and as little
     /// is downloaded as by [`Encoder::compress_buffer`](crate::Encoder::compress_buffer), or less if the edit is
-    /// [`blind`](Self::blind).
+    /// [`fixed_plan`](Self::fixed_plan).
     pub fn write_buffer(
         self,
         region: &Region,
