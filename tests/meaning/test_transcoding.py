@@ -172,6 +172,16 @@ def test_wide_big_endian_pixels_are_swapped_whole():
     np.testing.assert_array_equal(pydicom.dcmread("out.dcm").pixel_array, pixels)
 
 
+def test_pixels_stay_behind_their_description_where_tags_are_out_of_order():
+    scanner.write("sorted.dcm", texture(0, (30, 41), 0, 255).astype("u1"))
+    rows, private = b"\x28\0\x10\0US", b"\xe1\x7f\x10\0LO\x04\0ACME"
+    before, after = Path("sorted.dcm").read_bytes().split(rows)
+    Path("in.dcm").write_bytes(before + private + rows + after)
+    run("convert in.dcm -o out.dcm --syntax htj2k")
+    run("convert out.dcm -o back.dcm --syntax uncompressed")
+    assert Path("back.dcm").read_bytes().endswith(private + rows + after)
+
+
 def test_a_bare_data_set_gets_a_meta_group_and_a_compressed_icon_is_unpacked():
     pixels, small = texture(0, (30, 41), 0, 255).astype("u1"), texture(1, (8, 8), 0, 255).astype("u1")
     data, icon = scanner.write("in.dcm", pixels), scanner.write("icon.dcm", small)

@@ -136,10 +136,17 @@ impl<'a> File<'a> {
 }
 
 /// The elements of `set` with `changes` made, and the lengths of the changed groups corrected.
-pub fn rebuild(set: &DataSet<'_>, changes: Changes) -> Result<Vec<u8>> {
-    let kept = set.elements.iter().filter(|element| !changes.contains_key(&element.tag));
-    let mut elements: Vec<_> =
-        kept.map(|own| (own.tag, set.bytes[own.span.clone()].to_vec())).collect();
+pub fn rebuild(set: &DataSet<'_>, mut changes: Changes) -> Result<Vec<u8>> {
+    // An element is replaced where it stands. Where tags are out of order, sorting could move the pixels
+    // before the elements that describe them.
+    let mut elements = Vec::new();
+    for &Element { tag, ref span, .. } in &set.elements {
+        match changes.get_mut(&tag).map(Option::take) {
+            None => elements.push((tag, set.bytes[span.clone()].to_vec())),
+            Some(Some((vr, value))) => elements.push((tag, set.syntax.element(tag, vr, &value)?)),
+            Some(None) => {}
+        }
+    }
     let mut groups = Vec::from_iter(changes.keys().map(|tag| tag.0));
     groups.dedup();
     for (tag, change) in changes {
