@@ -13,14 +13,12 @@ pub unsafe trait Growing: Sized {}
 /// `pointer` is to a struct that has as many bytes as it says.
 unsafe fn size_of_given<T: Growing>(pointer: *const T) -> Outcome<usize> {
     // SAFETY: it begins with its size.
-    match unsafe { pointer.cast::<usize>().read() } {
-        size if (size_of::<usize>()..=MOST_BYTES).contains(&size) => Ok(size),
-        size => Err(wrong_size(size)),
+    let size = unsafe { pointer.cast::<usize>().read() };
+    // Any other size is that of no struct, and could cut a pointer in two.
+    if (1..=MOST_BYTES).contains(&size) && size.is_multiple_of(size_of::<usize>()) {
+        return Ok(size);
     }
-}
-
-fn wrong_size(size: usize) -> Failure {
-    invalid(format!("a struct_size of {size}; start the struct with its INIT macro"))
+    Err(invalid(format!("a struct_size of {size}; start the struct with its INIT macro")))
 }
 
 /// Fields that the caller does not know of are zero, as are all for a null pointer.
@@ -33,10 +31,6 @@ pub unsafe fn read<T: Growing>(pointer: *const T) -> Outcome<T> {
         let mut value: T = std::mem::zeroed();
         if !pointer.is_null() {
             let given = std::slice::from_raw_parts(pointer.cast::<u8>(), size_of_given(pointer)?);
-            // No struct has such a size, and it could cut a pointer in two.
-            if !given.len().is_multiple_of(size_of::<usize>()) {
-                return Err(wrong_size(given.len()));
-            }
             let (known, later) = given.split_at(given.len().min(size_of::<T>()));
             if later.iter().any(|&byte| byte != 0) {
                 return Err(Failure(

@@ -209,7 +209,7 @@ extern "C" fn read_from(stream: &&[u8], offset: u64, out: *mut u8, count: usize)
 
 unsafe fn read(context: Handle, settings: &[u8; SETTINGS_BYTES], stream: &[u8]) -> Option<()> {
     let &[flags, _, _, level, info_bytes, ..] = settings;
-    let mut info = Guarded::new(8 + 2 * usize::from(info_bytes));
+    let mut info = Guarded::new(8 + 4 * usize::from(info_bytes));
     let claimed = info.bytes().len();
     info.bytes()[..8].copy_from_slice(&claimed.to_ne_bytes());
     let source =
