@@ -25,7 +25,7 @@ impl Compact {
         // Only an edit discards anything.
         let editor = Editor::open_discarding_source(file).editing(file)?;
         let size = || file.metadata().map(|own| own.len()).editing(file);
-        let (before, machine) = (size()?, self.compute.open(0)?.within(self.memory.bytes));
+        let (before, machine) = (size()?, self.compute.open(0, &self.memory)?);
         privacy::follow(file, file);
         on_machine!(machine, editor)
             .on_progress(report::progress_bar("compacting"))

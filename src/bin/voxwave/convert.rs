@@ -49,8 +49,8 @@ impl Convert {
             return Err("--coder, --code-block, --transform, --channels, --effort, --frames-together, --format-version and --fill-value apply only to .vxw output".into());
         }
         protect(input, output)?;
-        let (machine, writer) = (
-            self.compute.open(0)?,
+        let (mut machine, writer) = (
+            self.compute.open(0, &self.memory)?,
             self.writing.writer(output, self.force, self.compute.threads())?,
         );
         if let Some(syntax) = self.syntax {
@@ -59,7 +59,7 @@ impl Convert {
                     "--syntax writes DICOM, but the output is named for another format".into()
                 );
             }
-            return self.transcode(syntax, &machine.within(self.memory.bytes));
+            return self.transcode(syntax, &machine);
         }
         if !(is_stream || jpeg2000.is_some() || self.coding.mode().is_lossless()) {
             return Err("lossy modes apply only to .j2k, .jp2, .jhc, .jph and .vxw output, and with --syntax".into());
@@ -71,6 +71,7 @@ impl Convert {
             notes.iter().for_each(|note| report::warn(output, note));
             return report::print(&format!("{}: written", output.display()));
         }
+        machine.memory = Memory::UNBOUNDED.bytes;
         let image = self.source.read_any(&machine.decoder())?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
 
@@ -115,7 +116,7 @@ impl Convert {
         let (input, output, memory) = (&self.source.path, &self.output, self.memory.bytes);
         if source::is_stream(input) && !self.source.is_raw() {
             let reader = Reader::open(input).ok().filter(|_| !self.source.is_described());
-            let reader = reader.map(|own| own.decoder(machine.decoder().memory(memory)));
+            let reader = reader.map(|own| own.decoder(machine.decoder()));
             return reader
                 .map(|own| {
                     writer.save_region(&own, &Region::whole(0), output).converting(input, output)

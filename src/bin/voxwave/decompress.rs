@@ -85,7 +85,7 @@ impl Decompress {
         protect(&self.input, &output)?;
         refuse_existing(&output, self.force)?;
         let raw_bytes = (shape.iter().product::<usize>() * info.sample_type().size()) as u64;
-        let machine = self.compute.open(raw_bytes)?.within(self.memory.bytes);
+        let machine = self.compute.open(raw_bytes, &self.memory)?;
         let (decoder, writer) =
             (machine.decoder(), self.writing.writer(&output, self.force, machine.threads)?);
 

@@ -52,7 +52,7 @@ impl Derive {
         let opened = self.velocities.open(output, &self.compute, &self.memory)?;
         let field = self.velocities.field(&opened)?;
         refuse_existing(output, self.force)?;
-        let machine = self.compute.open(field.raw_bytes())?.within(self.memory.bytes);
+        let machine = self.compute.open(field.raw_bytes(), &self.memory)?;
         let writer = self.writing.writer(output, self.force, machine.threads)?;
 
         let (start, deriver) = (Instant::now(), on_machine!(machine, Deriver::new()));

@@ -29,6 +29,11 @@ pub struct Memory {
     pub bytes: u64,
 }
 
+impl Memory {
+    /// For work on samples that are loaded whole.
+    pub const UNBOUNDED: Self = Self { bytes: u64::MAX };
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum CodecChoice {
     /// Zstandard, which every reader has
@@ -89,7 +94,7 @@ impl Compute {
         self.threads.map_or(0, NonZero::get)
     }
 
-    pub fn open(&self, raw_bytes: u64) -> Outcome<Machine> {
+    pub fn open(&self, raw_bytes: u64, memory: &Memory) -> Outcome<Machine> {
         let device = match self.device {
             DeviceChoice::Auto => Device::auto(raw_bytes),
             DeviceChoice::Cpu => Device::Cpu,
@@ -111,7 +116,7 @@ impl Compute {
             device,
             threads,
             instruction_set: self.instruction_set.unwrap_or(fastest),
-            memory: u64::MAX,
+            memory: memory.bytes,
             is_automatic: matches!(self.device, DeviceChoice::Auto),
         })
     }
@@ -130,10 +135,6 @@ macro_rules! on_machine {
 pub(crate) use on_machine;
 
 impl Machine {
-    pub fn within(self, memory: u64) -> Self {
-        Self { memory, ..self }
-    }
-
     pub fn encoder(&self) -> Encoder {
         on_machine!(self, Encoder::new())
     }

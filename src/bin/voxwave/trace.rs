@@ -73,7 +73,7 @@ impl Trace {
             seeds.samples().value(at.slice()).unwrap_or(f64::NAN)
         });
 
-        let (start, machine) = (Instant::now(), self.compute.open(0)?.within(self.memory.bytes));
+        let (start, machine) = (Instant::now(), self.compute.open(0, &self.memory)?);
         let tracer = Tracer::new(self.step, self.steps)
             .interpolation(self.interpolation)
             .frame(self.time)

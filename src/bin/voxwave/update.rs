@@ -71,10 +71,8 @@ impl Update {
                 scratch_for(file),
             )?,
         };
-        let machine = self
-            .compute
-            .open(large.as_ref().map_or(0, |own| own.raw_bytes()))?
-            .within(self.memory.bytes);
+        let machine =
+            self.compute.open(large.as_ref().map_or(0, |own| own.raw_bytes()), &self.memory)?;
         let mut editor = on_machine!(machine, editor).on_progress(report::progress_bar("updating"));
 
         let (start, edit) = (Instant::now(), editor.edit().lossless(self.lossless));

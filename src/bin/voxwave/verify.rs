@@ -24,7 +24,7 @@ impl Verify {
         // Opening a file of verbatim sources checks all of it.
         let contents = input::contents(&input::open(&self.input)?, &self.input)?;
         if let Contents::Stream(reader) = contents.reading(&self.input)? {
-            let machine = self.compute.open(reader.info().raw_bytes())?.within(self.memory.bytes);
+            let machine = self.compute.open(reader.info().raw_bytes(), &self.memory)?;
             let decoder = machine.decoder().on_progress(report::progress_bar("verifying"));
             reader.decoder(decoder).verify().reading(&self.input)?;
         }

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use crate::coding::{Coding, with_mode_keys};
 use crate::failure::Outcome;
-use crate::options::Compute;
+use crate::options::{Compute, Memory};
 use crate::report::{self, Sizes};
 use crate::source::Source;
 
@@ -38,7 +38,7 @@ pub struct Bench {
 impl Bench {
     pub fn run(self) -> Outcome {
         let image = self.source.read()?;
-        let machine = self.compute.open(image.samples().raw_bytes())?;
+        let machine = self.compute.open(image.samples().raw_bytes(), &Memory::UNBOUNDED)?;
         let (encoder, decoder) =
             (image.configure(self.coding.apply(machine.encoder()))?, machine.decoder());
         let (bytes, encode_time) = self.best_of(|| encoder.compress_any(image.samples()))?;

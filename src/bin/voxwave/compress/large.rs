@@ -46,7 +46,7 @@ impl Compress {
         if self.strip_metadata {
             image.strip_metadata();
         }
-        let machine = self.compute.open(image.raw_bytes())?.within(self.memory.bytes);
+        let machine = self.compute.open(image.raw_bytes(), &self.memory)?;
         let encoder = self.encoder(&machine);
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;

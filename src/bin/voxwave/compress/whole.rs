@@ -10,7 +10,7 @@ use super::options::{Compress, Draft};
 use super::plan::Job;
 use crate::coding::LOSSY_PALETTE;
 use crate::failure::{Context, Outcome};
-use crate::options::Machine;
+use crate::options::{Machine, Memory};
 use crate::output::protect;
 use crate::report::{self, Sizes};
 
@@ -36,7 +36,7 @@ impl Compress {
                 "it was loaded whole, beyond --memory, as this input or mode cannot stream",
             );
         }
-        let machine = self.compute.open(samples.raw_bytes())?;
+        let machine = self.compute.open(samples.raw_bytes(), &Memory::UNBOUNDED)?;
         let encoder = image.configure(self.encoder(&machine)).reading(path)?;
         image.source_paths().iter().try_for_each(|source| protect(source, output))?;
         let mut file = self.create(job, makes_folder)?;

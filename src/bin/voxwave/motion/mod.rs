@@ -8,7 +8,7 @@ use voxwave::motion::{Estimator, Method};
 use voxwave::{Axis, Decoder};
 
 use crate::failure::{Context, Outcome};
-use crate::options::Compute;
+use crate::options::{Compute, Memory};
 use crate::output::{create_output, protect};
 use crate::picture::require_png;
 use crate::report;
@@ -55,7 +55,7 @@ impl Motion {
             self.image.as_ref().map(|path| create_output(input, path, self.force)).transpose()?;
         drop(create_output(input, output, self.force)?);
 
-        let machine = self.compute.open(0)?;
+        let machine = self.compute.open(0, &Memory::UNBOUNDED)?;
         let estimator =
             Estimator::new().method(self.method).axes(series.axes()).device(machine.device);
         let estimator = self.block.into_iter().fold(estimator, Estimator::block);
