@@ -1,8 +1,6 @@
 //! What every layer needs: errors and what they name, limits, memory, sorting and threads.
 
 mod error;
-#[cfg(feature = "io")]
-pub mod foreign;
 mod limit;
 mod limits;
 pub mod memory;

@@ -14,6 +14,7 @@ pub(crate) mod image;
 mod meter;
 mod name;
 mod output;
+mod panics;
 mod read;
 mod save;
 mod tiles;

@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::base::foreign::parsing;
 use crate::io::archive::body::Scratch;
 use crate::io::archive::source::{SourceFile, beginning};
 use crate::io::formats::{Format, LargeFile, Read, foreign};
 use crate::io::image::{Image, LargeImage};
+use crate::io::panics::parsing;
 use crate::io::tiles::Budget;
 use crate::io::variables::Dataset;
 use crate::stream::{FileSource, Source};

@@ -10,6 +10,7 @@ use crate::io::archive::plain::is_large;
 use crate::io::archive::source::{SourceFile, in_file};
 use crate::io::formats::{Format, Series, foreign};
 use crate::io::image::{Contents, Image, LargeImage};
+use crate::io::panics::parsing;
 use crate::io::tiles::Budget;
 use crate::{Error, Result};
 
@@ -85,8 +86,8 @@ pub fn find_series(root: &Path, budget: &Budget) -> Result<SeriesFiles> {
 
 impl SeriesFiles {
     pub fn read(&self, budget: &Budget) -> Result<Image> {
-        let mut contents =
-            (self.format.read)(self.open(&self.members, SourceFile::load)?, &budget.limits)?;
+        let files = self.open(&self.members, SourceFile::load)?;
+        let mut contents = parsing(|| (self.format.read)(files, &budget.limits))?;
         self.add_strays(&mut contents, SourceFile::load_as_is)?;
         let mut image = contents.into_image(&budget.limits)?;
         image.original.iter_mut().for_each(|original| original.is_folder = true);
@@ -99,7 +100,8 @@ impl SeriesFiles {
         else {
             return Ok(None);
         };
-        let mut contents = locate(self.open(&self.members, SourceFile::closed)?, budget)?;
+        let files = self.open(&self.members, SourceFile::closed)?;
+        let mut contents = parsing(|| locate(files, budget))?;
         self.add_strays(&mut contents, SourceFile::closed)?;
         let mut image = contents.into_large_within(budget)?;
         let original = image.as_mut().and_then(|image| image.outline.original.as_mut());

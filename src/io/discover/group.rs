@@ -9,6 +9,7 @@ use crate::geometry::vector::{Orientation, is_parallel};
 use crate::io::archive::source;
 use crate::io::formats::{Format, Member, Membership, Reading, Series};
 use crate::io::name;
+use crate::io::panics::parsing;
 
 /// What the files of one volume have in common.
 #[derive(Clone)]
@@ -161,12 +162,12 @@ fn classify(
             || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw));
         return Ok((!is_stray).then(|| Group::of(path, unreadable(path))));
     };
-    companions.extend((reading.data_files)(path)?);
+    companions.extend(parsing(|| (reading.data_files)(path))?);
     let Some(series) = reading.series.as_ref().filter(|own| own.is_declared || stacks_by_name)
     else {
         return Ok(Some(Group::of(path, Kind::Alone)));
     };
-    Ok(match (series.identify)(path)? {
+    Ok(match parsing(|| (series.identify)(path))? {
         Membership::NoImage => None,
         Membership::Alone => Some(Group::of(path, Kind::Alone)),
         Membership::Slice(Member { uid, kind, study, series_number, raw_bytes, orientation }) => {

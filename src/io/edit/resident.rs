@@ -12,7 +12,7 @@ use crate::volume::Layout;
 impl Edit<'_> {
     /// Writes a region of level 0 from `buffer`, which holds it from byte `offset` on as
     /// [`decode_to_buffer`](crate::stream::Fetched::decode_to_buffer) leaves it. It is coded on `gpu`, and as little
-    /// is downloaded as by [`Encoder::compress_buffer`](crate::Encoder::compress_buffer), or less if the edit is
+    /// is downloaded as by [`Encoder::compress_buffer`](crate::Encoder::compress_buffer), or less if the edit has a
     /// [`fixed_plan`](Self::fixed_plan).
     pub fn write_buffer(
         self,

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::choice::{Choice, has_samples, listed};
-use crate::base::foreign::parsing;
 use crate::io::annotations::{Kind, VariableInfo};
 use crate::io::archive::body::Scratch;
 use crate::io::archive::source::{SourceFile, beginning};
 use crate::io::formats::{Catalogue, Format, Opening, Read};
+use crate::io::panics::parsing;
 use crate::io::tiles::Budget;
 use crate::{Error, Result};
 

@@ -2,7 +2,6 @@
 
 use super::choice::{Choice, listed};
 use super::dataset::Dataset;
-use crate::base::foreign::parsing;
 use crate::base::memory::zeros;
 use crate::geometry::Geometry;
 use crate::io::annotations::{Annotations, Companion, Values};
@@ -10,6 +9,7 @@ use crate::io::archive::plain;
 use crate::io::archive::source::{SourceFile, naming};
 use crate::io::formats::{Described, Entry, Standing, Stored, read_keys};
 use crate::io::image::{Contents, Image, Labels, LargeImage, Notes};
+use crate::io::panics::parsing;
 use crate::io::tiles::Budget;
 use crate::volume::Layout;
 use crate::{Encoder, Error, Limit, Result};

@@ -13,6 +13,7 @@ use outline::{Outline, incomplete};
 use planes::Plane;
 
 use super::{Frame, Picture};
+use crate::io::panics::parsing;
 use crate::{Error, Result};
 
 /// `shared_tables` is a stream of tables only, or empty. `is_ycbcr` is what the container says of
@@ -49,19 +50,19 @@ fn eight_bit(stream: &[u8], frame: Frame) -> Result<Vec<i32>> {
         3 => PixelFormat::Rgb,
         _ => PixelFormat::Cmyk,
     };
-    widen(&decompress_to(stream, format).map_err(explain)?.data, frame.samples())
+    widen(&by_libjpeg(|| decompress_to(stream, format))?.data, frame.samples())
 }
 
 fn deep(outline: &Outline<'_>, stream: &[u8], frame: Frame) -> Result<Vec<i32>> {
     if outline.is_lossless {
-        widen(&decompress_lossless_arbitrary(stream).map_err(explain)?.data, frame.samples())
+        widen(&by_libjpeg(|| decompress_lossless_arbitrary(stream))?.data, frame.samples())
     } else {
-        widen(&decompress_12bit(stream).map_err(explain)?.data, frame.samples())
+        widen(&by_libjpeg(|| decompress_12bit(stream))?.data, frame.samples())
     }
 }
 
 fn raw_planes(outline: &Outline<'_>) -> Result<Vec<Plane>> {
-    let raw = decompress_raw(&outline.whole(false)).map_err(explain)?;
+    let raw = by_libjpeg(|| decompress_raw(&outline.whole(false)))?;
     let plane = |channel: usize| {
         let (size, covers) = outline.extent(&[channel]);
         let (samples, &stride) =
@@ -92,6 +93,11 @@ fn widen<T: Copy + Into<i32>>(samples: &[T], count: usize) -> Result<Vec<i32>> {
         return Err(incomplete());
     }
     Ok(samples.iter().map(|&sample| sample.into()).collect())
+}
+
+/// Frames are decoded on many threads, and so each call is guarded.
+fn by_libjpeg<T>(decode: impl FnOnce() -> Result<T, JpegError>) -> Result<T> {
+    parsing(|| decode().map_err(explain))
 }
 
 fn explain(error: JpegError) -> Error {

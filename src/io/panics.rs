@@ -5,14 +5,14 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Once;
 
-use super::{Error, Result};
+use crate::{Error, Result};
 
 thread_local! {
     static IS_PARSING: Cell<bool> = const { Cell::new(false) };
     static COMPLAINT: Cell<Option<String>> = const { Cell::new(None) };
 }
 
-/// A panic in this crate is a fault of ours, and goes on as a panic.
+/// It covers this thread alone. A panic in this crate is a fault of ours, and goes on as a panic.
 pub fn parsing<T>(parse: impl FnOnce() -> Result<T>) -> Result<T> {
     listen();
     let was_parsing = IS_PARSING.replace(true);
