@@ -100,7 +100,7 @@ fn group_folder(mut files: Vec<PathBuf>, stacks_by_name: bool) -> (Vec<Group>, V
     let (mut groups, mut strays, mut companions) =
         (Vec::<Group>::new(), Vec::new(), HashSet::new());
     for path in files {
-        let classified = classify(&path, stacks_by_name, &mut companions);
+        let classified = parsing(|| classify(&path, stacks_by_name, &mut companions));
         let Some(new) = classified.unwrap_or_else(|_| Some(Group::of(&path, unreadable(&path))))
         else {
             strays.push(path);
@@ -162,12 +162,12 @@ fn classify(
             || matches!(Format::from_path(path), Err(_) | Ok(Format::Raw));
         return Ok((!is_stray).then(|| Group::of(path, unreadable(path))));
     };
-    companions.extend(parsing(|| (reading.data_files)(path))?);
+    companions.extend((reading.data_files)(path)?);
     let Some(series) = reading.series.as_ref().filter(|own| own.is_declared || stacks_by_name)
     else {
         return Ok(Some(Group::of(path, Kind::Alone)));
     };
-    Ok(match parsing(|| (series.identify)(path))? {
+    Ok(match (series.identify)(path)? {
         Membership::NoImage => None,
         Membership::Alone => Some(Group::of(path, Kind::Alone)),
         Membership::Slice(Member { uid, kind, study, series_number, raw_bytes, orientation }) => {
