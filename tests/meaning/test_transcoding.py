@@ -283,3 +283,4 @@ def test_a_tree_is_not_read_all_at_once():
     first_written = next(number for number, line in enumerate(opened) if "O_CREAT" in line)
     assert any('"ct/' in line for line in opened[first_written:])
     assert len(list(Path("out").iterdir())) == 12
+    assert np.array_equal(pydicom.dcmread("out/11.dcm").pixel_array, pydicom.dcmread("ct/11.dcm").pixel_array)
